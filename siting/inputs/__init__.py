@@ -1,0 +1,1 @@
+"""Files and OpenStreetMap features, read into tables."""

@@ -1,0 +1,1 @@
+"""The problem, its solution and their independent check, on arrays."""

@@ -1,0 +1,68 @@
+"""Every error that siting raises on purpose."""
+
+from collections.abc import Callable, Sequence
+from string import Template
+
+_NAMES_SHOWN = 5
+
+
+class SitingError(Exception):
+    """The base of all of siting's errors."""
+
+
+class InputError(SitingError, ValueError):
+    """An argument or a file is wrong; the message names the cause and the fix."""
+
+
+class Infeasible(SitingError):
+    """It is proven that no plan meets the constraints.
+
+    `clients` and `sites` hold the indices that the reason is about, and `remedies` the changes to
+    the `Problem`'s arguments with which the solver has found a plan, each one enough on its own.
+    In `reason`, `$clients` and `$sites` stand for the lists.
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        clients: Sequence[int] = (),
+        sites: Sequence[int] = (),
+        remedies: Sequence[dict[str, object]] = (),
+    ) -> None:
+        self.reason = reason
+        self.clients = tuple(int(client) for client in clients)
+        self.sites = tuple(int(site) for site in sites)
+        self.remedies = tuple(remedies)
+        super().__init__(self._text(str, str))
+
+    def name(self, client_ids: Sequence[str], site_ids: Sequence[str]) -> None:
+        """Reword the message with the user's ids in place of indices."""
+        self.args = (self._text(client_ids.__getitem__, site_ids.__getitem__),)
+
+    def _text(self, client: Callable[[int], str], site: Callable[[int], str]) -> str:
+        return Template(self.reason).safe_substitute(
+            clients=_listing("client", self.clients, client),
+            sites=_listing("site", self.sites, site),
+        )
+
+
+class NoPlanFound(SitingError):
+    """Time ran out before a plan was found or shown to be impossible."""
+
+
+class SolverError(SitingError):
+    """An underlying solver failed, so nothing can be concluded."""
+
+
+class VerificationError(SitingError):
+    """A solution breaks a constraint or misstates a figure."""
+
+
+class DownloadError(SitingError):
+    """OpenStreetMap data could not be fetched whole."""
+
+
+def _listing(noun: str, indices: Sequence[int], name: Callable[[int], str]) -> str:
+    shown = ", ".join(name(index) for index in indices[:_NAMES_SHOWN])
+    more = len(indices) - _NAMES_SHOWN
+    return f"{noun}{'s' * (len(indices) != 1)} {shown}" + f" and {more:,} more" * (more > 0)

@@ -1,0 +1,120 @@
+"""The answer, on arrays."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from siting.model.arrays import Floats, Ints
+from siting.model.problem import Problem
+
+Method: TypeAlias = Literal["auto", "approx", "milp"]
+Objective: TypeAlias = Literal["center", "median", "coverage", "fewest"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve: the best value so far (`inf` before any) and its bound."""
+
+    value: float
+    lower_bound: float
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """Which sites open, whom they serve, and how far from the best possible that can be.
+
+    Attributes
+    ----------
+    units, loads
+        Per site: the units opened (0 is closed) and the demand served.
+    flows
+        Sparse clients x sites: the demand that each site serves of each client.
+    assignment
+        Each client's main site; -1 for an outlier. A client without demand has its nearest.
+    radius, mean_cost
+        The longest and the demand-weighted mean trip among the served.
+    served, unserved
+        Demand in total.
+    value, lower_bound
+        The objective, and a proven bound below which no plan's value lies.
+    factor
+        The paper's ratio where `method="approx"` ran on a metric.
+    """
+
+    units: Ints
+    flows: csr_array
+    loads: Floats
+    assignment: Ints
+    radius: float
+    mean_cost: float
+    served: float
+    unserved: float
+    value: float
+    lower_bound: float
+    objective: Objective
+    method: Method
+    factor: float | None = None
+
+    @property
+    def open_sites(self) -> Ints:
+        """The indices of the open sites."""
+        return np.flatnonzero(self.units)
+
+    @property
+    def gap(self) -> float:
+        """The share of `value` by which a better plan could undercut it."""
+        return (self.value - self.lower_bound) / self.value if self.value else 0.0
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`"optimal"` only when bound and value meet."""
+        return "optimal" if self.lower_bound >= self.value else "feasible"
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution: {self.status}, {self.objective} value {self.value:g}, "
+            f"bound {self.lower_bound:g}, {len(self.open_sites)} sites>"
+        )
+
+
+def describe(
+    problem: Problem, units: Ints, flows: csr_array, objective: Objective, method: Method
+) -> Solution:
+    """Work out the figures of given openings and flows, with the trivial lower bound of 0."""
+    flows = csr_array(flows, dtype=np.float64)
+    flows.sum_duplicates()
+    flows.eliminate_zeros()
+    pairs = flows.tocoo()
+    costs = problem.cost[pairs.row, pairs.col].astype(np.float64)
+    served, travel = float(pairs.data.sum()), float((costs * pairs.data).sum())
+    missing = problem.demand - flows.sum(axis=1)
+    unserved = float(missing[missing > 1e-12 * problem.demand].sum())
+    radius = float(costs.max(initial=0))
+
+    assignment = np.full(len(problem.demand), -1, dtype=np.int64)
+    order = np.lexsort((costs, -pairs.data, pairs.row))
+    clients, first = np.unique(pairs.row[order], return_index=True)
+    assignment[clients] = pairs.col[order[first]]
+    idle, opened = np.flatnonzero(problem.demand == 0), np.flatnonzero(units)
+    if len(idle) and len(opened):
+        block = problem.cost[np.ix_(idle, opened)]
+        assignment[idle] = np.where(block.min(axis=1) < np.inf, opened[block.argmin(axis=1)], -1)
+
+    values = {"center": radius, "median": travel, "coverage": unserved, "fewest": units.sum()}
+    return Solution(
+        units=np.asarray(units, dtype=np.int64),
+        flows=flows,
+        loads=flows.sum(axis=0),
+        assignment=assignment,
+        radius=radius,
+        mean_cost=travel / served if served else 0.0,
+        served=served,
+        unserved=unserved,
+        value=float(values[objective]),
+        lower_bound=0.0,
+        objective=objective,
+        method=method,
+    )

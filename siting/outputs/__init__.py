@@ -1,0 +1,1 @@
+"""What a plan is written as: folder, map, charts and text."""

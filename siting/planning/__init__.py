@@ -1,0 +1,1 @@
+"""Plans on a map, their service regions, comparisons and sweeps."""

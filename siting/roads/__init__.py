@@ -1,0 +1,1 @@
+"""Road networks and the travel costs over them."""
