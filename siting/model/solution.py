@@ -42,6 +42,8 @@ class Solution:
         The objective, and a proven bound below which no plan's value lies.
     factor
         The paper's ratio where `method="approx"` ran on a metric.
+    interrupted
+        Whether Ctrl-C ended the search.
     """
 
     units: Ints
@@ -57,6 +59,7 @@ class Solution:
     objective: Objective
     method: Method
     factor: float | None = None
+    interrupted: bool = False
 
     @property
     def open_sites(self) -> Ints:

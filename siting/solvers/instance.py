@@ -1,0 +1,135 @@
+"""A problem restated in whole numbers, so that every feasibility test is exact."""
+
+from dataclasses import dataclass
+from math import floor, frexp
+
+import numpy as np
+
+from siting.model.arrays import Floats, Ints
+from siting.model.problem import Problem
+
+ANY_ROUTE = float(np.finfo(np.float64).max)
+_ROUNDING = 2.0**-50  # A few units in the last place of a float.
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Amounts are integers, `scale` of them to one unit of the user's demand.
+
+    Attributes
+    ----------
+    weight
+        Demand per client.
+    low, high
+        Load bounds per unit; `high` is at most the total, and `low` at most one more.
+    budget
+        Weight that may go unserved.
+    radius
+        The largest cost allowed; always finite, so that `cost <= radius` excludes `inf`.
+    least, most, fewest_units, most_units
+        Bounds on the units at each site, and on their sum.
+    split
+        Whether a flow's integer amounts are acceptable as they fall.
+    """
+
+    cost: Floats
+    weight: Ints
+    total: int
+    scale: float
+    low: Ints
+    high: Ints
+    budget: int
+    radius: float
+    least: Ints
+    most: Ints
+    fewest_units: int
+    most_units: int
+    split: bool
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Instance":
+        """Restate a problem without losing any of its plans."""
+        scale, weight, slack = _weights(problem)
+        total = int(weight.sum())
+        low = _integers(problem.min_load, scale, -1, slack, total + 1)
+        high = _integers(problem.max_load, scale, +1, slack, total)
+        budget = int(_integers(np.array([problem.outliers]), scale, +1, slack, total)[0])
+        least = np.zeros(len(low), dtype=np.int64)
+        least[list(problem.required)] = 1
+        most = _most_units(problem, low, high, total)
+        return cls(
+            cost=problem.cost,
+            weight=weight,
+            total=total,
+            scale=scale,
+            low=low,
+            high=high,
+            budget=budget,
+            radius=ANY_ROUTE if problem.max_cost is None else problem.max_cost,
+            least=least,
+            most=most,
+            fewest_units=problem.k or 0,
+            most_units=problem.k or min(problem.max_sites or 2**62, int(most.sum())),
+            split=problem.split or int(weight.max()) == 1,
+        )
+
+    @property
+    def has_loads(self) -> bool:
+        """Whether any load bound can bind."""
+        return bool(self.low.any() or (self.high < self.total).any())
+
+    @property
+    def needs_packing(self) -> bool:
+        """Whether whole clients make assignment harder than a flow."""
+        return not self.split and self.has_loads
+
+    def load_range(self, units: Ints) -> tuple[Ints, Ints]:
+        """Return each site's least and greatest load with this many units, without overflow."""
+        low = np.minimum(units, self.total // np.maximum(self.low, 1) + 1) * self.low
+        high = np.minimum(units, self.total // np.maximum(self.high, 1) + 1) * self.high
+        return np.minimum(low, self.total + 1), np.minimum(high, self.total)
+
+    def allows(self, units: Ints) -> bool:
+        """Whether the openings keep the rules on counts, whoever they serve."""
+        counts_hold = self.fewest_units <= units.sum() <= self.most_units
+        return bool(counts_hold and (units >= self.least).all() and (units <= self.most).all())
+
+
+def _weights(problem: Problem) -> tuple[float, Ints, int]:
+    """Return the scale, the weights, and how far rounding may have moved any sum of them."""
+    # Whole clients in one unit fill only multiples of their common divisor: bounds can be rounded.
+    on_grid = not (problem.split or problem.soft_capacity)
+    bounds = np.concatenate([problem.min_load, problem.max_load, [problem.outliers]])
+    bounds = bounds[: 0 if on_grid else None]
+    values = np.concatenate([problem.demand, bounds[bounds <= problem.total_demand]])
+    for digits in range(10):
+        if problem.total_demand * 10**digits > 2**46:
+            break
+        scaled = values * 10**digits
+        whole = np.rint(scaled)
+        if (np.abs(scaled - whole) <= scaled * _ROUNDING).all():
+            integers = whole.astype(np.int64)
+            divisor = int(np.gcd.reduce(integers))
+            return 10**digits / divisor, integers[: len(problem.demand)] // divisor, 0
+    positive = problem.demand > 0
+    if on_grid and (problem.demand[positive] == problem.demand.max()).all():
+        return 1 / float(problem.demand.max()), positive.astype(np.int64), 0
+    scale = 2.0 ** (55 - frexp(problem.total_demand)[1])
+    weight = np.ceil(problem.demand * scale).astype(np.int64)
+    return scale, weight, len(weight) + floor(problem.total_demand * scale * _ROUNDING)
+
+
+def _integers(amounts: Floats, scale: float, side: int, slack: int, cap: int) -> Ints:
+    """Scale upper (`side` +1) or lower (-1) bounds, allowing for float error and for `slack`."""
+    scaled = np.minimum(amounts * scale, 2.0 * cap) * (1 + side * 2 * _ROUNDING)
+    rounded = (np.floor(scaled) if side > 0 else np.ceil(scaled)).astype(np.int64)
+    return np.where(amounts > 0, np.clip(rounded + side * slack, slack > 0, cap), 0)
+
+
+def _most_units(problem: Problem, low: Ints, high: Ints, total: int) -> Ints:
+    fillable = np.where(low > 0, total // np.maximum(low, 1), 2**40)
+    if not problem.soft_capacity:
+        return np.minimum(fillable, 1)
+    # Beyond the units that hold everyone, more serve only to make up an exact k.
+    useful = problem.k or np.where(high > 0, -(-total // np.maximum(high, 1)), 1)
+    return np.minimum(np.minimum(fillable, useful), problem.max_sites or 2**40)

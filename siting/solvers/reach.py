@@ -1,0 +1,150 @@
+"""Who can reach which site within a radius, as bitsets."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from siting._kernel import kernel
+from siting.model.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Clients merged by which of some sites they reach.
+
+    Group g reaches `site[start[g]:start[g + 1]]`, as positions in that list of sites. Group 0,
+    which may be empty, reaches none.
+    """
+
+    of_client: Ints
+    weight: Ints
+    start: Ints
+    site: Ints
+
+
+class Reach:
+    """Bit b of `bits[w, u]` says that client 64w + b has demand and is within reach of site u."""
+
+    def __init__(self, cost: Floats, weight: Ints, radius: float) -> None:
+        self.bits = _within(_read_only(cost), weight, float(radius))
+        self._weight = weight
+        self._unit = bool(weight.max() <= 1)
+
+    def groups(self, sites: Ints) -> Groups:
+        """Merge the clients that reach the same ones of `sites`."""
+        return Groups(*_groups(np.ascontiguousarray(self.bits[:, sites].T), self._weight))
+
+    def weights(self, clients: Ints) -> Ints:
+        """For each packed set of clients (a row), the weight of it that each site reaches."""
+        return _weights(self.bits, clients, self._weight, self._unit)
+
+    def unreached(self, sites: Ints) -> Ints:
+        """List the clients with demand that none of `sites` reaches."""
+        reached = np.bitwise_or.reduce(self.bits[:, sites], axis=1)
+        return np.flatnonzero(~unpack(reached, len(self._weight)) & (self._weight > 0))
+
+
+def pack(clients: Mask) -> Ints:
+    """Pack masks over clients, along the last axis, into 64-bit words."""
+    padded = np.zeros((*clients.shape[:-1], -(-clients.shape[-1] // 64) * 64), dtype=bool)
+    padded[..., : clients.shape[-1]] = clients
+    return np.packbits(padded, axis=-1, bitorder="little").view(np.int64)
+
+
+def unpack(words: Ints, count: int) -> Mask:
+    """Undo `pack`."""
+    return np.unpackbits(words.view(np.uint8), axis=-1, count=count, bitorder="little").view(bool)
+
+
+def _read_only(cost: Floats) -> Floats:
+    """Numba would compile again for a writeable array."""
+    view = np.ascontiguousarray(cost).view()
+    view.flags.writeable = False
+    return view
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _count_bits(_: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+@kernel
+def _within(cost: Floats, weight: Ints, radius: float) -> Ints:
+    clients, sites = cost.shape
+    bits = np.zeros(((clients + 63) // 64, sites), np.int64)
+    for client in range(clients):
+        if weight[client]:
+            word, row, bit = bits[client >> 6], cost[client], 1 << (client & 63)
+            for site in range(sites):
+                word[site] |= bit if row[site] <= radius else 0
+    return bits
+
+
+@kernel
+def _weights(bits: Ints, sets: Ints, weight: Ints, unit: bool) -> Ints:
+    reached = np.zeros((len(sets), bits.shape[1]), np.int64)
+    for word in range(len(bits)):
+        row = bits[word]
+        for index in range(len(sets)):
+            members, total = sets[index, word], reached[index]
+            if unit and members:
+                for site in range(len(row)):
+                    total[site] += _count_bits(row[site] & members)
+                continue
+            while members:
+                bit = members & -members
+                members ^= bit
+                amount = weight[64 * word + _count_bits(bit - 1)]
+                for site in range(len(row)):
+                    total[site] += amount if row[site] & bit else 0
+    return reached
+
+
+@kernel
+def _groups(columns: Ints, weight: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Refine one partition by each site in turn; a label's ancestors spell out its sites."""
+    size = 1
+    for members in columns.ravel():
+        size += _count_bits(members)
+    label = np.zeros(len(weight), np.int32)
+    tree = np.empty((size, 5), np.int32)
+    parent, site, depth, child, split_by = 0, 1, 2, 3, 4
+    tree[0, depth], tree[0, split_by] = 0, -1
+    labels = 1
+    for column in range(len(columns)):
+        for word in range(columns.shape[1]):
+            members = columns[column, word]
+            while members:
+                client = 64 * word + _count_bits((members & -members) - 1)
+                members &= members - 1
+                old = label[client]
+                if tree[old, split_by] != column:
+                    tree[old, split_by], tree[old, child] = column, labels
+                    tree[labels, parent], tree[labels, site] = old, column
+                    tree[labels, depth], tree[labels, split_by] = tree[old, depth] + 1, -1
+                    labels += 1
+                label[client] = tree[old, child]
+
+    held = np.zeros(labels, np.int64)
+    for client in range(len(weight)):
+        held[label[client]] += weight[client]
+    count, edges = 1, 0
+    for node in range(1, labels):
+        if held[node]:
+            count, edges = count + 1, edges + tree[node, depth]
+    start, sites = np.zeros(count + 1, np.int64), np.empty(edges, np.int64)
+    count, tree[0, child] = 1, 0
+    for node in range(1, labels):
+        if held[node]:
+            tree[node, child], held[count] = count, held[node]
+            start[count + 1] = start[count] + tree[node, depth]
+            ancestor = node
+            for edge in range(start[count], start[count + 1]):
+                sites[edge], ancestor = tree[ancestor, site], tree[ancestor, parent]
+            count += 1
+    for client in range(len(weight)):
+        label[client] = tree[label[client], child]
+    return label, held[:count], start, sites
