@@ -1,0 +1,104 @@
+"""A plan as tables. The methods that save and draw one are added in `siting.api`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+from shapely import LineString
+
+from siting.model.solution import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """A plan against a baseline: today's sites, with each client at the nearest.
+
+    Attributes
+    ----------
+    sites
+        A row a baseline site: `id`, `name`, `load`, `kept` (the plan opens it too), geometry.
+    clients
+        In the order of the plan's clients: `id`, `baseline_site`, `baseline_cost`, and `change`,
+        which is negative for a shorter trip. An outlier's trip is to its nearest open site.
+    opened, closed
+        The ids of the plan's open sites that are new, and of the baseline's that it drops.
+    radius, mean_cost, unserved
+        The baseline's own figures, with the plan's `outliers` and `max_cost`.
+    gained, lost, unchanged
+        The demand whose trip gets shorter, gets longer, or stays.
+    mean_gain, mean_loss, max_loss
+        By how much, in the unit of cost; 0 where nobody gains or loses.
+    """
+
+    sites: GeoDataFrame
+    clients: DataFrame
+    opened: tuple[str, ...]
+    closed: tuple[str, ...]
+    radius: float
+    mean_cost: float
+    unserved: float
+    gained: float
+    lost: float
+    unchanged: float
+    mean_gain: float
+    mean_loss: float
+    max_loss: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Which sites open and whom they serve.
+
+    Geometries are in EPSG:4326, and None where there are no coordinates. A figure that does not
+    exist, such as the cost of a trip without a route, is NaN.
+
+    Attributes
+    ----------
+    sites
+        A row a candidate: `id`, `name`, `units`, `load`, `min_load` and `max_load` (per unit;
+        NaN is none), `required`, `radius`, `mean_cost`, `snap_distance`, the user's columns.
+    clients
+        A row a client: `id`, `name`, `demand`, `site` (missing for an outlier), `cost`, `served`,
+        `nearest_site`, `nearest_cost`, `snap_distance`, the user's columns, and `shape` where the
+        clients are polygons.
+    flows
+        A row for each client and site that serves it: `client`, `site`, `demand`, `cost`.
+    regions
+        A row a service region: `site`, `name`, `load`, geometry.
+    solution
+        The same plan on arrays, in the order of `clients` and `sites`.
+    summary
+        The contents of `summary.json`: `question` (`"locate"` or `"evaluate"`), `status`,
+        `objective`, `radius`, `value`, `lower_bound`, `gap`, `mean_cost`, `unit` (`"minutes"`,
+        `"metres"`, or a matrix's, which may be empty), `demand_unit` (such as `"people"`),
+        `served`, `unserved`, `open_sites`, `interrupted`, `settings`, `credit`, `inputs`, and
+        the lists of sentences `broken` (bounds that evaluated sites break), `warnings`, `notes`.
+    roads, longest_trip
+        The map's background (`road_class`, geometry) and the trip that sets the radius.
+    comparison
+        The plan against a baseline, if one was given.
+    groups
+        If asked for, a row a group of clients: `group`, `demand`, `served`, `unserved`,
+        `unserved_share`, `radius`, `mean_cost`; with a baseline also `gained` and `lost`.
+    closures
+        If asked for, a row an open site, for the case that it alone closes: `site`, `name`,
+        `load` (what it serves now), `radius`, `mean_cost`, `unserved`, `status`.
+    """
+
+    sites: GeoDataFrame
+    clients: GeoDataFrame
+    flows: DataFrame
+    regions: GeoDataFrame
+    solution: Solution
+    summary: dict[str, Any]
+    roads: GeoDataFrame | None = None
+    longest_trip: LineString | None = None
+    comparison: Comparison | None = None
+    groups: DataFrame | None = None
+    closures: DataFrame | None = None
+
+    @property
+    def has_coordinates(self) -> bool:
+        """Whether clients and sites have locations, without which there is no map."""
+        return bool(self.clients.geometry.notna().all() and self.sites.geometry.notna().all())

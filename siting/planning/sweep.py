@@ -1,0 +1,30 @@
+"""One question answered for several values of one setting."""
+
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from siting.planning.plan import Plan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """The trade-off between a setting and the objective.
+
+    Attributes
+    ----------
+    parameter
+        `"k"`, `"max_sites"`, `"outliers"`, `"min_load"`, `"max_load"` or `"max_cost"`.
+    table
+        A row a point, in rising order: the setting as a number, in a column named like
+        `parameter`; `label` (the setting as given, such as `"1%"`); `status` (`"optimal"`,
+        `"feasible"`, `"infeasible"`, or `"unknown"` when time ran out without a plan); `value`,
+        `lower_bound`, `gap`, `radius`, `mean_cost`, `unserved` and `sites` (units opened), all
+        NaN without a plan; and `reason`, which says why there is none and is otherwise empty.
+    plans
+        For each row, its plan or None.
+    """
+
+    parameter: str
+    table: DataFrame
+    plans: tuple[Plan | None, ...]
