@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
+    from siting.solvers.approx.tree_graph import core_center_tree
     from siting.solvers.solving import solve
 
 # Loaded on first use, so that `import siting` costs neither GeoPandas nor Numba.
@@ -25,6 +26,7 @@ _HOMES = {
     "Problem": "model.problem",
     "Progress": "model.solution",
     "Solution": "model.solution",
+    "core_center_tree": "solvers.approx.tree_graph",
     "solve": "solvers.solving",
     "verify": "model.verification",
 }
@@ -41,6 +43,7 @@ __all__ = [
     "SolverError",
     "VerificationError",
     "__version__",
+    "core_center_tree",
     "solve",
     "verify",
 ]

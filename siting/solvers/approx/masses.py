@@ -1,0 +1,26 @@
+"""The LP's openings as whole numbers, so that rounding never compares floats."""
+
+import numpy as np
+
+from siting.model.arrays import Floats, Ints, Mask
+
+ONE = 2**30
+"""The mass of one unit."""
+
+
+def exact_masses(openings: Floats, balls: Mask, units: int, *, soft: bool) -> Ints:
+    """Remove the solver's noise: `units` in total, one in each ball, at most one a site if hard."""
+    most = units * ONE if soft else ONE
+    mass: Ints = np.clip(np.rint(openings * ONE), 0, most).astype(np.int64)
+    for ball in balls:
+        mass[np.where(ball, mass, -1).argmax()] += max(0, ONE - mass[ball].sum())
+    excess = int(mass.sum()) - units * ONE
+    # Fractional entries go first, so that whole ones stay whole.
+    for site in np.argsort(mass % ONE == 0, kind="stable"):
+        if not excess:
+            break
+        spare = [mass[site], *(mass[ball].sum() - ONE for ball in balls[balls[:, site]])]
+        step = int(min(excess, *spare) if excess > 0 else max(excess, mass[site] - most))
+        mass[site] -= step
+        excess -= step
+    return mass

@@ -1,0 +1,107 @@
+"""The LP relaxation of one piece (the paper's Definition 15), in PuLP."""
+
+import numpy as np
+import pulp
+
+from siting.model.arrays import Floats, Ints
+from siting.solvers.approx.graph import Graph
+from siting.solvers.approx.pieces import Piece
+from siting.solvers.approx.variant import Variant
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.pulp_solver import run
+
+_ERROR = 1e-6  # Allowed for in an optimum, as a share of the piece's demand.
+
+
+class Relaxation:
+    """How much a piece can serve with each number of units, worked out only where it matters.
+
+    Attributes
+    ----------
+    served
+        Per number of units, an upper bound on the demand served; `-inf` if they cannot open.
+    openings
+        The LP's y for each number of units solved so far. There the bound is the LP's optimum.
+    """
+
+    def __init__(self, variant: Variant, graph: Graph, piece: Piece, most_units: int) -> None:
+        self.piece, self._variant = piece, variant
+        groups = graph.reach[:, piece.sites].any(axis=1)
+        self._reach, self._demand = graph.reach[np.ix_(groups, piece.sites)], graph.demand[groups]
+        self._degree = graph.degree[piece.sites]
+        self._max_load = variant.instance.high[piece.sites]
+        self._optima: dict[int, float] = {}
+        self.openings: dict[int, Floats] = {}
+        self.served = self._by_capacity(most_units)
+        self.served[: len(piece.parent)] = -np.inf
+
+    def solve(self, units: int, clock: Clock) -> None:
+        """Solve the LP for this many units, and tighten `served` with what that shows."""
+        scale = float(self._demand.mean())
+        model, opening = self._model(units, scale, clock)
+        result = run(model, clock)
+        if result.status == "stopped":
+            raise OutOfTime
+        if result.status == "infeasible":
+            # Scaling sites down keeps a solution valid, so more units cannot be feasible either.
+            self.served[units:] = -np.inf
+            return
+        self.openings[units] = np.array([variable.value() for variable in opening])
+        self._optima[units] = -result.bound * scale
+        self._tighten(units)
+
+    def _by_capacity(self, most_units: int) -> Floats:
+        total, min_load = int(self._demand.sum()), self._variant.min_load
+        holds: Ints = np.sort(np.minimum(self._max_load, self._degree))[::-1]
+        if min_load:
+            most_units = min(most_units, total // min_load)
+        if self._variant.cell.soft:
+            if not min_load:  # Further units would stay empty.
+                most_units = min(most_units, sum((-(-self._degree // self._max_load)).tolist()))
+            holds = np.full(most_units, holds[0])
+        capacity = np.cumsum(holds[:most_units], dtype=np.float64)
+        return np.minimum(np.concatenate([[0], capacity]), total)
+
+    def _tighten(self, units: int) -> None:
+        """The optimum is concave in the units: a chord, extended, passes above it."""
+        error, optimum = _ERROR * float(self._demand.sum()), self._optima[units]
+        steps = np.arange(len(self.served)) - units
+        bound = np.where(steps == 0, optimum + error, np.inf)
+        for other, value in self._optima.items():
+            if other != units:
+                along = steps / (other - units)
+                chord = optimum + along * (value - optimum) + error * (abs(along) + abs(1 - along))
+                bound = np.where((along < 0) | (along > 1), np.minimum(bound, chord), bound)
+        self.served = np.minimum(self.served, np.floor(bound))
+
+    def _model(
+        self, units: int, scale: float, clock: Clock
+    ) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
+        """Maximise the demand served; x is the share of a group that a site serves."""
+        model = pulp.LpProblem("relaxation", pulp.LpMinimize)
+        weight, min_load = (self._demand / scale).tolist(), self._variant.min_load / scale
+        most = units if self._variant.cell.soft else 1
+        opening = [model.add_variable(f"y{site}", 0, most) for site in range(len(self._degree))]
+        shares: list[list[pulp.LpVariable]] = [[] for _ in weight]
+        loads = []
+        for site, y in enumerate(opening):
+            clock.check()
+            terms = []
+            for group in np.flatnonzero(self._reach[:, site]).tolist():
+                x = model.add_variable(f"x{group}_{site}", 0, 1)
+                model += x <= y
+                shares[group].append(x)
+                terms.append(weight[group] * x)
+            loads.append(pulp.lpSum(terms))
+            if min_load:
+                model += loads[-1] >= min_load * y
+            if self._max_load[site] < self._degree[site]:
+                model += loads[-1] <= float(self._max_load[site] / scale) * y
+        for group_shares in shares:
+            clock.check()
+            model += pulp.lpSum(group_shares) <= 1
+        for ball in self.piece.balls:
+            model += pulp.lpSum(opening[site] for site in np.flatnonzero(ball)) >= 1
+        model += pulp.lpSum(opening) == units
+        model += -pulp.lpSum(loads)
+        return model, opening

@@ -1,0 +1,66 @@
+"""The search for the least radius that an attempt cannot refute (the paper's Lemma 4)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, isqrt
+from typing import TypeAlias
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.solvers.assignment import best_radius, covering_radius
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.instance import Instance
+
+Attempt: TypeAlias = Callable[[float], Ints | None]
+"""Returns units per site, or None, which must prove that no plan stays within the radius."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """The best openings seen (None if none gave a plan), their radius, and a proven bound.
+
+    The bound is `inf` if the problem has no plan at all.
+    """
+
+    units: Ints | None
+    radius: float
+    lower_bound: float
+
+
+def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Found:
+    """Bisect the distinct costs until a refuted one and a successful one are neighbours.
+
+    The optimum is one of the costs and lies above every refuted one, so the successful neighbour
+    is a lower bound, whether or not success is monotone. If time runs out the best plan so far is
+    returned; `OutOfTime` is raised only without one.
+    """
+    cost = instance.cost
+    radii = np.unique(cost[cost <= np.float64(instance.radius)]).astype(np.float64)
+    low, high = int(radii.searchsorted(covering_radius(instance, cost))), len(radii)
+    best, radius = None, inf
+    try:
+        while low < high:
+            clock.check()
+            index = _next_index(low, high, len(radii))
+            units = attempt(float(radii[index]))
+            if units is None:
+                low = index + 1
+            else:
+                if (achieved := best_radius(instance, units)) < radius:
+                    best, radius = units, achieved
+                high = min(index, int(radii.searchsorted(radius)))
+            if low < len(radii):
+                clock.report(radius, float(radii[low]))
+    except OutOfTime:
+        if best is None:
+            raise
+    return Found(best, radius, float(radii[low]) if low < len(radii) else inf)
+
+
+def _next_index(low: int, high: int, count: int) -> int:
+    """Start at the top, where all clients are alike and a first plan is cheap.
+
+    Then take geometric means: an attempt's work grows with the index, and the answer is near `low`.
+    """
+    return count - 1 if high == count else isqrt(low * (high - 1))

@@ -1,0 +1,86 @@
+"""One attempt in the cells with k (the paper's Section 3)."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.solvers.approx.allocation import allocate
+from siting.solvers.approx.carry_rounding import round_by_carry
+from siting.solvers.approx.graph import Graph
+from siting.solvers.approx.hub_rounding import round_by_hubs
+from siting.solvers.approx.masses import exact_masses
+from siting.solvers.approx.pieces import Piece, components
+from siting.solvers.approx.relaxation import Relaxation
+from siting.solvers.approx.skeleton import skeletons
+from siting.solvers.approx.tree_rounding import round_on_tree
+from siting.solvers.approx.variant import Variant
+from siting.solvers.clock import Clock
+
+
+def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None:
+    """Return units that serve enough within the cell's hops, or None if `radius` is too small.
+
+    The LP's clients follow the mass that rounding moves, so both flows of the assignment succeed
+    within one hop more than the rounding needs (Lemma 17).
+    """
+    instance, cell = variant.instance, variant.cell
+    if instance.fewest_units > sum(instance.most.tolist()):
+        return None
+    plain = cell.center and not cell.outliers
+    reach = variant.pairs(radius) if plain else variant.reach(radius)
+    graph = Graph.of(reach, instance.weight, plain=plain)
+    if graph.demand.sum() < variant.to_serve:
+        return None
+    for pieces in _layouts(variant, graph):
+        clock.check()
+        relaxations = [Relaxation(variant, graph, piece, instance.most_units) for piece in pieces]
+        if counts := _share_units(variant, relaxations, clock):
+            units = np.zeros(graph.sites, dtype=np.int64)
+            for relaxation, count in zip(relaxations, counts, strict=True):
+                units[relaxation.piece.sites] = _round(variant, graph, relaxation, count)
+            return _pad(variant, graph, units)
+    return None
+
+
+def _layouts(variant: Variant, graph: Graph) -> Iterable[list[Piece]]:
+    if variant.cell.outliers:
+        return skeletons(graph, variant.instance.high, variant.instance.most_units)
+    pieces = components(graph, variant.instance.most_units)
+    return [pieces] if pieces else []
+
+
+def _share_units(variant: Variant, relaxations: list[Relaxation], clock: Clock) -> list[int] | None:
+    """Run the dynamic program on upper bounds, and solve LPs until it picks only solved ones."""
+    instance = variant.instance
+    exact = instance.fewest_units > 0 and variant.min_load > 0
+    while True:
+        tables = [relaxation.served for relaxation in relaxations]
+        served, counts = allocate(tables, instance.most_units, exact=exact)
+        if served < variant.to_serve * (1 - 1e-12):  # Floats hold very large amounts inexactly.
+            return None
+        for relaxation, count in zip(relaxations, counts, strict=True):
+            if count not in relaxation.openings:
+                relaxation.solve(count, clock)
+                break
+        else:
+            return counts
+
+
+def _round(variant: Variant, graph: Graph, relaxation: Relaxation, count: int) -> Ints:
+    cell, piece = variant.cell, relaxation.piece
+    mass = exact_masses(relaxation.openings[count], piece.balls, count, soft=cell.soft)
+    if not cell.uniform:
+        return round_on_tree(piece, mass, variant.instance.high[piece.sites])
+    return round_by_carry(piece, mass) if cell.soft else round_by_hubs(graph, piece, mass)
+
+
+def _pad(variant: Variant, graph: Graph, units: Ints) -> Ints:
+    """Make up an exact k. Units fall short only without a minimum load, when any site will do."""
+    missing = variant.instance.fewest_units - int(units.sum())
+    order = np.argsort(-graph.degree, kind="stable")
+    if missing > 0 and variant.cell.soft:
+        units[order[0]] += missing
+    elif missing > 0:
+        units[order[units[order] == 0][:missing]] = 1
+    return units

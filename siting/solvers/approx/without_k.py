@@ -1,0 +1,71 @@
+"""One attempt in the cells without k (the paper's Section 2)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siting.model.arrays import Ints, Mask
+from siting.solvers.approx import choice
+from siting.solvers.approx.core_tree import grow_core_tree
+from siting.solvers.approx.everywhere import open_where_needed
+from siting.solvers.approx.pass_down import pass_down
+from siting.solvers.approx.pass_up import Slots, pass_up
+from siting.solvers.approx.variant import Variant
+from siting.solvers.assignment import feasible
+
+_SUPPLIER_HOPS = 13
+
+
+def attempt_without_k(variant: Variant, radius: float) -> Ints | None:
+    """Return units that serve enough within the cell's hops, or None if `radius` is too small."""
+    if variant.min_load <= 1:
+        return open_where_needed(variant, radius)
+    instance, reach = variant.instance, variant.reach(radius)
+    if instance.weight[reach.any(axis=1)].sum() < variant.to_serve:
+        return None
+    tree = grow_core_tree(reach, instance.cost)
+    slots = pass_up(tree, instance.weight, variant.min_load)
+    chosen = _choose(variant, slots, reach)
+    units = np.zeros(reach.shape[1], dtype=np.int64)
+    np.add.at(units, chosen.site, chosen.units)
+    if units.sum() < slots.units.sum():
+        return units if _serves_enough(variant, units, reach) else None
+
+    max_load = np.zeros(len(slots.core), dtype=np.int64)
+    # Less than `min_load` is waiting, so more room is of no use, and its sum could overflow.
+    room = np.minimum(instance.high[chosen.site] - variant.min_load, variant.min_load)
+    np.add.at(max_load, chosen.slot, chosen.units * (variant.min_load + room))
+    seated, _ = pass_down(tree, slots, max_load)
+    return units if seated.seats.sum() >= variant.to_serve else None
+
+
+def _choose(variant: Variant, slots: Slots, reach: Mask) -> choice.Choice:
+    cell, instance = variant.cell, variant.instance
+    if cell.uniform and cell.soft:
+        return choice.at_cores(slots)
+    if cell.uniform and cell.center:
+        return choice.at_own_clients(slots, instance.cost)
+    touch = choice.touching(slots, reach)
+    if cell.soft:
+        return choice.at_largest(slots, touch, instance.high)
+    if cell.center:  # A client can stand in for its own slot even if it reaches too few others.
+        touch[slots.seats.row, slots.seats.col] = True
+    return choice.by_matching(slots, touch, instance.high)
+
+
+def _serves_enough(variant: Variant, units: Ints, reach: Mask) -> bool:
+    """Decide by flow when slots stay without a site, as they may in the hard supplier version.
+
+    Lay our matching over that of a plan within the radius. Each of its sites that we lack starts
+    a chain of our sites, none smaller, in which neighbours touch one slot. Handing clients along
+    the chains moves each at most 12 hops, so if that plan exists, ours works within 13.
+    """
+    edges = reach.astype(np.float32)
+    near = reach[:, units > 0]
+    for _ in range(_SUPPLIER_HOPS // 2):
+        near, before = edges @ (edges.T @ near > 0) > 0, near
+        if (near == before).all():
+            break
+    beyond = np.ones(reach.shape, dtype=np.float32)
+    beyond[:, units > 0] = ~near
+    return feasible(replace(variant.instance, cost=beyond), units, 0.0)
