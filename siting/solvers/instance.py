@@ -127,7 +127,7 @@ def _integers(amounts: Floats, scale: float, side: int, slack: int, cap: int) ->
 
 
 def _most_units(problem: Problem, low: Ints, high: Ints, total: int) -> Ints:
-    fillable = np.where(low > 0, total // np.maximum(low, 1), 2**40)
+    fillable = np.where(low > 0, total // np.maximum(low, 1), 2**40) * (low <= high)
     if not problem.soft_capacity:
         return np.minimum(fillable, 1)
     # Beyond the units that hold everyone, more serve only to make up an exact k.

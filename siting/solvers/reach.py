@@ -41,6 +41,19 @@ class Reach:
         """For each packed set of clients (a row), the weight of it that each site reaches."""
         return _weights(self.bits, clients, self._weight, self._unit)
 
+    def totals(self, clients: Ints) -> Ints:
+        """Return the weight of each packed set of clients."""
+        everywhere = np.full((len(self.bits), 1), -1)
+        return _weights(everywhere, clients, self._weight, self._unit)[:, 0]
+
+    def pooled(self, clients: Ints, pool: Ints, pools: int) -> Ints:
+        """For each pool, the weight that each site reaches of `clients`, which lie in `pool`."""
+        return _pooled(self.bits, clients, pool, pools, self._weight)
+
+    def rows(self, clients: Ints) -> Mask:
+        """Spell out which sites each of `clients` reaches."""
+        return (self.bits[clients >> 6] & (1 << (clients & 63))[:, None]) != 0  # type: ignore[no-any-return]
+
     def unreached(self, sites: Ints) -> Ints:
         """List the clients with demand that none of `sites` reaches."""
         reached = np.bitwise_or.reduce(self.bits[:, sites], axis=1)
@@ -100,6 +113,17 @@ def _weights(bits: Ints, sets: Ints, weight: Ints, unit: bool) -> Ints:
                 amount = weight[64 * word + _count_bits(bit - 1)]
                 for site in range(len(row)):
                     total[site] += amount if row[site] & bit else 0
+    return reached
+
+
+@kernel
+def _pooled(bits: Ints, clients: Ints, pool: Ints, pools: int, weight: Ints) -> Ints:
+    reached = np.zeros((pools, bits.shape[1]), np.int64)
+    for index, client in enumerate(clients):
+        row, total = bits[client >> 6], reached[pool[index]]
+        bit, amount = 1 << (client & 63), weight[client]
+        for site in range(len(row)):
+            total[site] += amount if row[site] & bit else 0
     return reached
 
 

@@ -1,0 +1,144 @@
+"""An objective as a ladder of yes-or-no questions: is there a plan at this level?
+
+A plan at one level is a plan at every higher one, so a "no" is a lower bound.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from math import floor
+
+import numpy as np
+
+from siting._kernel import kernel
+from siting.model.arrays import Ints
+from siting.solvers.assignment import Openings, best_radius, covering_radius
+from siting.solvers.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Openings that work. `assignment` is each client's site where whole clients were packed."""
+
+    units: Ints
+    assignment: Ints | None = None
+
+
+class Goal(ABC):
+    """Levels run from `bottom`, a proven bound, to `top`, where the objective binds nothing."""
+
+    bottom: float = 0
+    top: float
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+    @abstractmethod
+    def at(self, level: float) -> Instance:
+        """Return the instance whose plans are those of value `level` or less."""
+
+    @abstractmethod
+    def value(self, found: Found, level: float) -> float:
+        """Return the lowest level that a plan found at `level` is known to meet."""
+
+    def at_most(self, level: float) -> float:
+        """Round down to a value that a plan can have."""
+        return floor(level)
+
+    def below(self, level: float) -> float:
+        """Return the next lower value that a plan can have."""
+        return level - 1
+
+    def above(self, level: float) -> float:
+        """Return the next higher value that a plan can have."""
+        return level + 1
+
+    def for_user(self, level: float) -> float:
+        """Convert a level to the user's units."""
+        return float(level)
+
+
+class Center(Goal):
+    """The level is the radius, always one of the matrix's values."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.bottom = covering_radius(instance, instance.cost)
+        self.top = instance.radius
+        self._neighbours: dict[float, tuple[float, float]] = {}
+
+    def at(self, level: float) -> Instance:
+        return replace(self.instance, radius=level)
+
+    def value(self, found: Found, level: float) -> float:
+        if found.assignment is None:
+            return best_radius(self.at(level), found.units)
+        served = np.flatnonzero(found.assignment >= 0)
+        return float(self.instance.cost[served, found.assignment[served]].max(initial=0))
+
+    def at_most(self, level: float) -> float:
+        return self._around(level)[0]
+
+    def below(self, level: float) -> float:
+        return self._around(float(np.nextafter(level, -np.inf)))[0]
+
+    def above(self, level: float) -> float:
+        return self._around(level)[1]
+
+    def _around(self, level: float) -> tuple[float, float]:
+        if level not in self._neighbours:
+            cost = self.instance.cost
+            # Floats from 0 up are ordered like their bits, and integer scans vectorise.
+            bits = np.dtype(f"i{cost.itemsize}")
+            ends = np.array([min(level, float(np.finfo(cost.dtype).max)), np.inf], cost.dtype)
+            if float(ends[0]) > level:
+                ends[0] = np.nextafter(ends[0], -ends[1])
+            found = _around(cost.view(bits).ravel(), *np.abs(ends).view(bits), bits.type(0))
+            lower, upper = np.array(found, bits).view(cost.dtype).tolist()
+            self._neighbours[level] = self._neighbours[lower] = (lower, upper)
+        return self._neighbours[level]
+
+
+class Fewest(Goal):
+    """The level is the number of units."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.bottom = max(instance.fewest_units, int(instance.least.sum()))
+        self.top = instance.most_units
+
+    def at(self, level: float) -> Instance:
+        return replace(self.instance, most_units=int(level))
+
+    def value(self, found: Found, level: float) -> float:
+        return int(found.units.sum())
+
+
+class Coverage(Goal):
+    """The level is the weight left unserved."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        beyond = instance.cost.min(axis=1) > np.float64(instance.radius)
+        self.bottom = int(instance.weight[beyond].sum())
+        self.top = instance.total
+
+    def at(self, level: float) -> Instance:
+        return replace(self.instance, budget=int(level))
+
+    def value(self, found: Found, level: float) -> float:
+        if found.assignment is None:
+            return Openings(self.instance, found.units).flow(np.inf).unserved
+        return int(self.instance.weight[found.assignment < 0].sum())
+
+    def for_user(self, level: float) -> float:
+        return level / self.instance.scale
+
+
+@kernel
+def _around(values: Ints, level: int, upper: int, lower: int) -> tuple[int, int]:
+    endless, zero = upper, lower
+    for index in range(len(values)):
+        value = values[index]
+        lower = max(lower, value if value <= level else zero)
+        upper = min(upper, value if value > level else endless)
+    return lower, upper

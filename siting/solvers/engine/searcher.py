@@ -1,0 +1,140 @@
+"""The loop that every kind of question shares: propose openings, test them, learn from failure."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import Enum
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.solvers.clock import Clock
+from siting.solvers.engine.goals import Found
+from siting.solvers.instance import Instance
+from siting.solvers.integer_program import IntegerProgram
+
+_SLICE = 0.02  # Work between two looks at the clock.
+_PROVING = {
+    "mip_max_improving_sols": 1,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
+
+class Verdict(Enum):
+    """How an attempt ends when it finds no plan."""
+
+    REFUTED = "no plan exists at this level"
+    UNDECIDED = "the effort ran out"
+
+
+class Searcher(ABC):
+    """Answers "is there a plan?" level after level, remembering what it has learnt.
+
+    `work` is counted from operations, roughly in seconds. Efforts are given in it and never in
+    real time, so that a run repeats exactly. `wanted(work)` is asked often, and may call off an
+    attempt.
+    """
+
+    def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
+        self.instance, self.clock = instance, clock
+        self.work = 0.0
+        self.wanted: Callable[[float], bool] = lambda _: True
+        self.units = instance.least.copy()
+        self._random = np.random.default_rng(seed)
+
+    @abstractmethod
+    def _move_to(self, instance: Instance) -> Ints:
+        """Take up a level; return the most units that each site can have there."""
+
+    @abstractmethod
+    def _propose(self, work: float) -> bool:
+        """Change `units` until they satisfy all that is known; False if `work` runs out."""
+
+    @abstractmethod
+    def _test(self, effort: float) -> Found | bool:
+        """Test `units` exactly; on failure learn, and return whether anything was new."""
+
+    @abstractmethod
+    def _program(self) -> IntegerProgram:
+        """Build a program that every plan satisfies, with the units as its first columns."""
+
+    @abstractmethod
+    def _exclude(self, effort: float) -> Found | bool:
+        """Settle `units`, which fail although no row shows it; False if that takes too long."""
+
+    def search(self, instance: Instance, start: Ints, effort: float) -> Found | Verdict:
+        """Look for a plan near `start`."""
+        if not self._begin(instance, start):
+            return Verdict.REFUTED
+        return self._search(effort) or Verdict.UNDECIDED
+
+    def decide(self, instance: Instance, effort: float) -> Found | Verdict:
+        """Find a plan or prove that there is none."""
+        if not self._begin(instance, self.units):
+            return Verdict.REFUTED
+        end = self.work + effort
+        while self._going(self.work, end):
+            answer = self._program().solve(
+                self.clock,
+                lambda work: self._going(self.work + work, end, check=False),
+                random_seed=self._seed(),
+                **_PROVING,
+            )
+            self.work += answer.work
+            if answer.bound == np.inf:
+                return Verdict.REFUTED
+            if answer.values is None:
+                break
+            self._begin(instance, np.rint(answer.values[: len(self.units)]).astype(np.int64))
+            result = self._test(effort) or self._exclude(end - self.work)
+            if result is False:
+                break
+            # Searching on from a near miss learns many rows for the price of one program.
+            if isinstance(result, Found) or (result := self._search(answer.work / 2)):
+                return result
+        self.clock.check()
+        return Verdict.UNDECIDED
+
+    def _search(self, effort: float) -> Found | None:
+        end = self.work + effort
+        while self._going(self.work, end):
+            if self._propose(min(_SLICE, end - self.work)):
+                result = self._test(effort)
+                if isinstance(result, Found):
+                    return result
+                if not result:
+                    self._shake()
+        return None
+
+    def _going(self, work: float, end: float, check: bool = True) -> bool:
+        if check:
+            self.clock.check()
+        return work < end and self.wanted(work)
+
+    def _begin(self, instance: Instance, start: Ints) -> bool:
+        """Make the nearest openings that keep the rules on counts; False if there are none."""
+        self.instance = instance
+        self._most = most = self._move_to(instance)
+        least, fewest = instance.least, instance.fewest_units
+        if (least > most).any() or least.sum() > instance.most_units or most.sum() < fewest:
+            return False
+        units = self.units = np.clip(start, least, most)
+        while (change := np.clip(units.sum(), fewest, instance.most_units) - units.sum()) != 0:
+            free = np.flatnonzero(units < most if change > 0 else units > least)
+            units[self._random.permutation(free)[: abs(change)]] += np.sign(change)
+        return True
+
+    def _shake(self) -> None:
+        """Leave openings that satisfy every row and still fail."""
+        self.work += 1e-4
+        closing = np.flatnonzero(self.units > self.instance.least)
+        opening = np.flatnonzero(self.units < self._most)
+        if len(closing) and len(opening):
+            self.units[self._random.choice(closing)] -= 1
+            self.units[self._random.choice(opening)] += 1
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**31 - 1))

@@ -1,0 +1,172 @@
+"""Assign whole weighted clients to given openings: round a flow, repair it, shorten its trips."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from siting._kernel import kernel
+from siting.model.arrays import Floats, Ints
+from siting.solvers.assignment import Openings
+from siting.solvers.transport import Choices, transport
+
+_SAMPLE = 48  # Moves out of and into a bin that one repair step weighs.
+
+
+class Packing:
+    """One choice per client with demand, under the openings' loads and the outlier budget."""
+
+    def __init__(self, openings: Openings, radius: float) -> None:
+        instance = openings.instance
+        self._openings, self._radius = openings, radius
+        self._weight = instance.weight
+        self._low = np.append(openings.low, 0)
+        self._high = np.append(openings.high, instance.budget)
+        self.choices = Choices.within(openings, radius, instance.budget > 0)
+        self._into = np.argsort(self.choices.bin, kind="stable")
+        self._first = np.searchsorted(self.choices.bin[self._into], np.arange(len(self._low) + 1))
+        self._chosen = np.zeros(len(self._weight), dtype=np.int64)
+
+    @property
+    def assignment(self) -> Ints:
+        """Each client's site, -1 where it is not served."""
+        sites = np.append(self._openings.sites, -1)[self.choices.bin[self._chosen]]
+        return np.where(self._weight > 0, sites, -1)
+
+    def start_from(self, assignment: Ints) -> None:
+        """Take up an assignment that lies within the radius."""
+        sites = np.append(self._openings.sites, -1)[self.choices.bin]
+        edges = np.flatnonzero(sites == assignment[self.choices.client])
+        self._chosen[self.choices.client[edges]] = edges
+
+    def round_flow(self, unserved: int) -> None:
+        """Send each client where the flow of least travel sends most of it."""
+        flow = transport(self._openings, self._radius, unserved)
+        edges = np.flatnonzero(flow.amount)
+        edges = edges[np.argsort(flow.amount[edges], kind="stable")]
+        assignment = np.full(len(self._weight), -1)
+        sites = np.append(self._openings.sites, -1)
+        assignment[flow.choices.client[edges]] = sites[flow.choices.bin[edges]]
+        self.start_from(assignment)
+
+    def repair(self, steps: int, seed: int) -> bool:
+        """Move and exchange clients until every load fits; False if `steps` do not do it."""
+        return _repair(*self._arrays(), steps, seed)
+
+    def shorten(self, serve_more: bool) -> None:
+        """Save travel, or first `serve_more`, by moves that keep every load fitting."""
+        cost = self.choices.cost
+        dearer_than_any_gain = 4 * (cost.max() + 1) * float(self._weight.max())
+        outlier = self.choices.bin == len(self._openings.sites)
+        _shorten(*self._arrays(), np.where(outlier, dearer_than_any_gain * serve_more, cost))
+
+    def _arrays(self) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
+        choices, load = self.choices, np.zeros(len(self._low), dtype=np.int64)
+        np.add.at(load, choices.bin[self._chosen], self._weight)
+        graph = (choices.start, choices.client, choices.bin, self._first, self._into)
+        return (*graph, self._weight, self._low, self._high, load, self._chosen)
+
+
+def whole_flows(assignment: Ints, demand: Floats, sites: int) -> csr_array:
+    """Turn each client's site into flows, clients x sites."""
+    served = np.flatnonzero((assignment >= 0) & (demand > 0))
+    return csr_array((demand[served], (served, assignment[served])), (len(demand), sites))
+
+
+@kernel
+def _breach(low: Ints, high: Ints, load: Ints, place: int, change: int) -> int:
+    after = load[place] + change
+    return max(0, after - high[place], low[place] - after)  # type: ignore[no-any-return]
+
+
+@kernel
+def _repair(
+    start: Ints, client: Ints, bins: Ints, first: Ints, into: Ints, weight: Ints, low: Ints,
+    high: Ints, load: Ints, chosen: Ints, steps: int, seed: int,
+) -> bool:  # fmt: skip
+    """A bin that stays wrong grows in urgency until it pushes its breach on to a neighbour.
+
+    The breach so travels along a chain of ejections to a bin that can absorb it.
+    """
+    np.random.seed(seed)  # noqa: NPY002
+    urgency, none = np.ones(len(low)), np.int64(0)
+    leaving, entering = np.full(_SAMPLE + 1, -1, np.int64), np.full(_SAMPLE + 1, -1, np.int64)
+    for _ in range(steps):
+        here, offset = -1, np.random.randint(len(low))  # noqa: NPY002
+        for place in range(offset, offset + len(low)):
+            if _breach(low, high, load, place % len(low), none):
+                here = place % len(low)
+                break
+        if here < 0:
+            return True
+        size, outs, ins = first[here + 1] - first[here], 1, 1
+        offset = np.random.randint(size + 1)  # noqa: NPY002
+        for place in range(min(size, 100 * _SAMPLE)):
+            edge = into[first[here] + (offset + place * 1_000_003) % size]
+            if chosen[client[edge]] != edge and ins <= _SAMPLE:
+                entering[ins], ins = edge, ins + 1
+            elif chosen[client[edge]] == edge:
+                for other in range(start[client[edge]], start[client[edge] + 1]):
+                    if other != edge and outs <= _SAMPLE:
+                        leaving[outs], outs = other, outs + 1
+            if ins > _SAMPLE and outs > _SAMPLE:
+                break
+
+        best, move = np.inf, (-1, -1, 0, 0)
+        for out in leaving[:outs]:
+            for back in entering[:ins]:
+                if out < 0 and back < 0:
+                    continue
+                there = np.int64(bins[out] if out >= 0 else bins[chosen[client[back]]])
+                if back >= 0 and bins[chosen[client[back]]] != there:
+                    continue
+                change = weight[client[back]] * (back >= 0) - weight[client[out]] * (out >= 0)
+                score = 0.0
+                for place, amount in ((here, change), (there, -change)):
+                    after = _breach(low, high, load, place, amount)
+                    score += urgency[place] * (after - _breach(low, high, load, place, none))
+                score += np.random.random() - 0.5  # noqa: NPY002
+                if score < best and change:
+                    best, move = score, (out, back, there, change)
+        if best >= 0 or np.random.random() < 0.05:  # noqa: NPY002
+            urgency[here] += 1
+        if best < 0 or (best < np.inf and np.random.random() < 0.02):  # noqa: NPY002
+            for edge in move[:2]:
+                if edge >= 0:
+                    chosen[client[edge]] = edge
+            load[here] += move[3]
+            load[move[2]] -= move[3]
+    return False
+
+
+@kernel
+def _shorten(
+    start: Ints, client: Ints, bins: Ints, first: Ints, into: Ints, weight: Ints, low: Ints,
+    high: Ints, load: Ints, chosen: Ints, cost: Floats,
+) -> None:  # fmt: skip
+    improved, exchanges_left = True, 100_000_000
+    while improved:
+        improved = False
+        for edge in range(len(bins)):
+            mover = client[edge]
+            gain = weight[mover] * (cost[chosen[mover]] - cost[edge])
+            if gain <= 0:
+                continue
+            here, there = np.int64(bins[chosen[mover]]), np.int64(bins[edge])
+            last = first[here + 1] if exchanges_left > 0 else first[here]
+            for place in range(first[here] - 1, last):  # The first try is a move alone.
+                back, change = -1, weight[mover]
+                exchanges_left -= 1
+                if place >= first[here]:
+                    back = into[place]
+                    partner = client[back]
+                    loss = weight[partner] * (cost[back] - cost[chosen[partner]])
+                    if bins[chosen[partner]] != there or loss >= gain * (1 - 1e-12):
+                        continue
+                    change -= weight[partner]
+                if _breach(low, high, load, here, -change) + _breach(low, high, load, there, change):
+                    continue
+                chosen[mover], improved = edge, True
+                if back >= 0:
+                    chosen[client[back]] = back
+                load[here] -= change
+                load[there] += change
+                break
