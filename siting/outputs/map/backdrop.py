@@ -1,0 +1,107 @@
+"""What all plans on a page share: roads, clients and candidates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from siting.model.arrays import Floats
+from siting.outputs.map import packing
+from siting.outputs.map.bands import decimals
+from siting.outputs.map.drawing import labels
+from siting.planning.flat import Flat
+from siting.planning.plan import Plan
+
+# About 2 MB of the page, and a fraction of a second to paint.
+_MOST_ROAD_VERTICES = 400_000
+
+# From major to minor: width in pixels, colour and road classes. Any other class is a street.
+_ROAD_STYLES = (
+    (1.9, "#a3a7ad", ("motorway", "trunk", "primary")),
+    (1.3, "#b4b8bd", ("secondary", "tertiary")),
+    (0.8, "#c6c9cd", ()),
+    (0.5, "#d5d7d9", ("bridleway", "cycleway", "footway", "path", "service", "steps", "track")),
+)
+_STREET = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Lines that are drawn alike."""
+
+    lines: Any
+    width: float
+    colour: str
+
+
+def frame(plan: Plan) -> Flat:
+    """Centre a frame on the clients."""
+    return Flat.around(shapely.get_coordinates(plan.clients.geometry))
+
+
+def backdrop(plan: Plan, flat: Flat) -> dict[str, Any]:
+    """Pack the roads, clients and candidates for the page."""
+    clients = shapely.get_coordinates(plan.clients.geometry)
+    demand = plan.clients["demand"].to_numpy()
+    return {
+        "unit": plan.summary["unit"],
+        "demandUnit": plan.summary["demand_unit"],
+        "credit": plan.summary["credit"] or "",
+        "roads": [
+            {**packing.lines(roads.lines, flat), "width": roads.width, "colour": roads.colour}
+            for roads in background_roads(plan, flat)
+        ],
+        "clients": {
+            **packing.points(clients, flat),
+            "labels": labels(plan.clients),
+            "demand": packing.numbers(demand, demand_decimals(demand)),
+            "spacing": spacing(flat.metres(clients)),
+        },
+        "sites": {
+            **packing.points(shapely.get_coordinates(plan.sites.geometry), flat),
+            "labels": labels(plan.sites),
+        },
+    }
+
+
+def demand_decimals(demand: Floats) -> int:
+    """Count the decimals that show a typical client's demand."""
+    return 0 if (demand % 1 == 0).all() else max(1, decimals(float(np.median(demand[demand > 0]))))
+
+
+def spacing(metres: Floats) -> float:
+    """Measure the usual distance from a client to the next."""
+    spots = np.unique(metres[:, 0] + 1j * metres[:, 1])
+    tree = KDTree(np.column_stack([spots.real, spots.imag]))
+    if tree.n < 2:
+        return 1000.0
+    return round(float(np.median(tree.query(tree.data[:: 1 + tree.n // 2000], k=2)[0][:, 1])), 2)
+
+
+def background_roads(plan: Plan, flat: Flat) -> list[Roads]:
+    """Simplify the roads around a plan, minor first; those go first too if there are too many."""
+    if plan.roads is None or plan.roads.empty:
+        return []
+    places = shapely.get_coordinates([*plan.clients.geometry, *plan.sites.geometry])
+    low, high = np.quantile(flat.unwrap(places), (0, 1), axis=0)
+    margin = max(((high - low) * flat.scale).max(), 1000) / flat.scale
+    lines = shapely.transform(np.asarray(plan.roads.geometry), flat.unwrap)
+    nearby = shapely.intersects(shapely.envelope(lines), shapely.box(*low - margin, *high + margin))
+    rank_of = {name: rank for rank, (*_, names) in enumerate(_ROAD_STYLES) for name in names}
+    ranks = plan.roads["road_class"].astype(str).str.removesuffix("_link").map(rank_of)
+
+    found: list[Roads] = []
+    room = _MOST_ROAD_VERTICES
+    for rank, (width, colour, _) in enumerate(_ROAD_STYLES):
+        chosen = shapely.get_parts(lines[nearby & (ranks.fillna(_STREET) == rank).to_numpy()])
+        if not len(chosen):
+            continue
+        merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(chosen)))
+        simple = shapely.simplify(merged, 1.5 / flat.scale[1], preserve_topology=False)
+        room -= shapely.get_num_coordinates(simple).sum()
+        if room < 0 and found:
+            break
+        found.insert(0, Roads(simple, width, colour))
+    return found

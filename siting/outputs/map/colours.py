@@ -1,0 +1,90 @@
+"""Colours that readers with any common colour blindness tell apart."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from siting.model.arrays import Floats, Mask
+
+INK = "#1b1f24"
+
+# Paul Tol's "muted" scheme, strongest first.
+SITE_COLOURS = (
+    "#332288", "#cc6677", "#117733", "#88ccee", "#882255", "#ddcc77", "#44aa99", "#aa4499",
+    "#999933",
+)  # fmt: skip
+
+# A trip that gets shorter, stays, or gets longer.
+CHANGE_COLOURS = ("#0072b2", "#b4b8bd", "#d55e00")
+
+# From short trips to long ones, ever darker: samples of Matplotlib's "plasma".
+_RAMP = ("#fdc527", "#f89540", "#e66c5c", "#cc4778", "#aa2395", "#7e03a8", "#4c02a1", "#0d0887")
+
+# Linear RGB as seen with full vision, protanopia and deuteranopia (Machado et al., 2009).
+_VISIONS = np.array(
+    [
+        np.eye(3),
+        [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+        [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    ]
+)
+_CLEARLY_DIFFERENT = 0.27
+
+
+def ramp(count: int) -> list[str]:
+    """Choose up to eight colours from light to dark."""
+    return [_RAMP[i] for i in np.linspace(0, len(_RAMP) - 1, count).round().astype(int)]
+
+
+def ink_on(colour: str) -> str:
+    """Choose dark or white text for a background.
+
+    >>> ink_on("#332288"), ink_on("#ddcc77")
+    ('#fff', '#1b1f24')
+    """
+    return INK if _linear(colour) @ (0.2126, 0.7152, 0.0722) > 0.2 else "#fff"
+
+
+def site_colours(
+    ids: Sequence[str], regions: Any, earlier: Mapping[str, str] | None = None
+) -> list[str]:
+    """Colour each site clearly unlike its neighbours, repeating a colour as seldom as possible.
+
+    A site keeps its `earlier` colour where its neighbours allow.
+    """
+    earlier = earlier or {}
+    neighbours = _neighbours(regions)
+    chosen = np.full(len(ids), -1)
+    for i in sorted(range(len(ids)), key=lambda i: (ids[i] not in earlier, -neighbours[i].sum())):
+        beside = chosen[neighbours[i] & (chosen >= 0)]
+        clarity = _differences()[:, beside].min(axis=1, initial=_CLEARLY_DIFFERENT)
+        uses = np.bincount(chosen[chosen >= 0], minlength=len(SITE_COLOURS))
+        changed = np.array(SITE_COLOURS) != earlier.get(ids[i], "")
+        chosen[i] = np.lexsort((uses, changed, -clarity))[0]
+    return [SITE_COLOURS[colour] for colour in chosen]
+
+
+def _neighbours(areas: Any) -> Mask:
+    """Tell which regions touch or nearly do."""
+    near = np.zeros((len(areas), len(areas)), dtype=bool)
+    if shapely.get_num_coordinates(areas).any():
+        gap = np.sqrt(np.nanmedian(shapely.area(areas))) / 10
+        rough = shapely.simplify(areas, gap / 4)
+        near[*shapely.STRtree(rough).query(rough, predicate="dwithin", distance=gap)] = True
+    return near
+
+
+@cache
+def _differences() -> Floats:
+    """Measure how far apart each two site colours are for the eye that sees them most alike."""
+    linear = np.array([_linear(colour) for colour in SITE_COLOURS])
+    seen = np.einsum("vij,cj->vci", _VISIONS, linear).clip(0, 1) ** (1 / 2.2)
+    apart: Floats = np.linalg.norm(seen[:, :, None] - seen[:, None], axis=3).min(axis=0)
+    return apart
+
+
+def _linear(colour: str) -> Floats:
+    return (np.array(list(bytes.fromhex(colour[1:]))) / 255) ** 2.2

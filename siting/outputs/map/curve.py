@@ -1,0 +1,84 @@
+"""The trade-off curve of a sweep, as positions that `templates/sweep.html` draws."""
+
+from typing import Any
+
+import numpy as np
+
+from siting.model.arrays import Floats
+from siting.model.text import amount
+from siting.outputs.map.bands import ticks
+from siting.outputs.map.panel import SETTING_NAMES
+from siting.planning.sweep import Sweep
+
+# The plotting area inside the template's view box.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 326, 26, 160
+
+_MEASURES = {
+    "center": "Longest trip",
+    "median": "Total travel",
+    "coverage": "Left out",
+    "fewest": "Sites needed",
+}
+
+
+def trade_off(sweep: Sweep) -> dict[str, Any]:
+    """Place each point of a sweep, with its proven bound, on axes that start at zero."""
+    table = sweep.table
+    summary = next((plan.summary for plan in sweep.plans if plan), None)
+    objective = summary["objective"] if summary else "center"
+    measure, parameter = _MEASURES[objective], SETTING_NAMES[sweep.parameter]
+    levels = ticks(0, np.nanmax([0, *table["value"]]), 5)
+    settings = table[sweep.parameter].to_numpy(dtype=float)
+    x = _scaled(settings, settings.min(), settings.max(), _LEFT + 8, _RIGHT)
+    y, bound, grid = (
+        _scaled(np.asarray(values, dtype=float), 0, levels[-1], _BOTTOM, _TOP)
+        for values in (table["value"], table["lower_bound"], levels)
+    )
+    solved = [plan is not None for plan in sweep.plans]
+    points = table.assign(x=x, y=y, bound=bound, solved=solved, labelled=_labelled(x, table.label))
+    return {
+        "title": f"{measure} by {parameter.lower()}",
+        "parameter": parameter,
+        "measure": measure,
+        "unit": _unit(summary) if summary else "",
+        "cost_unit": summary["unit"] if summary else "",
+        "rounds_up": objective == "center",
+        "points": points.to_dict("records"),
+        "grid": [(_short(level), at) for level, at in zip(levels, grid, strict=True)],
+        "box": {"left": _LEFT, "right": _RIGHT + 8, "top": _TOP, "bottom": _BOTTOM},
+        "first": solved.index(True) if any(solved) else 0,
+    }
+
+
+def _unit(summary: dict[str, Any]) -> str:
+    cost, demand = summary["unit"], summary["demand_unit"]
+    travel = f"{demand} \N{MULTIPLICATION SIGN} {cost}" if cost else ""
+    units = {"center": cost, "median": travel, "coverage": demand, "fewest": ""}
+    return str(units[summary["objective"]])
+
+
+def _scaled(values: Floats, low: float, high: float, start: float, end: float) -> Floats:
+    along = (values - low) / (high - low) if high > low else np.full(len(values), 0.5)
+    return (start + along * (end - start)).round(1)
+
+
+def _labelled(x: Floats, labels: Any) -> list[bool]:
+    """Choose the labels that have room on the axis."""
+    chosen, free = [], -np.inf
+    for at, label in zip(x, labels, strict=True):
+        half = 3.3 * len(label) + 2
+        chosen.append(bool(at - half >= free))
+        free = at + half if chosen[-1] else free
+    return chosen
+
+
+def _short(value: float) -> str:
+    """Write a tick in few characters.
+
+    >>> _short(2500), _short(2.5e6)
+    ('2,500', '2.5M')
+    """
+    for size, suffix in ((1e9, "bn"), (1e6, "M")):
+        if value >= size:
+            return amount(value / size) + suffix
+    return amount(value)

@@ -1,0 +1,79 @@
+"""What the map, the panel and the figure share: each open site's number and colour."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from siting.model.arrays import Ints, Mask
+from siting.model.errors import InputError
+from siting.outputs.map.bands import Bands
+from siting.outputs.map.colours import ink_on, site_colours
+from siting.planning.plan import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A plan made ready to draw.
+
+    `sites` has a row an open site, from north to south: `id`, `label`, `number`, `colour`, `ink`,
+    `existing`, `candidate` (its row among the plan's sites), `region` and the plan's figures.
+    """
+
+    plan: Plan
+    bands: Bands
+    sites: pd.DataFrame
+
+    @classmethod
+    def of(cls, plan: Plan, bands: Bands, earlier: Mapping[str, str] | None = None) -> Self:
+        """Number and colour the open sites, in their `earlier` colours where possible."""
+        rows = plan.solution.open_sites
+        if plan.has_coordinates:
+            rows = rows[np.argsort(-plan.sites.geometry.y.to_numpy()[rows], kind="stable")]
+        opened = plan.sites.iloc[rows].reset_index(drop=True)
+        figures = ["id", "units", "load", "min_load", "max_load", "radius", "mean_cost"]
+        sites = pd.DataFrame(opened[figures])
+        regions = plan.regions.set_index("site").geometry.reindex(sites["id"]).to_numpy()
+        colours = site_colours(sites["id"].tolist(), regions, earlier)
+        existing = opened["required"] | (plan.summary["question"] == "evaluate")
+        if plan.comparison:
+            existing |= ~sites["id"].isin(plan.comparison.opened)
+        sites = sites.assign(
+            label=labels(opened),
+            number=sites.index + 1,
+            colour=colours,
+            ink=[ink_on(colour) for colour in colours],
+            existing=existing,
+            candidate=rows,
+            region=regions,
+            point=opened.geometry.to_numpy(),
+        )
+        return cls(plan, bands, sites)
+
+    def rows(self, ids: pd.Series) -> Ints:
+        """Find site ids in `sites`; -1 is none."""
+        rows: Ints = pd.Index(self.sites["id"]).get_indexer(ids)
+        return rows
+
+    @property
+    def outliers(self) -> Mask:
+        """Which clients have demand and no site."""
+        clients = self.plan.clients
+        return np.asarray(clients["site"].isna() & (clients["demand"] > 0))
+
+
+def labels(table: pd.DataFrame) -> list[str]:
+    """Name each row, by its id where it has no name."""
+    names = table["name"].fillna("")
+    return [str(label) for label in names.where(names != "", table["id"])]
+
+
+def require_coordinates(plan: Plan) -> None:
+    """Refuse a plan that cannot be drawn."""
+    if not plan.has_coordinates:
+        raise InputError(
+            "This plan has no coordinates, so there is no map. "
+            "Give clients and sites with locations beside the matrix."
+        )

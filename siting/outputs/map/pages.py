@@ -1,0 +1,75 @@
+"""The pages of a plan and of a sweep."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import folium
+
+from siting.outputs.map.backdrop import backdrop, frame
+from siting.outputs.map.bands import cost_bands
+from siting.outputs.map.curve import trade_off
+from siting.outputs.map.document import Report
+from siting.outputs.map.drawing import Drawing, require_coordinates
+from siting.outputs.map.layers import layers
+from siting.outputs.map.panel import panel
+from siting.outputs.map.tiles import tile_layer
+from siting.outputs.summary import headline
+from siting.planning.plan import Plan
+from siting.planning.sweep import Sweep
+
+
+def plan_map(plan: Plan, *, tiles: str | None = None) -> folium.Map:
+    """Draw a plan's report as a Folium map, which takes further layers.
+
+    Parameters
+    ----------
+    plan
+        It must have coordinates.
+    tiles
+        Background tiles to show from the start: a URL with `{z}`, `{x}` and `{y}`, or the name
+        of an xyzservices provider. Without it the page asks nothing of the network.
+    """
+    require_coordinates(plan)
+    return _report([plan], headline(plan), tiles)
+
+
+def map_html(plan: Plan, *, tiles: str | None = None) -> str:
+    """Write the page of `plan_map`; the same plan gives the same text."""
+    require_coordinates(plan)
+    return _report([plan], headline(plan), tiles).page()
+
+
+def sweep_html(sweep: Sweep, *, tiles: str | None = None) -> str:
+    """Write a page with a sweep's trade-off curve and a control that switches between its plans.
+
+    Without coordinates the page has the curve and the figures, but no map.
+    """
+    curve = trade_off(sweep)
+    return _report(sweep.plans, curve["title"], tiles, curve).page()
+
+
+def _report(
+    plans: Sequence[Plan | None], title: str, tiles: str | None, curve: Any = None
+) -> Report:
+    found = [plan for plan in plans if plan is not None]
+    drawings = _drawings(plans)
+    data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
+    if found and found[0].has_coordinates:
+        flat = frame(found[0])
+        data["backdrop"] = backdrop(found[0], flat)
+        data["plans"] = [drawing and layers(drawing, flat) for drawing in drawings]
+    panels = [drawing and panel(drawing) for drawing in drawings]
+    return Report(title, data, panels=panels, curve=curve)
+
+
+def _drawings(plans: Sequence[Plan | None]) -> list[Drawing | None]:
+    """Give all plans one scale of travel, and each site one colour where its neighbours allow."""
+    bands = cost_bands(max((plan.summary["radius"] for plan in plans if plan), default=0))
+    colours: dict[str, str] = {}
+    drawings = []
+    for plan in plans:
+        drawing = plan and Drawing.of(plan, bands, colours)
+        drawings.append(drawing)
+        if drawing:
+            colours = dict(zip(drawing.sites["id"], drawing.sites["colour"], strict=True))
+    return drawings

@@ -1,0 +1,139 @@
+// Roads and clients are too many to be Leaflet objects: they are painted straight on canvases.
+
+const INK = "#1b1f24";
+const TURN = 2 * Math.PI;
+
+// A canvas that Leaflet moves and clears. `paint(context, view)` fills it in layer pixels.
+const Painting = L.Canvas.extend({
+  initialize(pane, paint) {
+    L.Canvas.prototype.initialize.call(this, { pane, padding: 0.2 });
+    this._paint = paint;
+  },
+
+  repaint() {
+    if (this._map) this._redraw();
+  },
+
+  _draw() {
+    const zoom = this._map.getZoom();
+    const origin = this._map.getPixelOrigin();
+    const latitude = (this._map.getCenter().lat * Math.PI) / 180;
+    this._paint(this._ctx, {
+      scale: 2 ** zoom,
+      origin,
+      min: this._bounds.min,
+      max: this._bounds.max,
+      metresPerPixel: (156543 * Math.cos(latitude)) / 2 ** zoom,
+    });
+  },
+});
+
+function clamp(value, low, high) {
+  return Math.min(high, Math.max(low, value));
+}
+
+function paintRoads(context, view, roads) {
+  const { scale, origin, min, max } = view;
+  const zoomed = clamp((12 / view.metresPerPixel) ** 0.45, 0.5, 3.5);
+  context.lineCap = context.lineJoin = "round";
+  for (const { x, y, ends, width, colour } of roads) {
+    context.lineWidth = width * zoomed;
+    context.strokeStyle = colour;
+    context.beginPath();
+    let start = 0;
+    for (const end of ends) {
+      let drawing = false;
+      for (let i = start + 1; i < end; i++) {
+        const ax = x[i - 1] * scale - origin.x;
+        const ay = y[i - 1] * scale - origin.y;
+        const bx = x[i] * scale - origin.x;
+        const by = y[i] * scale - origin.y;
+        const seen =
+          Math.max(ax, bx) > min.x && Math.min(ax, bx) < max.x &&
+          Math.max(ay, by) > min.y && Math.min(ay, by) < max.y;
+        if (seen && !drawing) context.moveTo(ax, ay);
+        if (seen) context.lineTo(bx, by);
+        drawing = seen;
+      }
+      start = end;
+    }
+    context.stroke();
+  }
+}
+
+// Calls `mark(i, x, y)` for the first of `indices` in each square of `cell` pixels in view.
+function pool(view, points, indices, cell, mark) {
+  const { scale, origin, min, max } = view;
+  const columns = Math.ceil((max.x - min.x) / cell) + 1;
+  const taken = new Uint8Array(columns * (Math.ceil((max.y - min.y) / cell) + 1));
+  for (const i of indices) {
+    const x = points.x[i] * scale - origin.x;
+    const y = points.y[i] * scale - origin.y;
+    if (x < min.x || x > max.x || y < min.y || y > max.y) continue;
+    const square = Math.floor((y - min.y) / cell) * columns + Math.floor((x - min.x) / cell);
+    if (!taken[square]) mark(i, x, y);
+    taken[square] = 1;
+  }
+}
+
+// Dots grow with the room between clients, and with demand.
+function paintClients(context, view, clients, indices, { classes, colours }, isFaded) {
+  const radius = clamp((0.42 * clients.spacing) / view.metresPerPixel, 0.9, 5);
+  const marks = [];
+  pool(view, clients, indices, radius < 1.5 ? 1.4 : 1, (i, x, y) => marks.push([i, x, y]));
+  // The first of `indices` matter most, and so go on top.
+  for (const [i, x, y] of marks.reverse()) {
+    context.globalAlpha = isFaded(i) ? 0.18 : 1;
+    context.fillStyle = colours[classes[i]];
+    context.beginPath();
+    context.arc(x, y, Math.max(0.7, radius * clients.size[i]), 0, TURN);
+    context.fill();
+  }
+  context.globalAlpha = 1;
+}
+
+function paintOutliers(context, view, clients, indices) {
+  const arm = clamp((0.5 * clients.spacing) / view.metresPerPixel, 2.4, 4.5);
+  context.beginPath();
+  pool(view, clients, indices, 2 * arm, (_, x, y) => {
+    context.moveTo(x - arm, y - arm);
+    context.lineTo(x + arm, y + arm);
+    context.moveTo(x - arm, y + arm);
+    context.lineTo(x + arm, y - arm);
+  });
+  context.lineCap = "round";
+  for (const [colour, width] of [["#fff", 3.2], [INK, 1.3]]) {
+    context.strokeStyle = colour;
+    context.lineWidth = width;
+    context.stroke();
+  }
+}
+
+function paintCandidates(context, view, sites, indices) {
+  const half = indices.length > 400 ? 2.2 : 3.2;
+  context.fillStyle = "#fff";
+  context.strokeStyle = "#59616b";
+  context.lineWidth = 1;
+  pool(view, sites, indices, 2 * half, (_, x, y) => {
+    context.beginPath();
+    context.moveTo(x - half, y);
+    context.lineTo(x, y - half);
+    context.lineTo(x + half, y);
+    context.lineTo(x, y + half);
+    context.closePath();
+    context.fill();
+    context.stroke();
+  });
+}
+
+// The nearest of `indices` within `reach` pixels of a place, if any.
+function nearest(map, latLng, points, indices, reach) {
+  const at = map.project(latLng, 0);
+  let least = (reach / 2 ** map.getZoom()) ** 2;
+  let found;
+  for (const i of indices) {
+    const distance = (points.x[i] - at.x) ** 2 + (points.y[i] - at.y) ** 2;
+    if (distance < least) [least, found] = [distance, i];
+  }
+  return found;
+}

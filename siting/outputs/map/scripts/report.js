@@ -1,0 +1,139 @@
+// Joins the panel, the legend and the map. All look-ups start at `root`, so a page can hold two.
+
+function startReport(map, data) {
+  const root = map.getContainer().closest(".siting");
+  const view = data.backdrop && startMap(root, map, data);
+  const show = (index) => {
+    for (const article of root.querySelectorAll("[data-plan]")) {
+      article.hidden = Number(article.dataset.plan) !== index;
+    }
+    markSite(root, null);
+    view?.show(data.plans[index]);
+  };
+  if (root.matches(".sweep")) startSweep(root, show);
+  else show(0);
+}
+
+function each(root, selector, type, act) {
+  for (const found of root.querySelectorAll(selector)) found.addEventListener(type, () => act(found));
+}
+
+function markSite(root, row) {
+  for (const button of root.querySelectorAll("[data-site]")) {
+    button.setAttribute("aria-pressed", Number(button.dataset.site) === row);
+  }
+}
+
+function startMap(root, map, data) {
+  const choose = (row) => {
+    view.chosen = row === view.chosen ? null : row;
+    view.refresh();
+    markSite(root, view.chosen);
+  };
+  const view = new View(map, data.backdrop, (row) => {
+    choose(row);
+    // Only a panel beside the map may scroll: on a phone that would take the map away.
+    if (root.offsetWidth > map.getSize().x) {
+      root.querySelector("article:not([hidden]) [aria-pressed=true]")?.scrollIntoView({ block: "nearest" });
+    }
+  });
+  const showMap = () => map.getContainer().scrollIntoView({ block: "nearest" });
+  each(root, "[data-site]", "click", (button) => {
+    choose(Number(button.dataset.site));
+    if (view.chosen === null) return;
+    view.reveal(view.chosen);
+    showMap();
+  });
+  each(root, "[data-client]", "click", (button) => {
+    view.openClient(Number(button.dataset.client));
+    showMap();
+  });
+  root.addEventListener("keydown", (event) => event.key === "Escape" && choose(null));
+
+  L.control.scale({ imperial: false }).addTo(map);
+  map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
+  map.attributionControl.addAttribution(asHtml(data.backdrop.credit));
+  startFraming(root, map, view.extent(data.plans));
+  view.layers.tiles = makeTiles(root, data.tiles);
+  startLegend(root, view);
+  return view;
+}
+
+function asHtml(text) {
+  return element("span", "", text).innerHTML;
+}
+
+// Keeps the whole plan in view through resizing and printing, until the reader moves the map.
+function startFraming(root, map, extent) {
+  const fit = () => map.fitBounds(extent, { padding: [26, 26], maxZoom: 17, animate: false });
+  const place = () => [map.getCenter(), map.getZoom()];
+  let fitted;
+  const resize = (change) => {
+    const [centre, zoom] = place();
+    const moved = fitted && (zoom !== fitted[1] || map.project(centre).distanceTo(map.project(fitted[0])) > 3);
+    change?.();
+    map.invalidateSize({ animate: false });
+    if (moved) return;
+    fit();
+    fitted = place();
+  };
+  resize();
+  new ResizeObserver(() => resize()).observe(map.getContainer());
+  // The browser lays out paper too late for the map to follow, so the size is set beforehand.
+  for (const [type, on] of [["beforeprint", true], ["afterprint", false]]) {
+    addEventListener(type, () => {
+      for (const table of root.querySelectorAll("details")) table.open ||= on;
+      resize(() => root.classList.toggle("printing", on));
+    });
+  }
+
+  const home = element("a", "home", "⌂");
+  Object.assign(home, { href: "#", title: "Show the whole plan", role: "button", ariaLabel: "Show the whole plan" });
+  L.DomEvent.on(home, "click dblclick", L.DomEvent.stop).on(home, "click", () => {
+    fitted = null;
+    resize();
+  });
+  map.zoomControl.getContainer().append(home);
+}
+
+function makeTiles(root, { url, credit, maxZoom }) {
+  const [field, error] = [root.querySelector(".tile-url"), root.querySelector(".tile-error")];
+  const tiles = L.tileLayer(url, { attribution: asHtml(credit), maxNativeZoom: maxZoom, maxZoom: 19, opacity: 0.6 });
+  tiles.on("add remove", ({ type }) => (field.hidden = type === "remove"));
+  tiles.on("tileerror tileload remove", ({ type }) => (error.hidden = type !== "tileerror"));
+  field.addEventListener("change", () => {
+    // Leaflet throws on any other placeholder.
+    const isValid = !/[{}]/.test(field.value.replace(/\{(-?y|[xzsr])\}/g, ""));
+    error.hidden = isValid;
+    if (isValid) tiles.setUrl(field.value);
+  });
+  return tiles;
+}
+
+function startLegend(root, view) {
+  const toggle = (box) => view.toggle(box.dataset.layer, box.checked);
+  root.querySelectorAll("[data-layer]").forEach(toggle);
+  each(root, "[data-layer]", "change", toggle);
+  each(root, ".colouring", "change", ({ value }) => {
+    for (const key of root.querySelectorAll("[data-colouring]")) key.hidden = key.dataset.colouring !== value;
+    view.colouring = value;
+    view.refresh();
+  });
+}
+
+function startSweep(root, show) {
+  const slider = root.querySelector(".chooser input");
+  const choose = (index) => {
+    for (const point of root.querySelectorAll("[data-choose]")) {
+      point.setAttribute("aria-current", Number(point.dataset.choose) === index);
+    }
+    const label = root.querySelector(`button[data-choose="${index}"]`).textContent;
+    slider.value = index;
+    slider.setAttribute("aria-valuetext", label);
+    root.querySelector(".chooser output").textContent = label;
+    show(index);
+  };
+  each(root, "[data-choose]", "click", (point) => choose(Number(point.dataset.choose)));
+  slider.addEventListener("input", () => choose(slider.valueAsNumber));
+  choose(slider.valueAsNumber);
+}

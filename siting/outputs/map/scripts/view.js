@@ -1,0 +1,208 @@
+// The map: the shared backdrop, and one plan at a time on top of it.
+
+const PANES = ["roads", "regions", "idle", "clients", "candidates", "outliers", "trip"];
+
+function where(count, test) {
+  return Array.from({ length: count }, (_, i) => i).filter(test);
+}
+
+function readBackdrop(packed) {
+  const demand = unpackNumbers(packed.clients.demand);
+  // A dot's area follows demand, but no single giant may shrink all others to nothing.
+  const sorted = Float64Array.from(demand.filter((amount) => amount > 0)).sort();
+  const large = sorted[Math.floor(0.9 * sorted.length)] ?? 1;
+  const size = demand.map((amount) => (amount ? clamp(Math.sqrt(amount / large), 0.3, 1.6) : 0.4));
+  return {
+    ...packed,
+    roads: packed.roads.map((roads) => ({ ...roads, ...unpackLines(roads) })),
+    clients: { ...packed.clients, ...unpackPoints(packed.clients), demand, size },
+    sites: { ...packed.sites, ...unpackPoints(packed.sites) },
+  };
+}
+
+function readPlan(packed, { clients, sites }) {
+  const plan = { ...packed };
+  for (const key of ["site", "nearest", "outlier", "idle", "band"]) plan[key] = unpackIntegers(packed[key]);
+  for (const key of ["cost", "nearestCost", "unserved"]) plan[key] = unpackNumbers(packed[key]);
+  plan.colourings = {
+    site: { classes: plan.site, colours: plan.sites.map((site) => site.colour) },
+    cost: { classes: plan.band, colours: plan.bandColours },
+  };
+  if (packed.baseline) {
+    const { cost, change, colours } = packed.baseline;
+    plan.baseline = { ...packed.baseline, cost: unpackNumbers(cost) };
+    plan.colourings.change = { classes: unpackIntegers(change), colours };
+  }
+  const open = new Set(plan.sites.map((site) => site.candidate));
+  plan.points = {
+    // Longest trips first: where dots are pooled, the worst off is the one that shows.
+    clients: where(clients.length, (i) => !plan.outlier[i] && !plan.idle[i])
+      .sort((a, b) => plan.cost[b] - plan.cost[a]),
+    outliers: where(clients.length, (i) => plan.outlier[i]),
+    idle: where(clients.length, (i) => plan.idle[i]),
+    candidates: where(sites.length, (i) => !open.has(i)),
+  };
+  return plan;
+}
+
+class View {
+  // `choose(row)` is told of a click on a site or its region, and gets null for one beside them.
+  constructor(map, packed, choose) {
+    Object.assign(this, { map, choose, plan: null, chosen: null, colouring: "site", pins: [] });
+    this.backdrop = readBackdrop(packed);
+    // Below Leaflet's overlay pane, so that layers which users add lie on top.
+    PANES.forEach((name, i) => {
+      Object.assign(map.createPane(name).style, { zIndex: 300 + i, pointerEvents: "none" });
+    });
+    this.layers = {
+      ...this.paintings(),
+      regions: L.layerGroup(),
+      trip: L.layerGroup(),
+      closed: L.layerGroup(),
+    };
+    this.sitePins = L.layerGroup().addTo(map);
+    this.hover = L.tooltip({ direction: "top", offset: [0, -6] });
+    map.on("mousemove", (event) => this.point(event));
+    map.on("mouseout movestart", () => this.hover.remove());
+    map.on("click", (event) => this.click(event));
+    map.on("moveend", () => placeLabels(map, this.pins));
+  }
+
+  paintings() {
+    const { clients, sites, roads } = this.backdrop;
+    const faded = (i) => this.chosen !== null && this.plan.site[i] !== this.chosen;
+    const grey = { classes: new Uint8Array(clients.length), colours: ["#9aa0a6"] };
+    const ofPlan = (name, paint) =>
+      new Painting(name, (context, view) => this.plan && paint(context, view, this.plan.points[name]));
+    return {
+      roads: new Painting("roads", (context, view) => paintRoads(context, view, roads)),
+      idle: ofPlan("idle", (context, view, shown) => paintClients(context, view, clients, shown, grey, faded)),
+      clients: ofPlan("clients", (context, view, shown) =>
+        paintClients(context, view, clients, shown, this.plan.colourings[this.colouring], faded)),
+      candidates: ofPlan("candidates", (context, view, shown) => paintCandidates(context, view, sites, shown)),
+      outliers: ofPlan("outliers", (context, view, shown) => paintOutliers(context, view, clients, shown)),
+    };
+  }
+
+  // The clients and the sites that any plan opens.
+  extent(plans) {
+    const { clients, sites } = this.backdrop;
+    const bounds = L.latLngBounds([]);
+    const anyDemand = clients.demand.some(Boolean);
+    clients.demand.forEach((demand, i) => (demand || !anyDemand) && bounds.extend(clients.latLng(i)));
+    for (const site of plans.flatMap((plan) => plan?.sites ?? [])) bounds.extend(sites.latLng(site.candidate));
+    return bounds;
+  }
+
+  show(packed) {
+    const { regions, trip, closed } = this.layers;
+    for (const group of [regions, trip, closed, this.sitePins]) group.clearLayers();
+    this.popup?.remove();
+    Object.assign(this, { chosen: null, pins: [], regions: [], faces: [] });
+    this.plan = packed && readPlan(packed, this.backdrop);
+    if (packed?.trip) this.addTrip(packed.trip);
+    if (packed?.baseline) this.addClosed(packed.baseline.closed);
+    packed?.sites.forEach((site, row) => this.addSite(site, row));
+    this.map.getContainer().classList.toggle("crowded", this.regions.length > 40);
+    this.refresh();
+  }
+
+  addSite(site, row) {
+    const { sites } = this.backdrop;
+    const at = sites.latLng(site.candidate);
+    const pin = sitePin(at, site, row, sites.labels[site.candidate], () => this.choose(row));
+    const region = L.polygon(unpackLatLngs(site.region), { pane: "regions", className: "region" });
+    this.pins.push(pin.addTo(this.sitePins));
+    this.faces.push(pin.face);
+    region.on("click", (event) => Object.assign(event.originalEvent, { region: row }));
+    this.regions.push(region.addTo(this.layers.regions));
+  }
+
+  addTrip({ line, label, clientEnd }) {
+    const [path] = unpackLatLngs(line);
+    for (const [color, weight] of [["#fff", 6], [INK, 2.5]]) {
+      L.polyline(path, { pane: "trip", color, weight, interactive: false }).addTo(this.layers.trip);
+    }
+    this.pins.push(tripPin(path.at(clientEnd), label).addTo(this.layers.trip));
+  }
+
+  addClosed(packed) {
+    const { latLng } = unpackPoints(packed);
+    packed.labels.forEach((label, i) => closedPin(latLng(i), label).addTo(this.layers.closed));
+  }
+
+  toggle(name, on) {
+    if (on) this.layers[name].addTo(this.map);
+    else this.layers[name].remove();
+    placeLabels(this.map, this.pins);
+  }
+
+  // Redraws what depends on the chosen site and the colouring.
+  refresh() {
+    const bySite = this.colouring === "site";
+    this.regions.forEach((region, row) => {
+      const chosen = row === this.chosen;
+      const faded = this.chosen !== null && !chosen;
+      const { colour } = this.plan.sites[row];
+      region.setStyle({
+        color: chosen ? INK : bySite ? colour : "#59616b",
+        weight: chosen ? 2 : 1,
+        opacity: faded ? 0.3 : 0.85,
+        fillColor: colour,
+        fillOpacity: !bySite ? 0 : faded ? 0.06 : chosen ? 0.36 : 0.24,
+      });
+      if (chosen) region.bringToFront();
+      this.faces[row].setAttribute("aria-pressed", chosen);
+    });
+    for (const layer of Object.values(this.layers)) layer.repaint?.();
+    placeLabels(this.map, this.pins);
+  }
+
+  // Moves the map only if the site or its region is out of sight.
+  reveal(row) {
+    const bounds = L.latLngBounds([this.backdrop.sites.latLng(this.plan.sites[row].candidate)]);
+    if (!this.regions[row].isEmpty()) bounds.extend(this.regions[row].getBounds());
+    if (this.map.getBounds().pad(0.05).contains(bounds)) return;
+    this.map.fitBounds(bounds, { padding: [24, 24], maxZoom: this.map.getZoom() });
+  }
+
+  // The outlier, candidate or client at a place, among the layers that are on.
+  find(latLng, reach) {
+    const { clients, sites } = this.backdrop;
+    for (const name of ["outliers", "candidates", "clients", "idle"]) {
+      if (!this.plan || !this.map.hasLayer(this.layers[name])) continue;
+      const points = name === "candidates" ? sites : clients;
+      const i = nearest(this.map, latLng, points, this.plan.points[name], reach);
+      if (i === undefined) continue;
+      const content =
+        points === sites ? tip(sites.labels[i], ["Candidate, not chosen"]) : clientTip(this.backdrop, this.plan, i);
+      return { at: points.latLng(i), content };
+    }
+    return null;
+  }
+
+  point({ latlng, originalEvent }) {
+    const covered = originalEvent.buttons || originalEvent.target.closest(".marker, .leaflet-popup, .leaflet-control");
+    const found = !covered && this.find(latlng, 6);
+    if (found) this.hover.setLatLng(found.at).setContent(found.content).addTo(this.map);
+    else this.hover.remove();
+  }
+
+  click({ latlng, originalEvent }) {
+    this.choose(originalEvent.region ?? null);
+    // A finger cannot hover.
+    const found = this.find(latlng, 12);
+    if (found && originalEvent.pointerType === "touch") this.open(found);
+  }
+
+  open({ at, content }) {
+    this.hover.remove();
+    this.popup = L.popup({ offset: [0, 2] }).setLatLng(at).setContent(content).openOn(this.map);
+  }
+
+  openClient(i) {
+    const at = this.backdrop.clients.latLng(i);
+    this.map.panInside(at, { padding: [60, 60], animate: false });
+    this.open({ at, content: clientTip(this.backdrop, this.plan, i) });
+  }
+}

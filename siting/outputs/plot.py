@@ -1,0 +1,165 @@
+"""A plan as a Matplotlib figure."""
+
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from siting.model.arrays import Floats
+from siting.model.errors import InputError
+from siting.model.text import amount
+from siting.outputs.map.backdrop import background_roads, frame, spacing
+from siting.outputs.map.bands import cost_bands, ticks
+from siting.outputs.map.colours import INK
+from siting.outputs.map.drawing import Drawing, require_coordinates
+from siting.outputs.map.layers import client_end, trip_label
+from siting.outputs.summary import demand_text, headline
+from siting.planning.flat import Flat
+from siting.planning.plan import Plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MUTED = "#59616b"
+_MOST_LISTED_SITES = 20
+_MOST_VECTOR_MARKS = 5000
+
+
+def plot_plan(plan: Plan, ax: "Axes | None" = None) -> "Figure":
+    """Draw a plan's map, with the numbers and colours of its HTML report.
+
+    Parameters
+    ----------
+    plan
+        It must have coordinates.
+    ax
+        The axes to draw on; by default those of a new figure. They are in degrees, so a
+        GeoDataFrame in EPSG:4326 can be plotted on top.
+    """
+    require_coordinates(plan)
+    drawing, flat = Drawing.of(plan, cost_bands(plan.summary["radius"])), frame(plan)
+    low, high = _extent(drawing, flat)
+    axes: Any = ax or _new_axes((high - low) * flat.scale, headline(plan))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[])
+    axes.set(aspect=flat.scale[1] / flat.scale[0], facecolor="#f7f6f3")
+    axes.spines[:].set_color("#c6c9cd")
+    _draw_land(axes, drawing, flat)
+    _draw_sites(axes, drawing, flat)
+    _draw_clients(axes, drawing, flat, (high - low) * flat.scale)
+    _draw_trip(axes, plan, flat)
+    _draw_scale(axes, (high - low)[0] * flat.scale[0])
+    axes.set_xlabel(plan.summary["credit"], loc="right", size=7, color=_MUTED, parse_math=False)
+    legend = axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    figure: Figure = axes.get_figure()
+    return figure
+
+
+def _new_axes(metres: Floats, title: str) -> Any:
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise InputError("A figure needs Matplotlib: run `pip install matplotlib`.") from None
+    width, height = 6.5 * metres / metres.max()
+    figure, axes = pyplot.subplots(figsize=(width + 3.2, max(height, 3.6) + 1), layout="compressed")
+    # Out of pyplot's hands, a notebook shows the figure once and a loop leaks none.
+    pyplot.close(figure)
+    figure.suptitle(fill(title, int(11 * (width + 3))), size=11, parse_math=False)
+    return axes
+
+
+def _extent(drawing: Drawing, flat: Flat) -> tuple[Floats, Floats]:
+    clients = drawing.plan.clients
+    shown = [
+        *clients.geometry[clients["demand"] > 0],
+        *drawing.sites["point"],
+        *drawing.sites["region"],
+    ]
+    places = _xy(shown, flat)
+    low, high = places.min(axis=0), places.max(axis=0)
+    metres = (high - low) * flat.scale
+    longest = max(metres.max(), 200)
+    margin = np.maximum(0.06 * longest, (0.55 * longest - metres) / 2) / flat.scale
+    return low - margin, high + margin
+
+
+def _xy(geometries: Any, flat: Flat) -> Floats:
+    return flat.unwrap(shapely.get_coordinates(geometries))
+
+
+def _draw_land(axes: Any, drawing: Drawing, flat: Flat) -> None:
+    from matplotlib.collections import LineCollection
+    from shapely.plotting import patch_from_polygon
+
+    for roads in background_roads(drawing.plan, flat):
+        paths = [shapely.get_coordinates(line) for line in roads.lines]
+        style = {"color": roads.colour, "linewidth": roads.width / 2, "zorder": 0}
+        axes.add_collection(
+            LineCollection(paths, rasterized=len(paths) > _MOST_VECTOR_MARKS, **style),
+            autolim=False,
+        )
+    for site in drawing.sites.itertuples():
+        if site.region:
+            region = shapely.orient_polygons(shapely.transform(site.region, flat.unwrap))
+            style = {"facecolor": (site.colour, 0.24), "edgecolor": site.colour, "linewidth": 0.5}
+            axes.add_patch(patch_from_polygon(region, **style))
+
+
+def _draw_sites(axes: Any, drawing: Drawing, flat: Flat) -> None:
+    plan, sites = drawing.plan, drawing.sites
+    listed = len(sites) <= _MOST_LISTED_SITES
+    for site, (x, y) in zip(sites.itertuples(), _xy(sites["point"], flat), strict=True):
+        load = demand_text(site.load, plan.summary)
+        label = f"{site.number}  {_cut(site.label)}: {load}" if listed else None
+        style = {"marker": "s" if site.existing else "o", "edgecolor": INK, "linewidth": 0.7}
+        size = 130 if listed else 80
+        axes.scatter(x, y, size, site.colour, label=label, zorder=6, **style)
+        text = {"ha": "center", "va": "center_baseline", "weight": "bold", "zorder": 7}
+        axes.text(x, y, site.number, color=site.ink, size=7 if listed else 5, **text)
+    if sites["existing"].any():
+        axes.scatter([], [], 50, "white", marker="s", edgecolor=INK, label="Existing site")
+    if not sites["existing"].all():
+        axes.scatter([], [], 50, "white", edgecolor=INK, label="New site")
+    if len(others := _xy(plan.sites.geometry[plan.sites["units"] == 0], flat)):
+        style = {"marker": "D", "edgecolor": _MUTED, "linewidth": 0.5, "zorder": 3}
+        axes.scatter(*others.T, 7, "white", label="Candidate not chosen", **style)
+
+
+def _draw_clients(axes: Any, drawing: Drawing, flat: Flat, metres: Floats) -> None:
+    clients = drawing.plan.clients
+    xy, rows = _xy(clients.geometry, flat), drawing.rows(clients["site"])
+    demand = clients["demand"].to_numpy()
+    served = (rows >= 0) & (demand > 0)
+    if served.any():
+        width = np.clip(350 * spacing(flat.metres(xy)) / metres.max(), 0.9, 5)
+        weight = np.clip(demand[served] / np.quantile(demand[served], 0.9), 0.1, 2.5)
+        colours = drawing.sites["colour"].to_numpy()[rows[served]]
+        style = {"linewidth": 0, "rasterized": len(colours) > _MOST_VECTOR_MARKS, "zorder": 2}
+        axes.scatter(*xy[served].T, width**2 * weight, colours, **style)
+        axes.scatter([], [], 8, _MUTED, linewidth=0, label="Client, in its site's colour")
+    if drawing.outliers.any():
+        style = {"marker": "x", "linewidth": 0.7, "zorder": 4}
+        axes.scatter(*xy[drawing.outliers].T, 10, INK, label="Left out", **style)
+
+
+def _draw_trip(axes: Any, plan: Plan, flat: Flat) -> None:
+    if plan.longest_trip:
+        path = _xy(plan.longest_trip, flat)
+        axes.plot(*path.T, color="white", linewidth=3.2, zorder=5)
+        axes.plot(*path.T, color=INK, linewidth=1.4, zorder=5, label=trip_label(plan))
+        axes.scatter(*path[client_end(plan)], 18, "white", edgecolor=INK, zorder=5)
+
+
+def _draw_scale(axes: Any, width: float) -> None:
+    length = ticks(0, width, 8)[1]
+    label = f"{amount(length / 1000)} km" if length >= 1000 else f"{amount(length)} m"
+    style = {"transform": axes.transAxes, "color": INK, "zorder": 8}
+    axes.plot([0.04, 0.04 + length / width], [0.03] * 2, solid_capstyle="butt", **style)
+    axes.text(0.04, 0.04, label, size=8, va="bottom", **style)
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= 28 else f"{name[:27]}…"
