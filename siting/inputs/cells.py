@@ -1,0 +1,49 @@
+"""Cells as text."""
+
+from typing import Any
+
+import pandas as pd
+
+# Spaces of every kind, and the invisible marks that pasting leaves behind.
+_PADDING = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u200b\u202f\u2060\u3000\ufeff"
+
+
+def trimmed(column: pd.Series) -> pd.Series:
+    """Strip the padding from a column of text."""
+    return column.fillna("").str.strip(_PADDING)
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    """Write a column of any type as trimmed text; a missing value is blank.
+
+    >>> as_text(pd.Series([7.0, None, 1.5])).tolist()
+    ['7', '', '1.5']
+    """
+    if isinstance(column.dtype, pd.StringDtype):
+        return trimmed(column).astype(str)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        labels = as_text(pd.Series([*column.cat.categories, None], dtype=object))
+        return labels.iloc[column.cat.codes].set_axis(column.index).rename(column.name)
+    if pd.api.types.is_integer_dtype(column) and not column.hasnans:
+        return column.astype(str)
+    return trimmed(column.astype(object).map(_text).astype(str).where(column.notna(), ""))
+
+
+def guarded(text: pd.Series) -> pd.Series:
+    """Put an apostrophe before what a spreadsheet would run, in a way that can be undone.
+
+    >>> guarded(pd.Series(["=1", "'=1", "a"])).tolist()
+    ["'=1", "''=1", 'a']
+    """
+    return text.mask(text.str.match("'*[-=+@]"), "'" + text)
+
+
+def unguarded(text: pd.Series) -> pd.Series:
+    """Undo `guarded`."""
+    marked = text.str.match("'+[-=+@]")
+    return text.mask(marked, text.str[1:]) if marked.any() else text
+
+
+def _text(value: Any) -> str:
+    # Whole numbers arrive as floats from any column that has a gap.
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

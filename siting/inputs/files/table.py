@@ -1,0 +1,117 @@
+"""A table as a file holds it, and how to find it in a grid of cells."""
+
+import re
+from dataclasses import dataclass
+from statistics import median_high
+from typing import Any
+
+import pandas as pd
+
+from siting.inputs.cells import trimmed
+from siting.inputs.source import Source, listing, rows
+
+_ROWS_SEARCHED = 60
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, indexed by the row numbers that the user sees.
+
+    `header` has the names as written, of which some may be blank or repeated. `untyped` says that
+    the format has only text, so that numbers are yet to be recognised. `separator` is that of a
+    delimited file, and `shapes` the GeoSeries of a format that has geometries.
+    """
+
+    cells: pd.DataFrame
+    header: list[str]
+    untyped: bool = False
+    separator: str | None = None
+    shapes: Any = None
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame, shapes: Any = None) -> "Table":
+        """Make a table of typed columns, numbering its rows from 1."""
+        header = [str(name).strip() for name in frame.columns]
+        index = pd.RangeIndex(1, len(frame) + 1)
+        cells = pd.DataFrame(frame).set_axis(distinct(header), axis=1).set_axis(index)
+        cells.attrs = {}
+        return cls(cells, header, shapes=None if shapes is None else shapes.set_axis(index))
+
+    @classmethod
+    def of_grid(cls, grid: pd.DataFrame, source: Source, separator: str | None = None) -> "Table":
+        """Make a table of text cells, leaving out a title, padding and blank rows and columns."""
+        grid = pd.DataFrame({place: trimmed(grid[place]) for place in grid})
+        filled = grid != ""
+        grid = grid.loc[filled.any(axis=1), filled.any(axis=0)]
+        if grid.empty:
+            return cls(pd.DataFrame(), [])
+        top = _header_row(grid, source)
+        grid = grid.loc[top:, filled.loc[top:].any(axis=0)[grid.columns]]
+        header, cells = grid.iloc[0].tolist(), grid.iloc[1:]
+        if separator and not header[-1]:
+            _refuse_overflow(header, cells, source, separator)
+        return cls(cells.set_axis(distinct(header), axis=1), header, True, separator)
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Name the blank columns by their place, and number repeated names.
+
+    >>> distinct(["", "a", "A"])
+    ['column_1', 'a', 'A_2']
+    """
+    result: dict[str, str] = {}
+    for place, name in enumerate(names, 1):
+        stem = name = name or f"column_{place}"
+        copy = 1
+        while name.casefold() in result:
+            copy += 1
+            name = f"{stem}_{copy}"
+        result[name.casefold()] = name
+    return list(result.values())
+
+
+def _header_row(grid: pd.DataFrame, source: Source) -> int:
+    given = source.options.get("header_row")
+    if given is None:
+        head = grid.head(_ROWS_SEARCHED)
+        top = int(head.index[header_place(head.to_numpy().tolist())])
+        if top != grid.index[0]:
+            source.guesses.append(f"header in row {top}")
+        return top
+    if given not in grid.index:
+        raise source.error(
+            f"row {given} is blank or past the end. Give {source.flag('header_row')} the row "
+            "with the column names, counting from 1."
+        )
+    return given
+
+
+def header_place(head: list[list[str]]) -> int:
+    """Find the first row that is as wide as the data and mostly filled; titles are neither."""
+    widths = [max(place for place, cell in enumerate(row, 1) if cell) for row in head]
+    width = median_high([width for width in widths if width > 1] or [1])
+    filled = [sum(map(bool, row)) for row in head]
+    wide = (n for n in range(len(head)) if widths[n] >= width and 2 * filled[n] > width)
+    first = next(wide, 0)
+
+    def has_numbers(row: list[str]) -> bool:
+        return any(map(_NUMBER.fullmatch, row))
+
+    # Data right under a narrower row of names: that row is the header, and it lacks some names.
+    if first and filled[first - 1] > 1 and has_numbers(head[first]):
+        return first - (not has_numbers(head[first - 1]))
+    return first
+
+
+def _refuse_overflow(
+    header: list[str], cells: pd.DataFrame, source: Source, separator: str
+) -> None:
+    # A stray separator shifts the cells after it, so such a row cannot be trusted.
+    named = max(place for place, name in enumerate(header, 1) if name)
+    long = cells[(cells.iloc[:, named:] != "").any(axis=1)]
+    raise source.error(
+        f"the header names {named} columns, but there are more cells in {rows(long.index)}: "
+        f"{listing(long.iloc[0])}. Put quotes around cells that contain {separator!r}, name "
+        f"every column, or set {source.flag('separator')} or {source.flag('header_row')}."
+    )

@@ -1,0 +1,91 @@
+"""Which columns give each point its id, name and demand."""
+
+import numpy as np
+import pandas as pd
+
+from siting.inputs import columns
+from siting.inputs.cells import as_text
+from siting.inputs.source import Source, listing, quoted, rows
+
+_IDS = columns.keys("site_id client_id geoid uid uuid identifier code codigo kennung")
+_SERIALS = columns.keys("objectid fid gid osm_id")
+_NAMES = columns.keys("name nombre nom nome naam navn namn nimi nazwa название 名称 label title")
+_DEMANDS = columns.keys("population pop weight people households einwohner población habitants")
+_ROW_NUMBERS = "row"
+
+
+def id_column(cells: pd.DataFrame, source: Source) -> str | None:
+    """Choose the column of ids; None means that the rows are numbered."""
+    given = source.options.get("id")
+    if given == _ROW_NUMBERS and given not in cells:
+        return None
+    if given is not None:
+        return columns.chosen(cells, "id", source)
+    plain = [name for name in columns.known(cells, ("id",)) if (as_text(cells[name]) != "").any()]
+    likely = [
+        *columns.known(cells, _IDS),
+        *columns.known(cells, _NAMES),
+        *(name for name in cells.columns[:1] if _looks_like_labels(cells[name])),
+        *(name for name in cells if columns.words(name)[-1:] == ["id"]),
+        *columns.known(cells, _SERIALS),
+    ]
+    column = plain[0] if plain else next((n for n in likely if _identifies(cells[n])), None)
+    if column != "id":
+        source.guesses.append(f"id from {quoted(column)}" if column else "ids 1, 2, 3... by row")
+    return column
+
+
+def name_column(cells: pd.DataFrame, source: Source) -> str | None:
+    """Choose the column of names; None means that the ids serve as names."""
+    if source.options.get("name") is not None:
+        return columns.chosen(cells, "name", source)
+    partly = [name for name in cells if set(columns.words(name)) & set(_NAMES)]
+    likely = columns.known(cells, _NAMES) + [name for name in partly if _varies(cells[name])]
+    column = next((name for name in likely if (as_text(cells[name]) != "").any()), None)
+    if column not in (None, "name"):
+        source.guesses.append(f"name from {quoted(column)}")
+    return column
+
+
+def demand_column(cells: pd.DataFrame, source: Source) -> str | None:
+    """Choose the column of demand; None means 1 each. Only one called "demand" is assumed."""
+    given = source.options.get("demand")
+    if given == "1" and given not in cells:
+        return None
+    if given is not None:
+        return columns.chosen(cells, "demand", source)
+    if source.options.get("role") in ("sites", "baseline"):
+        return None
+    if named := columns.known(cells, ("demand",)):
+        source.guesses.append(f"demand from {quoted(named[0])}")
+        return named[0]
+    if unused := [name for name in cells if columns.key(name).rstrip("0123456789") in _DEMANDS]:
+        source.guesses.append(f"demand 1 each ({source.flag('demand')} can name {unused[0]!r})")
+    return None
+
+
+def check_unique(ids: pd.Series, column: str | None, source: Source) -> None:
+    """Refuse repeated ids, naming their rows."""
+    if ids.is_unique:
+        return
+    repeated = ids[ids.duplicated()].unique()
+    first_rows = ids.index[np.asarray(ids == repeated[0])]
+    raise source.error(
+        f"ids must be unique, but {quoted(column)} repeats {listing(repeated)} (the first in "
+        f"{rows(first_rows)}). Give {source.flag('id')} another column, or "
+        f"{_ROW_NUMBERS!r} to number the rows."
+    )
+
+
+def _identifies(column: pd.Series) -> bool:
+    text = as_text(column)
+    return bool(text.is_unique and (text != "").all())
+
+
+def _varies(column: pd.Series) -> bool:
+    return bool(2 * as_text(column).nunique() > len(column))
+
+
+def _looks_like_labels(column: pd.Series) -> bool:
+    text = as_text(column.head(100))
+    return bool(text.str.contains("[A-Za-z]").all() and not text.str.contains("[({°]").any())

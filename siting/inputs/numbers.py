@@ -1,0 +1,126 @@
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5, 1 234,5 and 1'234.5."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from siting.inputs.cells import as_text
+from siting.inputs.source import Source, quoted
+
+_SAMPLE = 500
+_SPACES = " \xa0\u2009\u202f'\u2019"
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+_PLAIN = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+# Text that only looks like a number: a leading zero or plus, or more digits than a float keeps.
+_CODE = r"0[0-9].*|\+.*|[0-9]{16,}|[0-9]+[eE][0-9]+"
+
+
+def _pattern(decimal: str) -> str:
+    group = f"[{_OTHER[decimal]}{_SPACES}]"
+    # Groups of two are India's lakh and crore.
+    grouped = (
+        f"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+{group}[0-9]{{3}}"
+    )
+    fraction = f"[{decimal}][0-9]"
+    return f"[-+\u2212]?(?:(?:[0-9]+|{grouped})(?:{fraction}*)?|{fraction}+)(?:[eE][-+]?[0-9]+)?"
+
+
+_PATTERNS = {decimal: _pattern(decimal) for decimal in _OTHER}
+
+
+def parse(text: pd.Series, decimal: str) -> pd.Series:
+    """Read text with this decimal mark, exactly; what is no such number becomes NaN."""
+    if decimal == "." and text.str.fullmatch(_PLAIN).all():
+        return text.astype("float64")
+    text = text.where(text.str.fullmatch(_PATTERNS[decimal]), "nan")
+    text = text.str.replace(f"[{_OTHER[decimal]}{_SPACES}]", "", regex=True)
+    return text.str.replace(",", ".").str.replace("\u2212", "-").astype("float64")
+
+
+def marks_shown(text: pd.Series) -> set[str]:
+    """Give the decimal marks of those cells that can be read only one way."""
+    point, comma = (text.str.fullmatch(_PATTERNS[decimal]) for decimal in ".,")
+    return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """What a file shows of its way to write numbers, for cells such as 1,234 that do not."""
+
+    source: Source
+    shown: frozenset[str]
+    separator: str | None
+
+    @classmethod
+    def of(cls, columns: Iterable[pd.Series], source: Source, separator: str | None) -> "Spelling":
+        """Learn from the first cells of the columns that hold only numbers."""
+        if (given := source.options.get("decimal")) not in (None, *_OTHER):
+            raise source.error(f"{source.flag('decimal')} is '.' or ',', not {quoted(given)}.")
+        samples = (as_text(column.head(_SAMPLE)) for column in columns if not _typed(column))
+        either = f"|{_PATTERNS['.']}|{_PATTERNS[',']}"
+        marks = (marks_shown(text) for text in samples if text.str.fullmatch(f"(?:{either})").all())
+        return cls(source, frozenset().union(*marks), separator)
+
+    def numbers(self, column: pd.Series, where: str) -> pd.Series:
+        """Read a column; NaN where a cell is no number. Refuses one that can be read two ways."""
+        if _typed(column):
+            return pd.Series(column.to_numpy("float64", na_value=np.nan), column.index)
+        text = as_text(column)
+        decimal = self._decimal(text)
+        if decimal is None:
+            cell = text[parse(text, ".").fillna(0) != parse(text, ",").fillna(0)]
+            raise self.source.error(
+                f"{quoted(cell.iloc[0])} in row {cell.index[0]} of {where} means one number with "
+                "a decimal point and another, or none, with a decimal comma, and the file does "
+                f"not settle which it uses. Set {self.source.flag('decimal')} to '.' or ','."
+            )
+        if not self.source.options.get("decimal") and text.str.contains(",", regex=False).any():
+            self.source.guesses.append(f"decimal {_NAMES[decimal]}")
+        return parse(text, decimal)
+
+    def typed(self, text: pd.Series) -> pd.Series:
+        """Turn a column into numbers if that is surely what it holds; blanks become missing."""
+        filled = text != ""
+        for cells in (text[filled].head(_SAMPLE), text[filled]):
+            decimal = self._decimal(cells)
+            foreign = decimal == "," and "." in self.shown
+            if decimal is None or foreign or cells.empty or cells.str.fullmatch(_CODE).any():
+                return text.where(filled)
+            values = parse(cells, decimal)
+            if not np.isfinite(values).all():
+                return text.where(filled)
+        whole = filled.all() and (values % 1 == 0).all() and values.abs().max() < 2**53
+        return values.astype("int64") if whole else values.reindex(text.index)
+
+    def _decimal(self, text: pd.Series) -> str | None:
+        if given := self.source.options.get("decimal"):
+            return given
+        marked = text[text.str.contains("[.,]")]
+        has_comma = marked.str.contains(",", regex=False).any()
+        if not has_comma and marks_shown(marked.head(_SAMPLE)):
+            return "."
+        if own := marks_shown(marked):
+            return own.pop() if len(own) == 1 else None
+        marked = marked[marked.str.fullmatch(_PATTERNS["."])]
+        if marked.empty:
+            return "."
+        if marked.str.contains(",", regex=False).any():
+            return next(iter(self.shown)) if len(self.shown) == 1 else None
+        return self._meaning_of_point()
+
+    def _meaning_of_point(self) -> str | None:
+        """Decide on 1.234, which is thousands in much of the world that separates by semicolons."""
+        if self.separator is None:
+            return "."
+        if self.shown == {","}:
+            if "decimal comma" not in self.source.guesses:
+                self.source.guesses.append("decimal comma")
+            return ","
+        return None if self.separator == ";" or len(self.shown) == 2 else "."
+
+
+def _typed(column: pd.Series) -> bool:
+    return bool(pd.api.types.is_numeric_dtype(column))

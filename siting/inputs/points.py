@@ -1,0 +1,215 @@
+"""Clients and sites, from any file or frame, as one kind of table."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias, Unpack
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from siting.inputs import columns, identity, limits
+from siting.inputs.cells import as_text
+from siting.inputs.coordinates import find_shapes, has_coordinates
+from siting.inputs.files import formats
+from siting.inputs.files.layers import of_frame
+from siting.inputs.files.table import Table, distinct
+from siting.inputs.locations import WGS84, Locations, given_crs, locate_shapes
+from siting.inputs.numbers import Spelling
+from siting.inputs.rasters import read_raster
+from siting.inputs.source import PointOptions, Source, quoted, rows
+from siting.model.arrays import Mask
+from siting.model.text import counted
+
+Points: TypeAlias = "str | PathLike[str] | pd.DataFrame"
+
+_OURS = ("id", "name", "demand", "shape", "geometry")
+
+
+def read_points(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataFrame:
+    """Read clients or sites from a table, a workbook, a GIS file or a population raster.
+
+    Every option is guessed when it is left out, and the guesses are listed in `attrs["notes"]`.
+
+    Parameters
+    ----------
+    source
+        A path, or a DataFrame.
+    demand
+        The column of demand. By default the one called "demand", else 1 each ("1" forces that).
+    id, name
+        The columns of ids ("row" numbers the rows) and of names.
+    x, y, geometry
+        The two columns of coordinates, or the one of "lat, lon" pairs, WKT or GeoJSON.
+    crs, default_crs
+        The coordinates' CRS. `crs` overrules the file; `default_crs` yields to the file's own
+        CRS, and to coordinates that are plainly degrees.
+    swap
+        Exchange x and y.
+    layer
+        The layer, the sheet, the file in an archive or the band of a raster.
+    encoding, separator, decimal, header_row
+        How a text table is written; rows count from 1.
+    cell_size
+        Pool a raster's cells into squares of about this many metres.
+    drop_bad_rows
+        Leave out rows with unusable coordinates, demand or id; `attrs["dropped"]` counts them.
+    role
+        "clients" or "sites": makes messages name that file's command-line flags.
+
+    Returns
+    -------
+    A table in EPSG:4326 with the columns `id` (unique text), `name`, `demand`, the file's own
+    columns and a point a row. Polygons are kept in a second geometry column, `shape`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read without doubt. The message names the option that settles it.
+    """
+    return _read(source, options, need_coordinates=True)
+
+
+def read_table(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataFrame:
+    """Read as `read_points` does, but give a file without coordinates geometries of None."""
+    return _read(source, options, need_coordinates=False)
+
+
+def as_points(frame: pd.DataFrame, *, demand: str | None = None) -> gpd.GeoDataFrame:
+    """Bring a user's frame to the form of `read_table`; one in that form comes back equal."""
+    was = frame.attrs.get("columns", {})
+    if demand is not None and demand not in frame:
+        demand = was.get(demand, demand)
+    if was and "demand" not in was.values() and demand not in (None, "demand"):
+        frame = frame.drop(columns="demand", errors="ignore")
+    is_geo = isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None
+    if is_geo and frame.crs is None and frame.geometry.notna().any():
+        raise Source("The GeoDataFrame", {}).error("it has no CRS. Give it one with set_crs().")
+    points = read_table(frame, demand=demand)
+    now = points.attrs["columns"]
+    points.attrs = {**points.attrs, "notes": [], **frame.attrs}
+    if was:
+        points.attrs["columns"] = {old: now.get(new, new) for old, new in was.items()}
+    return points
+
+
+def _read(data: Points, options: PointOptions, need_coordinates: bool) -> gpd.GeoDataFrame:
+    if isinstance(data, pd.DataFrame):
+        source = Source.of(f"The {type(data).__name__}", options, PointOptions)
+        return _build(of_frame(data), source, need_coordinates)
+    source = Source.of(Path(data).name, options, PointOptions)
+    with formats.opened(Path(data).expanduser(), source) as path:
+        if path.suffix.lower() in formats.RASTERS:
+            table = read_raster(path, source)
+        elif options.get("cell_size") is not None:
+            raise source.error(f"{source.flag('cell_size')} is only for rasters.")
+        else:
+            table = formats.read_file(path, source, has_coordinates)
+    return _build(table, source, need_coordinates)
+
+
+def _build(table: Table, source: Source, need_coordinates: bool) -> gpd.GeoDataFrame:
+    cells = table.cells
+    if len(cells) == 0:
+        raise source.error("it has no rows of data.")
+    limits.check(source, len(cells), limits.POINTS, "rows")
+    spelling = Spelling.of((cells[name] for name in cells), source, table.separator)
+    places = _locations(table, source, spelling, need_coordinates)
+    roles = {
+        "id": identity.id_column(cells, source),
+        "name": identity.name_column(cells, source),
+        "demand": identity.demand_column(cells, source),
+    }
+    frame, faults = _core(cells, roles, spelling)
+    keep = _good_rows(places.faults | faults, cells, source)
+    identity.check_unique(frame["id"][keep], roles["id"], source)
+    renamed = _own_names(table, roles, source)
+    own = {
+        new: spelling.typed(cells[old]) if table.untyped and old != roles["id"] else cells[old]
+        for old, new in renamed.items()
+        if new not in frame
+    }
+    if places.polygons is not None:
+        own["shape"] = gpd.GeoSeries(places.polygons, cells.index, WGS84)
+    elif "shape" in own:
+        own["shape"] = gpd.GeoSeries(own["shape"]).to_crs(WGS84)
+    frame = pd.concat([frame, pd.DataFrame(own, cells.index)], axis=1)
+    frame = gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(places.points, cells.index, WGS84))
+    frame = frame[keep].reset_index(drop=True)
+    frame.attrs = {
+        "notes": source.notes(),
+        "dropped": source.dropped + int((~keep).sum()),
+        "columns": renamed,
+        "label": source.label,
+        "numbered": roles["id"] is None and source.options.get("id") is None,
+    }
+    return frame
+
+
+def _locations(table: Table, source: Source, spelling: Spelling, needed: bool) -> Locations:
+    crs = given_crs(source)
+    found = find_shapes(table, source, spelling, projected=bool(crs and crs.is_projected))
+    if found is not None:
+        return locate_shapes(found, source)
+    if needed:
+        raise source.error(
+            f"no coordinates were found. Name them with {source.flag('x')} and "
+            f"{source.flag('y')}, or {source.flag('geometry')}. {columns.available(table.cells)}"
+            + f" If these are not its columns, set {source.flag('header_row')} or "
+            f"{source.flag('separator')}." * table.untyped
+        )
+    return Locations(np.full(len(table.cells), None), None, {})
+
+
+def _core(
+    cells: pd.DataFrame, roles: dict[str, str | None], spelling: Spelling
+) -> tuple[pd.DataFrame, dict[str, Mask]]:
+    """Make the id, name and demand columns, and mark the rows where they are unusable."""
+    numbered = pd.Series(np.arange(1, len(cells) + 1), cells.index)
+    ids = as_text(cells[roles["id"]] if roles["id"] else numbered)
+    names = as_text(cells[roles["name"]]) if roles["name"] else ids
+    column = quoted(roles["demand"])
+    demand = pd.Series(1.0, cells.index)
+    if roles["demand"]:
+        demand = spelling.numbers(cells[roles["demand"]], column)
+    faults = {
+        f"a blank id in {quoted(roles['id'])}": (ids == "").to_numpy(),
+        f"a demand in {column} that is blank or not a number": ~np.isfinite(demand.to_numpy()),
+        f"a negative demand in {column}": demand.to_numpy() < 0,
+    }
+    return pd.DataFrame(
+        {"id": ids, "name": names.where(names != "", ids), "demand": demand}
+    ), faults
+
+
+def _good_rows(faults: dict[str, Mask], cells: pd.DataFrame, source: Source) -> Mask:
+    bad: Mask = np.any(list(faults.values()), axis=0)
+    if not bad.any():
+        return ~bad
+    causes = "; ".join(
+        f"{fault} in {rows(cells.index[mask])}" for fault, mask in faults.items() if mask.any()
+    )
+    if source.options.get("drop_bad_rows") and not bad.all():
+        source.warnings.append(f"dropped {counted(bad.sum(), 'row')}: {causes}")
+        return ~bad
+    first = cells[bad].iloc[0]
+    example = f" Row {first.name} is {quoted(' | '.join(as_text(first)))}." * (len(first) > 0)
+    fix = f" Mend the file, or leave such rows out with {source.flag('drop_bad_rows')}."
+    raise source.error(f"found {causes}.{example}{' No row is usable.' if bad.all() else fix}")
+
+
+def _own_names(table: Table, roles: dict[str, str | None], source: Source) -> dict[str, str]:
+    """Give each of the file's columns its name in the result.
+
+    A column that is the id, name or demand, and is called so, becomes ours. Any other with one of
+    our names, in any case since GeoPackage ignores case, steps aside.
+    """
+    ours = {old: role for role, old in roles.items() if old and old.casefold() == role}
+    if "shape" in table.cells and table.cells["shape"].dtype.name == "geometry":
+        ours["shape"] = "shape"
+    clashing = [old for old in table.cells if old.casefold() in _OURS and old not in ours]
+    staying = [old for old in table.cells if old not in clashing]
+    aside = distinct(staying + [f"{old}_input" for old in clashing])[len(staying) :]
+    moved = dict(zip(clashing, aside, strict=True))
+    source.guesses += [f"{quoted(old)} kept as {quoted(new)}" for old, new in moved.items()]
+    return {old: ours.get(old) or moved.get(old, old) for old in table.cells}
