@@ -96,7 +96,7 @@ def _draw_land(axes: Any, drawing: Drawing, flat: Flat) -> None:
 
     for roads in background_roads(drawing.plan, flat):
         paths = [shapely.get_coordinates(line) for line in roads.lines]
-        style = {"color": roads.colour, "linewidth": roads.width / 2, "zorder": 0}
+        style: dict[str, Any] = {"color": roads.colour, "linewidth": roads.width / 2, "zorder": 0}
         axes.add_collection(
             LineCollection(paths, rasterized=len(paths) > _MOST_VECTOR_MARKS, **style),
             autolim=False,
@@ -137,7 +137,11 @@ def _draw_clients(axes: Any, drawing: Drawing, flat: Flat, metres: Floats) -> No
         width = np.clip(350 * spacing(flat.metres(xy)) / metres.max(), 0.9, 5)
         weight = np.clip(demand[served] / np.quantile(demand[served], 0.9), 0.1, 2.5)
         colours = drawing.sites["colour"].to_numpy()[rows[served]]
-        style = {"linewidth": 0, "rasterized": len(colours) > _MOST_VECTOR_MARKS, "zorder": 2}
+        style: dict[str, Any] = {
+            "linewidth": 0,
+            "rasterized": len(colours) > _MOST_VECTOR_MARKS,
+            "zorder": 2,
+        }
         axes.scatter(*xy[served].T, width**2 * weight, colours, **style)
         axes.scatter([], [], 8, _MUTED, linewidth=0, label="Client, in its site's colour")
     if drawing.outliers.any():

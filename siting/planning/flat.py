@@ -27,7 +27,9 @@ class Flat:
     @property
     def scale(self) -> Floats:
         """Metres per degree of longitude and of latitude."""
-        return _METRES_PER_DEGREE * np.array([np.cos(np.radians(self.latitude)), 1.0])
+        return np.array(
+            [_METRES_PER_DEGREE * np.cos(np.radians(self.latitude)), _METRES_PER_DEGREE]
+        )
 
     def unwrap(self, degrees: Floats) -> Floats:
         """Move longitudes by whole turns to the centre's side: -179 beside 179 becomes 181."""

@@ -37,6 +37,7 @@ def service_regions(
     clients = clients[clients["demand"] > 0]
     owner = pd.Index(opened["id"]).get_indexer(clients["site"])
     shapes = np.asarray(clients["shape"]) if "shape" in clients else np.full(len(clients), None)
+    shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     shaped = shapely.area(shapes) > 0
     located = ~shaped & (shapely.get_num_coordinates(np.asarray(clients.geometry)) > 0)
 
@@ -54,7 +55,6 @@ def service_regions(
 
 def _dissolved(shapes: Any, owner: Ints, count: int) -> Any:
     """Merge each site's polygons; where those of two sites overlap, the first keeps the land."""
-    shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     areas = np.array([_polygons(shapely.union_all(shapes[owner == i])) for i in range(count)])
     for later, earlier in shapely.STRtree(areas).query(areas, predicate="intersects").T:
         if earlier < later:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from siting.model.arrays import Floats, Mask
+from siting.model.arrays import Floats, Ints, Mask
 
 INK = "#1b1f24"
 
@@ -32,6 +32,7 @@ _VISIONS = np.array(
     ]
 )
 _CLEARLY_DIFFERENT = 0.27
+_TRIED_SITES = 1000  # Over all orders in which the sites are coloured.
 
 
 def ramp(count: int) -> list[str]:
@@ -55,16 +56,28 @@ def site_colours(
 
     A site keeps its `earlier` colour where its neighbours allow.
     """
-    earlier = earlier or {}
     neighbours = _neighbours(regions)
-    chosen = np.full(len(ids), -1)
-    for i in sorted(range(len(ids)), key=lambda i: (ids[i] not in earlier, -neighbours[i].sum())):
-        beside = chosen[neighbours[i] & (chosen >= 0)]
+    wanted = np.array([(earlier or {}).get(site, "") for site in ids], dtype=object)
+    random = np.random.default_rng(0)
+    ranks = [-neighbours.sum(axis=1), *random.random((_TRIED_SITES // max(len(ids), 10), len(ids)))]
+    tries = [_greedy(np.lexsort((rank, wanted == "")), neighbours, wanted) for rank in ranks]
+
+    def faults(chosen: Ints) -> tuple[float, int]:
+        apart = _differences()[np.ix_(chosen, chosen)][neighbours]
+        return float((_CLEARLY_DIFFERENT - apart).clip(0).sum()), -len(set(chosen))
+
+    return [SITE_COLOURS[colour] for colour in min(tries, key=faults)]
+
+
+def _greedy(order: Ints, neighbours: Mask, wanted: Any) -> Ints:
+    chosen = np.full(len(order), -1)
+    for site in order:
+        beside = chosen[neighbours[site] & (chosen >= 0)]
         clarity = _differences()[:, beside].min(axis=1, initial=_CLEARLY_DIFFERENT)
         uses = np.bincount(chosen[chosen >= 0], minlength=len(SITE_COLOURS))
-        changed = np.array(SITE_COLOURS) != earlier.get(ids[i], "")
-        chosen[i] = np.lexsort((uses, changed, -clarity))[0]
-    return [SITE_COLOURS[colour] for colour in chosen]
+        changed = np.array(SITE_COLOURS) != wanted[site]
+        chosen[site] = np.lexsort((uses, changed, -clarity))[0]
+    return chosen
 
 
 def _neighbours(areas: Any) -> Mask:
@@ -74,6 +87,7 @@ def _neighbours(areas: Any) -> Mask:
         gap = np.sqrt(np.nanmedian(shapely.area(areas))) / 10
         rough = shapely.simplify(areas, gap / 4)
         near[*shapely.STRtree(rough).query(rough, predicate="dwithin", distance=gap)] = True
+    np.fill_diagonal(near, False)
     return near
 
 
@@ -87,4 +101,4 @@ def _differences() -> Floats:
 
 
 def _linear(colour: str) -> Floats:
-    return (np.array(list(bytes.fromhex(colour[1:]))) / 255) ** 2.2
+    return np.array([(level / 255) ** 2.2 for level in bytes.fromhex(colour[1:])])

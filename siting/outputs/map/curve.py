@@ -11,7 +11,7 @@ from siting.outputs.map.panel import SETTING_NAMES
 from siting.planning.sweep import Sweep
 
 # The plotting area inside the template's view box.
-_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 326, 26, 160
+_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 326, 38, 160
 
 _MEASURES = {
     "center": "Longest trip",

@@ -54,7 +54,7 @@ class Report(folium.Map):
         root.header.add_child(_Verbatim(_head()), name="siting")
         root.header.add_child(_Verbatim(f"<title>{escape(self._title)}</title>"), name="title")
         self._support_added_layers(root)
-        super().render(**kwargs)
+        super().render(**kwargs)  # type: ignore[no-untyped-call]
         # Folium's own styles fill the window and forbid zooming the page.
         root.header.add_child(_Verbatim(""), name=self.get_name())
         body = _templates().get_template("report.html").render(id=self.get_name(), **self._content)
@@ -77,7 +77,7 @@ class Report(folium.Map):
             self.glyphicons_css = folium.Map.glyphicons_css
 
 
-class _Verbatim(Element):
+class _Verbatim(Element):  # type: ignore[misc]
     """Text that Jinja never sees."""
 
     def __init__(self, text: str) -> None:
@@ -88,7 +88,7 @@ class _Verbatim(Element):
         return self.text
 
 
-class _Starter(MacroElement):
+class _Starter(MacroElement):  # type: ignore[misc]
     """The call that draws the plan: after the map is made, before the layers added to it."""
 
     def __init__(self, data: dict[str, Any]) -> None:

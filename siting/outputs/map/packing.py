@@ -19,7 +19,7 @@ def integers(values: ArrayLike) -> str:
     >>> integers([1, 1, 0, 64])
     'AgABgAE='
     """
-    steps = np.diff(np.asarray(values, dtype=np.int64), prepend=0)
+    steps: Any = np.diff(np.asarray(values, dtype=np.int64), prepend=0)
     zigzag = (steps << 1) ^ (steps >> 63)
     rest = zigzag[:, None] >> np.arange(0, max(int(zigzag.max(initial=0)).bit_length(), 1), 7)
     wanted = rest > 0

@@ -68,7 +68,7 @@ def _drawings(plans: Sequence[Plan | None]) -> list[Drawing | None]:
     colours: dict[str, str] = {}
     drawings = []
     for plan in plans:
-        drawing = plan and Drawing.of(plan, bands, colours)
+        drawing = Drawing.of(plan, bands, colours) if plan else None
         drawings.append(drawing)
         if drawing:
             colours = dict(zip(drawing.sites["id"], drawing.sites["colour"], strict=True))

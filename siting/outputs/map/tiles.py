@@ -1,5 +1,6 @@
 """The optional background tiles."""
 
+import re
 from typing import Any
 
 import xyzservices
@@ -11,7 +12,9 @@ _DEFAULT = "OpenStreetMap.Mapnik"
 
 def tile_layer(tiles: str | None) -> dict[str, Any]:
     """Describe the tiles that the page can switch on; those that the user chose start on."""
-    if tiles and all(f"{{{letter}}}" in tiles.replace("{-y}", "{y}") for letter in "zxy"):
+    # Leaflet fills in a subdomain and a resolution too, and stops at any other placeholder.
+    placeholders = set(re.findall(r"\{(.*?)\}", tiles or "")) - {"s", "r"}
+    if placeholders in ({"z", "x", "y"}, {"z", "x", "-y"}):
         return {"url": tiles, "credit": "", "maxZoom": 19, "on": True}
     try:
         provider = xyzservices.providers.query_name(tiles or _DEFAULT)
@@ -19,7 +22,8 @@ def tile_layer(tiles: str | None) -> dict[str, Any]:
     except ValueError:
         raise InputError(
             f"The tiles {tiles!r} are neither a URL with {{z}}, {{x}} and {{y}} nor a provider "
-            f"that needs no key, such as {_DEFAULT}. For one with a key, give its whole URL."
+            f"that needs no key, such as {_DEFAULT}. For one with a key, give its URL with the "
+            "key filled in."
         ) from None
     return {
         "url": url,

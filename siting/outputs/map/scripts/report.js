@@ -65,7 +65,7 @@ function asHtml(text) {
 
 // Keeps the whole plan in view through resizing and printing, until the reader moves the map.
 function startFraming(root, map, extent) {
-  const fit = () => map.fitBounds(extent, { padding: [26, 26], maxZoom: 17, animate: false });
+  const fit = () => map.fitBounds(extent, { padding: [18, 18], maxZoom: 17, animate: false });
   const place = () => [map.getCenter(), map.getZoom()];
   let fitted;
   const resize = (change) => {

@@ -84,13 +84,17 @@ class View {
     };
   }
 
-  // The clients and the sites that any plan opens.
+  // The clients, and the sites, regions and trip of every plan.
   extent(plans) {
     const { clients, sites } = this.backdrop;
     const bounds = L.latLngBounds([]);
     const anyDemand = clients.demand.some(Boolean);
     clients.demand.forEach((demand, i) => (demand || !anyDemand) && bounds.extend(clients.latLng(i)));
-    for (const site of plans.flatMap((plan) => plan?.sites ?? [])) bounds.extend(sites.latLng(site.candidate));
+    for (const plan of plans.filter(Boolean)) {
+      for (const site of plan.sites) bounds.extend(sites.latLng(site.candidate));
+      const lines = [plan.trip?.line, ...plan.sites.map((site) => site.region)].filter(Boolean);
+      for (const vertex of lines.flatMap(unpackLatLngs).flat()) bounds.extend(vertex);
+    }
     return bounds;
   }
 

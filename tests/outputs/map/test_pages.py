@@ -1,0 +1,110 @@
+"""What the page says, read without a browser."""
+
+import re
+from dataclasses import replace
+from html import unescape
+
+import folium
+import pytest
+
+from siting import InputError
+from siting.outputs.map import map_html, plan_map, sweep_html
+from tests.outputs.map.town import sweep_of, town, with_questions, without_coordinates
+
+
+def section(html, name):
+    inner = re.search(f'<section class="{name}">(.*?)</section>', html, re.S)[1]
+    return " ".join(unescape(re.sub("<.*?>", " ", inner)).split())
+
+
+@pytest.fixture(scope="module")
+def html():
+    return map_html(with_questions(town()))
+
+
+def test_sites_are_listed_from_the_north_with_their_loads_and_bounds(html):
+    assert section(html, "loads").endswith(
+        "1 West existing 70 trips up to 7 minutes min 40 · max 80 "
+        "2 East 50 trips up to 5 minutes min 40 · max 80"
+    )
+    assert re.findall(r'<u style="left:(.*?)%', html) == ["50.0", "100.0"] * 2
+
+
+def test_units_multiply_the_bounds():
+    plan = town()
+    html = map_html(replace(plan, sites=plan.sites.assign(units=[1, 0, 2])))
+    assert "2 units 70 trips up to 7 minutes min 80 · max 160" in section(html, "loads")
+
+
+def test_the_histogram_counts_demand_not_clients(html):
+    # Within one step of either site: the spot itself and its four neighbours, 2 people each.
+    text = section(html, "travel").replace("\N{EN DASH}", "-")
+    assert "0-1 20 16%" in text
+    assert text.endswith("6-7 2 1.6% Left out 2 1.6%")
+
+
+def test_settings_have_units_and_leave_out_what_is_not_set(html):
+    text = section(html, "settings")
+    assert (
+        "Minimum load 40 people Maximum load 80 people Outliers allowed 2% Travel on foot" in text
+    )
+    assert text.endswith("Data: © Town surveyors")
+
+
+def test_the_baseline_groups_and_closures_are_reported(html):
+    comparison = section(html, "comparison")
+    assert "Longest trip minutes 9 7" in comparison
+    assert (
+        "Longer trip for 26 people, by 2.5 minutes on average and 7 minutes at most" in comparison
+    )
+    assert comparison.endswith("Opens: East . Closes: Old clinic .")
+    none = "\N{EN DASH}"
+    groups = f"Old clinic 2 {none} {none} 100% 100% 0% Centre 120 7 2.8 0% 35% 25%"
+    assert section(html, "groups").endswith(groups)
+    assert section(html, "closures").endswith(f"2 East 6 42 1 West time ran out {none} {none}")
+    assert 'class="closures"' not in map_html(town())
+
+
+def test_an_outlier_without_a_route_says_so():
+    plan = town()
+    plan.clients.loc[60, ["nearest_site", "nearest_cost"]] = None
+    assert section(map_html(plan), "outliers").endswith("c20-1 no route")
+
+
+def test_the_same_plan_gives_the_same_page_with_leaflets_licence(html):
+    assert html == map_html(with_questions(town()))
+    assert "Volodymyr Agafonkin" in html
+    assert "Redistributions in binary form" in html
+
+
+def test_other_folium_maps_keep_their_links():
+    before = list(folium.Map.default_js)
+    drawn = plan_map(town())
+    folium.Marker((47, 9.5), icon=folium.Icon()).add_to(drawn)
+    assert drawn.get_root().render().count("awesome-markers.js") == 1
+    assert folium.Map().default_js == before
+
+
+def test_a_plan_without_coordinates_has_no_map():
+    with pytest.raises(InputError, match="no coordinates"):
+        plan_map(without_coordinates(town()))
+
+
+def test_a_named_tile_provider_brings_its_credit():
+    assert "CC-BY-SA" in map_html(town(), tiles="OpenTopoMap")
+
+
+@pytest.mark.parametrize(
+    "tiles", ["nonesuch", "https://t.example/{z}/{x}", "/{z}/{x}/{y}?k={key}", "MapBox"]
+)
+def test_unusable_tiles_are_refused(tiles):
+    with pytest.raises(InputError, match="tiles"):
+        map_html(town(), tiles=tiles)
+
+
+def test_the_curve_is_to_scale_and_shows_what_is_unproven():
+    html = sweep_html(sweep_of(town(last_western=5), town(last_western=7)))
+    ticks = re.findall(r'class="grid" d="M\S+ ([\d.]+)H.*?>(\d+)</text>', html, re.S)
+    height = {label: y for y, label in ticks}
+    assert re.findall(r'<circle cx="\S+" cy="(\S+)"', html) == [height["6"], height["8"]]
+    assert re.findall(r'class="bound" d="M\S+ (\S+)V(\S+?)m', html) == [(height["8"], height["6"])]
