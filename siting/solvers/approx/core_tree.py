@@ -42,22 +42,21 @@ class CoreTree:
 def grow_core_tree(reach: Mask, cost: Floats) -> CoreTree:
     """Build the trees by a breadth-first search in which a new core adopts its neighbours at once.
 
-    No neighbour of a core is left over to become a core, so cores share no client. A client is
-    looked at only once, because all its sites then join the tree: the work is one pass of `reach`.
+    No neighbour of a core is left over to become a core, so cores share no client. A client whose
+    sites have all joined is not looked at again, so the work is a few passes over `reach`.
     """
     parent, layer, root = np.full((3, reach.shape[1]), -1)
     unseen = np.ones(len(reach), dtype=bool)
 
     def free_neighbours(site: int) -> Ints:
-        clients = np.flatnonzero(reach[:, site] & unseen)
-        unseen[clients] = False
-        return np.flatnonzero(reach[clients].any(axis=0) & (layer < 0))
+        return np.flatnonzero(reach[reach[:, site] & unseen].any(axis=0) & (layer < 0))
 
     def add_core(core: int, under: int) -> list[int]:
         parent[core] = under
         layer[core], root[core] = (layer[under] + 1, root[under]) if under >= 0 else (0, core)
         children = free_neighbours(core)
         parent[children], layer[children], root[children] = core, layer[core] + 1, root[core]
+        unseen[reach[:, core]] = False
         return [int(child) for child in children]
 
     for start in np.flatnonzero(reach.any(axis=0)):
@@ -67,6 +66,7 @@ def grow_core_tree(reach: Mask, cost: Floats) -> CoreTree:
             for neighbour in free_neighbours(site):
                 if layer[neighbour] < 0:
                     odd_sites += add_core(neighbour, site)
+            unseen[reach[:, site]] = False
     return CoreTree(parent, layer, root, _homes(reach, cost, np.flatnonzero(layer % 2 == 0)))
 
 

@@ -29,7 +29,7 @@ def round_by_hubs(graph: Graph, piece: Piece, mass: Ints) -> Ints:
     for anchor in reversed(range(len(piece.parent))):
         hubs = np.flatnonzero(piece.balls[anchor])
         held, spares = mass[hubs], []
-        for place, hub in enumerate(hubs):
+        for place, hub in enumerate(hubs.tolist()):
             whole, fraction = divmod(sum(share for share, _ in items[hub]), ONE)
             ranked = [site for _, site in sorted(items[hub], reverse=True)]
             units[ranked[:whole]] = 1

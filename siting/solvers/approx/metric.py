@@ -9,7 +9,7 @@ from siting.model.problem import Problem
 TOLERANCE = 1e-6
 """The relative error allowed in a cost; enough for single precision."""
 
-_MOST_STEPS = 2e9  # About a second.
+_MOST_STEPS = 1e9  # About a second.
 
 
 def is_metric(problem: Problem) -> bool:

@@ -38,13 +38,13 @@ def pass_down(tree: CoreTree, slots: Slots, max_load: Ints) -> tuple[Slots, list
         seats_of_home[home].append(seat)
     roomy: dict[int, deque[int]] = defaultdict(deque)
     for slot in sorted(np.flatnonzero(room), key=lambda slot: tree.layer[slots.core[slot]]):
-        roomy[int(tree.root[slots.core[slot]])].append(slot)
+        roomy[int(tree.root[slots.core[slot]])].append(int(slot))
 
     routes = []
     for client in np.flatnonzero(waiting).tolist():
         targets = roomy[int(tree.home[client])]
         while waiting[client] and targets:
-            target = int(targets[0])
+            target = targets[0]
             queues = [seats_of_home[core] for core in _between(tree, int(slots.core[target]))]
             given_up = [queue[0] for queue in queues]
             amount = int(min(waiting[client], room[target], *unmoved[given_up]))

@@ -29,7 +29,8 @@ class Relaxation:
         groups = graph.reach[:, piece.sites].any(axis=1)
         self._reach, self._demand = graph.reach[np.ix_(groups, piece.sites)], graph.demand[groups]
         self._degree = graph.degree[piece.sites]
-        self._max_load = variant.instance.high[piece.sites]
+        self._holds = np.minimum(variant.instance.high[piece.sites], self._degree)
+        self._scale = float(self._demand.mean())
         self._optima: dict[int, float] = {}
         self.openings: dict[int, Floats] = {}
         self.served = self._by_capacity(most_units)
@@ -37,8 +38,7 @@ class Relaxation:
 
     def solve(self, units: int, clock: Clock) -> None:
         """Solve the LP for this many units, and tighten `served` with what that shows."""
-        scale = float(self._demand.mean())
-        model, opening = self._model(units, scale, clock)
+        model, opening = self._model(units, clock)
         result = run(model, clock)
         if result.status == "stopped":
             raise OutOfTime
@@ -47,20 +47,21 @@ class Relaxation:
             self.served[units:] = -np.inf
             return
         self.openings[units] = np.array([variable.value() for variable in opening])
-        self._optima[units] = -result.bound * scale
+        self._optima[units] = -result.bound * self._scale
         self._tighten(units)
 
     def _by_capacity(self, most_units: int) -> Floats:
         total, min_load = int(self._demand.sum()), self._variant.min_load
-        holds: Ints = np.sort(np.minimum(self._max_load, self._degree))[::-1]
+        holds: Ints = np.sort(self._holds)[::-1]
         if min_load:
             most_units = min(most_units, total // min_load)
         if self._variant.cell.soft:
             if not min_load:  # Further units would stay empty.
-                most_units = min(most_units, sum((-(-self._degree // self._max_load)).tolist()))
+                most_units = min(most_units, sum((-(-self._degree // self._holds)).tolist()))
             holds = np.full(most_units, holds[0])
         capacity = np.cumsum(holds[:most_units], dtype=np.float64)
-        return np.minimum(np.concatenate([[0], capacity]), total)
+        served: Floats = np.minimum(np.concatenate([[0], capacity]), total)
+        return served
 
     def _tighten(self, units: int) -> None:
         """The optimum is concave in the units: a chord, extended, passes above it."""
@@ -74,34 +75,40 @@ class Relaxation:
                 bound = np.where((along < 0) | (along > 1), np.minimum(bound, chord), bound)
         self.served = np.minimum(self.served, np.floor(bound))
 
-    def _model(
-        self, units: int, scale: float, clock: Clock
-    ) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
-        """Maximise the demand served; x is the share of a group that a site serves."""
+    def _model(self, units: int, clock: Clock) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
+        """Maximise the demand served: y opens a site, and z is the share served of a group.
+
+        The paper's rows x <= y enter only as their sums per group and per site. No proof needs
+        more, and a row per pair makes the LP far slower.
+        """
         model = pulp.LpProblem("relaxation", pulp.LpMinimize)
-        weight, min_load = (self._demand / scale).tolist(), self._variant.min_load / scale
         most = units if self._variant.cell.soft else 1
-        opening = [model.add_variable(f"y{site}", 0, most) for site in range(len(self._degree))]
-        shares: list[list[pulp.LpVariable]] = [[] for _ in weight]
-        loads = []
-        for site, y in enumerate(opening):
-            clock.check()
-            terms = []
-            for group in np.flatnonzero(self._reach[:, site]).tolist():
-                x = model.add_variable(f"x{group}_{site}", 0, 1)
-                model += x <= y
-                shares[group].append(x)
-                terms.append(weight[group] * x)
-            loads.append(pulp.lpSum(terms))
-            if min_load:
-                model += loads[-1] >= min_load * y
-            if self._max_load[site] < self._degree[site]:
-                model += loads[-1] <= float(self._max_load[site] / scale) * y
-        for group_shares in shares:
-            clock.check()
-            model += pulp.lpSum(group_shares) <= 1
+        opening = [model.add_variable(f"y{site}", 0, most) for site in range(len(self._holds))]
+        model += pulp.lpSum(opening) == units
         for ball in self.piece.balls:
             model += pulp.lpSum(opening[site] for site in np.flatnonzero(ball)) >= 1
-        model += pulp.lpSum(opening) == units
-        model += -pulp.lpSum(loads)
+
+        min_load, has_loads = self._variant.min_load, self._variant.instance.has_loads
+        loads: list[list[pulp.LpAffineExpression]] = [[] for _ in opening]
+        served = []
+        # Handing the model to the solver cannot be stopped, and takes up to as long as building it.
+        reserve = clock.remaining / 2
+        for group, weight in enumerate((self._demand / self._scale).tolist()):
+            if clock.remaining < reserve:
+                raise OutOfTime
+            sites = np.flatnonzero(self._reach[group]).tolist()
+            z = model.add_variable(f"z{group}", 0, 1)
+            served.append(weight * z)
+            model += pulp.lpSum(opening[site] for site in sites) >= z
+            if has_loads:
+                shares = [model.add_variable(f"x{group}_{site}", 0, 1) for site in sites]
+                model += pulp.lpSum(shares) == z
+                for site, x in zip(sites, shares, strict=True):
+                    loads[site].append(weight * x)
+        if has_loads:
+            for y, terms, holds in zip(opening, loads, self._holds.tolist(), strict=True):
+                model += pulp.lpSum(terms) <= holds / self._scale * y
+                if min_load:
+                    model += pulp.lpSum(terms) >= min_load / self._scale * y
+        model += -pulp.lpSum(served)
         return model, opening

@@ -33,7 +33,7 @@ class Variant:
     @classmethod
     def of(cls, problem: Problem) -> "Variant":
         """Find the problem's cell, or raise `InputError` if the paper has none for it."""
-        instance = Instance.of(problem)
+        instance = _in_whole_clients(problem)
         _check_model(problem, instance)
         usable = instance.high >= instance.low
         counted = problem.k is not None or problem.max_sites is not None
@@ -59,6 +59,15 @@ class Variant:
         return within & (most >= max(self.min_load, 1))
 
 
+def _in_whole_clients(problem: Problem) -> Instance:
+    """The paper's p is a number of clients: a fraction of an outlier lets nobody go unserved."""
+    instance = Instance.of(problem)
+    if instance.split or np.ptp(problem.demand[problem.demand > 0]):
+        return instance
+    clients = instance.budget // int(instance.weight.max())
+    return Instance.of(problem.replace(outliers=clients * float(problem.demand.max())))
+
+
 def _clients_are_sites(instance: Instance) -> bool:
     """With several people to a point there are more clients than sites: the supplier version."""
     cost = instance.cost
@@ -77,7 +86,7 @@ def _check_model(problem: Problem, instance: Instance) -> None:
         return
     if np.ptp(problem.demand[problem.demand > 0]):
         _refuse("cannot keep clients of unequal demand whole", "allow demand to be split")
-    _refuse("needs soft capacities and their outliers in whole clients", "allow demand to be split")
+    _refuse("needs soft capacities to hold whole clients", "round the load bounds")
 
 
 def _refuse(limit: str, fix: str) -> NoReturn:
