@@ -1,0 +1,1 @@
+"""OpenStreetMap files and downloads, as ways for routing and as tables of points."""

@@ -1,0 +1,145 @@
+"""Ways and nodes out of a .osm.pbf or .osm file."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import osmium
+import shapely
+
+from siting.inputs.osm.files import osm_file, reading
+from siting.inputs.osm.ways import Tags, Ways
+from siting.model.arrays import Floats, Ints, Mask
+
+# A larger file keeps its node locations on disk, where they take some ten times its size.
+_IN_MEMORY_BYTES = 200_000_000
+_CHUNK_BYTES = 1 << 22
+_ABSENT = 999
+_SEPARATORS = bytes.maketrans(b"nxy,", b"    ")
+_ESCAPE = re.compile("%([0-9a-f]+)%")
+
+
+class Extract:
+    """An open file, of which only what touches `area` (if there is one) is kept."""
+
+    def __init__(self, file: osmium.io.File, area: Any, folder: Path, large: bool) -> None:
+        self._file, self._area, self._folder = file, area, folder
+        on_disk = large and "," not in str(folder)  # A comma would end the index's file name.
+        index = f"sparse_file_array,{folder / 'nodes'}" if on_disk else "flex_mem"
+        self._locator = osmium.NodeLocationsForWays(osmium.index.create_map(index))
+        self._locator.ignore_errors()
+        # Nodes get a pass of their own, because Overpass may write them after the ways.
+        with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+            osmium.apply(reader, self._locator)
+        shapely.prepare(area)
+
+    def nodes(self, key: str) -> Iterator[tuple[int, Tags, float, float]]:
+        """Give the id, tags, longitude and latitude of each node with this key."""
+        for node in self._objects(osmium.osm.NODE, key):
+            if node.location.valid() and (
+                self._area is None or shapely.intersects_xy(self._area, node.lon, node.lat)
+            ):
+                yield node.id, dict(node.tags), node.lon, node.lat
+
+    def multipolygons(self, key: str) -> Iterator[tuple[int, Tags, list[int]]]:
+        """Give the id, tags and ways of each multipolygon with this key."""
+        for relation in self._objects(osmium.osm.RELATION, key):
+            if relation.tags.get("type") == "multipolygon":
+                ways = [member.ref for member in relation.members if member.type == "w"]
+                yield relation.id, dict(relation.tags), ways
+
+    def ways(self, wanted: Any, keys: Collection[str]) -> Ways:
+        """Read the ways that pass an osmium filter, with those of their tags that `keys` names.
+
+        They come by way of osmium's text format, which NumPy parses several times faster than
+        Python can visit their nodes.
+        """
+        text = self._folder / "ways.opl"
+        target = osmium.io.File(text, "opl,add_metadata=false,locations_on_ways=true")
+        with (
+            osmium.SimpleWriter(target, overwrite=True) as writer,
+            osmium.io.Reader(self._file, osmium.osm.WAY) as reader,
+        ):
+            osmium.apply(reader, wanted, self._locator, writer)
+        fields: list[list[bytes]] = []
+        numbers = [np.empty((0, 3))]
+        with text.open("rb") as file:
+            while lines := file.readlines(_CHUNK_BYTES):
+                kept, rows = self._parse(lines)
+                fields += kept
+                numbers.append(rows)
+        return self._with_new_nodes(_assemble(fields, np.concatenate(numbers), keys))
+
+    def _parse(self, lines: list[bytes]) -> tuple[list[list[bytes]], Floats]:
+        """Split lines like `w1 Tk=v Nn1x7.4y43.7,n2xy`, and read the id, x, y of their nodes."""
+        fields = [line.split(b" ") for line in lines]
+        text = b" ".join(nodes[1:] for *_, nodes in fields)
+        text = text.replace(b"xy", b" %d %d" % (_ABSENT, _ABSENT)).translate(_SEPARATORS)
+        rows = np.array(text.split(), dtype=np.float64).reshape(-1, 3)
+        if self._area is None:
+            return fields, rows
+        owners = np.repeat(np.arange(len(fields)), _sizes(fields))
+        touches: Mask = np.zeros(len(fields), dtype=bool)
+        touches[owners[shapely.intersects_xy(self._area, rows[:, 1:]) | (rows[:, 0] < 0)]] = True
+        return [fields[way] for way in np.flatnonzero(touches)], rows[touches[owners]]
+
+    def _with_new_nodes(self, ways: Ways) -> Ways:
+        """Locate nodes drawn in an editor: their ids are negative, which the index leaves out."""
+        new = np.flatnonzero(ways.nodes < 0)
+        if not len(new):
+            return ways
+        nodes: Any = osmium.FileProcessor(self._file, osmium.osm.NODE)
+        found = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
+        lonlat = ways.lonlat.copy()
+        lonlat[new] = [found.get(node, (np.nan, np.nan)) for node in ways.nodes[new].tolist()]
+        return replace(ways, lonlat=lonlat)
+
+    def _objects(self, kind: Any, key: str) -> Any:
+        return osmium.FileProcessor(self._file, kind).with_filter(osmium.filter.KeyFilter(key))
+
+
+@contextmanager
+def open_extract(path: Path, area: Any = None) -> Iterator[Extract]:
+    """Open a file; whatever goes wrong in reading it becomes an `InputError`."""
+    with (
+        reading(path, "OpenStreetMap data") as source,
+        TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+    ):
+        large = path.stat().st_size > _IN_MEMORY_BYTES
+        yield Extract(osm_file(path, source), area, Path(folder), large)
+
+
+def read_roads(path: Path, keys: Collection[str], area: Any = None) -> Ways:
+    """Read a file's highways, ferry routes, coastlines and barriers."""
+    with open_extract(path, area) as extract:
+        ways = extract.ways(osmium.filter.KeyFilter("highway", "route", "natural"), keys)
+        return replace(ways, barriers={node: tags for node, tags, *_ in extract.nodes("barrier")})
+
+
+def _sizes(fields: list[list[bytes]]) -> Ints:
+    return np.array([nodes.count(b"n") for *_, nodes in fields], dtype=np.int64)
+
+
+def _assemble(fields: list[list[bytes]], rows: Floats, keys: Collection[str]) -> Ways:
+    @cache
+    def pair(text: bytes) -> tuple[str, str] | None:
+        key, _, value = (_unescape(part) for part in text.decode(errors="replace").partition("="))
+        return (key, value) if key in keys else None
+
+    return Ways(
+        ids=np.array([int(name[1:]) for name, *_ in fields], dtype=np.int64),
+        tags=[dict(filter(None, map(pair, tags[1:].split(b",")))) for _, tags, _ in fields],
+        sizes=_sizes(fields),
+        nodes=rows[:, 0].astype(np.int64),
+        lonlat=np.where(rows[:, 1:] == _ABSENT, np.nan, rows[:, 1:]),
+    )
+
+
+def _unescape(text: str) -> str:
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "%" in text else text

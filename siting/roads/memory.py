@@ -1,0 +1,39 @@
+"""The refusal of a matrix that would not fit."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from siting.model.errors import InputError
+from siting.model.text import counted
+
+# A container's own limit, which the machine's figures do not show.
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_CELL_BYTES = 4
+# Whatever uses the matrix needs as much again.
+_HEADROOM = 2
+
+
+def free_bytes() -> int:
+    """Give the memory that this process can still expect to get."""
+    free = int(psutil.virtual_memory().available)
+    for name in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            limit = int(Path(name).read_text(encoding="ascii"))
+            free = min(free, limit - psutil.Process().memory_info().rss)
+    return max(free, 0)
+
+
+def check_fits(clients: int, sites: int) -> None:
+    """Refuse a cost matrix that would take more than half of the free memory."""
+    size, free = clients * sites * _CELL_BYTES, free_bytes()
+    if size * _HEADROOM > free:
+        cells = free // (_CELL_BYTES * _HEADROOM)
+        raise InputError(
+            f"The costs of {counted(clients, 'client')} x {counted(sites, 'site')} take "
+            f"{size / 1e9:,.1f} GB, and as much again to work with, but {free / 1e9:,.1f} GB of "
+            f"memory is free. Use at most {cells // clients:,} candidate sites (--sites auto:N), or "
+            f"pool the clients into at most {cells // sites:,} zones with --demand (for a raster, "
+            "--clients-cell-size)."
+        )

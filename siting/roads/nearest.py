@@ -1,0 +1,110 @@
+"""The exactly nearest segment to each point, by a tree of boxes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from siting._kernel import kernel
+from siting.model.arrays import Floats, Ints
+from siting.roads import sphere
+from siting.roads.segments import Segments
+
+_LEAF = 8
+_BITS = 20
+
+
+@dataclass(frozen=True)
+class SegmentTree:
+    """A complete binary tree over segments in Z-order: box `i` holds boxes `2i` and `2i + 1`."""
+
+    rows: Ints
+    ends: Floats
+    boxes: Floats
+
+    @classmethod
+    def of(cls, segments: Segments, rows: Ints) -> "SegmentTree":
+        """Index some of the segments, at least one."""
+        rows = rows[z_order(segments.vertices[segments.ends[rows, 0]])]
+        ends = sphere.to_space(segments.vertices)[segments.ends[rows]]
+        starts = np.arange(0, len(rows), _LEAF)
+        width = 1 << (len(starts) - 1).bit_length()
+        # The low corner and the negated high corner, so that a union is one minimum.
+        boxes = np.full((2 * width, 6), np.inf)
+        leaves, corners = boxes[width : width + len(starts)], ends.reshape(-1, 3)
+        leaves[:, :3] = np.minimum.reduceat(corners, 2 * starts)
+        leaves[:, 3:] = -np.maximum.reduceat(corners, 2 * starts)
+        while width > 1:
+            level = boxes[width : 2 * width]
+            boxes[width // 2 : width] = np.minimum(level[::2], level[1::2])
+            width //= 2
+        return cls(rows, ends, boxes)
+
+    def nearest(self, lonlat: Floats) -> tuple[Ints, Floats, Floats]:
+        """Give each point's segment, the share of it before the nearest spot, and metres to that."""
+        points = sphere.to_space(lonlat)
+        found, shares = _search(self.boxes, self.ends, points)
+        start, end = self.ends[found, 0], self.ends[found, 1]
+        spots = start + shares[:, None] * (end - start)
+        spots *= sphere.RADIUS / np.linalg.norm(spots, axis=1, keepdims=True)
+        return self.rows[found], shares, sphere.metres(points, spots)
+
+
+def z_order(lonlat: Floats) -> Ints:
+    """Order points along a curve that keeps near ones together."""
+    low = lonlat.min(axis=0)
+    cells = ((lonlat - low) / (np.ptp(lonlat, axis=0).max() or 1) * (2**_BITS - 1)).astype(np.int64)
+    for shift in (16, 8, 4, 2, 1):  # Put a zero between each two bits.
+        cells = (cells | cells << shift) & ((2**64 - 1) // (2**shift + 1))
+    return np.argsort(cells[:, 0] | cells[:, 1] << 1, kind="stable")
+
+
+@kernel
+def _search(boxes: Floats, ends: Floats, points: Floats) -> tuple[Ints, Floats]:
+    found = np.zeros(len(points), np.int64)
+    shares = np.zeros(len(points))
+    width = len(boxes) // 2
+    stack = np.empty(128, np.int64)
+    for index in range(len(points)):
+        point = (points[index, 0], points[index, 1], points[index, 2])
+        best, size = np.inf, 1
+        stack[0] = 1
+        while size:
+            size -= 1
+            box = stack[size]
+            if _to_box(boxes, box, point) >= best:
+                continue
+            if box < width:
+                near = 2 * box + (
+                    _to_box(boxes, 2 * box + 1, point) < _to_box(boxes, 2 * box, point)
+                )
+                stack[size], stack[size + 1] = near ^ 1, near
+                size += 2
+                continue
+            for row in range((box - width) * _LEAF, min((box - width + 1) * _LEAF, len(ends))):
+                square, share = _to_segment(ends, row, point)
+                if square < best:
+                    best, found[index], shares[index] = square, row, share
+    return found, shares
+
+
+@kernel
+def _to_box(boxes: Floats, box: int, point: tuple[float, float, float]) -> float:
+    square = 0.0
+    for axis in range(3):
+        gap = max(boxes[box, axis] - point[axis], point[axis] + boxes[box, axis + 3], 0.0)
+        square += gap * gap
+    return square
+
+
+@kernel
+def _to_segment(ends: Floats, row: int, point: tuple[float, float, float]) -> tuple[float, float]:
+    along = length = square = 0.0
+    for axis in range(3):
+        step = ends[row, 1, axis] - ends[row, 0, axis]
+        along += step * (point[axis] - ends[row, 0, axis])
+        length += step * step
+    share = min(max(along / length, 0.0), 1.0) if length > 0 else 0.0
+    for axis in range(3):
+        gap = (1 - share) * ends[row, 0, axis] + share * ends[row, 1, axis] - point[axis]
+        square += gap * gap
+    return square, share

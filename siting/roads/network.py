@@ -1,0 +1,291 @@
+"""A road network and the travel costs on it."""
+
+import logging
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from siting.inputs.locations import WGS84
+from siting.inputs.osm.download import Servers
+from siting.inputs.osm.origin import Origin
+from siting.inputs.source import quoted
+from siting.model.arrays import Floats
+from siting.model.errors import InputError
+from siting.roads import areas, graphs, sources, spreading
+from siting.roads.chains import Chains
+from siting.roads.hierarchy import Hierarchy, contract
+from siting.roads.memory import check_fits
+from siting.roads.profile import Profile, RoadOptions, check_choice
+from siting.roads.routes import route_line
+from siting.roads.segments import CLASSES
+from siting.roads.snapping import Snapped, Snapper
+from siting.roads.sources import Roads
+from siting.roads.stops import ARRIVING, LEAVING, Stops, stops_of
+from siting.roads.sweeps import fill
+
+_log = logging.getLogger(__name__)
+_COSTS = ("time", "distance")
+# What the site does in each direction of travel.
+_DIRECTIONS = {"to_site": [ARRIVING], "from_site": [LEAVING], "round_trip": [LEAVING, ARRIVING]}
+_MOST_SITES = 100_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """The roads that are open to one mode: "drive", "walk" or "bike".
+
+    Make one with a `from_` method. All of them take these options.
+
+    Other Parameters
+    ----------------
+    speeds
+        Average km/h by road class, such as `{"residential": 25}`, in place of the defaults and
+        of posted limits. "off_road" is the speed between a point and its road.
+    ferries
+        Whether ferry routes may be used. By default they may not.
+    max_snap
+        A point farther than this many metres from a usable road is an error. By default 5,000.
+    """
+
+    _chains: Chains
+    _profile: Profile
+    _islands: Any
+    _origin: Origin | None
+    credit: str | None
+    _hierarchies: dict[str, Hierarchy] = field(default_factory=dict)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | PathLike[str],
+        mode: str = "drive",
+        *,
+        around: Any = None,
+        margin: float | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> "Network":
+        """Read .osm.pbf, .osm (also .gz or .bz2), GraphML, or a line layer as `from_lines` does.
+
+        An OpenStreetMap file over 20 MB is cut as it is read, to `margin` metres beyond the
+        outline of `around`: a GeoDataFrame of points, or a list of them.
+        """
+        profile = Profile.of(mode, options)
+        return cls._of(sources.of_file(Path(path).expanduser(), profile, around, margin), profile)
+
+    @classmethod
+    def from_place(
+        cls,
+        place: str,
+        mode: str = "drive",
+        *,
+        margin: float | None = None,
+        servers: Servers | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> "Network":
+        """Download the roads of a named place, such as "Vaduz, Liechtenstein"."""
+        profile, servers = Profile.of(mode, options), servers or Servers()
+        return cls._of(sources.of_place(place, profile, margin, servers), profile)
+
+    @classmethod
+    def from_polygon(
+        cls,
+        polygon: Any,
+        mode: str = "drive",
+        *,
+        margin: float | None = None,
+        servers: Servers | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> "Network":
+        """Download the roads of a polygon in EPSG:4326, or of a GeoDataFrame of polygons.
+
+        Roads are fetched to `margin` metres beyond it (by default 5,000 to drive, 3,000 to bike
+        and 1,500 to walk); `features` and `spread` stay inside it.
+        """
+        profile, area = Profile.of(mode, options), areas.area_of_polygon(polygon)
+        return cls._of(sources.of_area(area, profile, margin, servers or Servers()), profile)
+
+    @classmethod
+    def from_points(
+        cls,
+        points: Any,
+        mode: str = "drive",
+        *,
+        margin: float | None = None,
+        servers: Servers | None = None,
+        **options: Unpack[RoadOptions],
+    ) -> "Network":
+        """Download the roads around a GeoDataFrame of points, or a list of them."""
+        area = areas.area_of_points(points)
+        return cls.from_polygon(area, mode, margin=margin, servers=servers, **options)
+
+    @classmethod
+    def from_graph(
+        cls, graph: Any, mode: str = "drive", **options: Unpack[RoadOptions]
+    ) -> "Network":
+        """Use an OSMnx graph, projected or not, or any NetworkX graph whose nodes have x and y.
+
+        Its directions and `length` are believed, and for driving its `travel_time` or `speed_kph`.
+        """
+        profile = Profile.of(mode, options)
+        return cls._of(sources.of_graph(graph, profile, "The graph"), profile)
+
+    @classmethod
+    def from_lines(
+        cls,
+        lines: str | PathLike[str] | gpd.GeoDataFrame,
+        mode: str = "drive",
+        *,
+        speed: str | None = None,
+        oneway: str | None = None,
+        layer: str | None = None,
+        crs: Any = None,
+        crossings: bool = False,
+        **options: Unpack[RoadOptions],
+    ) -> "Network":
+        """Use road centrelines from a GeoDataFrame or a file such as a GeoPackage or Shapefile.
+
+        Parameters
+        ----------
+        speed, oneway
+            The columns of average km/h and of direction. By default those with these names.
+        layer, crs
+            The layer of the file, and the CRS if it states none or a wrong one.
+        crossings
+            Whether lines that cross without a shared vertex meet. By default one is a bridge.
+        """
+        profile = Profile.of(mode, options)
+        data = lines if isinstance(lines, gpd.GeoDataFrame) else Path(lines).expanduser()
+        roads = sources.of_lines(
+            data,
+            profile,
+            {"speed": speed, "oneway": oneway, "layer": layer, "crs": crs, "crossings": crossings},
+        )
+        return cls._of(roads, profile)
+
+    @classmethod
+    def _of(cls, roads: Roads, profile: Profile) -> "Network":
+        if not roads.segments.speeds.any():
+            raise InputError(f"{roads.label} has no roads that are open to mode {profile.mode!r}.")
+        return cls(Chains.of(roads.segments), profile, roads.islands, roads.origin, roads.credit)
+
+    @property
+    def mode(self) -> str:
+        """The way of travel."""
+        return self._profile.mode
+
+    def __repr__(self) -> str:
+        length = self._chains.segments.metres.sum() / 1000
+        return f"<Network to {self.mode}: {length:,.1f} km, {self._chains.node_count:,} nodes>"
+
+    def costs(
+        self,
+        clients: gpd.GeoDataFrame,
+        sites: gpd.GeoDataFrame,
+        cost: str = "time",
+        direction: str = "to_site",
+        max_cost: float | None = None,
+    ) -> Floats:
+        """Find the cost of the best trip between each client and each site, door to door.
+
+        Parameters
+        ----------
+        clients, sites
+            Points in any CRS.
+        cost
+            "time" in minutes, or "distance" in metres.
+        direction
+            "to_site", "from_site", or "round_trip" for the sum of both.
+        max_cost
+            Searches stop here, and greater costs are infinite.
+
+        Returns
+        -------
+        A float32 array of clients x sites, infinite where there is no route.
+        """
+        check_choice("cost", cost, _COSTS)
+        check_choice("direction", direction, _DIRECTIONS)
+        if not (max_cost is None or (isinstance(max_cost, Real) and float(max_cost) >= 0)):
+            raise InputError(f"max_cost must be a number of at least 0, not {quoted(max_cost)}.")
+        check_fits(len(clients), len(sites))
+        rows = self._stops(self._snap(clients, "client"), cost)
+        columns = self._stops(self._snap(sites, "site"), cost)
+        out = np.empty((len(clients), len(sites)), dtype=np.float32)
+        # Rounded as the costs are, so that one which equals the limit is kept.
+        limit = np.inf if max_cost is None else max(float(max_cost), float(np.float32(max_cost)))
+        ways = _DIRECTIONS[direction]
+        if len(sites) <= len(clients):
+            fill(out, self._hierarchy(cost), columns, rows, ways, limit)
+        else:
+            fill(out.T, self._hierarchy(cost), rows, columns, [1 - way for way in ways], limit)
+        return out
+
+    def snap_distances(self, points: gpd.GeoDataFrame) -> Floats:
+        """Measure the metres from each point to the spot on the road where its trips start."""
+        return self._snap(points, "point").legs
+
+    def route(
+        self, origin: shapely.Point, destination: shapely.Point, cost: str = "time"
+    ) -> shapely.LineString:
+        """Draw the best trip between two points in EPSG:4326."""
+        check_choice("cost", cost, _COSTS)
+        ends = gpd.GeoSeries([origin, destination], ["origin", "destination"], WGS84)
+        snapped = self._snap(ends, "point")
+        return route_line(self._chains, snapped, self._stops(snapped, cost), cost)
+
+    def lines(self) -> gpd.GeoDataFrame:
+        """List each road between two junctions once, with its `road_class`, in EPSG:4326."""
+        classes = CLASSES[self._chains.segments.classes[self._chains.first[:-1]]]
+        return gpd.GeoDataFrame({"road_class": classes}, geometry=self._chains.lines(), crs=WGS84)
+
+    def to_graph(self) -> Any:
+        """Make an OSMnx graph whose edges have `length` (metres) and `travel_time` (seconds)."""
+        return graphs.to_graph(self._chains, self.mode, self.credit)
+
+    def spread(self, count: int, near: gpd.GeoDataFrame | None = None) -> gpd.GeoDataFrame:
+        """Place `count` candidate sites on the roads: all over, or where the points `near` are."""
+        if not (isinstance(count, Integral) and 1 <= int(count) <= _MOST_SITES):
+            raise InputError(f"The number of sites must be 1 to {_MOST_SITES:,}, not {count}.")
+        segments, pool = self._chains.segments, np.empty((0, 2))
+        if near is not None:
+            snapped = self._snap(near, "client")
+            pool = segments.spots(snapped.segments, snapped.shares)[~snapped.stranded]
+        area = self._origin.area if self._origin else None
+        return spreading.spread_sites(segments, self._snapper.tree.rows, area, pool, count)
+
+    def features(self, spec: str) -> gpd.GeoDataFrame:
+        """List `osm:buildings` or, say, `osm:amenity=school,clinic` from the roads' source.
+
+        The table is like that of `read_points`. Buildings also have `levels`, and `footprint` and
+        `floor_area` in square metres.
+        """
+        if self._origin is None:
+            raise InputError(
+                f"{quoted(spec)} needs roads from an OpenStreetMap file or download, and these are "
+                "from a graph or a line layer. Give the points in a file."
+            )
+        return self._origin.features(spec)
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        return Snapper.of(self._chains, self._islands)
+
+    def _snap(self, points: gpd.GeoDataFrame, noun: str) -> Snapped:
+        return self._snapper.snap(points, noun, self._profile.max_snap)
+
+    def _stops(self, snapped: Snapped, cost: str) -> Stops:
+        return stops_of(self._chains, snapped, cost, self._profile.off_road_speed)
+
+    def _hierarchy(self, cost: str) -> Hierarchy:
+        if cost not in self._hierarchies:
+            _log.debug("Preparing %s for routing", self)
+            self._hierarchies[cost] = contract(
+                self._chains.node_count, *self._chains.arcs(cost)[:3]
+            )
+        return self._hierarchies[cost]

@@ -1,0 +1,65 @@
+"""Which roads a trip may start on: real networks, islands too, but no stubs or fragments."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from siting.model.arrays import Floats, Ints, Mask
+from siting.roads.chains import Chains
+from siting.roads.nearest import SegmentTree
+
+# In metres. A part this long is a network wherever it lies.
+_NETWORK = 50_000
+# A shorter one is if no network is this near, so that it is not merely mapped without its link.
+_GAP = 2_000
+
+
+def island_of(islands: Any, lonlat: Floats) -> Ints:
+    """Give the index of the island that each point is on, or -1."""
+    found = np.full(len(lonlat), -1)
+    if len(islands) and len(lonlat):
+        island, point = shapely.STRtree(shapely.points(lonlat)).query(islands, "intersects")
+        found[point] = island
+    return found
+
+
+def start_segments(chains: Chains, islands: Any) -> Mask:
+    """Mark the segments with frontage in strongly connected parts that count as networks.
+
+    A part counts if it is long, or at least half the longest, or the longest on its island, or
+    far from all of those. Within a part every spot can be reached from every other.
+    """
+    segments = chains.segments
+    part = _parts(chains)[chains.edge_of]
+    rows = np.flatnonzero(segments.frontage & (part >= 0))
+    marked = np.zeros(len(part), dtype=bool)
+    if not len(rows):
+        return marked
+    part = np.unique(part[rows], return_inverse=True)[1]
+    lengths = np.bincount(part, segments.metres[rows])
+    spots = segments.vertices[segments.ends[rows, 0]]
+    counts = lengths >= min(_NETWORK, lengths.max() / 2)
+    counts[_longest_by_island(part, lengths, island_of(islands, spots))] = True
+    if (rest := ~counts[part]).any():
+        gaps = SegmentTree.of(segments, rows[~rest]).nearest(spots[rest])[2]
+        counts |= ~np.isin(np.arange(len(counts)), part[rest][gaps <= _GAP])
+    marked[rows[counts[part]]] = True
+    return marked
+
+
+def _parts(chains: Chains) -> Ints:
+    """Label each edge with its strongly connected part, or -1 if it leads from one to another."""
+    is_open = chains.is_open.ravel()
+    arcs = chains.ends.ravel()[is_open], chains.ends[:, ::-1].ravel()[is_open]
+    graph = coo_array((np.ones(len(arcs[0]), bool), arcs), shape=(chains.node_count,) * 2)
+    tail, head = connected_components(graph, connection="strong")[1][chains.ends].T
+    return np.where(tail == head, tail, -1)
+
+
+def _longest_by_island(part: Ints, lengths: Floats, island: Ints) -> Ints:
+    ashore = np.flatnonzero(island >= 0)
+    ashore = ashore[np.argsort(-lengths[part[ashore]], kind="stable")]
+    return part[ashore[np.unique(island[ashore], return_index=True)[1]]]

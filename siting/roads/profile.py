@@ -1,0 +1,81 @@
+"""One traveller's view of the roads: the only place where tags become speeds."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from math import inf
+from numbers import Real
+from typing import TypedDict
+
+from siting.inputs.osm.ways import Tags
+from siting.inputs.source import listing, quoted
+from siting.model.errors import InputError
+from siting.roads import speeds
+from siting.roads.tags import SIDES, directions, road_class
+
+
+class RoadOptions(TypedDict, total=False):
+    """The options of every way to make a `Network`; see that class."""
+
+    speeds: Mapping[str, float] | None
+    ferries: bool
+    max_snap: float | None
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A mode with the user's options."""
+
+    mode: str
+    speeds: Mapping[str, float] = field(default_factory=dict)
+    ferries: bool = False
+    max_snap: float = 5000
+
+    @classmethod
+    def of(cls, mode: str, options: RoadOptions) -> "Profile":
+        """Check the user's options. One that is None keeps its default."""
+        check_choice("mode", mode, speeds.DEFAULTS)
+        given = {name: value for name, value in options.items() if value is not None}
+        profile = cls(mode, **given)  # type: ignore[arg-type]
+        for kind, speed in profile.speeds.items():
+            check_choice("A road class in speeds", kind, speeds.DEFAULTS[mode])
+            if not (isinstance(speed, Real) and 0 < float(speed) < inf):
+                raise InputError(f"The speed of {kind} must be km/h above 0, not {quoted(speed)}.")
+        if not (isinstance(profile.max_snap, Real) and float(profile.max_snap) > 0):
+            raise InputError(f"max_snap must be metres above 0, not {quoted(profile.max_snap)}.")
+        return profile
+
+    @property
+    def off_road_speed(self) -> float:
+        """The speed between a point and its road."""
+        return self.speeds.get("off_road", speeds.DEFAULTS[self.mode]["off_road"])
+
+    def way_speeds(self, tags: Tags) -> tuple[float, float]:
+        """Give the speed along a way and against it; 0 where it is closed."""
+        kind = road_class(tags)
+        if kind not in speeds.DEFAULTS[self.mode] or (kind == "ferry" and not self.ferries):
+            return 0, 0
+        along, against = directions(tags, self.mode)
+        return along * self._speed(tags, kind, SIDES[0]), against * self._speed(
+            tags, kind, SIDES[1]
+        )
+
+    def _speed(self, tags: Tags, kind: str, side: str) -> float:
+        if kind in self.speeds:
+            return self.speeds[kind]
+        speed = speeds.DEFAULTS[self.mode][kind]
+        if kind == "ferry":
+            return speed
+        if self.mode == "bike" and tags.get("bicycle") == "dismount":
+            return min(speed, speeds.WALKING)
+        posted = tags.get("maxspeed" + side) or tags.get("maxspeed")
+        if self.mode == "drive" and posted and (limit := speeds.speed_limit(posted)):
+            speed = min(limit * speeds.SHARE_OF_LIMIT, speed * speeds.MOST_OVER_CLASS)
+        if tags.get("surface") in speeds.UNPAVED:
+            speed = min(speed, speeds.UNPAVED_SPEEDS.get(self.mode, inf))
+        return speed
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a value that is not one of the choices."""
+    if not (isinstance(value, str) and value in choices):
+        raise InputError(f"{name} must be one of {listing(choices, 40)}, not {quoted(value)}.")

@@ -1,0 +1,94 @@
+"""Straight pieces of road: the form to which every source is brought."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from siting.inputs.osm.ways import Tags, Ways
+from siting.model.arrays import Floats, Ints, Mask
+from siting.roads import sphere
+from siting.roads.profile import Profile
+from siting.roads.speeds import DEFAULTS
+from siting.roads.tags import blocks, has_frontage, road_class
+
+CLASSES = np.array(sorted(DEFAULTS["walk"]))
+_CODES = {name: code for code, name in enumerate(CLASSES.tolist())}
+
+
+@dataclass(frozen=True)
+class Segments:
+    """A row a piece between two `vertices` (longitude, latitude), named by `ends`.
+
+    `speeds` holds km/h along and against it, 0 where closed. `classes` indexes `CLASSES`, and
+    `frontage` marks where a trip may start.
+    """
+
+    vertices: Floats
+    ends: Ints
+    metres: Floats
+    speeds: Floats
+    classes: Ints
+    frontage: Mask
+
+    @classmethod
+    def of(
+        cls, vertices: Floats, ends: Ints, owners: Ints, tags: Sequence[Tags], profile: Profile
+    ) -> "Segments":
+        """Give each piece what the tags of its owner mean. Closed pieces are still there."""
+        kinds: dict[tuple[tuple[str, str], ...], int] = {}
+        kind = np.array([kinds.setdefault(tuple(way.items()), len(kinds)) for way in tags], int)
+        distinct, rows = [dict(items) for items in kinds], kind[owners]
+        space = sphere.to_space(vertices)
+        return cls(
+            vertices,
+            ends,
+            sphere.metres(space[ends[:, 0]], space[ends[:, 1]]),
+            np.array([profile.way_speeds(way) for way in distinct], float).reshape(-1, 2)[rows],
+            np.array([_CODES.get(road_class(way), 0) for way in distinct], np.int8)[rows],
+            np.array([has_frontage(way) for way in distinct], bool)[rows],
+        )
+
+    def take(self, rows: Ints | Mask) -> "Segments":
+        """Select or reorder pieces."""
+        return Segments(self.vertices, *(getattr(self, f.name)[rows] for f in fields(self)[1:]))
+
+    def spots(self, rows: Ints, shares: Floats) -> Floats:
+        """Give the longitude and latitude at a share of the way along each of some pieces."""
+        start, end = (sphere.to_space(self.vertices[side]) for side in self.ends[rows].T)
+        return sphere.to_degrees(start + shares[:, None] * (end - start))
+
+    def open_only(self) -> "Segments":
+        """Drop closed pieces, pieces from a vertex to itself, and vertices left without any."""
+        kept = self.take(self.speeds.any(axis=1) & (self.ends[:, 0] != self.ends[:, 1]))
+        used, ends = np.unique(kept.ends, return_inverse=True)
+        return replace(kept, vertices=self.vertices[used], ends=ends.reshape(-1, 2))
+
+    def cut_at(self, barriers: Mask) -> "Segments":
+        """Give each piece that ends at a barrier a vertex of its own, so that nothing passes."""
+        ends, cut = self.ends.copy(), barriers[self.ends]
+        vertices = np.concatenate([self.vertices, self.vertices[ends[cut]]])
+        ends[cut] = np.arange(len(self.vertices), len(vertices))
+        return replace(self, vertices=vertices, ends=ends)
+
+
+def of_ways(ways: Ways, profile: Profile) -> Segments:
+    """Make the pieces of OpenStreetMap ways, as far as their nodes exist."""
+    steps = ways.steps()
+    entries = np.column_stack([steps, steps + 1]).ravel()
+    nodes, first, ends = np.unique(ways.nodes[entries], return_index=True, return_inverse=True)
+    vertices = ways.lonlat[entries[first]]
+    segments = Segments.of(vertices, ends.reshape(-1, 2), ways.owners[steps], ways.tags, profile)
+    barriers = [node for node, tags in ways.barriers.items() if blocks(tags, profile.mode)]
+    return segments.cut_at(np.isin(nodes, barriers))
+
+
+def islands_of(ways: Ways) -> Any:
+    """Make a polygon of each coastline that closes."""
+    is_coast = np.array([tags.get("natural") == "coastline" for tags in ways.tags], bool)
+    steps = ways.steps()
+    steps = steps[is_coast[ways.owners[steps]]]
+    shore = shapely.linestrings(np.stack([ways.lonlat[steps], ways.lonlat[steps + 1]], axis=1))
+    return shapely.get_parts(shapely.polygonize(shore))

@@ -1,0 +1,131 @@
+"""From points to the spots on the road where their trips start."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from siting.inputs.locations import WGS84
+from siting.inputs.points import as_points
+from siting.inputs.source import listing
+from siting.model.arrays import Floats, Ints, Mask
+from siting.model.errors import InputError
+from siting.model.text import amount, counted
+from siting.roads.chains import Chains
+from siting.roads.nearest import SegmentTree
+from siting.roads.parts import island_of, start_segments
+from siting.roads.segments import Segments
+
+# In metres. A spot this near a vertex is on it, so rounding forces no lap of a one-way block.
+_ON_VERTEX = 0.02
+# A leg this short may cross the coastline, as to a quay or a house on stilts.
+_SHORE = 50
+
+
+@dataclass(frozen=True)
+class Snapped:
+    """Points, each `legs` metres from the spot at `shares` of the way along `segments`.
+
+    A `stranded` point is on an island without roads, and has no route.
+    """
+
+    lonlat: Floats
+    segments: Ints
+    shares: Floats
+    legs: Floats
+    stranded: Mask
+
+
+@dataclass(frozen=True)
+class Snapper:
+    """The segments where trips may start, indexed, and the island of each."""
+
+    segments: Segments
+    tree: SegmentTree
+    islands: Any
+    tree_islands: Ints
+
+    @classmethod
+    def of(cls, chains: Chains, islands: Any) -> "Snapper":
+        """Index a network."""
+        segments, rows = chains.segments, np.flatnonzero(start_segments(chains, islands))
+        if not len(rows):
+            raise InputError(
+                "No trip can start on these roads: each is a motorway, a bridge, a tunnel, or "
+                "one-way with no way back. Use a larger area."
+            )
+        tree = SegmentTree.of(segments, rows)
+        starts = segments.vertices[segments.ends[tree.rows, 0]]
+        return cls(segments, tree, islands, island_of(islands, starts))
+
+    def snap(self, points: gpd.GeoDataFrame, noun: str, max_snap: float) -> Snapped:
+        """Snap a table of points, or refuse it if some are farther than `max_snap` from a road."""
+        lonlat = coordinates(points, noun)
+        rows, shares, legs = self.tree.nearest(lonlat)
+        stranded = np.zeros(len(lonlat), dtype=bool)
+        inland = np.flatnonzero((legs > _SHORE) & (legs <= max_snap))
+        island = island_of(self.islands, lonlat[inland])
+        reached = island_of(
+            self.islands, self.segments.vertices[self.segments.ends[rows[inland], 0]]
+        )
+        for home in np.unique(island[(island >= 0) & (island != reached)]):
+            lost = inland[(island == home) & (reached != home)]
+            if len(own := self.tree.rows[self.tree_islands == home]):
+                found = SegmentTree.of(self.segments, own).nearest(lonlat[lost])
+                rows[lost], shares[lost], legs[lost] = found
+            else:
+                stranded[lost] = True
+        if (legs > max_snap).any():
+            raise self._too_far(points, noun, lonlat, legs, max_snap)
+        metres = self.segments.metres[rows]
+        on_vertex = np.minimum(shares, 1 - shares) * metres < _ON_VERTEX
+        return Snapped(lonlat, rows, np.where(on_vertex, shares.round(), shares), legs, stranded)
+
+    def _too_far(
+        self, points: gpd.GeoDataFrame, noun: str, lonlat: Floats, legs: Floats, max_snap: float
+    ) -> InputError:
+        far = np.flatnonzero(legs > max_snap)
+        far = far[np.argsort(-legs[far], kind="stable")]
+        names = np.asarray(points["id"] if "id" in points else points.index)[far]
+        problem = (
+            f"{counted(len(far), noun)} of {len(legs):,} {'is' if len(far) == 1 else 'are'} more "
+            f"than {amount(max_snap)} m from a usable road, the farthest {legs[far[0]] / 1000:,.1f}"
+            f" km: {listing(names)}."
+        )
+        if np.median(self.tree.nearest(lonlat[far, ::-1])[2]) <= max_snap:
+            return InputError(f"{problem} {swapped_advice(noun)}")
+        return InputError(
+            f"{problem} Check their coordinates and CRS, use roads that cover them, leave them "
+            "out, or raise the limit with --max-snap (max_snap=)."
+        )
+
+
+def swapped_advice(noun: str) -> str:
+    """Say that the coordinates are the wrong way round, and what to do."""
+    flag = f"--{noun}s-swap" if noun in ("client", "site") else "--clients-swap or --sites-swap"
+    return (
+        "Latitude and longitude seem swapped: exchanged, they lie on the roads. Mend the file, or "
+        f"exchange them all with {flag} (swap=True in read_points)."
+    )
+
+
+def coordinates(points: gpd.GeoDataFrame, noun: str) -> Floats:
+    """Give the longitude and latitude of each row; of a polygon, those of a point inside it."""
+    if not isinstance(points, gpd.GeoDataFrame | gpd.GeoSeries):
+        raise InputError(f"The {noun}s must be a GeoDataFrame, such as read_points gives.")
+    shapes = points.geometry
+    if (blank := shapes.isna() | shapes.is_empty).any():
+        raise InputError(f"Routing needs coordinates, and {counted(blank.sum(), noun)} have none.")
+    if shapes.crs is None:
+        raise InputError(f"The {noun}s have no CRS. Give them one with set_crs().")
+    if (shapely.get_type_id(shapes.array) != shapely.GeometryType.POINT).any():
+        shapes = as_points(gpd.GeoDataFrame(geometry=shapes.reset_index(drop=True))).geometry
+    lonlat: Floats = shapely.get_coordinates(shapes.to_crs(WGS84).array)
+    if not (np.abs(lonlat) <= 360).all():
+        raise InputError(
+            f"The {noun}s' coordinates do not fit their CRS, {shapes.crs.name}. Name the right one "
+            "with set_crs(allow_override=True)."
+        )
+    return lonlat

@@ -1,0 +1,90 @@
+"""From a file, a download, a graph or lines to segments and what else a network keeps."""
+
+import logging
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from siting.inputs.osm.download import Servers, download_outline, download_roads
+from siting.inputs.osm.extract import read_roads
+from siting.inputs.osm.origin import CREDIT, Origin
+from siting.inputs.osm.ways import Ways
+from siting.model.errors import InputError
+from siting.roads import areas, graphs, layers
+from siting.roads.profile import Profile
+from siting.roads.segments import Segments, islands_of, of_ways
+from siting.roads.snapping import swapped_advice
+from siting.roads.tags import KEYS
+
+_log = logging.getLogger(__name__)
+# A smaller file is read whole in seconds, and then no detour is lost.
+CUT_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Roads:
+    """Segments with the name of their source, its credit, its islands and its origin."""
+
+    segments: Segments
+    label: str
+    credit: str | None = None
+    islands: Any = field(default_factory=lambda: np.empty(0, dtype=object))
+    origin: Origin | None = None
+
+
+def of_file(path: Path, profile: Profile, around: Any, margin: float | None) -> Roads:
+    """Read any kind of road file."""
+    _log.info("Reading the roads of %s", path.name)
+    suffix = Path(path.name.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
+    if suffix == ".graphml":
+        return of_graph(graphs.read_graphml(path), profile, path.name)
+    if suffix not in (".pbf", ".osm", ".xml", "") or path.is_dir():
+        return of_lines(path, profile, {})
+    if around is None or not path.is_file() or path.stat().st_size <= CUT_BYTES:
+        return _of_osm(read_roads(path, KEYS), profile, path.name, Origin(path.absolute()))
+    area = areas.area_of_points(around)
+    wide = areas.with_margin(area, profile.mode, margin, download=False)
+    ways = read_roads(path, KEYS, wide)
+    if not len(ways.ids):
+        swapped = len(read_roads(path, (), shapely.transform(wide, lambda xy: xy[:, ::-1])).ids)
+        advice = swapped_advice("point") if swapped else "Check their CRS, and the file's region."
+        raise InputError(f"{path.name} has no roads near the points. {advice}")
+    return _of_osm(ways, profile, path.name, Origin(path.absolute(), area))
+
+
+def of_place(place: str, profile: Profile, margin: float | None, servers: Servers) -> Roads:
+    """Download the roads of a named place."""
+    if not (isinstance(place, str) and place.strip()):
+        raise InputError("The place must be a name, such as 'Vaduz, Liechtenstein'.")
+    outline, name = download_outline(place, servers)
+    _log.info("Found %s", name)
+    return of_area(areas.area_of_polygon(outline), profile, margin, servers)
+
+
+def of_area(area: Any, profile: Profile, margin: float | None, servers: Servers) -> Roads:
+    """Download the roads in and around a polygon."""
+    wide = areas.with_margin(area, profile.mode, margin, download=True)
+    return _of_osm(download_roads(wide, KEYS, servers), profile, "The area", Origin(servers, area))
+
+
+def of_graph(graph: Any, profile: Profile, label: str) -> Roads:
+    """Convert a graph, which is OpenStreetMap's if OSMnx made it."""
+    segments = graphs.of_graph(graph, profile)
+    from_osm = "OSMnx" in str(graph.graph.get("created_with"))
+    return Roads(segments, label, CREDIT if from_osm else graph.graph.get("credit") or None)
+
+
+def of_lines(
+    lines: Path | gpd.GeoDataFrame, profile: Profile, options: layers.LineOptions
+) -> Roads:
+    """Convert a line layer."""
+    label = lines.name if isinstance(lines, Path) else "The line layer"
+    return Roads(layers.of_lines(lines, label, profile, options), label)
+
+
+def _of_osm(ways: Ways, profile: Profile, label: str, origin: Origin) -> Roads:
+    return Roads(of_ways(ways, profile), label, CREDIT, islands_of(ways), origin)

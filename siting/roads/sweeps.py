@@ -1,0 +1,153 @@
+"""Cost matrices by sweeps over a hierarchy (PHAST: Delling, Goldberg, Nowatzyk and Werneck, 2011).
+
+In the order of rank the arcs form no cycle, so one pass up and one pass down find all distances
+without a queue, for a block of sources at once in vector registers.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+
+from siting._kernel import kernel
+from siting.model.arrays import Floats, Ints, Mask
+from siting.roads.hierarchy import Arcs, Hierarchy
+from siting.roads.stops import LEAVING, Stops
+
+_LANES = 32
+# The tables of all threads together may always take this many bytes, else half of the matrix's.
+_WORKSPACE = 250_000_000
+
+
+def fill(
+    out: Floats,
+    hierarchy: Hierarchy,
+    sources: Stops,
+    targets: Stops,
+    ways: Sequence[int],
+    limit: float,
+) -> None:
+    """Set `out[target, source]` to the summed costs of the source's `ways`: LEAVING, ARRIVING.
+
+    Searches stop at `limit`, and greater costs become infinite.
+    """
+    rank, *arcs = hierarchy
+    sources, targets = (s._replace(nodes=rank[s.nodes]) for s in (sources, targets))
+    needed = [_above(arcs[1 - way], targets.nodes.ravel()) for way in ways]
+    # One flat view serves both layouts, so that the kernel is compiled once.
+    cells, strides = out.ravel(order="K"), np.array(out.strides) // out.itemsize
+
+    def block(start: int) -> None:
+        lanes = Stops(*(column[start : start + _LANES] for column in sources))
+        tables = np.full((len(ways), len(rank), len(lanes.edges)), np.inf)
+        for table, way, wanted in zip(tables, ways, needed, strict=True):
+            _sweep(table, lanes, way, arcs[way], arcs[1 - way], wanted, limit * (1 + 1e-6))
+        _write(cells[start * strides[1] :], strides, tables, np.array(ways), lanes, targets, limit)
+
+    affordable = max(_WORKSPACE, out.nbytes // 2) // (len(ways) * len(rank) * _LANES * 8)
+    pool = ThreadPoolExecutor(max(1, min(numba.config.NUMBA_NUM_THREADS, affordable)))
+    try:
+        list(pool.map(block, range(0, len(sources.edges), _LANES)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@kernel
+def _above(down: Arcs, nodes: Ints) -> Mask:
+    """Mark the nodes from which some of `nodes` can be reached downwards."""
+    first, higher, _ = down
+    marked = np.zeros(len(first) - 1, np.bool_)
+    for node in nodes:
+        marked[node] = True
+    for node in range(len(marked)):
+        if marked[node]:
+            for arc in range(first[node], first[node + 1]):
+                marked[higher[arc]] = True
+    return marked
+
+
+@kernel
+def _sweep(
+    table: Floats, lanes: Stops, way: int, up: Arcs, down: Arcs, needed: Mask, limit: float
+) -> None:
+    """Fill `table[node, lane]` for the needed nodes, exactly wherever it is within the limit."""
+    count, width = table.shape
+    live = np.zeros(count, np.bool_)
+    for lane in range(width):
+        for end in range(2):
+            node = lanes.nodes[lane, end]
+            table[node, lane] = min(table[node, lane], lanes.links[lane, way, end])
+            live[node] = True
+    first, higher, costs = up
+    for node in range(count):
+        if live[node]:
+            for arc in range(first[node], first[node + 1]):
+                live[higher[arc]] |= _relax(table[higher[arc]], table[node], costs[arc], limit)
+    first, higher, costs = down
+    for node in range(count - 1, -1, -1):
+        if needed[node]:
+            for arc in range(first[node], first[node + 1]):
+                if live[higher[arc]]:
+                    live[node] |= _relax(table[node], table[higher[arc]], costs[arc], limit)
+
+
+@kernel
+def _relax(head: Floats, tail: Floats, cost: float, limit: float) -> bool:
+    """Lower `head` by way of `tail`, and tell whether some lane gets there within the limit."""
+    within = 0
+    for lane in range(len(head)):
+        reached = tail[lane] + cost
+        head[lane] = reached if reached < head[lane] else head[lane]
+        within += reached <= limit
+    return within > 0
+
+
+@kernel
+def _write(
+    cells: Floats,
+    strides: Ints,
+    tables: Floats,
+    ways: Ints,
+    lanes: Stops,
+    targets: Stops,
+    limit: float,
+) -> None:
+    width, edges, legs = len(lanes.edges), lanes.edges, lanes.legs
+    total, trip = np.empty(width), np.empty(width)
+    for target in range(len(targets.edges)):
+        edge, leg, sharing = targets.edges[target], targets.legs[target], 0
+        one, other = targets.nodes[target, 0], targets.nodes[target, 1]
+        for lane in range(width):
+            total[lane] = 0.0
+            sharing += edges[lane] == edge
+        for index in range(len(ways)):
+            way = ways[index]
+            by_one, by_other = targets.links[target, 1 - way, 0], targets.links[target, 1 - way, 1]
+            for lane in range(width):
+                a, b = tables[index, one, lane] + by_one, tables[index, other, lane] + by_other
+                trip[lane] = (a if a < b else b) + legs[lane] + leg
+            if sharing:
+                _stay_on_edge(trip, lanes, targets, target, way)
+            for lane in range(width):
+                total[lane] += trip[lane]
+        for lane in range(width):
+            cost = np.float32(total[lane])
+            cells[target * strides[0] + lane * strides[1]] = cost if cost <= limit else np.inf
+
+
+@kernel
+def _stay_on_edge(trip: Floats, lanes: Stops, targets: Stops, target: int, way: int) -> None:
+    """Lower the trips that need no junction. From a place to the same place there is no trip."""
+    for lane in range(len(trip)):
+        if lanes.edges[lane] != targets.edges[target]:
+            continue
+        for against in range(2):
+            cost = targets.offsets[target, against] - lanes.offsets[lane, against]
+            cost = cost if (way == LEAVING) != (against == 1) else -cost
+            if cost >= 0:
+                cost += lanes.blocked[lane, against] if cost > 0 else 0.0
+                trip[lane] = min(trip[lane], cost + lanes.legs[lane] + targets.legs[target])
+        here, there = lanes.lonlat[lane], targets.lonlat[target]
+        if here[0] == there[0] and here[1] == there[1]:
+            trip[lane] = 0.0
