@@ -15,36 +15,63 @@ from siting.model.errors import (
 )
 
 if TYPE_CHECKING:
+    from siting.api.demo import demo_file
+    from siting.api.questions import cost_matrix, evaluate, locate, sweep
+    from siting.api.results import Plan, Sweep, check, load
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
+    from siting.planning.plan import Comparison
+    from siting.roads.network import Network
     from siting.solvers.approx.tree_graph import core_center_tree
     from siting.solvers.solving import solve
 
 # Loaded on first use, so that `import siting` costs neither GeoPandas nor Numba.
 _HOMES = {
+    "Comparison": "planning.plan",
+    "Network": "roads.network",
+    "Plan": "api.results",
     "Problem": "model.problem",
     "Progress": "model.solution",
     "Solution": "model.solution",
+    "Sweep": "api.results",
+    "check": "api.results",
     "core_center_tree": "solvers.approx.tree_graph",
+    "cost_matrix": "api.questions",
+    "demo_file": "api.demo",
+    "evaluate": "api.questions",
+    "load": "api.results",
+    "locate": "api.questions",
     "solve": "solvers.solving",
+    "sweep": "api.questions",
     "verify": "model.verification",
 }
 
 __all__ = [
+    "Comparison",
     "DownloadError",
     "Infeasible",
     "InputError",
+    "Network",
     "NoPlanFound",
+    "Plan",
     "Problem",
     "Progress",
     "SitingError",
     "Solution",
     "SolverError",
+    "Sweep",
     "VerificationError",
     "__version__",
+    "check",
     "core_center_tree",
+    "cost_matrix",
+    "demo_file",
+    "evaluate",
+    "load",
+    "locate",
     "solve",
+    "sweep",
     "verify",
 ]
 

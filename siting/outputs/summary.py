@@ -17,7 +17,7 @@ def headline(plan: Plan) -> str:
     who = f"All {demand_text(summary['served'], summary)} are"
     if summary["unserved"]:
         total = demand_text(summary["served"] + summary["unserved"], summary)
-        who = f"All but {_rounded(summary['unserved'], ceil, 3)} of {total} are"
+        who = f"All but {rounded(summary['unserved'], ceil, 3)} of {total} are"
     where = "the one site" if sites == 1 else f"one of {counted(sites, 'site')}"
     where += f" ({counted(units, 'unit')})" * (units > sites)
     trip = cost_text(summary["radius"], summary, ceil)
@@ -34,7 +34,7 @@ def cost_text(
     >>> cost_text(7.431, {"unit": "minutes"}, ceil), cost_text(7403.06, {"unit": ""}, floor)
     ('7.44 minutes', '7,403')
     """
-    return f"{_rounded(cost, rounding, 3)} {summary['unit']}".strip()
+    return f"{rounded(cost, rounding, 3)} {summary['unit']}".strip()
 
 
 def demand_text(demand: float, summary: Mapping[str, Any]) -> str:
@@ -43,10 +43,10 @@ def demand_text(demand: float, summary: Mapping[str, Any]) -> str:
     >>> demand_text(1200.4, {"demand_unit": "people"})
     '1,200 people'
     """
-    return f"{_rounded(demand, round, 3)} {summary['demand_unit']}"
+    return f"{rounded(demand, round, 3)} {summary['demand_unit']}"
 
 
-def _rounded(value: float, rounding: Callable[[float], int], digits: int) -> str:
+def rounded(value: float, rounding: Callable[[float], int], digits: int) -> str:
     """Keep all whole digits, and decimals up to so many significant digits."""
     if not value:
         return "0"
@@ -72,8 +72,8 @@ def _proof(summary: Mapping[str, Any]) -> str:
         return "; a better plan may exist"
     limits = {
         "center": f"gets below {cost_text(bound, summary, floor)}",
-        "median": f"has over {_rounded(100 * summary['gap'], ceil, 2)}% less travel in total",
-        "coverage": f"leaves out fewer than {_rounded(bound, floor, 3)}",
+        "median": f"has over {rounded(100 * summary['gap'], ceil, 2)}% less travel in total",
+        "coverage": f"leaves out fewer than {rounded(bound, floor, 3)}",
         "fewest": f"has fewer than {ceil(bound):,}",
     }
     return f"; a better plan may exist, but none {limits[objective]}"

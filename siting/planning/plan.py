@@ -9,6 +9,9 @@ from shapely import LineString
 
 from siting.model.solution import Solution
 
+# Of the summary and the plan folder; raised only when an older siting would misread them.
+FORMAT_VERSION = 1
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:

@@ -1,0 +1,1 @@
+"""The functions that join inputs, roads, solvers, planning and outputs."""

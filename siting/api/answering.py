@@ -1,0 +1,109 @@
+"""Each question, from grouped arguments to its result. The command line enters here."""
+
+import logging
+from collections.abc import Callable, Sequence
+from math import ceil, floor, inf
+from pathlib import Path
+from typing import Any
+
+from siting.api.preparing import prepare
+from siting.api.results import Plan, Sweep
+from siting.api.sources import Sources
+from siting.model.errors import Infeasible, InputError
+from siting.model.solution import Progress
+from siting.outputs.summary import cost_text, rounded
+from siting.outputs.sweep_folder import Journal, save_overview
+from siting.planning.assembly import chosen_plan, evaluated_plan
+from siting.planning.question import Question
+from siting.planning.sweeping import MAX_POINTS, PARAMETERS, Points
+from siting.solvers.solving import solve
+
+_log = logging.getLogger(__name__)
+
+
+def answer_locate(
+    sources: Sources,
+    question: Question,
+    solver: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Choose the sites."""
+    study = prepare(sources)
+    problem = question.problem(study)
+
+    def report(state: Progress) -> None:
+        _log.info("Solving: %s", _state(state, question, study.unit), extra={"passing": True})
+        if progress:
+            progress(state)
+
+    _log.info("Solving")
+    search = question.method, question.objective, question.time_limit, question.seed
+    try:
+        solution = solve(problem, *search, solver=solver, progress=report)
+    except Infeasible as error:
+        error.name(study.clients["id"].tolist(), study.sites["id"].tolist())
+        raise
+    return Plan._of(chosen_plan(study, question, solution))
+
+
+def answer_evaluate(sources: Sources, question: Question) -> Plan:
+    """Describe the sites as they stand."""
+    if sources.sites is None and sources.matrix is None:
+        raise InputError("Give the sites to evaluate (--sites).")
+    return Plan._of(evaluated_plan(prepare(sources), question))
+
+
+def answer_sweep(
+    sources: Sources, question: Question, folder: Path | None, tiles: str | None = None
+) -> Sweep:
+    """Choose the sites for each value of the one setting that holds several."""
+    parameter, values = _varied(question)
+    points = Points.of(prepare(sources), question, parameter, values)
+    journal = Journal(folder, points, tiles) if folder else None
+    answers = journal.finished() if journal else {}
+    total = len(points.values)
+    if answers:
+        _log.info("Resuming: %d of %d points are finished", len(answers), total)
+    _log.info("Solving")
+    for point, answer in points.answer(dict(answers), sources.scheduler):
+        answers[point] = answer
+        if journal:
+            journal.record(point, answer)
+        label = f"{parameter} = {points.labels[point]}"
+        _log.info("Finished %d of %d: %s is %s", len(answers), total, label, answer.status)
+    result = points.sweep(answers)
+    if folder:
+        save_overview(result, folder, tiles)
+    return Sweep._of(result)
+
+
+def _varied(question: Question) -> tuple[str, Sequence[Any]]:
+    varied = {
+        name: value
+        for name in PARAMETERS
+        if isinstance(value := getattr(question, name), list | tuple | range)
+        or getattr(value, "ndim", 0) == 1
+    }
+    if len(varied) != 1:
+        found = f"{' and '.join(varied)} both have" if varied else "none has"
+        raise InputError(
+            f"A sweep varies one of {', '.join(PARAMETERS)}, but {found} several values: "
+            "give one of them a range or a list."
+        )
+    parameter, values = varied.popitem()
+    if not 0 < len(values) <= MAX_POINTS:
+        raise InputError(f"{parameter} has {len(values):,} values: give 1 to {MAX_POINTS}.")
+    if parameter == "outliers" and question.objective == "coverage":
+        raise InputError("The objective coverage ignores outliers: vary another setting.")
+    return parameter, values
+
+
+def _state(state: Progress, question: Question, unit: str) -> str:
+    if state.value == inf:
+        return "no plan yet"
+    if question.objective == "center":
+        value = f"radius {cost_text(state.value, {'unit': unit}, ceil)}"
+    else:
+        name = {"median": "total travel", "coverage": "unserved", "fewest": "sites"}
+        value = f"{name[question.objective]} {rounded(state.value, ceil, 3)}"
+    return f"{value}, bound {rounded(state.lower_bound, floor, 3)}"

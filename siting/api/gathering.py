@@ -1,0 +1,152 @@
+"""Reading the clients, sites and roads, in the order that each needs."""
+
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from siting.api.reader import Guessing, Role
+from siting.api.sources import CLIENTS, Sources, from_roads
+from siting.inputs.matrices import CostMatrix, read_matrix
+from siting.inputs.points import as_points
+from siting.model.errors import InputError
+from siting.roads.network import Network
+
+_log = logging.getLogger(__name__)
+_ROLES: tuple[Role, ...] = ("clients", "sites", "baseline")
+_DEFAULT_CANDIDATES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    """The tables by role, with the network or the matrix or both."""
+
+    tables: dict[str, GeoDataFrame]
+    network: Network | None
+    matrix: CostMatrix | None
+    notes: list[str]
+
+
+def gather(sources: Sources) -> Gathered:
+    """Read the user's points, then the roads around them, then the points that roads give."""
+    tables = {r: table for r in _ROLES if (table := _own_points(sources, r)) is not None}
+    network = _network(sources, tables)
+    notes = []
+    for role in _ROLES:
+        wanted = getattr(sources, role)
+        if role == "sites" and wanted is None and sources.matrix is None:
+            wanted = f"auto:{_DEFAULT_CANDIDATES}"
+        if from_roads(wanted):
+            points = _road_points(wanted, network, tables.get("clients"))
+            tables[role] = as_points(points, demand=sources.demand if role == "clients" else None)
+            if wanted.startswith("auto:"):
+                notes.append(
+                    f"The {role} are {len(points):,} points spread over the roads, not real plots."
+                )
+    if isinstance(sources.sites, str) and sources.sites == CLIENTS and "clients" in tables:
+        tables["sites"] = tables["clients"]
+    matrix = None
+    if sources.matrix is not None:
+        if sources.demand is not None and "clients" not in tables:
+            raise InputError("demand names a column of the clients: give them too (--clients).")
+        matrix = _matrix(sources, tables.get("clients"), tables.get("sites"))
+        tables |= {"clients": matrix.clients, "sites": matrix.sites}
+        notes += matrix.notes
+    guesses = [note for table in tables.values() for note in table.attrs.get("notes", ())]
+    return Gathered(tables, network, matrix, list(dict.fromkeys(guesses + notes)))
+
+
+def _own_points(sources: Sources, role: Role) -> GeoDataFrame | None:
+    value, routed = getattr(sources, role), sources.matrix is None
+    if path := sources.path(role):
+        _log.info("Reading %s", path.name)
+        reader = sources.reader or Guessing(sources.demand)
+        return reader.points(path, role, need_coordinates=routed)
+    if not isinstance(value, pd.DataFrame):
+        if role != "baseline" and not isinstance(value, str | None):
+            raise InputError(f"{role} is a {type(value).__name__}: give a GeoDataFrame or a path.")
+        return None
+    table = as_points(value, demand=sources.demand if role == "clients" else None)
+    if routed and table.geometry.isna().any():
+        raise InputError(f"The {role} have no coordinates: give them some, or give a matrix.")
+    return table
+
+
+def _network(sources: Sources, tables: dict[str, GeoDataFrame]) -> Network | None:
+    given, mode = sources.network, sources.mode or "drive"
+    if isinstance(given, Network):
+        if sources.mode not in (None, given.mode):
+            raise InputError(f"mode is {mode!r}, but the network was read for {given.mode!r}.")
+        return given
+    options: dict[str, Any] = {"mode": mode, **sources.road_options}
+    around = _all_points(sources, tables)
+    if path := sources.path("network"):
+        if sources.line_options:
+            return Network.from_lines(path, **sources.line_options, **options)
+        return Network.from_file(path, around=around, margin=sources.margin, **options)
+    if given is not None:
+        raise InputError(
+            f"network is a {type(given).__name__}: give a path or a Network, such as "
+            "Network.from_graph or Network.from_lines makes."
+        )
+    options |= {"margin": sources.margin, "servers": sources.servers}
+    if sources.place is not None:
+        return Network.from_place(sources.place, **options)
+    if sources.matrix is not None or around is None:
+        return None
+    return Network.from_points(around, **options)
+
+
+def _all_points(sources: Sources, tables: dict[str, GeoDataFrame]) -> GeoDataFrame | None:
+    """Return the points whose surroundings are needed; None if that is all of a source."""
+    if "clients" not in tables or from_roads(sources.clients):
+        return None
+    points = pd.concat([table.geometry for table in tables.values()], ignore_index=True).dropna()
+    return GeoDataFrame(geometry=points) if len(points) else None
+
+
+def _road_points(wanted: str, network: Network | None, near: GeoDataFrame | None) -> GeoDataFrame:
+    if network is None:
+        raise InputError(f"{wanted} needs roads: give a network (--network or --place).")
+    _log.info("Finding %s", wanted)
+    kind, _, count = wanted.partition(":")
+    if kind == "osm":
+        return network.features(wanted)
+    if not count.isdecimal() or not int(count):
+        raise InputError(f"{wanted!r} needs a number of points from 1 up, such as auto:200.")
+    return network.spread(int(count), near=near)
+
+
+def _matrix(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
+    given = sources.matrix
+    if path := sources.path("matrix"):
+        _log.info("Reading %s", path.name)
+        return (sources.reader or Guessing(None)).matrix(path, clients, sites, sources.direction)
+    if isinstance(given, pd.DataFrame):
+        return read_matrix(given, clients, sites, direction=sources.direction)
+    if isinstance(given, CostMatrix):
+        return _subset(given, clients, sites)
+    cost = np.asanyarray(given)
+    if clients is None or sites is None or cost.shape != (len(clients), len(sites)):
+        raise InputError(
+            f"The matrix, of shape {cost.shape}, has no ids: give clients with a row for each of "
+            "its rows, and sites with one for each of its columns."
+        )
+    return CostMatrix(cost, clients, sites, [], 0)
+
+
+def _subset(matrix: CostMatrix, clients: Any, sites: Any) -> CostMatrix:
+    """Join a matrix that was read or routed before to these tables, by id."""
+    cost, tables = matrix.cost, []
+    for axis, (own, table) in enumerate(((matrix.clients, clients), (matrix.sites, sites))):
+        tables.append(own if table is None else table)
+        rows = pd.Index(own["id"]).get_indexer(tables[-1]["id"])
+        if (rows < 0).any():
+            absent = tables[-1]["id"][rows < 0].iloc[0]
+            raise InputError(f"The matrix has no costs for {_ROLES[axis][:-1]} {absent!r}.")
+        if not np.array_equal(rows, np.arange(len(own))):
+            cost = cost.take(rows, axis=axis)
+    return CostMatrix(cost, tables[0], tables[1], matrix.notes, int(np.isinf(cost).sum()))

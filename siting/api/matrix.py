@@ -1,0 +1,38 @@
+"""Writing the costs for later use."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from siting.api.preparing import prepare
+from siting.api.sources import Sources
+from siting.inputs.matrices.writing import check_matrix_path, write_matrix
+from siting.model.errors import InputError
+from siting.model.text import counted
+from siting.outputs.spreadsheet import write_csv
+
+_log = logging.getLogger(__name__)
+
+
+def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
+    """Write the matrix, and the points that came from the roads; return what to tell the user."""
+    check_matrix_path(path)
+    roles = ("clients", "sites")
+    if path.resolve() in [file.resolve() for role in roles if (file := sources.path(role))]:
+        raise InputError(f"{path} is one of the inputs: choose another file (--out).")
+    study = prepare(sources, max_cost)
+    _log.info("Writing %s", path)
+    write_matrix(path, study.cost, study.clients["id"], study.sites["id"])
+    size = f"{counted(len(study.clients), 'client')} x {counted(len(study.sites), 'site')}"
+    lines = [f"Wrote {path}: {size}, in {study.unit}."]
+    if blank := int(np.isinf(study.cost).sum()):
+        cause = "no route" + " within --max-cost" * (max_cost is not None)
+        lines.append(f"Left blank for {cause}: {counted(blank, 'pair')}.")
+    # Without these files, nobody could tell where the ids of OSM features or spread points lie.
+    for role in roles:
+        if sources.path(role) is None and getattr(sources, role) != "clients":
+            points = path.with_name(f"{path.stem}-{role}.csv")
+            write_csv(getattr(study, role), points)
+            lines.append(f"Wrote {points}, to give as --{role} with --matrix.")
+    return "\n".join([*lines, *(f"Note: {note}" for note in study.notes)])

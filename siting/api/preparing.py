@@ -1,0 +1,105 @@
+"""From sources to the study that questions are asked about."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from geopandas import GeoDataFrame
+
+from siting.api.gathering import Gathered, gather
+from siting.api.sources import UNITS, Sources
+from siting.inputs.columns import find
+from siting.model.arrays import Floats
+from siting.model.errors import InputError
+from siting.outputs.checksums import file_hash
+from siting.planning.columns import column_list, select_sites
+from siting.planning.routing import route_costs
+from siting.planning.study import Study, Travel
+
+_PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re.IGNORECASE)
+
+
+def prepare(sources: Sources, max_cost: float | None = None) -> Study:
+    """Read everything and work out the costs; routes beyond `max_cost` count as none."""
+    data = gather(sources)
+    clients, sites = data.tables["clients"], data.tables["sites"]
+    group = _group(sources, clients)
+    if data.network is not None and data.matrix is None:
+        travel = Travel(data.network.mode, sources.cost, sources.direction)
+        cost, unit = _routed(sources, data, sites, max_cost), UNITS[sources.cost]
+    else:
+        assert data.matrix is not None
+        travel, cost, unit = Travel(), data.matrix.cost, sources.unit or ""
+    located = clients.geometry.notna().all() and sites.geometry.notna().all()
+    study = Study(
+        clients,
+        sites,
+        cost,
+        unit,
+        sources.demand_unit or _demand_unit(sources, clients),
+        travel,
+        network=data.network if located else None,
+        group=group,
+        notes=tuple(data.notes),
+        files=_files(sources),
+    )
+    if sources.baseline is None:
+        return study
+    return replace(study, baseline=_baseline(sources, data, study))
+
+
+def _routed(sources: Sources, data: Gathered, sites: GeoDataFrame, max_cost: Any = None) -> Floats:
+    assert data.network is not None
+    options = {"cost": sources.cost, "direction": sources.direction, "max_cost": max_cost}
+    return route_costs(data.network, data.tables["clients"], sites, sources.scheduler, **options)
+
+
+def _baseline(sources: Sources, data: Gathered, study: Study) -> Study:
+    table = data.tables.get("baseline")
+    if table is not None and data.matrix is None:
+        return replace(study, sites=table, cost=_routed(sources, data, table))
+    try:
+        chosen = sources.baseline if table is None else table["id"]
+        rows = select_sites(study.sites, chosen, "baseline")
+    except InputError as error:
+        if table is not None:
+            raise InputError(
+                f"{error} With a matrix, today's sites must be among its own."
+            ) from None
+        hint = " Nor is there a file of that name." * isinstance(sources.baseline, str)
+        raise InputError(f"{error}{hint}") from None
+    if not len(rows):
+        raise InputError("baseline selects no site: mark at least one of today's sites.")
+    sites = study.sites.iloc[rows].reset_index(drop=True)
+    return replace(study, sites=sites, cost=np.take(study.cost, rows, axis=1))
+
+
+def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
+    if sources.group is None:
+        return None
+    column = find(clients, sources.group)
+    if column is None:
+        raise InputError(
+            f"group is {sources.group!r}: give one of the clients' columns "
+            f"({column_list(clients)})."
+        )
+    return column
+
+
+def _demand_unit(sources: Sources, clients: GeoDataFrame) -> str:
+    demand = clients["demand"]
+    if (demand == 1).all():
+        buildings = isinstance(sources.clients, str) and sources.clients == "osm:buildings"
+        return "buildings" if buildings else "clients"
+    people = any(_PEOPLE.search(str(c)) and (clients[c] == demand).all() for c in clients)
+    return "people" if people else "units of demand"
+
+
+def _files(sources: Sources) -> dict[str, dict[str, str]]:
+    roles = ("clients", "sites", "baseline", "network", "matrix")
+    return {
+        role: {"name": path.name, "sha256": file_hash(path)}
+        for role in roles
+        if (path := sources.path(role)) and path.is_file()
+    }

@@ -1,0 +1,74 @@
+"""Where a question's data comes from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from siting.api.reader import Reader
+from siting.inputs.osm.download import Servers
+from siting.model.errors import InputError
+
+CLIENTS = "clients"
+UNITS = {"time": "minutes", "distance": "metres"}
+_DIRECTIONS = ("to_site", "from_site", "round_trip")
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """The arguments of `siting.locate` that make the cost matrix, and the command line's own."""
+
+    clients: Any = None
+    sites: Any = None
+    network: Any = None
+    matrix: Any = None
+    demand: str | None = None
+    mode: str | None = None
+    cost: str = "time"
+    direction: str = "to_site"
+    unit: str | None = None
+    demand_unit: str | None = None
+    baseline: Any = None
+    group: str | None = None
+    scheduler: Any = None
+    place: str | None = None
+    reader: Reader | None = None
+    road_options: Mapping[str, Any] = field(default_factory=dict)
+    line_options: Mapping[str, Any] = field(default_factory=dict)
+    margin: float | None = None
+    servers: Servers | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("cost", tuple(UNITS)), ("direction", _DIRECTIONS)):
+            value = getattr(self, name)
+            if not isinstance(value, str) or value not in choices:
+                hint = " A matrix goes into matrix=." * (not isinstance(value, str))
+                raise InputError(f"{name} must be one of {', '.join(choices)}.{hint}")
+        if self.network is not None and self.place is not None:
+            raise InputError("Give --network or --place, not both.")
+        if self.line_options and self.network is None:
+            name = next(iter(self.line_options))
+            raise InputError(f"--network-{name} is for a file of road lines: give --network.")
+        if self.clients is None and self.matrix is None:
+            raise InputError("Give the clients (--clients): a file of points, or osm:buildings.")
+        if self.unit is not None and self.matrix is None:
+            raise InputError("unit only labels a matrix; on roads, choose with cost (--cost).")
+
+    def path(self, role: str) -> Path | None:
+        """Return the file that an input names, if it names one."""
+        value = getattr(self, role)
+        if isinstance(value, PathLike):
+            return Path(value).expanduser()
+        if not isinstance(value, str) or from_roads(value) or (role, value) == ("sites", CLIENTS):
+            return None
+        path = Path(value).expanduser()
+        try:
+            return None if role == "baseline" and not path.exists() else path
+        except OSError:  # A long list of ids is too long a name.
+            return None
+
+
+def from_roads(value: Any) -> bool:
+    """Whether points are to be taken from the network's source."""
+    return isinstance(value, str) and value.startswith(("osm:", "auto:"))

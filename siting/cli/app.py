@@ -1,0 +1,47 @@
+"""The program and its list of commands."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from siting._version import __version__
+from siting.cli import questions, saved
+from siting.cli.flags import with_groups
+from siting.cli.reading import with_reading
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"siting {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Choose sites so that the longest trip is shortest, with load bounds, outliers and a proof.
+
+    Start with: siting demo. Exit codes: 0 done, 2 bad input, 3 infeasible, 1 anything else.
+    """
+
+
+app.command()(with_groups(questions.demo))
+for _command in (questions.locate, questions.evaluate, questions.sweep, questions.matrix):
+    app.command(no_args_is_help=True)(with_reading(with_groups(_command)))
+app.command("check")(saved.check)
+app.command("map")(saved.redraw)
+
+
+def main() -> None:
+    """Run the command line."""
+    # A pipe on Windows cannot encode every name, and that must not end a finished run.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="siting")

@@ -1,0 +1,89 @@
+"""Progress and errors on standard error, results on standard output."""
+
+import logging
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from time import monotonic
+from typing import NoReturn
+
+import typer
+
+from siting.model.errors import Infeasible, InputError, SitingError
+
+FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
+
+_LOG_SECONDS = 2
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str, *, err: bool = False) -> None:
+    """Print text, in which a name from a file cannot send commands to the terminal."""
+    typer.echo(_CONTROLS.sub(" ", text), err=err)
+
+
+@contextmanager
+def running(quiet: bool = False, interrupted: str = "Interrupted.") -> Iterator[None]:
+    """Show progress, and turn an error into one message and an exit code."""
+    try:
+        with _progress(quiet):
+            yield
+    except InputError as error:
+        _stop(f"Error: {error}", BAD_INPUT)
+    except Infeasible as error:
+        _stop(f"No plan is possible. {error}", INFEASIBLE)
+    except (SitingError, OSError) as error:
+        _stop(f"Error: {error}", FAILED)
+    except MemoryError:
+        _stop("Error: out of memory. Use fewer candidates, or pool the clients.", FAILED)
+    except KeyboardInterrupt:
+        _stop(interrupted, FAILED)
+
+
+def _stop(message: str, code: int) -> NoReturn:
+    say(message, err=True)
+    raise typer.Exit(code)
+
+
+class _Steps(logging.Handler):
+    """Prints each step; a passing state goes to the spinner, or into a log now and then."""
+
+    def __init__(self, spinner: Callable[[str], None] | None) -> None:
+        super().__init__()
+        self._spinner = spinner
+        self._start = self._shown = monotonic()
+        self._last = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text, now = _CONTROLS.sub(" ", record.getMessage()), monotonic()
+        if self._spinner:
+            self._spinner(text)
+        if getattr(record, "passing", False) and (
+            self._spinner or now - self._shown < _LOG_SECONDS or text == self._last
+        ):
+            return
+        self._shown, self._last = now, text
+        print(f"{now - self._start:5.1f} s  {text}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _progress(quiet: bool) -> Iterator[None]:
+    logger = logging.getLogger("siting")
+    with ExitStack() as stack:
+        if not quiet:
+            handler = _Steps(stack.enter_context(_spinner()) if sys.stderr.isatty() else None)
+            stack.callback(logger.setLevel, logger.level)
+            stack.callback(logger.removeHandler, handler)
+            logger.addHandler(handler)
+            logger.setLevel(logging.INFO)
+        yield
+
+
+@contextmanager
+def _spinner() -> Iterator[Callable[[str], None]]:
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("Starting", refresh_per_second=6) as status:
+        yield lambda text: status.update(Text(text))

@@ -1,0 +1,32 @@
+"""The commands on a saved plan. Each imports late, so that --help stays quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from siting.cli.console import running, say
+from siting.cli.flags import Tiles
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan folder.")]
+
+
+def check(folder: Folder) -> None:
+    """Verify a saved plan again, and that none of its files has changed."""
+    with running(quiet=True):
+        from siting.api import results
+        from siting.outputs.summary import headline
+
+        plan = results.check(folder)
+    kept = "keeps its rules and " * (plan.summary["question"] == "locate")
+    say(f"{folder} passes: its files are intact, and the plan {kept}states true figures.")
+    say(headline(plan))
+
+
+def redraw(folder: Folder, tiles: Tiles = None) -> None:
+    """Draw a saved plan's map again."""
+    with running(quiet=True):
+        from siting.outputs.folder import MAP, redraw_map
+
+        redraw_map(folder, tiles)
+    say(f"Wrote {folder / MAP}.")

@@ -1,0 +1,76 @@
+"""The text of flags as the values that the API takes."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from siting.model.errors import InputError
+
+_NUMBER = r"\d+(?:\.\d+)?"
+_RANGE = re.compile(rf"({_NUMBER})(%?)\.\.({_NUMBER})(%?)(?::({_NUMBER})(%?))?")
+_LONGEST_RANGE = 10_000
+
+
+def single(name: str, text: str) -> float | str:
+    """Read a number; a load may also be a column's name, and outliers a share.
+
+    >>> single("k", "8"), single("max_load", "beds"), single("outliers", "1%")
+    (8, 'beds', '1%')
+    """
+    try:
+        number = float(text)
+    except ValueError:
+        if ".." not in text and name in ("min_load", "max_load", "outliers"):
+            return text
+        hint = " For several values, use siting sweep." * (".." in text or "," in text)
+        raise InputError(f"{_flag(name)} is {text!r}: give a number.{hint}") from None
+    return int(number) if number.is_integer() else number
+
+
+def several(name: str, text: str) -> Any:
+    """Read `4..12`, `100..500:200` or `0,1%,2%` as a list, and anything else as one value.
+
+    >>> several("k", "4..6"), several("outliers", "0..1%:0.5"), several("max_load", "80,95")
+    ([4, 5, 6], ['0.0%', '0.5%', '1.0%'], [80, 95])
+    """
+    if ".." not in text and "," not in text:
+        return single(name, text)
+    parts = [part.strip() for part in text.split(",")]
+    if any(re.fullmatch(r"0\d\d", part) for part in parts[1:]):
+        raise InputError(
+            f"{_flag(name)} is {text!r}: commas separate values, so write 1000 plainly."
+        )
+    return [single(name, value) for part in parts for value in _expanded(name, part)]
+
+
+def speeds(text: str) -> dict[str, float]:
+    """Read speeds by road class.
+
+    >>> speeds("residential=20, primary=45.5")
+    {'residential': 20.0, 'primary': 45.5}
+    """
+    try:
+        pairs = (part.split("=") for part in text.split(","))
+        return {road_class.strip(): float(speed) for road_class, speed in pairs}
+    except ValueError:
+        raise InputError(
+            f"--speeds is {text!r}: give km/h by road class, such as residential=20,primary=45."
+        ) from None
+
+
+def _expanded(name: str, text: str) -> list[str]:
+    if ".." not in text:
+        return [text]
+    if match := _RANGE.fullmatch(text):
+        first, last, step = Decimal(match[1]), Decimal(match[3]), Decimal(match[5] or 1)
+        if step and 0 <= (last - first) / step < _LONGEST_RANGE:
+            count = int((last - first) / step) + 1
+            return [f"{first + index * step}{'%' * ('%' in text)}" for index in range(count)]
+    raise InputError(
+        f"{_flag(name)} is {text!r}: give a short rising range such as 4..12, or 100..500:50 "
+        "with a step."
+    )
+
+
+def _flag(name: str) -> str:
+    return "-k" if name == "k" else f"--{name.replace('_', '-')}"

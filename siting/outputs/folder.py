@@ -1,0 +1,99 @@
+"""The plan folder."""
+
+import logging
+from pathlib import Path
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from siting.model.errors import InputError
+from siting.outputs.checksums import read_checksums, read_json, require_intact, write_json
+from siting.outputs.geopackage import read_tables, write_tables
+from siting.outputs.map import map_html
+from siting.outputs.spreadsheet import write_csv
+from siting.outputs.whole import restore, whole_folder
+from siting.planning.plan import FORMAT_VERSION, Comparison, Plan
+from siting.planning.tables import solution_from
+
+SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
+_SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")
+PLAN_FILES = (SUMMARY, TABLES, MAP, *(f"{name}.csv" for name in _SHEETS))
+
+_log = logging.getLogger(__name__)
+
+
+def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
+    """Write a plan folder, whole or not at all."""
+    _log.info("Writing %s", folder)
+    tables = _tables(plan)
+    with whole_folder(folder) as new:
+        write_json(plan.summary, new / SUMMARY)
+        write_tables(tables, new / TABLES)
+        for name in _SHEETS:
+            # Unless demand may be split, the flows only repeat clients.csv.
+            if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
+                write_csv(tables[name], new / f"{name}.csv")
+        if plan.has_coordinates:
+            (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
+
+
+def redraw_map(folder: Path, tiles: str | None = None) -> None:
+    """Replace a saved plan's map, and nothing else."""
+    plan = load_plan(folder)
+    with whole_folder(folder, keep=True) as new:
+        (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
+
+
+def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
+    """Read a plan from its summary and GeoPackage; with `every_file`, check the rest too."""
+    _require_plan(folder)
+    summary = read_json(folder / SUMMARY)
+    version = summary.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} is in format {version}, and this siting reads up to format "
+            f"{FORMAT_VERSION}: upgrade siting."
+        )
+    others = read_checksums(folder) if every_file else {}
+    require_intact(folder, dict.fromkeys([SUMMARY, TABLES, *others]))
+    tables = read_tables(folder / TABLES)
+    comparison = None
+    if figures := summary.get("baseline"):
+        comparison = Comparison(
+            sites=tables["baseline_sites"],
+            clients=tables["baseline_clients"],
+            **{name: tuple(v) if isinstance(v, list) else v for name, v in figures.items()},
+        )
+    trip = tables.get("longest_trip")
+    return Plan(
+        **{name: tables[name] for name in ("sites", "clients", "flows", "regions")},
+        **{name: tables.get(name) for name in ("roads", "groups", "closures")},
+        solution=solution_from(tables["sites"], tables["clients"], tables["flows"], summary),
+        summary=summary,
+        longest_trip=None if trip is None else trip.geometry.iloc[0],
+        comparison=comparison,
+    )
+
+
+def _require_plan(folder: Path) -> None:
+    if not folder.is_dir():
+        problem = (
+            "is a file: give the folder that holds it" if folder.exists() else "does not exist"
+        )
+        raise InputError(f"The plan folder {folder} {problem}.")
+    restore(folder)
+    if (folder / SWEEP).exists() and not (folder / SUMMARY).exists():
+        raise InputError(f"{folder} holds a sweep: give one of the plan folders inside it.")
+    if not ((folder / SUMMARY).exists() or (folder / TABLES).exists()):
+        raise InputError(f"{folder} holds no plan: it has neither {SUMMARY} nor {TABLES}.")
+
+
+def _tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    names = ("sites", "clients", "regions", "flows", "roads", "groups", "closures")
+    tables = {name: getattr(plan, name) for name in names}
+    if plan.longest_trip is not None:
+        tables["longest_trip"] = GeoDataFrame(geometry=[plan.longest_trip], crs=4326)
+    if plan.comparison:
+        tables["baseline_sites"] = plan.comparison.sites
+        tables["baseline_clients"] = plan.comparison.clients
+    return {name: table for name, table in tables.items() if table is not None}

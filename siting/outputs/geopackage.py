@@ -1,0 +1,112 @@
+"""Tables in a GeoPackage, from which they come back with their column types."""
+
+import json
+import sqlite3
+import warnings
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from datetime import date
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyogrio
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+
+_TYPES = "column_types"
+_FILE_OPTIONS = {"VERSION": "1.2"}  # Older QGIS releases warn about any later version.
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """Write a layer for each table, and one more for each further geometry column."""
+    types = []
+    for layer, table in tables.items():
+        columns = {}
+        for name, values in table.items():
+            kind, stored = _encoded(values)
+            types.append((layer, name, kind))
+            if kind == "geometry" and name != "geometry":
+                shapes = GeoDataFrame(table[["id"]], geometry=values.rename("geometry"))
+                _write(shapes, path, f"{layer}_{name}")
+            else:
+                columns[name] = stored
+        _write((GeoDataFrame if "geometry" in columns else pd.DataFrame)(columns), path, layer)
+    _write(pd.DataFrame(types, columns=["layer", "name", "type"]), path, _TYPES)
+
+
+def read_tables(path: Path) -> dict[str, pd.DataFrame]:
+    """Read what `write_tables` wrote."""
+    tables = {}
+    for layer, types in pyogrio.read_dataframe(path, layer=_TYPES).groupby("layer"):
+        stored = pyogrio.read_dataframe(path, layer=layer)
+        columns = {}
+        for name, kind in zip(types["name"], types["type"], strict=True):
+            if kind == "geometry" and name != "geometry":
+                columns[name] = pyogrio.read_dataframe(path, layer=f"{layer}_{name}").geometry
+            else:
+                columns[name] = _decoded(stored[name], kind)
+        tables[layer] = (GeoDataFrame if "geometry" in columns else pd.DataFrame)(columns)
+    return tables
+
+
+def content_hash(path: Path) -> str:
+    """Hash the rows of our layers. The file's bytes change when a GIS so much as opens it."""
+    digest = sha256()
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        layers = {_TYPES}
+        for layer, name, kind in database.execute(f"SELECT layer, name, type FROM {_TYPES}"):
+            layers.add(f"{layer}_{name}" if kind == "geometry" and name != "geometry" else layer)
+        for layer in sorted(layers):
+            quoted = layer.replace('"', '""')
+            rows = database.execute(f'SELECT * FROM "{quoted}" ORDER BY fid')
+            digest.update(ascii([column[0] for column in rows.description]).encode())
+            for row in rows:
+                digest.update(ascii(row).encode())
+    return digest.hexdigest()
+
+
+def _write(table: pd.DataFrame, path: Path, layer: str) -> None:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Non-conformant content", RuntimeWarning)
+            pyogrio.write_dataframe(
+                table, path, layer=layer, driver="GPKG", dataset_options=_FILE_OPTIONS
+            )
+    except (DataSourceError, DataLayerError) as error:  # As GDAL reports a full disk.
+        raise OSError(f"{path.name}: {error}") from error
+
+
+def _encoded(values: pd.Series) -> tuple[str, pd.Series]:
+    """Return the name of a column's type, and the column in a type that a GeoPackage has."""
+    kind = str(values.dtype)
+    if kind == "category":
+        return kind, _encoded(values.astype(object).infer_objects())[1]
+    if kind == "geometry" or values.dtype.kind in "biufM":
+        return kind, values
+    present = values.dropna().tolist()
+    if all(isinstance(value, str) for value in present):
+        return kind, values
+    if all(type(value) is date for value in present):
+        return "date", values.map(date.isoformat, na_action="ignore")
+    if kind == "object":
+        return "json", values.map(_json, na_action="ignore")
+    return kind, values.astype(object).map(str, na_action="ignore")
+
+
+def _json(value: Any) -> str:
+    def plain(other: Any) -> Any:
+        return other.tolist() if hasattr(other, "tolist") else str(other)
+
+    return json.dumps(value, default=plain, ensure_ascii=False, skipkeys=True)
+
+
+def _decoded(values: pd.Series, kind: str) -> pd.Series:
+    if kind in ("date", "json", "object"):
+        parse: Any = {"date": date.fromisoformat, "json": json.loads, "object": str}[kind]
+        cells = [None if pd.isna(cell) else parse(cell) for cell in values]
+        return pd.Series(cells, dtype=object)
+    with suppress(TypeError, ValueError):  # A type that this pandas lacks stays as it was read.
+        return values if kind == "geometry" else values.astype(kind).where(values.notna())
+    return values

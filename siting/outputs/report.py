@@ -1,0 +1,139 @@
+"""Plans and sweeps as plain text, for a terminal."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import ceil, isnan
+from typing import Any
+
+import pandas as pd
+
+from siting.model.text import amount, counted
+from siting.outputs.summary import cost_text, demand_text, headline, rounded
+from siting.planning.columns import listing
+from siting.planning.plan import Comparison, Plan
+from siting.planning.sweep import Sweep
+
+_ROWS = 25
+_WIDTH = 32
+_COSTS = ("radius", "mean_cost", "nearest_cost")
+_HEADINGS = {"radius": "longest", "mean_cost": "mean", "nearest_cost": "trip", "site": "id"}
+
+
+def plan_text(plan: Plan) -> str:
+    """Sum a plan up for a planner."""
+    return "\n\n".join(filter(None, _plan_parts(plan)))
+
+
+def sweep_text(sweep: Sweep) -> str:
+    """Show a sweep's table, and why some points have no plan."""
+    table, plans = sweep.table, [plan for plan in sweep.plans if plan]
+    reasons = [
+        f"{sweep.parameter} = {row.label}: {row.reason}" for row in table.itertuples() if row.reason
+    ]
+    if not plans:
+        return "\n".join(reasons)
+    summary = plans[0].summary
+    columns = ["label", "status", "sites", "radius", "mean_cost", "unserved", "gap"]
+    shown = table[columns].rename(columns={"label": sweep.parameter})
+    shown = shown.drop(columns=["sites"] * (sweep.parameter == "k"))
+    parts = [_table(shown, summary, len(shown)), "\n".join(reasons), _remarks(summary, "notes")]
+    return "\n\n".join(filter(None, parts))
+
+
+def _plan_parts(plan: Plan) -> Iterator[str]:
+    summary = plan.summary
+    yield headline(plan)
+    yield _figures(plan)
+    sites = plan.sites[plan.sites["units"] > 0]
+    columns = ["id", "name", *["units"] * summary["settings"]["soft_capacity"], "load"]
+    yield _table(sites[[*columns, "radius", "mean_cost"]], summary)
+    if summary["question"] == "evaluate":
+        yield "\n".join(summary["broken"])
+        clients = plan.clients[plan.clients["demand"] > 0]
+        worst = clients.sort_values("nearest_cost", ascending=False, na_position="first").head(5)
+        columns = ["id", "name", "demand", "nearest_site", "nearest_cost"]
+        yield f"The worst served:\n{_table(worst[columns], summary)}"
+    if plan.comparison:
+        yield _against(plan.comparison, summary)
+    if plan.groups is not None:
+        groups = plan.groups.sort_values(["unserved_share", "radius"], ascending=False)
+        table = _table(groups.drop(columns="served"), summary)
+        yield f"By {summary['settings']['group']}:\n{table}"
+    if plan.closures is not None:
+        closures = plan.closures.sort_values(["unserved", "radius"], ascending=False)
+        yield f"If one site closes:\n{_table(closures, summary)}"
+    yield _remarks(summary, "notes", "warnings")
+
+
+def _figures(plan: Plan) -> str:
+    summary = plan.summary
+    lines = {
+        "Longest trip": cost_text(summary["radius"], summary, ceil),
+        "Mean trip": cost_text(summary["mean_cost"], summary),
+        "Served": demand_text(summary["served"], summary),
+        "Left out": demand_text(summary["unserved"], summary),
+    }
+    if summary["question"] == "locate":
+        gap = f", gap {_percent(summary['gap'])}" * (summary["status"] != "optimal")
+        lines["Candidates"] = amount(len(plan.sites))
+        lines["Status"] = f"{summary['status']}{gap}"
+    return "\n".join(f"  {name:<14}{text}" for name, text in lines.items())
+
+
+def _against(comparison: Comparison, summary: Mapping[str, Any]) -> str:
+    def cost(value: float) -> str:
+        return cost_text(value, summary)
+
+    def demand(value: float) -> str:
+        return demand_text(value, summary)
+
+    def sites(ids: Sequence[str]) -> str:
+        return counted(len(ids), "site") + f" ({listing(ids)})" * bool(ids)
+
+    lines = {
+        "Longest trip": f"was {cost_text(comparison.radius, summary, ceil)}",
+        "Mean trip": f"was {cost(comparison.mean_cost)}",
+        "Left out": f"was {demand(comparison.unserved)}",
+        "Shorter trip": f"{demand(comparison.gained)}, by {cost(comparison.mean_gain)} on average",
+        "Longer trip": f"{demand(comparison.lost)}, by {cost(comparison.mean_loss)} on average and "
+        f"{cost_text(comparison.max_loss, summary, ceil)} at most",
+        "Opens": sites(comparison.opened),
+        "Closes": sites(comparison.closed),
+    }
+    rows = [f"  {name:<14}{text}" for name, text in lines.items()]
+    return "\n".join([f"Against the baseline of {counted(len(comparison.sites), 'site')}:", *rows])
+
+
+def _remarks(summary: Mapping[str, Any], *kinds: str) -> str:
+    return "\n".join(f"{kind[:-1].title()}: {line}" for kind in kinds for line in summary[kind])
+
+
+def _table(table: pd.DataFrame, summary: Mapping[str, Any], rows: int = _ROWS) -> str:
+    columns = []
+    for name, values in table.head(rows).items():
+        if name == "name" and ((values.fillna("") == "") | (values == table.iloc[:rows, 0])).all():
+            continue
+        numeric = values.dtype.kind in "iuf"
+        heading = _HEADINGS.get(name, name.replace("_", " "))
+        heading += f" ({summary['unit']})" * bool(name in _COSTS and summary["unit"])
+        cells = [heading, *(_number(name, v) if numeric else _text(v) for v in values)]
+        width = max(map(len, cells))
+        columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
+    lines = [f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True)]
+    return "\n".join(lines + [f"  and {len(table) - rows:,} more"] * (len(table) > rows))
+
+
+def _number(name: str, value: float) -> str:
+    if isnan(value):
+        return "-"
+    if name in ("gap", "unserved_share"):
+        return _percent(value)
+    return rounded(value, ceil if name in ("radius", "nearest_cost") else round, 3)
+
+
+def _percent(share: float) -> str:
+    return f"{rounded(100 * share, ceil, 2)}%"
+
+
+def _text(value: Any) -> str:
+    text = "-" if pd.isna(value) else " ".join(str(value).split())
+    return text if len(text) <= _WIDTH else f"{text[: _WIDTH - 3]}..."

@@ -1,0 +1,34 @@
+"""CSV files in which text stays text when a spreadsheet opens them."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+_FORMULA = re.compile(r"[\t\r]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
+_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+def as_text(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    >>> as_text("=1+1"), as_text("-5.2"), as_text("-5+2"), as_text(-5)
+    ("'=1+1", '-5.2', "'-5+2", -5)
+    """
+    runs = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return f"'{cell}" if runs else cell
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table, with its points as `longitude` and `latitude` and no other geometry."""
+    columns = {}
+    for name, values in table.items():
+        if values.dtype.name == "geometry":
+            continue
+        numeric = values.dtype.kind in "biufmM"
+        columns[as_text(name)] = values if numeric else values.astype(object).map(as_text)
+    if "geometry" in table and table.geometry.notna().any():
+        columns |= {"longitude": table.geometry.x, "latitude": table.geometry.y}
+    # With both line-end characters in the terminator, a cell holding either is quoted.
+    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")

@@ -1,0 +1,99 @@
+"""The sweep folder: a plan folder a point, the table and the page."""
+
+import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+
+from siting._version import __version__
+from siting.model.errors import InputError
+from siting.outputs.checksums import CHECKSUMS, file_hash, read_json, require_intact, write_json
+from siting.outputs.folder import PLAN_FILES, SWEEP, load_plan, save_plan
+from siting.outputs.map import sweep_html
+from siting.outputs.spreadsheet import write_csv
+from siting.outputs.whole import require_writable, whole_folder
+from siting.planning.plan import FORMAT_VERSION
+from siting.planning.sweep import Sweep
+from siting.planning.sweeping import Answer, Points
+
+TABLE, PAGE = "sweep.csv", "sweep.html"
+SWEEP_FILES = (SWEEP, TABLE, PAGE)
+
+
+class Journal:
+    """Saves each point as it is finished, and finds those of an earlier run again."""
+
+    def __init__(self, folder: Path, points: Points, tiles: str | None) -> None:
+        self._folder, self._tiles = folder, tiles
+        self._names = point_names(points.parameter, points.labels)
+        self._questions = [_fingerprint(points, point) for point in range(len(self._names))]
+        self._records: dict[str, Mapping[str, str]] = {}
+        require_writable(folder, SWEEP_FILES)
+        for name in self._names:
+            require_writable(folder / name, PLAN_FILES)
+        with suppress(InputError):  # Without an intact record, every point is solved again.
+            require_intact(folder, [SWEEP])
+            saved = read_json(folder / SWEEP)
+            if saved["format_version"] == FORMAT_VERSION:
+                self._records = saved["points"]
+
+    def finished(self) -> dict[int, Answer]:
+        """Return the points that were answered for the same data and settings."""
+        answers = {point: self._saved(point) for point in range(len(self._names))}
+        return {point: answer for point, answer in answers.items() if answer}
+
+    def record(self, point: int, answer: Answer) -> None:
+        """Save a point. One on which time ran out is tried again by the next run."""
+        if answer.status == "unknown":
+            return
+        name = self._names[point]
+        record = {
+            "question": self._questions[point],
+            "status": answer.status,
+            "reason": answer.reason,
+        }
+        if answer.plan:
+            save_plan(answer.plan, self._folder / name, self._tiles)
+            record["plan"] = file_hash(self._folder / name / CHECKSUMS)
+        self._records[name] = record
+        with whole_folder(self._folder, keep=True) as new:
+            write_json({"format_version": FORMAT_VERSION, "points": self._records}, new / SWEEP)
+
+    def _saved(self, point: int) -> Answer | None:
+        record, folder = self._records.get(self._names[point]), self._folder / self._names[point]
+        if record is None or record["question"] != self._questions[point]:
+            return None
+        if "plan" not in record:
+            return Answer(record["status"], reason=record["reason"])
+        with suppress(InputError, FileNotFoundError):
+            if file_hash(folder / CHECKSUMS) == record["plan"]:
+                return Answer(record["status"], load_plan(folder))
+        return None
+
+
+def point_names(parameter: str, labels: Iterable[str]) -> list[str]:
+    """Name the points' plan folders.
+
+    >>> point_names("outliers", ["150", "1.5%"])
+    ['outliers-150', 'outliers-1.5pct']
+    """
+    return [f"{parameter}-{label.replace('%', 'pct')}" for label in labels]
+
+
+def save_overview(sweep: Sweep, folder: Path, tiles: str | None) -> None:
+    """Write a sweep's table and page."""
+    names = point_names(sweep.parameter, sweep.table["label"])
+    folders = [name if plan else None for name, plan in zip(names, sweep.plans, strict=True)]
+    with whole_folder(folder, keep=True) as new:
+        write_csv(sweep.table.assign(folder=folders), new / TABLE)
+        (new / PAGE).write_bytes(sweep_html(sweep, tiles=tiles).encode())
+
+
+def _fingerprint(points: Points, point: int) -> str:
+    study, problem = points.study, points.problems[point]
+    settings = points.questions[point].settings(study, problem)
+    loads = [problem.min_load.tolist(), problem.max_load.tolist()]
+    inputs = {name: value for name, value in study.inputs.items() if name != "files"}
+    asked = [__version__, inputs, settings, loads, study.unit, study.demand_unit]
+    return sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,141 @@
+"""From a solution on arrays to a plan with its tables, regions and summary."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from geopandas import GeoDataFrame
+from shapely import LineString
+
+from siting._version import __version__
+from siting.model.errors import InputError
+from siting.model.problem import Problem
+from siting.model.solution import Solution
+from siting.model.verification import verify
+from siting.planning import tables
+from siting.planning.closures import closure_table
+from siting.planning.comparison import compare
+from siting.planning.groups import group_table
+from siting.planning.nearest import at_nearest
+from siting.planning.plan import FORMAT_VERSION, Plan
+from siting.planning.question import Question
+from siting.planning.regions import service_regions
+from siting.planning.remarks import broken_bounds, warnings_for
+from siting.planning.study import Study
+
+_log = logging.getLogger(__name__)
+
+
+def chosen_plan(study: Study, question: Question, solution: Solution) -> Plan:
+    """Make the plan of a solver's answer to the question."""
+    problem = question.problem(study)
+    plan = _assemble(study, question, problem, solution)
+    rules = problem.replace(outliers=0) if question.objective == "coverage" else problem
+    return _with_extras(plan, study, question, rules)
+
+
+def evaluated_plan(study: Study, question: Question) -> Plan:
+    """Make the plan in which every site is open and each client goes to the nearest."""
+    rules = question.problem(study)
+    answer = at_nearest(study.cost, rules)
+    if answer is None:
+        cause = (
+            "has a route to a site" if rules.max_cost is None else "is within max_cost of a site"
+        )
+        raise InputError(f"No client {cause}, so there is nothing to evaluate.")
+    plan = _assemble(study, question, *answer)
+    broken = list(broken_bounds(plan.sites, plan.solution, rules))
+    plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
+    return _with_extras(plan, study, question, rules)
+
+
+def _assemble(study: Study, question: Question, problem: Problem, solution: Solution) -> Plan:
+    verify(problem, solution)
+    _log.info("Outlining service regions")
+    client_snaps, site_snaps = study.snap_distances
+    client_ids, site_ids = study.clients["id"], study.sites["id"]
+    # An evaluation solves a problem without load bounds, but its tables show them.
+    bounds = tables.load_bounds(question.problem(study))
+    sites, renamed_sites = tables.with_figures(
+        study.sites.drop(columns=["demand"] * bool((study.sites["demand"] == 1).all())),
+        tables.site_figures(problem, solution) | bounds | {"snap_distance": site_snaps},
+    )
+    clients, renamed_clients = tables.with_figures(
+        study.clients,
+        tables.client_figures(problem, solution, site_ids) | {"snap_distance": client_snaps},
+    )
+    notes = [
+        f"The {table}' column {old!r} is kept as {new!r}."
+        for table, renamed in (("clients", renamed_clients), ("sites", renamed_sites))
+        for old, new in renamed.items()
+    ]
+    flows = tables.flow_table(problem, solution, client_ids, site_ids)
+    summary = _summary(study, solution) | {
+        "settings": question.settings(study, problem),
+        "broken": [],
+        "warnings": list(warnings_for(sites, clients, solution)),
+        "notes": [*study.notes, *notes],
+    }
+    regions = service_regions(clients, sites, study.roads)
+    trip = _longest_trip(study, flows)
+    return Plan(sites, clients, flows, regions, solution, summary, study.roads, trip)
+
+
+def _summary(study: Study, solution: Solution) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "siting_version": __version__,
+        "question": "locate",
+        "status": solution.status,
+        "objective": solution.objective,
+        "method": solution.method,
+        **{name: float(getattr(solution, name)) for name in (*tables.FIGURES, "gap")},
+        "factor": solution.factor,
+        "interrupted": solution.interrupted,
+        "unit": study.unit,
+        "demand_unit": study.demand_unit,
+        "open_sites": study.sites["id"].iloc[solution.open_sites].tolist(),
+        "credit": study.network.credit if study.network else None,
+        "inputs": study.inputs,
+    }
+
+
+def _longest_trip(study: Study, flows: pd.DataFrame) -> LineString | None:
+    travel = study.travel
+    if study.network is None or travel.cost is None or flows.empty:
+        return None
+    pair = flows.loc[flows["cost"].idxmax()]
+    ends = [_point(study.clients, pair["client"]), _point(study.sites, pair["site"])]
+    origin, destination = ends[::-1] if travel.direction == "from_site" else ends
+    there = study.network.route(origin, destination, cost=travel.cost)
+    if travel.direction != "round_trip":
+        return there
+    back = study.network.route(destination, origin, cost=travel.cost)
+    return LineString([*there.coords, *back.coords[1:]])
+
+
+def _point(table: GeoDataFrame, name: str) -> Any:
+    return table.geometry[table["id"] == name].iloc[0]
+
+
+def _with_extras(plan: Plan, study: Study, question: Question, rules: Problem) -> Plan:
+    if study.baseline:
+        comparison = compare(plan, study.baseline, rules)
+        figures = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in vars(comparison).items()
+            if not isinstance(value, pd.DataFrame)
+        }
+        plan = replace(plan, comparison=comparison, summary=plan.summary | {"baseline": figures})
+    if study.group:
+        plan = replace(plan, groups=group_table(plan, study.clients[study.group]))
+    if question.closures and not plan.solution.interrupted:
+        # Today's sites are not held to their maximum loads, before a closure or after it.
+        if plan.summary["question"] == "evaluate":
+            rules = rules.replace(max_load=None)
+        try:
+            plan = replace(plan, closures=closure_table(plan, rules, question.time_limit))
+        except KeyboardInterrupt:
+            plan.summary["warnings"].append("The closures were interrupted and are left out.")
+    return plan

@@ -1,0 +1,80 @@
+"""What happens if one open site closes and nothing takes its place."""
+
+import logging
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siting.model.arrays import Ints
+from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.problem import Problem
+from siting.model.solution import Solution
+from siting.planning.nearest import at_nearest
+from siting.planning.plan import Plan
+from siting.solvers.solving import solve
+
+_log = logging.getLogger(__name__)
+_LEAST_SECONDS = 2.0
+
+
+def closure_table(plan: Plan, rules: Problem, time_limit: float) -> pd.DataFrame:
+    """Close each open site in turn, sharing one time limit.
+
+    The other sites keep their maximum loads; minimum loads are waived. They leave no more
+    unserved than the outlier budget or, if that cannot be, than they must.
+    """
+    opened = plan.solution.open_sites
+    seconds = max(time_limit / max(1, 2 * len(opened)), min(time_limit, _LEAST_SECONDS))
+    rows = []
+    for done, site in enumerate(opened):
+        _log.info("Closing site %d of %d", done + 1, len(opened))
+        try:
+            rows.append(_after(rules, plan.solution.units, opened[opened != site], seconds))
+        except NoPlanFound:
+            rows.append({"status": "unknown"})
+    sites = plan.sites.iloc[opened][["id", "name", "load"]].rename(columns={"id": "site"})
+    figures = pd.DataFrame(rows, columns=["radius", "mean_cost", "unserved", "status"])
+    figures = figures.astype(dict.fromkeys(figures.columns[:3], float))
+    return sites.reset_index(drop=True).join(figures)
+
+
+def _after(rules: Problem, units: Ints, rest: Ints, seconds: float) -> dict[str, Any]:
+    nobody = {"unserved": rules.total_demand, "status": "optimal"}
+    answer = at_nearest(rules.cost[:, rest], rules)
+    if answer is None:
+        return nobody
+    problem, nearest = answer
+    capacity = rules.max_load[rest] * units[rest]
+    if (nearest.loads <= capacity).all():
+        return _row(nearest, proven=True)
+
+    problem = problem.replace(max_load=capacity, split=rules.split, outliers=0)
+    longest = float(problem.cost[problem.cost < np.inf].max())
+    reach = longest if rules.max_cost is None else rules.max_cost
+    most = _solved(problem.replace(max_cost=reach), "coverage", seconds)
+    if not most.served:
+        return nobody | {"status": most.status}
+    try:
+        budget = max(rules.outliers, most.unserved)
+        best = _solved(problem.replace(outliers=budget), "center", seconds)
+    except (Infeasible, NoPlanFound):  # Infeasible only through the rounding of `budget`.
+        return _row(most, proven=False)
+    least_unserved = most.status == "optimal" or most.unserved <= rules.outliers
+    return _row(best, proven=least_unserved and best.status == "optimal")
+
+
+def _solved(problem: Problem, objective: Any, seconds: float) -> Solution:
+    solution = solve(problem, objective=objective, time_limit=seconds)
+    if solution.interrupted:
+        raise KeyboardInterrupt
+    return solution
+
+
+def _row(solution: Solution, proven: bool) -> dict[str, Any]:
+    return {
+        "radius": solution.radius,
+        "mean_cost": solution.mean_cost,
+        "unserved": solution.unserved,
+        "status": "optimal" if proven else "feasible",
+    }

@@ -1,0 +1,109 @@
+"""Settings that name a column or ids of the user's tables."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from siting.inputs.columns import find
+from siting.model.arrays import Floats, Ints
+from siting.model.errors import InputError
+
+Load: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | None
+Selection: TypeAlias = str | Iterable[Any]
+
+_YES = ("true", "t", "yes", "y", "x")
+_NO = ("false", "f", "no", "n", "")
+_SHOWN = 5
+
+
+def column_list(table: pd.DataFrame) -> str:
+    """Name a table's columns, for a message."""
+    return ", ".join(str(c) for c in table.columns if table[c].dtype != "geometry")
+
+
+def listing(ids: Iterable[Any]) -> str:
+    """Name the first few ids, for a message.
+
+    >>> listing("abcdefg")
+    'a, b, c, d, e and 2 more'
+    """
+    names = [str(name) for name in ids]
+    more = len(names) - _SHOWN
+    return ", ".join(names[:_SHOWN]) + f" and {more:,} more" * (more > 0)
+
+
+def site_loads(sites: pd.DataFrame, load: Load, setting: str, unbounded: float) -> Any:
+    """Turn a load bound into what `Problem` takes; a blank cell or a missing id is no bound."""
+    if isinstance(load, str):
+        return _load_column(sites, load, setting, unbounded)
+    if isinstance(load, Mapping):
+        loads = np.full(len(sites), unbounded, dtype=object)
+        loads[_rows(sites, list(load), setting)] = list(load.values())
+        return loads
+    if isinstance(load, pd.Series):
+        raise InputError(
+            f"{setting} is a Series, whose order may not be that of the sites: give a column's "
+            "name, or a dict from id to load."
+        )
+    return load
+
+
+def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Ints:
+    """Return the rows named by a yes/no column, by ids, or by one True or False a site."""
+    if isinstance(selection, str):
+        if column := find(sites, selection):
+            return _marked(sites, column, setting)
+        whole = (sites["id"] == selection).any()
+        selection = [selection] if whole else [part.strip() for part in selection.split(",")]
+    if not isinstance(selection, Iterable):
+        raise InputError(f"{setting} is {selection!r}: give a column's name or a list of ids.")
+    values = list(selection)
+    if len(values) == len(sites) and all(isinstance(v, bool | np.bool_) for v in values):
+        return np.flatnonzero(values)
+    return np.unique(_rows(sites, values, setting))
+
+
+def _rows(sites: pd.DataFrame, ids: list[Any], setting: str) -> Ints:
+    rows: Ints = pd.Index(sites["id"]).get_indexer([str(name) for name in ids])
+    if unknown := [repr(name) for name, row in zip(ids, rows, strict=True) if row < 0]:
+        raise InputError(
+            f"{setting} names {listing(unknown)}, but no site has such an id. The ids are "
+            f"{listing(sites['id'])}; the columns are {column_list(sites)}."
+        )
+    return rows
+
+
+def _words(values: pd.Series) -> pd.Series:
+    return values.astype("string").fillna("").str.strip()
+
+
+def _marked(sites: pd.DataFrame, column: str, setting: str) -> Ints:
+    words = _words(sites[column]).str.casefold()
+    numbers = pd.to_numeric(words, errors="coerce").astype(float)
+    yes, no = words.isin(_YES) | (numbers > 0), words.isin(_NO) | (numbers == 0)
+    _refuse(sites, column, ~(yes | no), f"{setting} needs yes or no, true or false, 1 or 0")
+    return np.flatnonzero(yes)
+
+
+def _load_column(sites: pd.DataFrame, name: str, setting: str, unbounded: float) -> Floats:
+    column = find(sites, name)
+    if column is None:
+        raise InputError(
+            f"{setting} is {name!r}: give a number such as 1200, or one of the sites' columns "
+            f"({column_list(sites)})."
+        )
+    words = _words(sites[column])
+    loads = pd.to_numeric(words, errors="coerce").astype(float).mask(words == "", unbounded)
+    _refuse(sites, column, ~(loads >= 0), f"{setting} needs plain numbers from 0 up, or blanks")
+    return np.asarray(loads, dtype=np.float64)
+
+
+def _refuse(sites: pd.DataFrame, column: str, wrong: pd.Series, need: str) -> None:
+    if wrong.any():
+        first = sites[wrong].iloc[0]
+        raise InputError(
+            f"Column {column!r} holds '{first[column]}' for site {first['id']}: {need}."
+        )

@@ -1,0 +1,43 @@
+"""Travel and outliers by group, such as district or deprivation band."""
+
+import numpy as np
+import pandas as pd
+
+from siting.planning.comparison import changed_trips
+from siting.planning.plan import Plan
+from siting.planning.tables import trips
+
+_BLANK = "(none)"
+
+
+def group_table(plan: Plan, groups: pd.Series) -> pd.DataFrame:
+    """Sum a plan up for each value of `groups`, which has one a client."""
+    if plan.comparison:
+        table = changed_trips(plan, plan.comparison.clients)
+    else:
+        table = trips(plan.clients, plan.flows)
+    demand, served = table["demand"], table["served"]
+    sums = pd.DataFrame(
+        {"demand": demand, "served": demand * served, "unserved": demand * ~served}
+    ).assign(travel=(demand * table["cost"]).where(served, 0))
+    if plan.comparison:
+        sums = sums.assign(
+            gained=demand * (table["change"] < 0), lost=demand * (table["change"] > 0)
+        )
+    labels = _labels(groups)
+    key = labels.take(table["row"].to_numpy())
+    result = sums.groupby(key, observed=False).sum()
+    result.insert(3, "unserved_share", result["unserved"] / result["demand"])
+    result.insert(4, "radius", table["cost"].where(served).groupby(key, observed=False).max())
+    result.insert(5, "mean_cost", result.pop("travel") / result["served"])
+    result.insert(0, "group", result.index.astype(str))
+    return result.reset_index(drop=True)
+
+
+def _labels(groups: pd.Series) -> pd.Categorical:
+    """Write groups as text, numbers in their own order: band 2 comes before band 10."""
+    text = groups.convert_dtypes().astype("string").fillna("").str.strip().replace("", _BLANK)
+    names = pd.Series(text.unique(), dtype=object)
+    numbers = pd.to_numeric(names, errors="coerce").fillna(np.inf)
+    order = sorted(zip(names == _BLANK, numbers, names, strict=True))
+    return pd.Categorical(text.astype(object), [name for *_, name in order])

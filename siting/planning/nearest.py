@@ -1,0 +1,42 @@
+"""Fixed sites, with each client at the nearest."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from siting.model.arrays import Floats
+from siting.model.problem import Problem
+from siting.model.solution import Solution, describe
+from siting.model.verification import verify
+
+
+def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
+    """Open a site for every column of `cost`; return None if they can serve nobody.
+
+    Of `rules`, only demand, `outliers` and `max_cost` apply. Clients beyond `max_cost` or without
+    a route are unserved, and then the farthest, for as long as the outlier budget lasts. No
+    assignment to these sites has a smaller radius. The problem returned is the one thus solved.
+    """
+    demand, count = rules.demand, cost.shape[1]
+    trip = cost.min(axis=1, initial=np.inf).astype(np.float64)
+    limit = np.inf if rules.max_cost is None else rules.max_cost
+    reached = (demand > 0) & (trip < np.inf) & (trip <= limit)
+    if not reached.any():
+        return None
+    spare = max(0.0, rules.outliers - demand[~reached].sum())
+    served = np.flatnonzero(reached & (trip <= _radius(trip[reached], demand[reached], spare)))
+    flows = csr_array((demand[served], (served, cost.argmin(axis=1)[served])), shape=cost.shape)
+    problem = Problem(cost, demand, k=count, required=range(count), max_cost=rules.max_cost)
+    solution = describe(problem, np.ones(count, dtype=np.int64), flows, "center", "auto")
+    problem = problem.replace(outliers=solution.unserved)
+    solution = replace(solution, lower_bound=solution.value)
+    verify(problem, solution)
+    return problem, solution
+
+
+def _radius(trip: Floats, demand: Floats, spare: float) -> float:
+    farthest_first = np.argsort(trip)[::-1]
+    # The allowance keeps a sum such as 0.1 + 0.2 within a budget of 0.3.
+    left_out = np.searchsorted(np.cumsum(demand[farthest_first]), spare * (1 + 1e-14), "right")
+    return float(trip[farthest_first[min(int(left_out), len(trip) - 1)]])

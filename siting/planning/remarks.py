@@ -1,0 +1,52 @@
+"""What a reader of a plan should be told beside its figures."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from siting.model.problem import Problem
+from siting.model.solution import Solution
+from siting.model.text import amount, counted
+from siting.planning.columns import listing
+
+_FAR_METRES = 250
+
+
+def warnings_for(sites: pd.DataFrame, clients: pd.DataFrame, solution: Solution) -> Iterator[str]:
+    """Point out what may make a plan differ from what its user expects."""
+    if solution.interrupted:
+        yield "The search was interrupted: this is the best plan found until then."
+    opened = sites[sites["units"] > 0]
+    for noun, table in (("client", clients), ("open site", opened)):
+        far = table[table["snap_distance"] > _FAR_METRES]
+        if len(far):
+            worst = far.loc[far["snap_distance"].idxmax()]
+            yield (
+                f"Over {_FAR_METRES} metres from a road: {counted(len(far), noun)} "
+                f"({worst['id']} is farthest, at {worst['snap_distance']:,.0f} metres)."
+            )
+    stranded = clients["id"][clients["nearest_cost"].isna() & (clients["demand"] > 0)]
+    if len(stranded) and len(opened):
+        yield f"No route to an open site: {_named(stranded, 'client')}."
+    if len(idle := opened["id"][opened["load"] == 0]):
+        yield f"Serving nobody: {_named(idle, 'open site')}."
+
+
+def broken_bounds(sites: pd.DataFrame, solution: Solution, rules: Problem) -> Iterator[str]:
+    """Say which of the rules today's sites do not keep."""
+    slack = 1e-12 * rules.total_demand
+    for words, wrong in (
+        ("Below the minimum load", solution.loads < rules.min_load - slack),
+        ("Above the maximum load", solution.loads > rules.max_load + slack),
+    ):
+        if wrong.any():
+            yield f"{words}: {_named(sites['id'][wrong], 'site')}."
+    if solution.unserved > rules.outliers + slack:
+        yield (
+            f"Demand of {amount(solution.unserved)} has no site within reach; "
+            f"the outliers allow {amount(rules.outliers)}."
+        )
+
+
+def _named(ids: pd.Series, noun: str) -> str:
+    return f"{counted(len(ids), noun)} ({listing(ids)})"

@@ -1,0 +1,84 @@
+"""The places and costs that every question is asked about."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from siting.model.arrays import Floats
+from siting.roads.network import Network
+
+
+@dataclass(frozen=True)
+class Travel:
+    """What the costs measure. All three are None for a matrix that the user brought."""
+
+    mode: str | None = None
+    cost: str | None = None
+    direction: str | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Clients, sites and the cost matrix between them, made once and used for every answer.
+
+    `baseline` is the same study on today's sites, `group` a column of the clients, and `files`
+    holds the name and hash of each file that was read.
+    """
+
+    clients: GeoDataFrame
+    sites: GeoDataFrame
+    cost: Floats
+    unit: str
+    demand_unit: str
+    travel: Travel
+    network: Network | None = None
+    baseline: "Study | None" = None
+    group: str | None = None
+    notes: tuple[str, ...] = ()
+    files: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @cached_property
+    def snap_distances(self) -> tuple[Floats, Floats]:
+        """Metres to the road of each client and each site; NaN where no road was used."""
+        if self.network is None or self.travel.cost is None:
+            return np.full(len(self.clients), np.nan), np.full(len(self.sites), np.nan)
+        clients, sites = (self.network.snap_distances(t) for t in (self.clients, self.sites))
+        return clients.astype(np.float64), sites.astype(np.float64)
+
+    @cached_property
+    def roads(self) -> GeoDataFrame | None:
+        """The roads in and around the area of the points."""
+        if self.network is None:
+            return None
+        points = np.concatenate([self.clients.geometry, self.sites.geometry])
+        west, south, east, north = shapely.total_bounds(points)
+        margin = max(east - west, north - south, 0.02) / 2
+        near = self.network.lines().cx[
+            west - margin : east + margin, south - margin : north + margin
+        ]
+        return near.reset_index(drop=True)
+
+    @cached_property
+    def inputs(self) -> dict[str, Any]:
+        """Hashes that tell whether two plans were made from the same data."""
+        inputs = {
+            "clients": _described(self.clients),
+            "sites": _described(self.sites),
+            "cost": {"sha256": sha256(np.ascontiguousarray(self.cost).data).hexdigest()},
+            "files": self.files,
+        }
+        return inputs | ({"baseline": _described(self.baseline.sites)} if self.baseline else {})
+
+
+def _described(table: GeoDataFrame) -> dict[str, Any]:
+    text = table.to_wkb(hex=True).to_csv(index=False, lineterminator="\n")
+    return {
+        "rows": len(table),
+        "dropped": int(table.attrs.get("dropped", 0)),
+        "sha256": sha256(text.encode(errors="backslashreplace")).hexdigest(),
+    }

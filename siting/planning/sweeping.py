@@ -1,0 +1,149 @@
+"""Solving the points of a sweep."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+import psutil
+
+from siting.model.arrays import Floats, Ints
+from siting.model.errors import Infeasible, InputError, NoPlanFound
+from siting.model.problem import Problem
+from siting.model.solution import Solution
+from siting.planning.assembly import chosen_plan
+from siting.planning.lending import hints, waves
+from siting.planning.plan import Plan
+from siting.planning.question import Question
+from siting.planning.study import Study
+from siting.planning.sweep import Sweep
+from siting.planning.workers import workers
+from siting.solvers.solving import Options, solve_with_hints
+
+PARAMETERS = ("k", "max_sites", "outliers", "min_load", "max_load", "max_cost")
+MAX_POINTS = 200
+
+_log = logging.getLogger(__name__)
+_THREADS_PER_SOLVE = 2
+_MATRICES_PER_SOLVE = 4
+_FIGURES = ("value", "lower_bound", "gap", "radius", "mean_cost", "unserved")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """How one point ended: with a plan, or with the reason for none."""
+
+    status: str
+    plan: Plan | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The questions of a sweep, in rising order of the setting that varies."""
+
+    study: Study
+    parameter: str
+    values: tuple[float, ...]
+    labels: tuple[str, ...]
+    questions: tuple[Question, ...]
+    problems: tuple[Problem, ...]
+
+    @classmethod
+    def of(cls, study: Study, question: Question, parameter: str, values: Iterable[Any]) -> Self:
+        """Ask the question for each value; a value that comes twice is asked once."""
+        points = {}
+        for given in values:
+            asked = replace(question, **{parameter: given})
+            problem = asked.problem(study)
+            label = str(asked.settings(study, problem)[parameter]).replace(" ", "")
+            value = getattr(problem, parameter)
+            if "load" in parameter:
+                value = None if isinstance(given, str) or label == "persite" else value[0]
+            if value is None or label == "None":
+                raise InputError(f"{parameter} holds {given!r}: a sweep takes finite numbers.")
+            points[float(value)] = (label, asked, problem)
+        order = sorted(points)
+        labels, questions, problems = zip(*(points[value] for value in order), strict=True)
+        return cls(study, parameter, tuple(order), labels, questions, problems)
+
+    def answer(self, known: Mapping[int, Answer], scheduler: Any) -> Iterator[tuple[int, Answer]]:
+        """Solve the points that are not known yet, and yield each as it is finished."""
+        solutions = {point: a.plan.solution for point, a in known.items() if a.plan}
+        order = waves(len(self.values), self.parameter)
+        open_waves = [[point for point in wave if point not in known] for wave in order]
+        processes = min(local_processes(self.study.cost), max(map(len, open_waves)))
+        earlier: dict[int, Solution] = {}
+        with workers(self.study.cost, scheduler, processes) as run:
+            for wave, todo in zip(order, open_waves, strict=True):
+                jobs = [self._job(point, earlier) for point in todo]
+                for index, result in run(_solve, jobs):
+                    if isinstance(result, Solution):
+                        solutions[todo[index]] = result
+                    yield todo[index], self._answer(todo[index], result)
+                earlier |= {point: solutions[point] for point in wave if point in solutions}
+
+    def sweep(self, answers: Mapping[int, Answer]) -> Sweep:
+        """Put the answers to all points into a table."""
+        ordered = [answers[point] for point in range(len(self.values))]
+        rows = [
+            {name: plan.summary[name] for name in _FIGURES} | {"sites": plan.solution.units.sum()}
+            if (plan := answer.plan)
+            else {}
+            for answer in ordered
+        ]
+        table = pd.DataFrame(rows, columns=[*_FIGURES, "sites"], dtype=float)
+        whole = self.parameter in ("k", "max_sites")
+        table.insert(0, self.parameter, pd.Series(self.values, dtype=int if whole else float))
+        table.insert(1, "label", self.labels)
+        table.insert(2, "status", [answer.status for answer in ordered])
+        table["reason"] = [answer.reason for answer in ordered]
+        return Sweep(self.parameter, table, tuple(answer.plan for answer in ordered))
+
+    def _job(self, point: int, earlier: Mapping[int, Solution]) -> "_Job":
+        asked = self.questions[point]
+        options = Options(
+            method=asked.method,
+            objective=asked.objective,
+            time_limit=asked.time_limit,
+            seed=asked.seed,
+        )
+        rules = asked.rules(self.study.clients, self.study.sites)
+        return _Job(rules, options, *hints(point, self.problems, earlier))
+
+    def _answer(self, point: int, result: Solution | Infeasible | NoPlanFound) -> Answer:
+        if isinstance(result, Infeasible):
+            result.name(self.study.clients["id"].tolist(), self.study.sites["id"].tolist())
+            return Answer("infeasible", reason=str(result))
+        if isinstance(result, NoPlanFound):
+            return Answer("unknown", reason=str(result))
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return Answer(result.status, chosen_plan(self.study, self.questions[point], result))
+
+
+@dataclass(frozen=True)
+class _Job:
+    rules: dict[str, Any]
+    options: Options
+    starts: list[Ints]
+    lower_bound: float
+
+
+def local_processes(cost: Floats) -> int:
+    """Count the solves that this machine's cores and free memory can run side by side."""
+    from loky import cpu_count
+
+    fitting = psutil.virtual_memory().available // (_MATRICES_PER_SOLVE * cost.nbytes)
+    return max(1, int(min(cpu_count() // _THREADS_PER_SOLVE, fitting)))
+
+
+def _solve(cost: Floats, job: _Job) -> Solution | Infeasible | NoPlanFound:
+    problem = Problem(cost, **job.rules)
+    try:
+        return solve_with_hints(
+            problem, job.options, starts=job.starts, lower_bound=job.lower_bound
+        )
+    except (Infeasible, NoPlanFound) as error:
+        return error

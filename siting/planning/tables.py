@@ -1,0 +1,149 @@
+"""A solution as tables, and back."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+from scipy.sparse import csr_array
+
+from siting.model.arrays import Floats, Ints
+from siting.model.problem import Problem
+from siting.model.solution import Solution
+
+# Columns of the GeoPackage and of the CSV files, which a user's column must not take.
+_RESERVED = ("fid", "geom", "geometry", "longitude", "latitude")
+FIGURES = ("radius", "mean_cost", "served", "unserved", "value", "lower_bound")
+
+
+def site_figures(problem: Problem, solution: Solution) -> dict[str, Any]:
+    """Work out the result columns of the sites."""
+    pairs, count = solution.flows.tocoo(), len(solution.units)
+    costs = problem.cost[pairs.row, pairs.col].astype(np.float64)
+    radius = np.full(count, np.nan)
+    np.fmax.at(radius, pairs.col, costs)
+    travel = np.bincount(pairs.col, costs * pairs.data, count)
+    return {
+        "units": solution.units,
+        "load": solution.loads,
+        **load_bounds(problem),
+        "required": np.isin(np.arange(count), problem.required),
+        "radius": radius,
+        "mean_cost": travel / np.where(solution.loads > 0, solution.loads, np.nan),
+    }
+
+
+def load_bounds(problem: Problem) -> dict[str, Floats]:
+    """Return the load bounds as columns, in which NaN is no bound."""
+    return {
+        "min_load": np.where(problem.min_load > 0, problem.min_load, np.nan),
+        "max_load": _finite(problem.max_load),
+    }
+
+
+def client_figures(problem: Problem, solution: Solution, site_ids: pd.Series) -> dict[str, Any]:
+    """Work out the result columns of the clients."""
+    rows, listed, opened = np.arange(len(problem.demand)), solution.assignment, solution.open_sites
+    nearest = np.full(len(rows), -1)
+    if len(opened):
+        nearest = opened[problem.cost[:, opened].argmin(axis=1)]
+    nearest_cost = np.where(nearest >= 0, _finite(problem.cost[rows, nearest]), np.nan)
+    return {
+        "demand": problem.demand,
+        "site": ids_at(site_ids, listed),
+        "cost": np.where(listed >= 0, _finite(problem.cost[rows, listed]), np.nan),
+        "served": solution.flows.sum(axis=1),
+        "nearest_site": ids_at(site_ids, np.where(np.isnan(nearest_cost), -1, nearest)),
+        "nearest_cost": nearest_cost,
+    }
+
+
+def flow_table(
+    problem: Problem, solution: Solution, client_ids: pd.Series, site_ids: pd.Series
+) -> pd.DataFrame:
+    """List each pair of a client and a site that serves it."""
+    pairs = solution.flows.tocoo()
+    return pd.DataFrame(
+        {
+            "client": ids_at(client_ids, pairs.row),
+            "site": ids_at(site_ids, pairs.col),
+            "demand": pairs.data,
+            "cost": _finite(problem.cost[pairs.row, pairs.col]),
+        }
+    )
+
+
+def solution_from(
+    sites: pd.DataFrame, clients: pd.DataFrame, flows: pd.DataFrame, summary: Mapping[str, Any]
+) -> Solution:
+    """Put a plan's tables back on arrays, taking every figure as it is stated."""
+    pairs = rows_of(clients, flows["client"]), rows_of(sites, flows["site"])
+    return Solution(
+        units=sites["units"].to_numpy(),
+        flows=csr_array((flows["demand"].to_numpy(), pairs), shape=(len(clients), len(sites))),
+        loads=sites["load"].to_numpy(),
+        assignment=rows_of(sites, clients["site"]),
+        **{name: summary[name] for name in (*FIGURES, "objective", "method", "factor")},
+        interrupted=summary["interrupted"],
+    )
+
+
+def trips(clients: pd.DataFrame, flows: pd.DataFrame) -> pd.DataFrame:
+    """Cut all demand into trips: `row` (the client), `demand`, `cost` and whether `served`.
+
+    What is not served is given the trip to its nearest open site.
+    """
+    served = flows[["demand", "cost"]].assign(row=rows_of(clients, flows["client"]), served=True)
+    missing = clients["demand"] - clients["served"]
+    rest = pd.DataFrame(
+        {"demand": missing, "cost": clients["nearest_cost"], "row": clients.index, "served": False}
+    )
+    return pd.concat([served, rest[missing > 1e-12 * clients["demand"]]], ignore_index=True)
+
+
+def with_figures(
+    table: GeoDataFrame, figures: Mapping[str, Any]
+) -> tuple[GeoDataFrame, dict[str, str]]:
+    """Put result columns before the user's own; return the table and the columns renamed.
+
+    Names that differ only in case clash too, as they do in a GeoPackage.
+    """
+    columns = {"id": table["id"], "name": table["name"], **figures}
+    # A column that was used as a setting, such as `max_load`, may be the result column itself.
+    own = [
+        name
+        for name in table.columns
+        if name not in ("id", "name", "geometry") and not _same(table[name], figures.get(name))
+    ]
+    taken = {*columns, *_RESERVED}
+    wanted = {str(name).casefold() for name in own}
+    renamed = {}
+    for name in own:
+        free = str(name) or "unnamed"
+        while free.casefold() in taken or (free != str(name) and free.casefold() in wanted):
+            free += "_input"
+        if free != name:
+            renamed[str(name)] = free
+        taken.add(free.casefold())
+        columns[free] = table[name]
+    return GeoDataFrame(columns, geometry=table.geometry), renamed
+
+
+def ids_at(ids: pd.Series, rows: Ints) -> pd.Series:
+    """Look up ids by row; row -1 gives a missing value."""
+    return ids.iloc[rows].reset_index(drop=True).where(rows >= 0)
+
+
+def rows_of(table: pd.DataFrame, ids: pd.Series) -> Ints:
+    """Look up rows by id; a missing or unknown id gives -1."""
+    return np.asarray(pd.Index(table["id"]).get_indexer(ids), dtype=np.int64)
+
+
+def _same(column: pd.Series, figures: Any) -> bool:
+    numbers = isinstance(figures, np.ndarray) and getattr(column.dtype, "kind", "") in "biuf"
+    return numbers and np.array_equal(column.astype(float), figures, equal_nan=True)
+
+
+def _finite(values: Floats) -> Floats:
+    return np.where(values < np.inf, values, np.nan).astype(np.float64)
