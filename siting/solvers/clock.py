@@ -23,14 +23,15 @@ class Clock:
         self, time_limit: float = inf, progress: Callable[[Progress], None] | None = None
     ) -> None:
         self._start = monotonic()
+        self._limit = time_limit
         self._progress = progress
-        self.deadline = self._start + time_limit
+        self.compiling = 0.0
         self.interrupted = False
 
     @property
     def remaining(self) -> float:
         """Seconds left; 0 after Ctrl-C."""
-        return 0.0 if self.interrupted else max(0.0, self.deadline - monotonic())
+        return 0.0 if self.interrupted else max(0.0, self._limit - self._spent())
 
     def check(self) -> None:
         """Raise `OutOfTime` once no time remains."""
@@ -46,11 +47,20 @@ class Clock:
                 self.interrupted = True
 
     @contextmanager
-    def silenced(self) -> Iterator["Clock"]:
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Let time run out within `seconds`, for one step of the work."""
+        limit, self._limit = self._limit, min(self._limit, self._spent() + seconds)
+        try:
+            yield
+        finally:
+            self._limit = limit
+
+    @contextmanager
+    def silenced(self) -> Iterator[None]:
         """Report nothing for a while, as side questions are not the user's."""
         progress, self._progress = self._progress, None
         try:
-            yield self
+            yield
         finally:
             self._progress = progress
 
@@ -67,6 +77,9 @@ class Clock:
                 stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
             yield
 
+    def _spent(self) -> float:
+        return monotonic() - self._start - self.compiling
+
     def _interrupt(self, *_: object) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
@@ -74,7 +87,7 @@ class Clock:
 
 
 class _Compilation(event.Listener):  # type: ignore[misc]
-    """Moves the deadline by the time for which Numba's re-entrant compiler lock is wanted."""
+    """Adds up the time for which Numba's re-entrant compiler lock is wanted."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock, self._depth, self._since = clock, 0, 0.0
@@ -86,5 +99,5 @@ class _Compilation(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         if self._depth == 1:
-            self._clock.deadline += monotonic() - self._since
+            self._clock.compiling += monotonic() - self._since
         self._depth = max(0, self._depth - 1)

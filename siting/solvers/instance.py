@@ -7,6 +7,7 @@ import numpy as np
 
 from siting.model.arrays import Floats, Ints
 from siting.model.problem import Problem
+from siting.model.solution import Objective
 
 ANY_ROUTE = float(np.finfo(np.float64).max)
 _ROUNDING = 2.0**-50  # A few units in the last place of a float.
@@ -20,6 +21,9 @@ class Instance:
     ----------
     weight
         Demand per client.
+    slack
+        How far rounding may have moved a sum of weights; 0 for whole or short decimal demand.
+        The bounds are widened by as much.
     low, high
         Load bounds per unit; `high` is at most the total, and `low` at most one more.
     budget
@@ -36,6 +40,7 @@ class Instance:
     weight: Ints
     total: int
     scale: float
+    slack: int
     low: Ints
     high: Ints
     budget: int
@@ -47,8 +52,8 @@ class Instance:
     split: bool
 
     @classmethod
-    def of(cls, problem: Problem) -> "Instance":
-        """Restate a problem without losing any of its plans."""
+    def of(cls, problem: Problem, objective: Objective = "center") -> "Instance":
+        """Restate a problem without losing any of its plans. Coverage may leave out anyone."""
         scale, weight, slack = _weights(problem)
         total = int(weight.sum())
         low = _integers(problem.min_load, scale, -1, slack, total + 1)
@@ -62,9 +67,10 @@ class Instance:
             weight=weight,
             total=total,
             scale=scale,
+            slack=slack,
             low=low,
             high=high,
-            budget=budget,
+            budget=total if objective == "coverage" else budget,
             radius=ANY_ROUTE if problem.max_cost is None else problem.max_cost,
             least=least,
             most=most,

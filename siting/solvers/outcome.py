@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from scipy.sparse import csr_array
-
 from siting.model.arrays import Ints
 
 
@@ -11,11 +9,11 @@ from siting.model.arrays import Ints
 class Outcome:
     """Openings that admit a plan, and a proven bound on the objective in the user's units.
 
-    `flows` is an assignment that works, where a max-flow alone could not find one again.
-    `lower_bound` is `inf` when the method has proven that nothing beats its own plan.
+    `lower_bound` is `inf` when it is proven that nothing beats these openings. `assignment` is
+    each client's site, where whole clients were packed and a flow could not find that again.
     """
 
     units: Ints
     lower_bound: float
     factor: float | None = None
-    flows: csr_array | None = None
+    assignment: Ints | None = None

@@ -162,7 +162,9 @@ def _shorten(
                     if bins[chosen[partner]] != there or loss >= gain * (1 - 1e-12):
                         continue
                     change -= weight[partner]
-                if _breach(low, high, load, here, -change) + _breach(low, high, load, there, change):
+                if _breach(low, high, load, here, -change) + _breach(
+                    low, high, load, there, change
+                ):
                     continue
                 chosen[mover], improved = edge, True
                 if back >= 0:

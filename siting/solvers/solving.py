@@ -1,4 +1,4 @@
-"""`solve`: pick the method, assign the clients, check the answer."""
+"""`solve`: run the chosen method, assign the clients, check the answer."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,21 +8,24 @@ from typing import Any, get_args
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.model.errors import Infeasible, InputError, NoPlanFound, SolverError
+from siting.model.errors import Infeasible, InputError, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Method, Objective, Progress, Solution, describe
+from siting.model.text import amount
 from siting.model.verification import verify
-from siting.solvers.assignment import best_radius
+from siting.solvers.auto import automatic
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.engine.driver import run
-from siting.solvers.engine.goals import Center
+from siting.solvers.counting import counting_fault
+from siting.solvers.engine.goals import Center, Found
 from siting.solvers.instance import Instance
-from siting.solvers.serving import Server
+from siting.solvers.outcome import Outcome
+from siting.solvers.remedies import explain
+from siting.solvers.serving import Server, Service
 
 
 @dataclass(frozen=True)
 class Options:
-    """How to solve; see `solve`."""
+    """How to solve, checked once; `solve` explains each."""
 
     method: Method = "auto"
     objective: Objective = "center"
@@ -30,6 +33,19 @@ class Options:
     seed: int = 0
     solver: Any = None
     progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("method", get_args(Method)), ("objective", get_args(Objective))):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} is {getattr(self, name)!r}: use {', '.join(choices)}.")
+        if not (isinstance(self.time_limit, Real) and self.time_limit > 0):
+            raise InputError(f"time_limit is {self.time_limit!r}: give seconds, more than 0.")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"seed is {self.seed!r}: give a whole number that is 0 or more.")
+        if self.method == "approx" and self.objective != "center":
+            raise InputError("Method 'approx' only minimises the radius: use method 'auto'.")
+        if self.solver is not None and self.method != "milp":
+            raise InputError("A PuLP solver is only used by method 'milp': pass that too.")
 
 
 def solve(
@@ -42,28 +58,116 @@ def solve(
     solver: Any = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Solution:
+    """Choose the sites, and prove how close to the best possible they are.
+
+    When time runs out, or on Ctrl-C, the best plan so far is returned with its true gap.
+
+    Parameters
+    ----------
+    problem
+        The clients, sites and constraints.
+    method
+        `"auto"` (the exact engine), `"approx"` (the paper's algorithm) or `"milp"` (the textbook
+        model).
+    objective
+        What to minimise: `"center"` (the radius), `"median"` (total travel), `"coverage"` (demand
+        not served within `max_cost`; `outliers` does not apply) or `"fewest"` (units).
+    time_limit
+        Seconds, not counting compilation on first use.
+    seed
+        The same problem and seed give the same answer unless the time limit is reached.
+    solver
+        A PuLP solver for `"milp"`, in place of HiGHS.
+    progress
+        Called with the best value and the bound as they close.
+
+    Raises
+    ------
+    Infeasible
+        No plan is possible; the message gives the reason and changes that would work.
+    NoPlanFound
+        Time ran out before there was any plan.
+
+    Examples
+    --------
+    >>> cost = [[1, 9], [2, 8], [3, 4], [9, 1]]
+    >>> solution = solve(Problem(cost, k=2, max_load=2))
+    >>> solution.status, solution.radius, solution.assignment.tolist()
+    ('optimal', 4.0, [0, 0, 1, 1])
+    """
     return solve_with_hints(problem, Options(method, objective, time_limit, seed, solver, progress))
 
 
 def solve_with_hints(
     problem: Problem, options: Options, starts: Sequence[Ints] = (), lower_bound: float = 0.0
 ) -> Solution:
+    """Solve with openings to search from, and a bound that is already proven for this problem."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve needs a siting.Problem, not a {type(problem).__name__}.")
+    if options.objective == "coverage" and problem.max_cost is None:
+        raise InputError("The objective 'coverage' counts who is within max_cost: give one.")
     clock = Clock(options.time_limit, options.progress)
     with clock.running():
-        instance = Instance.of(problem)
-        factor = packed = None
-        if options.method == "approx":
-            from siting.solvers.approx import approximate
-            outcome = approximate(problem, clock)
-            units, lower, factor = outcome.units, outcome.lower_bound, outcome.factor
-            value = best_radius(instance, units)
-        else:
-            result = run(Center(instance), clock, options.seed, starts, lower_bound)
-            if not result.best:
-                raise Infeasible("No plan.") if result.closed else NoPlanFound("No plan in time.")
-            units, packed, value, lower = result.best.units, result.best.assignment, result.value, result.lower
-        service = Server(replace(instance, radius=value), problem.demand).serve(units, packed)
-    solution = describe(problem, units, service.flows, options.objective, options.method)
-    solution = replace(solution, lower_bound=min(lower, solution.value), factor=factor)
-    verify(problem, solution)
+        instance = Instance.of(problem, options.objective)
+        if fault := counting_fault(problem, instance):
+            raise explain(problem, options.objective, fault, clock)
+        server = Server(instance, problem.demand, spend_budget=options.objective == "median")
+        try:
+            if options.method == "auto":
+                hints = (options.seed, starts, lower_bound)
+                service, bound = automatic(server, options.objective, clock, *hints)
+                factor = None
+            else:
+                outcome = _other_method(problem, instance, options, clock)
+                service = _serve(server, outcome, options.objective)
+                bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
+        except Infeasible:
+            raise explain(problem, options.objective, None, clock) from None
+        except OutOfTime:
+            if clock.interrupted:
+                raise KeyboardInterrupt from None
+            raise NoPlanFound(
+                f"No plan was found in {amount(options.time_limit)} s, nor a proof that there is "
+                "none: raise the time limit, or loosen the loads."
+            ) from None
+        units = _without_idle_units(instance, service)
+        solution = describe(problem, units, service.flows, options.objective, options.method)
+        if options.objective in ("median", "coverage") and bound >= solution.value * (1 - 1e-9):
+            bound = np.inf  # Sums of floats cannot be expected to meet more closely.
+        bound = min(bound, solution.value)
+        solution = replace(
+            solution, lower_bound=bound, factor=factor, interrupted=clock.interrupted
+        )
+        verify(problem, solution)
+        clock.report(solution.value, solution.lower_bound)
     return solution
+
+
+def _other_method(problem: Problem, instance: Instance, options: Options, clock: Clock) -> Outcome:
+    # Both bring PuLP, which the default method can spare.
+    if options.method == "approx":
+        from siting.solvers.approx import approximate
+
+        return approximate(problem, clock)
+    from siting.solvers.milp import textbook
+
+    return textbook(instance, options.objective, clock, options.seed, options.solver)
+
+
+def _serve(server: Server, outcome: Outcome, objective: Objective) -> Service:
+    if objective == "center":
+        goal = Center(server.instance)
+        radius = goal.value(Found(outcome.units, outcome.assignment), goal.top)
+        server = replace(server, instance=goal.at(radius))
+    service = server.serve(outcome.units, outcome.assignment)
+    assert service, "a method returns only openings that admit a plan"
+    return service
+
+
+def _without_idle_units(instance: Instance, service: Service) -> Ints:
+    """Close the units that no load needs, unless an exact number was asked for."""
+    if instance.fewest_units:
+        return service.units
+    loads = service.flows.sum(axis=0) * instance.scale
+    needed = np.ceil(loads / np.maximum(instance.high, 1) * (1 - 1e-15)).astype(np.int64)
+    return np.clip(needed, instance.least, service.units)

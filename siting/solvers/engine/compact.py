@@ -27,9 +27,14 @@ def compact_decide(
     units = [model.new_int_var(low, high, "") for low, high in bounds]
     serves = np.array([model.new_bool_var("") for _ in client], dtype=object)
     model.add_linear_constraint(sum(units), instance.fewest_units, instance.most_units)
-    lost = {i: model.new_bool_var("") for i in np.flatnonzero((weight > 0) & (weight <= instance.budget))}
+    lost = {
+        i: model.new_bool_var("")
+        for i in np.flatnonzero((weight > 0) & (weight <= instance.budget))
+    }
     model.add(total(list(lost.values()), weight[list(lost)].tolist()) <= instance.budget)
-    for index, choices in enumerate(np.split(serves, np.searchsorted(client, np.arange(1, len(weight))))):
+    for index, choices in enumerate(
+        np.split(serves, np.searchsorted(client, np.arange(1, len(weight))))
+    ):
         if weight[index]:
             model.add_exactly_one([*choices, *([lost[index]] if index in lost else [])])
     for index in candidates:

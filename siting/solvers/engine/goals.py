@@ -5,7 +5,7 @@ A plan at one level is a plan at every higher one, so a "no" is a lower bound.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from math import floor
+from math import ceil, floor
 
 import numpy as np
 
@@ -55,6 +55,10 @@ class Goal(ABC):
     def for_user(self, level: float) -> float:
         """Convert a level to the user's units."""
         return float(level)
+
+    def from_user(self, bound: float) -> float:
+        """Convert a proven bound in the user's units to a level."""
+        return bound
 
 
 class Center(Goal):
@@ -131,7 +135,10 @@ class Coverage(Goal):
         return int(self.instance.weight[found.assignment < 0].sum())
 
     def for_user(self, level: float) -> float:
-        return level / self.instance.scale
+        return max(0, level - self.instance.slack) / self.instance.scale
+
+    def from_user(self, bound: float) -> float:
+        return max(0, ceil(bound * self.instance.scale * (1 - 1e-9)) - self.instance.slack)
 
 
 @kernel

@@ -1,0 +1,88 @@
+"""Least total travel: swap search for the plan, a Lagrangian bound, and a model to close the gap."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.model.errors import SolverError
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.lagrangian import Lagrangian
+from siting.solvers.milp import pair_count, textbook
+from siting.solvers.serving import Server, Service
+from siting.solvers.travel import improve
+
+_MODEL_PAIRS = 150_000  # The textbook model makes no headway in minutes beyond this.
+_MEETS = 1 - 1e-9  # Sums of floats cannot be expected to meet more closely.
+_STEPS_PER_ROUND = 50
+
+
+def least_travel(server: Server, start: Service, clock: Clock, seed: int) -> tuple[Service, float]:
+    """Improve on `start`; return the best service and a bound in the user's units."""
+    search = _Search(server, start, clock)
+    with suppress(OutOfTime):
+        search.run(seed)
+    proven = search.bound >= search.best.travel * _MEETS
+    return search.best, np.inf if proven else search.bound / server.instance.scale
+
+
+class _Search:
+    def __init__(self, server: Server, start: Service, clock: Clock) -> None:
+        self._server, self._clock = server, clock
+        self.best, self.bound = start, 0.0
+        self._tried: set[bytes] = set()
+        self._effort = 0.05 + server.instance.cost.size * 1e-7
+
+    def run(self, seed: int) -> None:
+        instance = self._server.instance
+        self._improve(self.best, self._effort)
+        pairs = self.best.flows.tocoo()
+        costs = instance.cost[pairs.row, pairs.col]
+        offer = np.full(len(instance.weight), float(costs.max(initial=0)))
+        offer[pairs.row] = costs
+        relaxed, rounds = Lagrangian(instance, offer), 0
+        while self._open() and not relaxed.converged:
+            for _ in range(_STEPS_PER_ROUND):
+                self._clock.check()
+                relaxed.step(self.best.travel)
+                self.bound = max(self.bound, relaxed.best.bound)
+            rounds += 1
+            count = max(
+                instance.fewest_units, min(round(relaxed.openness.sum()), instance.most_units)
+            )
+            likeliest = np.zeros_like(instance.least)
+            likeliest[np.argsort(-relaxed.openness - instance.least, kind="stable")[:count]] = 1
+            for units in (relaxed.best.units, likeliest):
+                self._try(units, polish=rounds % 4 == 0)
+        if self._open():
+            self._improve(self.best, 10 * self._effort, patience=1000)
+            hopeless = relaxed.hopeless(self.best.travel) & (self.best.units == 0)
+            self._finish(np.where(hopeless, 0, instance.most), seed)
+
+    def _open(self) -> bool:
+        scale = self._server.instance.scale
+        self._clock.report(self.best.travel / scale, self.bound / scale)
+        return self.bound < self.best.travel * _MEETS
+
+    def _try(self, units: Ints, polish: bool) -> None:
+        key = units.tobytes() + bytes(polish)
+        if key not in self._tried and self._server.instance.allows(units):
+            self._tried.add(key)
+            if service := self._server.serve(units, to_beat=None if polish else self.best):
+                self._improve(service, self._effort / 4)
+
+    def _improve(self, service: Service, effort: float, patience: int = 30) -> None:
+        service = improve(self._server, service, self._clock, effort, patience)
+        self.best = min(self.best, service, key=self._server.rank)
+
+    def _finish(self, most: Ints, seed: int) -> None:
+        """Hand the sites that are still in question to the textbook model, if they are few."""
+        reduced = replace(self._server.instance, most=most)
+        if pair_count(reduced) > _MODEL_PAIRS:
+            return
+        with suppress(SolverError):
+            outcome = textbook(reduced, "median", self._clock, seed)
+            if service := self._server.serve(outcome.units, outcome.assignment):
+                self.best = min(self.best, service, key=self._server.rank)
+            self.bound = max(self.bound, outcome.lower_bound * reduced.scale)

@@ -1,0 +1,176 @@
+"""`method="milp"`: the textbook model in PuLP, with a variable per client and site."""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pulp
+
+from siting.model.arrays import Ints
+from siting.model.errors import Infeasible, InputError, SolverError
+from siting.model.solution import Objective
+from siting.solvers import pulp_solver
+from siting.solvers.assignment import feasible
+from siting.solvers.clock import Clock
+from siting.solvers.instance import Instance
+from siting.solvers.outcome import Outcome
+
+_MOST_PAIRS = 4_000_000  # PuLP takes about 2 kB for each.
+
+
+def textbook(
+    instance: Instance, objective: Objective, clock: Clock, seed: int, solver: Any = None
+) -> Outcome:
+    """Solve the model; raise `OutOfTime` or `Infeasible` if that gives no plan."""
+    model = _Model(instance, objective, clock)
+    result = pulp_solver.run(model.program, clock, solver, seed)
+    if result.status == "infeasible":
+        raise Infeasible("No plan keeps all the constraints.")
+    units = np.array([round(variable.value() or 0) for variable in model.units])
+    assignment = model.assignment() if instance.needs_packing else None
+    if not _holds_exactly(instance, units, assignment):
+        raise SolverError(
+            "The solver's plan keeps the loads only within its own tolerance, which is too coarse "
+            "for these amounts: use method 'auto', which is exact."
+        )
+    return Outcome(units, model.for_user(result.bound), assignment=assignment)
+
+
+def pair_count(instance: Instance) -> int:
+    """Count the client and site pairs that the model would have a variable for."""
+    return int(np.count_nonzero(_pairs(instance)))
+
+
+def _pairs(instance: Instance) -> Any:
+    within = instance.cost <= np.float64(instance.radius)
+    return within & (instance.weight > 0)[:, None] & (instance.most > 0)
+
+
+@dataclass(frozen=True)
+class _Pair:
+    client: int
+    site: int
+    share: pulp.LpVariable
+
+
+class _Model:
+    def __init__(self, instance: Instance, objective: Objective, clock: Clock) -> None:
+        if (count := pair_count(instance)) > _MOST_PAIRS:
+            raise InputError(
+                f"Method 'milp' would need {count:,} variables, and takes {_MOST_PAIRS:,} at most: "
+                "use method 'auto'."
+            )
+        self._instance, self._objective, self._clock = instance, objective, clock
+        self._step = max(1.0, instance.total / 2**20)  # Keeps amounts within the solver's range.
+        self._weight: list[float] = (instance.weight / self._step).tolist()
+        self.program = pulp.LpProblem("siting", pulp.LpMinimize)
+        bounds = enumerate(zip(instance.least.tolist(), instance.most.tolist(), strict=True))
+        self.units = [self._variable(f"y{site}", *bound, True) for site, bound in bounds]
+        self.program += pulp.lpSum(self.units) >= instance.fewest_units
+        self.program += pulp.lpSum(self.units) <= instance.most_units
+        self._pairs: list[list[_Pair]] = []
+        self._unserved = self._add_clients()
+        self._add_loads()
+        self.program.setObjective(getattr(self, f"_{objective}")())
+
+    def assignment(self) -> Ints:
+        sites = np.full(len(self._weight), -1)
+        for pairs in self._pairs:
+            for pair in pairs:
+                if pair.share.value() > 0.5:
+                    sites[pair.client] = pair.site
+        return sites
+
+    def for_user(self, bound: float) -> float:
+        """Convert the solver's bound, giving away its tolerance."""
+        bound = max(0.0, bound)
+        if self._objective == "median":
+            return bound * self._step * self._longest / self._instance.scale
+        if self._objective == "coverage":
+            return ceil((bound - 1e-4) * self._step) / self._instance.scale
+        whole = ceil(bound - 1e-4)
+        return float(self._radii[whole] if self._objective == "center" else whole)
+
+    def _variable(self, name: str, low: float, high: float, whole: bool) -> pulp.LpVariable:
+        return self.program.add_variable(name, low, high, "Integer" if whole else "Continuous")
+
+    def _add_clients(self) -> Any:
+        instance, lost = self._instance, []
+        whole = not instance.split or (self._objective == "center" and instance.weight.max() == 1)
+        self._whole = whole
+        for client, row in enumerate(_pairs(instance)):
+            self._clock.check()
+            if not instance.weight[client]:
+                continue
+            pairs = [
+                _Pair(client, site, self._variable(f"x{client}_{site}", 0, 1, whole))
+                for site in np.flatnonzero(row).tolist()
+            ]
+            may_lose = instance.budget >= (1 if instance.split else instance.weight[client])
+            missing = self._variable(f"z{client}", 0, int(may_lose), False)
+            self.program += pulp.lpSum(pair.share for pair in pairs) + missing == 1
+            for pair in pairs:
+                self.program += pair.share <= self.units[pair.site]
+            lost.append(self._weight[client] * missing)
+            self._pairs.append(pairs)
+        self.program += pulp.lpSum(lost) <= instance.budget / self._step
+        return pulp.lpSum(lost)
+
+    def _add_loads(self) -> None:
+        instance = self._instance
+        terms: list[list[Any]] = [[] for _ in self.units]
+        for pairs in self._pairs if instance.has_loads else ():
+            self._clock.check()
+            for pair in pairs:
+                terms[pair.site].append(self._weight[pair.client] * pair.share)
+        for site, units in enumerate(self.units if instance.has_loads else ()):
+            self._clock.check()
+            load = pulp.lpSum(terms[site])
+            self.program += load - float(instance.low[site] / self._step) * units >= 0
+            self.program += load - float(instance.high[site] / self._step) * units <= 0
+
+    def _center(self) -> Any:
+        """Minimise the radius's rank among the costs, a whole number that tolerances can't blur."""
+        cost = self._instance.cost
+        self._radii = np.unique(np.append(cost[_pairs(self._instance)], 0))
+        radius = self._variable("radius", 0, len(self._radii) - 1, True)
+        for pairs in self._pairs:
+            self._clock.check()
+            costs = [cost[pair.client, pair.site] for pair in pairs]
+            ranked = list(zip(np.searchsorted(self._radii, costs).tolist(), pairs, strict=True))
+            if self._whole:
+                self.program += radius >= pulp.lpSum(rank * pair.share for rank, pair in ranked)
+                continue
+            for rank, pair in ranked:
+                used = self._variable(f"used_{pair.share.name}", 0, 1, True)
+                self.program += pair.share <= used
+                self.program += radius >= rank * used
+        return pulp.lpSum([radius])
+
+    def _median(self) -> Any:
+        cost = self._instance.cost
+        self._longest = float(cost[_pairs(self._instance)].max(initial=0)) / 2**10 or 1.0
+        return pulp.lpSum(
+            self._weight[pair.client]
+            * float(cost[pair.client, pair.site])
+            / self._longest
+            * pair.share
+            for pairs in self._pairs
+            for pair in pairs
+        )
+
+    def _coverage(self) -> Any:
+        return self._unserved
+
+    def _fewest(self) -> Any:
+        return pulp.lpSum(self.units)
+
+
+def _holds_exactly(instance: Instance, units: Ints, assignment: Ints | None) -> bool:
+    if assignment is None:
+        return feasible(instance, units, instance.radius)
+    loads = np.zeros(len(units) + 1, dtype=np.int64)
+    np.add.at(loads, assignment, instance.weight)
+    low, high = instance.load_range(units)
+    return bool(((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= instance.budget)
