@@ -41,14 +41,17 @@ def at_largest(slots: Slots, touch: Mask, max_load: Ints) -> Choice:
     return _one_per_slot(np.where(touch, max_load[:, None], -1).argmax(axis=0), slots)
 
 
-def by_matching(slots: Slots, touch: Mask, max_load: Ints) -> Choice:
+def by_matching(slots: Slots, touch: Mask, max_load: Ints, cost: Floats) -> Choice:
     """Hard (Lemma 13): the sites of greatest total capacity that can each have a unit of a slot.
 
     The sets of sites that can be matched form a matroid, so taking the largest first is exact.
+    Among equals any order would do; those most central to some slot give shorter trips.
     """
+    travel = np.where(touch.T, slots.seats.T.tocsr() @ cost, np.inf)
+    place = travel.argsort(axis=1, kind="stable").argsort(axis=1).min(axis=0, initial=len(touch))
     match = np.full(len(touch), -1)
     free = slots.units.copy()
-    for site in np.argsort(-max_load, kind="stable"):
+    for site in np.lexsort((place, -max_load)):
         if not free.any():
             break
         _augment(int(site), touch, match, free)

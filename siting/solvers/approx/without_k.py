@@ -50,7 +50,7 @@ def _choose(variant: Variant, slots: Slots, reach: Mask) -> choice.Choice:
         return choice.at_largest(slots, touch, instance.high)
     if cell.center:  # A client can stand in for its own slot even if it reaches too few others.
         touch[slots.seats.row, slots.seats.col] = True
-    return choice.by_matching(slots, touch, instance.high)
+    return choice.by_matching(slots, touch, instance.high, instance.cost)
 
 
 def _serves_enough(variant: Variant, units: Ints, reach: Mask) -> bool:

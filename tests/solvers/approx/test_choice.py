@@ -20,7 +20,7 @@ def test_touching_sites_are_within_six_hops_and_of_the_greatest_capacity():
 
         soft = choice.at_largest(slots, touch, capacity)
         assert capacity[soft.site] @ soft.units == worth.max(axis=0).sum()
-        hard = choice.by_matching(slots, touch, capacity)
+        hard = choice.by_matching(slots, touch, capacity, rng.random(reach.shape))
         assert capacity[hard.site].sum() == worth[linear_sum_assignment(-worth)].sum()
         assert len(set(hard.site)) == len(hard.site)
         assert (np.bincount(hard.slot, minlength=len(slots.units)) <= slots.units).all()
@@ -39,3 +39,11 @@ def test_own_clients_are_distinct_and_within_five_of_the_core():
         assert len(set(chosen.site)) == len(slots.core) > 0
         assert slots.seats.toarray()[chosen.site, chosen.slot].all()
         assert (cost[chosen.site, slots.core] <= 5).all()
+
+
+def test_of_equal_sites_the_matching_takes_the_most_central():
+    cost = np.abs(np.subtract.outer([4, 5, 6], [0, 5, 9]))
+    slots = pass_up(grow_core_tree(cost <= 9, cost), np.ones(3, int), 3)
+    touch = choice.touching(slots, cost <= 9)
+    assert choice.by_matching(slots, touch, np.array([3, 3, 3]), cost).site.tolist() == [1]
+    assert choice.by_matching(slots, touch, np.array([3, 3, 4]), cost).site.tolist() == [2]

@@ -56,7 +56,7 @@ def test_a_deleted_point_may_open_for_its_own_slot():
     slots = pass_up(grow_core_tree(reach, star), np.ones(6, int), 3)
     touch = choice.touching(slots, reach)
     touch[slots.seats.row, slots.seats.col] = True
-    units = np.bincount(choice.by_matching(slots, touch, np.full(6, 3)).site, minlength=6)
+    units = np.bincount(choice.by_matching(slots, touch, np.full(6, 3), star).site, minlength=6)
     assert (units[0], units.sum(), optimum(problem)) == (1, 2, 1)
     assert has_plan(problem, 2, units) and not has_plan(problem, 1, units)
     assert sum(attempt(problem.replace(max_load=[4, 3, 3, 3, 3, 3]), 1)) == 2
