@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from siting.api.demo import demo_file
     from siting.api.questions import cost_matrix, evaluate, locate, sweep
     from siting.api.results import Plan, Sweep, check, load
+    from siting.inputs.osm.download import Servers
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
@@ -33,6 +34,7 @@ _HOMES = {
     "Plan": "api.results",
     "Problem": "model.problem",
     "Progress": "model.solution",
+    "Servers": "inputs.osm.download",
     "Solution": "model.solution",
     "Sweep": "api.results",
     "check": "api.results",
@@ -57,6 +59,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Servers",
     "SitingError",
     "Solution",
     "SolverError",
