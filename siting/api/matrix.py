@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from siting.api.preparing import prepare
-from siting.api.sources import Sources
+from siting.api.sources import CLIENTS, Sources
 from siting.inputs.matrices.writing import check_matrix_path, write_matrix
 from siting.model.errors import InputError
 from siting.model.text import counted
-from siting.outputs.spreadsheet import write_csv
+from siting.outputs.spreadsheet import csv_bytes
 
 _log = logging.getLogger(__name__)
 
@@ -22,6 +22,16 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     if path.resolve() in [file.resolve() for role in roles if (file := sources.path(role))]:
         raise InputError(f"{path} is one of the inputs: choose another file (--out).")
     study = prepare(sources, max_cost)
+    # Without these files, nobody could tell where the ids of OSM features or spread points lie.
+    beside = {
+        role: path.with_name(f"{path.stem}-{role}.csv")
+        for role in roles
+        if sources.path(role) is None and getattr(sources, role) != CLIENTS
+    }
+    points = {role: csv_bytes(getattr(study, role)) for role in beside}
+    for role, file in beside.items():
+        if file.exists() and file.read_bytes() != points[role]:
+            raise InputError(f"{file} holds other points: remove it, or choose another --out.")
     _log.info("Writing %s", path)
     write_matrix(path, study.cost, study.clients["id"], study.sites["id"])
     size = f"{counted(len(study.clients), 'client')} x {counted(len(study.sites), 'site')}"
@@ -29,10 +39,7 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     if blank := int(np.isinf(study.cost).sum()):
         cause = "no route" + " within --max-cost" * (max_cost is not None)
         lines.append(f"Left blank for {cause}: {counted(blank, 'pair')}.")
-    # Without these files, nobody could tell where the ids of OSM features or spread points lie.
-    for role in roles:
-        if sources.path(role) is None and getattr(sources, role) != "clients":
-            points = path.with_name(f"{path.stem}-{role}.csv")
-            write_csv(getattr(study, role), points)
-            lines.append(f"Wrote {points}, to give as --{role} with --matrix.")
+    for role, text in points.items():
+        beside[role].write_bytes(text)
+        lines.append(f"Wrote {beside[role]}, to give as --{role} with --matrix.")
     return "\n".join([*lines, *(f"Note: {note}" for note in study.notes)])

@@ -10,7 +10,7 @@ from siting.model.errors import InputError
 from siting.outputs.checksums import read_checksums, read_json, require_intact, write_json
 from siting.outputs.geopackage import read_tables, write_tables
 from siting.outputs.map import map_html
-from siting.outputs.spreadsheet import write_csv
+from siting.outputs.spreadsheet import csv_bytes
 from siting.outputs.whole import restore, whole_folder
 from siting.planning.plan import FORMAT_VERSION, Comparison, Plan
 from siting.planning.tables import solution_from
@@ -32,7 +32,7 @@ def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
         for name in _SHEETS:
             # Unless demand may be split, the flows only repeat clients.csv.
             if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
-                write_csv(tables[name], new / f"{name}.csv")
+                (new / f"{name}.csv").write_bytes(csv_bytes(tables[name]))
         if plan.has_coordinates:
             (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
 

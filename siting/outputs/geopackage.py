@@ -2,7 +2,6 @@
 
 import json
 import sqlite3
-import warnings
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from datetime import date
@@ -69,11 +68,9 @@ def content_hash(path: Path) -> str:
 
 def _write(table: pd.DataFrame, path: Path, layer: str) -> None:
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Non-conformant content", RuntimeWarning)
-            pyogrio.write_dataframe(
-                table, path, layer=layer, driver="GPKG", dataset_options=_FILE_OPTIONS
-            )
+        pyogrio.write_dataframe(
+            table, path, layer=layer, driver="GPKG", dataset_options=_FILE_OPTIONS
+        )
     except (DataSourceError, DataLayerError) as error:  # As GDAL reports a full disk.
         raise OSError(f"{path.name}: {error}") from error
 
@@ -83,6 +80,8 @@ def _encoded(values: pd.Series) -> tuple[str, pd.Series]:
     kind = str(values.dtype)
     if kind == "category":
         return kind, _encoded(values.astype(object).infer_objects())[1]
+    if isinstance(values.dtype, pd.DatetimeTZDtype):
+        return kind, values.dt.tz_convert("UTC")
     if kind == "geometry" or values.dtype.kind in "biufM":
         return kind, values
     present = values.dropna().tolist()

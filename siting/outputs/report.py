@@ -86,6 +86,9 @@ def _against(comparison: Comparison, summary: Mapping[str, Any]) -> str:
     def demand(value: float) -> str:
         return demand_text(value, summary)
 
+    def changed(who: float, by: float) -> str:
+        return demand(who) + f", by {cost(by)} on average" * bool(by)
+
     def sites(ids: Sequence[str]) -> str:
         return counted(len(ids), "site") + f" ({listing(ids)})" * bool(ids)
 
@@ -93,9 +96,10 @@ def _against(comparison: Comparison, summary: Mapping[str, Any]) -> str:
         "Longest trip": f"was {cost_text(comparison.radius, summary, ceil)}",
         "Mean trip": f"was {cost(comparison.mean_cost)}",
         "Left out": f"was {demand(comparison.unserved)}",
-        "Shorter trip": f"{demand(comparison.gained)}, by {cost(comparison.mean_gain)} on average",
-        "Longer trip": f"{demand(comparison.lost)}, by {cost(comparison.mean_loss)} on average and "
-        f"{cost_text(comparison.max_loss, summary, ceil)} at most",
+        "Shorter trip": changed(comparison.gained, comparison.mean_gain),
+        "Longer trip": changed(comparison.lost, comparison.mean_loss)
+        + f" and {cost_text(comparison.max_loss, summary, ceil)} at most"
+        * bool(comparison.max_loss),
         "Opens": sites(comparison.opened),
         "Closes": sites(comparison.closed),
     }

@@ -1,7 +1,6 @@
 """CSV files in which text stays text when a spreadsheet opens them."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,7 +19,7 @@ def as_text(cell: Any) -> Any:
     return f"'{cell}" if runs else cell
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def csv_bytes(table: pd.DataFrame) -> bytes:
     """Write a table, with its points as `longitude` and `latitude` and no other geometry."""
     columns = {}
     for name, values in table.items():
@@ -31,4 +30,4 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     if "geometry" in table and table.geometry.notna().any():
         columns |= {"longitude": table.geometry.x, "latitude": table.geometry.y}
     # With both line-end characters in the terminator, a cell holding either is quoted.
-    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
+    return str(pd.DataFrame(columns).to_csv(index=False, lineterminator="\r\n")).encode()

@@ -11,7 +11,7 @@ from siting.model.errors import InputError
 from siting.outputs.checksums import CHECKSUMS, file_hash, read_json, require_intact, write_json
 from siting.outputs.folder import PLAN_FILES, SWEEP, load_plan, save_plan
 from siting.outputs.map import sweep_html
-from siting.outputs.spreadsheet import write_csv
+from siting.outputs.spreadsheet import csv_bytes
 from siting.outputs.whole import require_writable, whole_folder
 from siting.planning.plan import FORMAT_VERSION
 from siting.planning.sweep import Sweep
@@ -86,7 +86,7 @@ def save_overview(sweep: Sweep, folder: Path, tiles: str | None) -> None:
     names = point_names(sweep.parameter, sweep.table["label"])
     folders = [name if plan else None for name, plan in zip(names, sweep.plans, strict=True)]
     with whole_folder(folder, keep=True) as new:
-        write_csv(sweep.table.assign(folder=folders), new / TABLE)
+        (new / TABLE).write_bytes(csv_bytes(sweep.table.assign(folder=folders)))
         (new / PAGE).write_bytes(sweep_html(sweep, tiles=tiles).encode())
 
 

@@ -12,6 +12,7 @@ from siting.model.solution import Method, Objective
 from siting.model.text import amount
 from siting.planning.columns import Load, Selection, select_sites, site_loads
 from siting.planning.study import Study
+from siting.solvers.solving import Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +34,20 @@ class Question:
     seed: int = 0
     closures: bool = False
 
+    def __post_init__(self) -> None:
+        self.options()  # Refuses a wrong option before any file is read.
+
+    def options(self) -> Options:
+        """Say how to search."""
+        return Options(self.method, self.objective, self.time_limit, self.seed)
+
     def problem(self, study: Study) -> Problem:
         """Put the question on arrays."""
-        return Problem(study.cost, **self.rules(study.clients, study.sites))
+        return Problem(study.cost, **self.rules(study))
 
-    def rules(self, clients: Any, sites: Any) -> dict[str, Any]:
+    def rules(self, study: Study) -> dict[str, Any]:
         """Return every argument of `Problem` but the costs."""
+        clients, sites = study.clients, study.sites
         low = site_loads(sites, self.min_load, "min_load", 0)
         high = site_loads(sites, self.max_load, "max_load", np.inf)
         _check_order(sites, low, high)

@@ -103,14 +103,7 @@ class Points:
 
     def _job(self, point: int, earlier: Mapping[int, Solution]) -> "_Job":
         asked = self.questions[point]
-        options = Options(
-            method=asked.method,
-            objective=asked.objective,
-            time_limit=asked.time_limit,
-            seed=asked.seed,
-        )
-        rules = asked.rules(self.study.clients, self.study.sites)
-        return _Job(rules, options, *hints(point, self.problems, earlier))
+        return _Job(asked.rules(self.study), asked.options(), *hints(point, self.problems, earlier))
 
     def _answer(self, point: int, result: Solution | Infeasible | NoPlanFound) -> Answer:
         if isinstance(result, Infeasible):

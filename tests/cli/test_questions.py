@@ -1,0 +1,189 @@
+"""The commands, from flags to files, text and exit codes."""
+
+import json
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import siting
+from siting.cli.app import app
+from tests.planning.towns import grid_roads, street, town
+
+STREET = "--matrix costs.csv --clients homes.csv --sites halls.csv --demand people --unit minutes"
+TOWN = "--network roads.gpkg --clients town.gpkg"
+
+
+def run(command, code=0):
+    result = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    places = street()
+    for name, table in (("homes.csv", places["clients"]), ("halls.csv", places["sites"])):
+        located = table.assign(lon=table.geometry.x, lat=table.geometry.y)
+        located.drop(columns="geometry").to_csv(name, index=False)
+    costs = pd.DataFrame(places["matrix"], places["clients"]["id"], list(places["sites"]["id"]))
+    costs.to_csv("costs.csv")
+
+
+@pytest.fixture
+def roads():
+    grid_roads().assign(limit=10).to_file("roads.gpkg")
+    town()["clients"].to_file("town.gpkg")
+
+
+def test_locate_tells_a_planner_the_result():
+    text = run(f"locate {STREET} -k 1 --baseline today --group band --closures").stdout
+    assert text.startswith("All 105 people are within 10 minutes of the one site; no plan does")
+    for words in ("Closes        1 site (s0)", "By band:", "If one site closes:", "map.html"):
+        assert words in text
+    assert siting.check("maps/plan").summary["open_sites"] == ["s2"]
+
+
+def test_every_rule_reaches_the_plan():
+    rules = "--max-sites 3 --min-load 5 --max-load 60 --outliers 5% --required s2 --max-cost 9"
+    search = "--split --soft-capacity --objective median --method milp --time-limit 9 --seed 3"
+    result = run(f"locate {STREET} {rules} {search} --json --quiet")
+    expected = {"max_sites": 3, "min_load": 5, "max_load": 60, "outliers": "5%", "max_cost": 9}
+    expected |= {"required": ["s2"], "split": True, "soft_capacity": True, "time_limit": 9}
+    expected |= {"objective": "median", "method": "milp", "seed": 3}
+    assert json.loads(result.stdout)["settings"].items() >= expected.items()
+    assert result.stderr == ""
+
+
+def test_a_matrix_alone_gives_a_plan_without_a_map():
+    assert "no map" in run("locate --matrix costs.csv -k 2 --out bare").stdout
+    assert siting.check("bare").summary["radius"] == 10
+    assert "coordinates" in run("map bare", 2).stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "words"),
+    [
+        ("-k 2 --max-load 30", 3, "No plan is possible"),
+        ("--max-cost 5", 3, "client c4"),
+        ("-k 4..8", 2, "siting sweep"),
+        ("-k 2 --max-sites 3", 2, "not both"),
+        ("--max-load beds", 2, "columns"),
+        ("--required s9", 2, "'s9'"),
+        ("--outliers lots", 2, "'1%'"),
+        ("--clients absent.csv", 2, "absent.csv"),
+        ("--sites auto:5", 2, "needs roads"),
+        ("--tiles nonsense", 2, "tiles"),
+        ("--out homes.csv", 2, "is a file"),
+    ],
+)
+def test_a_refusal_is_one_message_and_writes_nothing(flags, code, words):
+    before = sorted(Path().iterdir())
+    result = run(f"locate {STREET} --quiet --json {flags}", code)
+    assert words in result.stderr
+    assert (result.stdout, len(result.stderr.splitlines())) == ("", 1)
+    assert sorted(Path().iterdir()) == before
+
+
+def test_the_users_own_clients_file_is_not_overwritten():
+    text = Path("homes.csv").read_text()
+    Path("clients.csv").write_text(text)
+    assert "clients.csv" in run(f"locate {STREET} -k 1 --out .", 2).stderr
+    assert Path("clients.csv").read_text() == text
+
+
+@pytest.mark.parametrize("error", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+def test_a_failure_while_saving_leaves_the_earlier_plan(monkeypatch, error):
+    def fail(*_, **__):
+        raise error
+
+    run(f"locate {STREET} -k 1")
+    monkeypatch.setattr("siting.outputs.folder.map_html", fail)
+    run(f"locate {STREET} -k 2", 1)
+    assert siting.check("maps/plan").summary["open_sites"] == ["s2"]
+
+
+def test_check_notices_a_lost_map_and_map_draws_it_again():
+    run(f"locate {STREET} -k 1 --out plan")
+    drawn = Path("plan/map.html").read_bytes()
+    Path("plan/map.html").unlink()
+    assert "map.html is missing" in run("check plan", 2).stderr
+    run("map plan")
+    assert Path("plan/map.html").read_bytes() == drawn
+    run("map plan --tiles https://tiles.example/{z}/{x}/{y}.png")
+    assert b"tiles.example" in Path("plan/map.html").read_bytes()
+    assert "passes" in run("check plan").stdout
+
+
+def test_check_fails_a_wrong_plan_in_intact_files():
+    plan = siting.locate(**street(), k=1)
+    plan.summary["radius"] = 9
+    plan.save("wrong")
+    assert "radius is stated as 9" in run("check wrong", 1).stderr
+
+
+def test_evaluate_says_which_bounds_are_broken():
+    text = run(f"evaluate {STREET} --max-load 40").stdout
+    assert "Above the maximum load: 1 site (s2)." in text
+
+
+def test_sweep_prints_its_points_and_resumes():
+    command = f"sweep {STREET} -k 1..3 --max-load 70"
+    points = json.loads(run(f"{command} --json").stdout)["points"]
+    assert [(point["k"], point["radius"]) for point in points] == [(1, None), (2, 10), (3, 10)]
+    again = run(command)
+    assert "3 of 3 points are finished" in again.stderr
+    assert "infeasible" in again.stdout
+
+
+def test_a_sweep_without_any_plan_is_infeasible():
+    assert "k = 2:" in run(f"sweep {STREET} -k 1,2 --max-load 45", 3).stdout
+
+
+@pytest.mark.usefixtures("roads")
+@pytest.mark.parametrize("name", ["routed.csv", "routed.parquet"])
+def test_a_written_matrix_gives_the_plan_that_routing_gives(name):
+    assert "40 clients x 9 sites" in run(f"matrix {TOWN} --sites auto:9 --out {name}").stdout
+    run(f"locate {TOWN} --sites auto:9 -k 3 --out routed")
+    run(f"locate --matrix {name} --clients town.gpkg --sites routed-sites.csv -k 3 --out reused")
+    routed, reused = siting.load("routed"), siting.load("reused")
+    pd.testing.assert_frame_equal(reused.flows, routed.flows)
+    assert reused.sites.geometry.geom_equals_exact(routed.sites.geometry, 1e-12).all()
+
+
+@pytest.mark.usefixtures("roads")
+def test_matrix_overwrites_neither_an_input_nor_another_file():
+    assert "inputs" in run(f"matrix {TOWN} --sites halls.csv --out halls.csv", 2).stderr
+    Path("matrix-sites.csv").write_text("mine")
+    assert "matrix-sites.csv" in run(f"matrix {TOWN} --sites auto:3", 2).stderr
+    assert Path("matrix-sites.csv").read_text() == "mine"
+
+
+@pytest.mark.usefixtures("roads")
+def test_road_flags_reach_the_network():
+    def radius(flags):
+        return json.loads(run(f"evaluate {TOWN} --sites auto:1 --json {flags}").stdout)["radius"]
+
+    metres = radius("--cost distance")
+    assert radius("--network-speed limit --speeds off_road=10") == pytest.approx(metres * 60 / 1e4)
+    assert "--max-snap" in run(f"evaluate {TOWN} --sites auto:1 --max-snap 1", 2).stderr
+
+
+def test_a_name_cannot_send_commands_to_the_terminal():
+    street()["sites"].assign(name="x\x1b]0;title\x07").to_file("odd.gpkg")
+    text = run(f"evaluate {STREET} --sites odd.gpkg").output
+    assert "title" in text
+    assert not set("\x1b\x07") & set(text)
+
+
+def test_the_manual_names_every_command_and_flag_of_its_own():
+    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
+    reading = ("--clients-", "--sites-", "--baseline-", "--matrix-")
+    for name, command in typer.main.get_command(app).commands.items():
+        assert f"siting {name}" in manual
+        flags = [flag for p in command.params for flag in p.opts if flag.startswith("-")]
+        assert [f for f in flags if f"`{f}" not in manual and not f.startswith(reading)] == []

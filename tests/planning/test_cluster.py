@@ -1,0 +1,96 @@
+"""A real Dask cluster of separate processes on loopback gives the local results."""
+
+import os
+import socket
+import time
+
+import dask
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import siting
+from siting.planning import sweeping
+from siting.planning.workers import workers
+from tests.planning.towns import assert_same_plan, routed_town
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    settings = {"temporary-directory": str(tmp_path_factory.mktemp("dask"))}
+    with (
+        dask.config.set(settings),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            silence_logs=50,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+def test_blocks_of_the_matrix_equal_the_whole(client):
+    places = routed_town()
+    for clients, sites in (("clients", "sites"), ("sites", "clients")):
+        points = places[clients], places[sites], places["network"]
+        here = siting.cost_matrix(*points)
+        there = siting.cost_matrix(*points, scheduler=client.scheduler.address)
+        np.testing.assert_array_equal(there.cost, here.cost)
+
+
+def test_shared_data_reaches_each_worker_once_and_is_dropped(client):
+    def copy_held(shared, _):
+        time.sleep(0.02)
+        return os.getpid(), shared.setdefault("copy", os.urandom(8))
+
+    def plugins(dask_worker):
+        return list(dask_worker.plugins)
+
+    before = client.run(plugins)
+    with workers({}, client) as run:
+        copies = {found for _ in range(2) for _, found in run(copy_held, range(8))}
+    assert len(copies) == len({process for process, _ in copies})
+    assert client.run(plugins) == before
+
+
+def test_a_sweep_survives_a_worker_stopped_in_the_middle_of_a_solve(client, tmp_path, monkeypatch):
+    places, rules = routed_town(), {"k": range(1, 7), "max_load": 25, "outliers": 2}
+    monkeypatch.setattr(sweeping, "local_processes", lambda cost: 1)
+    here = siting.sweep(**places, **rules)
+    stopped = tmp_path / "stopped"
+
+    class StopOnce(WorkerPlugin):
+        def setup(self, worker):
+            from siting.planning import sweeping
+
+            solve = sweeping.solve_with_hints
+
+            def dying(problem, *options, **hints):
+                if problem.k == 4 and not stopped.exists():
+                    stopped.write_text(str(os.getpid()))
+                    os._exit(1)
+                return solve(problem, *options, **hints)
+
+            sweeping.solve_with_hints = dying
+
+    client.register_plugin(StopOnce())
+    there = siting.sweep(**places, **rules, scheduler=client)
+    assert not psutil.pid_exists(int(stopped.read_text()))
+    pd.testing.assert_frame_equal(there.table, here.table)
+    for found, expected in zip(there.plans[1:], here.plans[1:], strict=True):
+        assert_same_plan(found, expected)
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input():
+    with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(siting.InputError, match="No Dask scheduler"), workers(None, address):
+            pass
