@@ -74,11 +74,10 @@ def _new_axes(metres: Floats, title: str) -> Any:
 def _extent(drawing: Drawing, flat: Flat) -> tuple[Floats, Floats]:
     clients = drawing.plan.clients
     shown = [
-        *clients.geometry[clients["demand"] > 0],
-        *drawing.sites["point"],
-        *drawing.sites["region"],
+        clients.geometry[clients["demand"] > 0],
+        *drawing.sites[["point", "region"]].to_numpy().T,
     ]
-    places = _xy(shown, flat)
+    places = _xy(np.concatenate([*shown, [drawing.plan.longest_trip]]), flat)
     low, high = places.min(axis=0), places.max(axis=0)
     metres = (high - low) * flat.scale
     longest = max(metres.max(), 200)
@@ -104,7 +103,7 @@ def _draw_land(axes: Any, drawing: Drawing, flat: Flat) -> None:
     for site in drawing.sites.itertuples():
         if site.region:
             region = shapely.orient_polygons(shapely.transform(site.region, flat.unwrap))
-            style = {"facecolor": (site.colour, 0.24), "edgecolor": site.colour, "linewidth": 0.5}
+            style = {"facecolor": (site.colour, 0.24), "edgecolor": site.colour, "linewidth": 0.4}
             axes.add_patch(patch_from_polygon(region, **style))
 
 

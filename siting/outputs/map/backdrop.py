@@ -19,10 +19,10 @@ _MOST_ROAD_VERTICES = 400_000
 
 # From major to minor: width in pixels, colour and road classes. Any other class is a street.
 _ROAD_STYLES = (
-    (1.9, "#a3a7ad", ("motorway", "trunk", "primary")),
-    (1.3, "#b4b8bd", ("secondary", "tertiary")),
-    (0.8, "#c6c9cd", ()),
-    (0.5, "#d5d7d9", ("bridleway", "cycleway", "footway", "path", "service", "steps", "track")),
+    (2.0, "#8d9299", ("motorway", "trunk", "primary")),
+    (1.4, "#9fa4aa", ("secondary", "tertiary")),
+    (0.9, "#b4b8bd", ()),
+    (0.6, "#c3c6ca", ("bridleway", "cycleway", "footway", "path", "service", "steps", "track")),
 )
 _STREET = 2
 
@@ -84,7 +84,7 @@ def background_roads(plan: Plan, flat: Flat) -> list[Roads]:
     """Simplify the roads around a plan, minor first; those go first too if there are too many."""
     if plan.roads is None or plan.roads.empty:
         return []
-    places = shapely.get_coordinates([*plan.clients.geometry, *plan.sites.geometry])
+    places = shapely.get_coordinates(np.concatenate([plan.clients.geometry, plan.sites.geometry]))
     low, high = np.quantile(flat.unwrap(places), (0, 1), axis=0)
     margin = max(((high - low) * flat.scale).max(), 1000) / flat.scale
     lines = shapely.transform(np.asarray(plan.roads.geometry), flat.unwrap)

@@ -1,6 +1,7 @@
 """Colours that readers with any common colour blindness tell apart."""
 
 from collections.abc import Mapping, Sequence
+from colorsys import rgb_to_hsv
 from functools import cache
 from typing import Any
 
@@ -40,6 +41,15 @@ def ramp(count: int) -> list[str]:
     return [_RAMP[i] for i in np.linspace(0, len(_RAMP) - 1, count).round().astype(int)]
 
 
+def darker(colour: str) -> str:
+    """Shade a colour for an outline.
+
+    >>> darker("#88ccee")
+    '#6699b2'
+    """
+    return "#" + bytes(level * 3 // 4 for level in bytes.fromhex(colour[1:])).hex()
+
+
 def ink_on(colour: str) -> str:
     """Choose dark or white text for a background.
 
@@ -62,9 +72,11 @@ def site_colours(
     ranks = [-neighbours.sum(axis=1), *random.random((_TRIED_SITES // max(len(ids), 10), len(ids)))]
     tries = [_greedy(np.lexsort((rank, wanted == "")), neighbours, wanted) for rank in ranks]
 
-    def faults(chosen: Ints) -> tuple[float, int]:
+    def faults(chosen: Ints) -> tuple[float, int, float]:
+        """Rank by unclear neighbours, then by repeated colours, then by weak contrasts."""
         apart = _differences()[np.ix_(chosen, chosen)][neighbours]
-        return float((_CLEARLY_DIFFERENT - apart).clip(0).sum()), -len(set(chosen))
+        unclear = (_CLEARLY_DIFFERENT - apart).clip(0).sum()
+        return unclear, -len(set(chosen)), np.exp(-10 * apart).sum()
 
     return [SITE_COLOURS[colour] for colour in min(tries, key=faults)]
 
@@ -96,8 +108,12 @@ def _differences() -> Floats:
     """Measure how far apart each two site colours are for the eye that sees them most alike."""
     linear = np.array([_linear(colour) for colour in SITE_COLOURS])
     seen = np.einsum("vij,cj->vci", _VISIONS, linear).clip(0, 1) ** (1 / 2.2)
-    apart: Floats = np.linalg.norm(seen[:, :, None] - seen[:, None], axis=3).min(axis=0)
-    return apart
+    apart = np.linalg.norm(seen[:, :, None] - seen[:, None], axis=3).min(axis=0)
+    # A dark and a light colour of one hue look alike too, once they are a region's pale tint.
+    hues = np.array([rgb_to_hsv(*colour)[0] for colour in seen[0]])
+    turns = abs((hues[:, None] - hues + 0.5) % 1 - 0.5)
+    least: Floats = np.minimum(apart, 0.18 + 0.9 * turns)
+    return least
 
 
 def _linear(colour: str) -> Floats:

@@ -21,7 +21,7 @@ from siting.model.text import counted
 from siting.outputs.map.panel import figure, share
 
 _HOME = files(__package__)
-_SCRIPTS = ("unpack", "painting", "tips", "pins", "view", "report")
+_SCRIPTS = ("unpack", "painting", "tips", "pins", "labels", "view", "report")
 _STYLES = ("layout", "panel", "map", "print")
 _LEAFLET_IMAGES = ("layers", "layers-2x")
 _MARKER_IMAGES = {

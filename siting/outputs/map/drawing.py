@@ -67,7 +67,7 @@ class Drawing:
 def labels(table: pd.DataFrame) -> list[str]:
     """Name each row, by its id where it has no name."""
     names = table["name"].fillna("")
-    return [str(label) for label in names.where(names != "", table["id"])]
+    return list(names.where(names != "", table["id"]).astype(str).to_numpy())
 
 
 def require_coordinates(plan: Plan) -> None:

@@ -9,7 +9,7 @@ import shapely
 from siting.outputs.map import packing
 from siting.outputs.map.backdrop import demand_decimals
 from siting.outputs.map.bands import decimals
-from siting.outputs.map.colours import CHANGE_COLOURS
+from siting.outputs.map.colours import CHANGE_COLOURS, darker
 from siting.outputs.map.drawing import Drawing, labels
 from siting.outputs.summary import cost_text, demand_text
 from siting.planning.flat import Flat
@@ -58,6 +58,7 @@ def _site(site: Any, plan: Plan, flat: Flat) -> dict[str, Any]:
     return {
         "candidate": site.candidate,
         "colour": site.colour,
+        "edge": darker(site.colour),
         "ink": site.ink,
         "existing": site.existing,
         "facts": facts,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import branca
 import folium
 import numpy as np
+import pypdfium2
 import pytest
 
 from siting.outputs.map import map_html, packing, plan_map, sweep_html
@@ -187,15 +188,28 @@ def test_a_phone_shows_the_whole_plan_and_a_tap_tells_a_trip(show):
     assert "Left out" in page.locator(".leaflet-popup").inner_text()
 
 
-def test_print_refits_the_map_to_the_paper_and_back(show):
+def test_print_shows_every_layer_on_the_first_page_and_restores_the_screen(show):
     page = show(map_html(town()), width=1800)
     zoom = page.evaluate("map.getZoom()")
-    page.evaluate("""addEventListener("beforeprint", () => {
-      window.printed = [map.getSize().x, map.getBounds().contains([[47, 9.5], [47.004, 9.52]])];
-    })""")
-    page.pdf()
-    assert page.evaluate("printed") == [pytest.approx(184 / 25.4 * 96, abs=3), True]
+    colours = [colour(page, 0, 2), colour(page, 11, 2)]
+    page.add_style_tag(content=".pin, .key, .region, main { visibility: hidden }")
+    paper = pypdfium2.PdfDocument(page.pdf())[0].render(2, rev_byteorder=True).to_numpy()
+    spans = []
+    for wanted in colours:
+        matches = (paper[..., :3] == list(bytes.fromhex(wanted[1:]))).all(axis=2)
+        assert matches.sum() > 1000, "its 25 or more dots"
+        spans.append(np.ptp(matches.nonzero()[1]))
+    assert spans[0] / spans[1] == pytest.approx(6 / 4, rel=0.1), "no column is cut off"
     assert page.evaluate("map.getZoom()") == zoom
+
+
+def test_sites_on_one_spot_can_each_be_clicked(show):
+    plan = town()
+    stacked = plan.sites.set_geometry([plan.sites.geometry[0]] * 3)
+    page = show(map_html(replace(plan, sites=stacked)))
+    for number in "12":
+        page.locator(".marker .pin", has_text=number).click(timeout=5000)
+        assert chosen(page) == [[number], [number]]
 
 
 def test_folium_layers_go_on_top_and_work_offline(show):

@@ -34,7 +34,7 @@ function clamp(value, low, high) {
 
 function paintRoads(context, view, roads) {
   const { scale, origin, min, max } = view;
-  const zoomed = clamp((12 / view.metresPerPixel) ** 0.45, 0.5, 3.5);
+  const zoomed = clamp((6 / view.metresPerPixel) ** 0.33, 0.55, 3);
   context.lineCap = context.lineJoin = "round";
   for (const { x, y, ends, width, colour } of roads) {
     context.lineWidth = width * zoomed;
@@ -86,16 +86,17 @@ function paintClients(context, view, clients, indices, { classes, colours }, isF
     context.globalAlpha = isFaded(i) ? 0.18 : 1;
     context.fillStyle = colours[classes[i]];
     context.beginPath();
-    context.arc(x, y, Math.max(0.7, radius * clients.size[i]), 0, TURN);
+    context.arc(x, y, Math.max(0.9, radius * clients.size[i]), 0, TURN);
     context.fill();
   }
   context.globalAlpha = 1;
 }
 
 function paintOutliers(context, view, clients, indices) {
-  const arm = clamp((0.5 * clients.spacing) / view.metresPerPixel, 2.4, 4.5);
+  const full = clamp((0.5 * clients.spacing) / view.metresPerPixel, 2.2, 4.5);
   context.beginPath();
-  pool(view, clients, indices, 2 * arm, (_, x, y) => {
+  pool(view, clients, indices, 2 * full, (i, x, y) => {
+    const arm = Math.max(2.2, full * clients.size[i]);
     context.moveTo(x - arm, y - arm);
     context.lineTo(x + arm, y + arm);
     context.moveTo(x - arm, y + arm);
@@ -110,10 +111,13 @@ function paintOutliers(context, view, clients, indices) {
 }
 
 function paintCandidates(context, view, sites, indices) {
-  const half = indices.length > 400 ? 2.2 : 3.2;
+  // Many candidates at once would bury the plan, so they shrink until the reader zooms in.
+  let inView = 0;
+  pool(view, sites, indices, 4, () => inView++);
+  const half = clamp(4 - inView / 100, 2.2, 3.6) * Math.min(1, (view.max.x - view.min.x) / 700);
   context.fillStyle = "#fff";
   context.strokeStyle = "#59616b";
-  context.lineWidth = 1;
+  context.lineWidth = half / 3.3;
   pool(view, sites, indices, 2 * half, (_, x, y) => {
     context.beginPath();
     context.moveTo(x - half, y);

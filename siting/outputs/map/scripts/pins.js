@@ -1,14 +1,15 @@
-// Markers for sites, and names beside them where there is room.
+// Markers for sites and for the end of the longest trip.
 
 function makePin(latLng, face, title, facts, options) {
   const label = element("span", "label", title);
   label.dir = "auto";
   const html = element("div", "");
-  html.append(face, label);
+  const stalk = Object.assign(element("i", "stalk"), { hidden: true });
+  html.append(stalk, face, label);
   const icon = L.divIcon({ html, className: "marker", iconSize: [0, 0] });
   const marker = L.marker(latLng, { icon, riseOnHover: true, ...options });
   marker.bindTooltip(tip(title, facts), { direction: "top", offset: [0, -12] });
-  return Object.assign(marker, { face, label });
+  return Object.assign(marker, { face, label, stalk });
 }
 
 function sitePin(latLng, site, row, title, choose) {
@@ -22,7 +23,7 @@ function sitePin(latLng, site, row, title, choose) {
 
 function closedPin(latLng, title) {
   const pin = makePin(latLng, element("i", "key closed"), title, ["Closes"], { keyboard: false });
-  pin.label.remove();
+  pin.label.hidden = true;
   return pin;
 }
 
@@ -31,32 +32,4 @@ function tripPin(latLng, title) {
   const pin = makePin(latLng, element("i", "trip-end"), title, [], options);
   pin.label.classList.add("trip-label");
   return pin;
-}
-
-// Each label takes the first side on which it covers no pin, control or earlier label.
-function placeLabels(map, pins) {
-  const container = map.getContainer();
-  const frame = container.getBoundingClientRect();
-  const shown = pins.filter((pin) => map.hasLayer(pin));
-  const obstacles = [...shown.map((pin) => pin.face), ...container.querySelectorAll(".leaflet-control")];
-  const taken = obstacles.map((obstacle) => obstacle.getBoundingClientRect());
-  const sizes = shown.map(({ label }) => [label.offsetWidth, label.offsetHeight]);
-  const isFree = (a) =>
-    a.left > frame.left && a.right < frame.right && a.top > frame.top && a.bottom < frame.bottom &&
-    taken.every((b) => a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top);
-  shown.forEach(({ label }, i) => {
-    const [width, height] = sizes[i];
-    const gap = taken[i].width / 2 + 3;
-    const [x, y] = [taken[i].x + taken[i].width / 2, taken[i].y + taken[i].height / 2];
-    const box = [
-      [gap, -height / 2],
-      [-gap - width, -height / 2],
-      [-width / 2, -gap - height],
-      [-width / 2, gap],
-    ].map(([dx, dy]) => new DOMRect(x + dx, y + dy, width, height)).find(isFree);
-    label.style.visibility = box ? "" : "hidden";
-    if (!box) return;
-    label.style.translate = `${box.x - x}px ${box.y - y}px`;
-    taken.push(box);
-  });
 }

@@ -10,7 +10,7 @@ function readBackdrop(packed) {
   const demand = unpackNumbers(packed.clients.demand);
   // A dot's area follows demand, but no single giant may shrink all others to nothing.
   const sorted = Float64Array.from(demand.filter((amount) => amount > 0)).sort();
-  const large = sorted[Math.floor(0.9 * sorted.length)] ?? 1;
+  const large = sorted[Math.floor(0.8 * sorted.length)] ?? 1;
   const size = demand.map((amount) => (amount ? clamp(Math.sqrt(amount / large), 0.3, 1.6) : 0.4));
   return {
     ...packed,
@@ -48,7 +48,7 @@ function readPlan(packed, { clients, sites }) {
 class View {
   // `choose(row)` is told of a click on a site or its region, and gets null for one beside them.
   constructor(map, packed, choose) {
-    Object.assign(this, { map, choose, plan: null, chosen: null, colouring: "site", pins: [] });
+    Object.assign(this, { map, choose, plan: null, chosen: null, colouring: "site", pins: [], path: [] });
     this.backdrop = readBackdrop(packed);
     // Below Leaflet's overlay pane, so that layers which users add lie on top.
     PANES.forEach((name, i) => {
@@ -65,7 +65,7 @@ class View {
     map.on("mousemove", (event) => this.point(event));
     map.on("mouseout movestart", () => this.hover.remove());
     map.on("click", (event) => this.click(event));
-    map.on("moveend", () => placeLabels(map, this.pins));
+    map.on("moveend", () => this.placeLabels());
   }
 
   paintings() {
@@ -102,7 +102,7 @@ class View {
     const { regions, trip, closed } = this.layers;
     for (const group of [regions, trip, closed, this.sitePins]) group.clearLayers();
     this.popup?.remove();
-    Object.assign(this, { chosen: null, pins: [], regions: [], faces: [] });
+    Object.assign(this, { chosen: null, pins: [], path: [], regions: [], faces: [] });
     this.plan = packed && readPlan(packed, this.backdrop);
     if (packed?.trip) this.addTrip(packed.trip);
     if (packed?.baseline) this.addClosed(packed.baseline.closed);
@@ -124,6 +124,7 @@ class View {
 
   addTrip({ line, label, clientEnd }) {
     const [path] = unpackLatLngs(line);
+    this.path = path;
     for (const [color, weight] of [["#fff", 6], [INK, 2.5]]) {
       L.polyline(path, { pane: "trip", color, weight, interactive: false }).addTo(this.layers.trip);
     }
@@ -132,13 +133,20 @@ class View {
 
   addClosed(packed) {
     const { latLng } = unpackPoints(packed);
-    packed.labels.forEach((label, i) => closedPin(latLng(i), label).addTo(this.layers.closed));
+    packed.labels.forEach((label, i) => this.pins.push(closedPin(latLng(i), label).addTo(this.layers.closed)));
+  }
+
+  placeLabels() {
+    const { map, layers } = this;
+    const shown = this.pins.filter((pin) => map.hasLayer(pin));
+    spreadPins(map, shown.filter((pin) => this.sitePins.hasLayer(pin)));
+    placeLabels(map, shown, hiddenBy(map, this.backdrop.clients, map.hasLayer(layers.trip) ? this.path : []));
   }
 
   toggle(name, on) {
     if (on) this.layers[name].addTo(this.map);
     else this.layers[name].remove();
-    placeLabels(this.map, this.pins);
+    this.placeLabels();
   }
 
   // Redraws what depends on the chosen site and the colouring.
@@ -147,27 +155,30 @@ class View {
     this.regions.forEach((region, row) => {
       const chosen = row === this.chosen;
       const faded = this.chosen !== null && !chosen;
-      const { colour } = this.plan.sites[row];
+      const { colour, edge } = this.plan.sites[row];
       region.setStyle({
-        color: chosen ? INK : bySite ? colour : "#59616b",
-        weight: chosen ? 2 : 1,
+        color: chosen ? INK : bySite ? edge : INK,
+        weight: chosen ? 2 : bySite ? 0.7 : 1,
+        // Without its tint a solid outline would pass for a road.
+        dashArray: bySite || chosen ? null : "3 3",
         opacity: faded ? 0.3 : 0.85,
-        fillColor: colour,
-        fillOpacity: !bySite ? 0 : faded ? 0.06 : chosen ? 0.36 : 0.24,
+        fillColor: bySite ? colour : "#fff",
+        fillOpacity: !bySite ? 0.45 : faded ? 0.06 : chosen ? 0.36 : 0.24,
       });
       if (chosen) region.bringToFront();
       this.faces[row].setAttribute("aria-pressed", chosen);
     });
     for (const layer of Object.values(this.layers)) layer.repaint?.();
-    placeLabels(this.map, this.pins);
+    this.placeLabels();
   }
 
-  // Moves the map only if the site or its region is out of sight.
+  // Moves the map only if the site or its region is out of sight, or too small to make out.
   reveal(row) {
     const bounds = L.latLngBounds([this.backdrop.sites.latLng(this.plan.sites[row].candidate)]);
     if (!this.regions[row].isEmpty()) bounds.extend(this.regions[row].getBounds());
-    if (this.map.getBounds().pad(0.05).contains(bounds)) return;
-    this.map.fitBounds(bounds, { padding: [24, 24], maxZoom: this.map.getZoom() });
+    const roomy = Math.min(17, this.map.getBoundsZoom(bounds) - 0.6);
+    if (this.map.getBounds().pad(0.05).contains(bounds) && roomy < this.map.getZoom() + 1.5) return;
+    this.map.setView(bounds.getCenter(), roomy);
   }
 
   // The outlier, candidate or client at a place, among the layers that are on.
