@@ -89,6 +89,18 @@ class Instance:
         """Whether whole clients make assignment harder than a flow."""
         return not self.split and self.has_loads
 
+    @property
+    def level(self) -> tuple[float, int, int]:
+        """The three limits that an objective can tighten."""
+        return self.radius, self.budget, self.most_units
+
+    def carries(self, units: Ints, assignment: Ints) -> bool:
+        """Whether whole clients at these sites, -1 for none, keep the loads and the budget."""
+        loads = np.zeros(len(units) + 1, dtype=np.int64)
+        np.add.at(loads, assignment, self.weight)
+        low, high = self.load_range(units)
+        return bool(((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= self.budget)
+
     def load_range(self, units: Ints) -> tuple[Ints, Ints]:
         """Return each site's least and greatest load with this many units, without overflow."""
         low = np.minimum(units, self.total // np.maximum(self.low, 1) + 1) * self.low

@@ -14,22 +14,33 @@ from siting.model.errors import SolverError
 from siting.solvers.clock import Clock
 
 _STATUS = highspy.HighsModelStatus
-_STOPS = (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
+_PROVING = {
+    "mip_max_improving_sols": 1,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_restart": False,
+}
+_ROOT_ROUNDS = 10  # Less effort than this many rounds of cuts would be spent for nothing.
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`values` of a solution if one was found, and a `bound` on the minimum: `inf` if none exists."""
+    """The `values` of a solution, or `refuted` if there is none, or neither."""
 
     values: Floats | None
-    bound: float
+    refuted: bool
     work: float
 
 
 class IntegerProgram:
-    """Columns and rows, added in blocks."""
+    """Columns and rows, added in blocks. The rows must keep the cost at `limit` or below."""
 
-    def __init__(self) -> None:
+    def __init__(self, limit: float) -> None:
+        self._limit = limit
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._void = False
@@ -61,37 +72,70 @@ class IntegerProgram:
         arrays = (matrix.indptr, matrix.indices, matrix.data)
         self._check(self._highs.addRows(count, low, high, matrix.nnz, *arrays))
 
-    def solve(self, clock: Clock, carry_on: Callable[[float], bool], **options: object) -> Answer:
-        """Minimise for as long as the clock and `carry_on`, given the work so far, allow.
+    def solve(
+        self, effort: float, clock: Clock, wanted: Callable[[float], bool], seed: int
+    ) -> Answer:
+        """Find any solution, or prove that none exists.
 
-        Work is counted from HiGHS's calls back, roughly in seconds, so that it repeats exactly.
+        The linear relaxation is always solved. Branching goes on while `effort` lasts and
+        `wanted(work so far)` holds. Work is counted from the solver's steps, so that it repeats.
         """
-        clock.check()
         if self._void:
-            return Answer(None, np.inf, 0.0)
+            return Answer(None, True, 0.0)
         highs = self._highs
-        size = highs.getNumNz()
-        work, per_step = 2e-3 + size * 1e-6, 3e-4 + size * 3e-8 + highs.getNumRow() * 1e-6
+        work = 2e-3 + highs.getNumNz() * 3e-7
+        if not self._run(clock, solve_relaxation=True, presolve="off"):
+            return Answer(None, True, work + self._simplex_work())
+        work += self._simplex_work()
+        if highs.getModelStatus() != _STATUS.kOptimal:
+            return Answer(None, False, work)
+        limit = self._limit + 1e-2 + 1e-6 * abs(self._limit)
+        size = self._fix_by_reduced_cost(limit)
+        per_round, per_node = 2e-3 + size * 4e-6, 1e-3 + size * 3e-7
+        if effort < _ROOT_ROUNDS * per_round:
+            return Answer(None, False, work)
+        rounds = nodes = 0
 
         def watch(event: Any) -> None:
-            nonlocal work
-            work += per_step
-            event.interrupt(not (clock.remaining and carry_on(work)))
+            nonlocal rounds, nodes
+            rounds, nodes = rounds + 1, max(nodes, event.data_out.mip_node_count)
+            spent = rounds * per_round + nodes * per_node
+            event.interrupt(not (clock.remaining and spent < effort and wanted(work + spent)))
 
+        highs.clearSolver()
         highs.cbMipInterrupt.subscribe(watch)
-        settings = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": clock.remaining}
-        for name, value in (settings | options).items():
-            self._check(highs.setOptionValue(name, value))
-        highs.run()
+        limits = {"objective_bound": limit, "mip_max_nodes": int(min(effort / per_node, 1e9)) + 1}
+        options = {"solve_relaxation": False, "presolve": "on", "random_seed": seed}
+        possible = self._run(clock, **_PROVING, **limits, **options)
         highs.cbMipInterrupt.unsubscribe(watch)
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status == _STATUS.kInfeasible:
-            return Answer(None, np.inf, work)
-        if status not in _STOPS:
-            raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(status)}.")
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        values = np.array(highs.getSolution().col_value) if found else None
-        return Answer(values, min(info.mip_dual_bound, np.finfo(float).max), work)
+        info = highs.getInfo()
+        work += rounds * per_round + max(nodes, info.mip_node_count) * per_node
+        found = possible and info.primal_solution_status == highspy.kSolutionStatusFeasible
+        return Answer(np.array(highs.getSolution().col_value) if found else None, not possible, work)
+
+    def _run(self, clock: Clock, **options: object) -> bool:
+        """Return False if HiGHS proves that there is no solution."""
+        clock.check()
+        for name, value in {"time_limit": clock.remaining, **options}.items():
+            self._check(self._highs.setOptionValue(name, value))
+        self._highs.run()
+        # Any other ending, numerical trouble included, proves nothing.
+        return bool(self._highs.getModelStatus() != _STATUS.kInfeasible)
+
+    def _simplex_work(self) -> float:
+        steps = max(0, self._highs.getInfo().simplex_iteration_count)
+        return float(steps * (2e-5 + self._highs.getNumNz() * 1.5e-9))
+
+    def _fix_by_reduced_cost(self, limit: float) -> int:
+        """Close the integer columns whose first unit would cost too much; count the entries left."""
+        highs = self._highs
+        room = limit - highs.getInfo().objective_function_value
+        program = highs.getLp()
+        integer = np.array(program.integrality_) == highspy.HighsVarType.kInteger
+        dear = integer & (np.array(highs.getSolution().col_dual) > room + 1e-4 * (1 + abs(limit)))
+        columns, low = np.flatnonzero(dear).astype(np.int32), np.array(program.col_lower_)[dear]
+        highs.changeColsBounds(len(columns), columns, low, low)
+        return int(np.diff(program.a_matrix_.start_)[~dear].sum())
 
     @staticmethod
     def _check(status: highspy.HighsStatus) -> None:

@@ -10,11 +10,11 @@ from siting.model.errors import SolverError
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.lagrangian import Lagrangian
 from siting.solvers.milp import pair_count, textbook
+from siting.solvers.outcome import MEETS
 from siting.solvers.serving import Server, Service
 from siting.solvers.travel import improve
 
 _MODEL_PAIRS = 150_000  # The textbook model makes no headway in minutes beyond this.
-_MEETS = 1 - 1e-9  # Sums of floats cannot be expected to meet more closely.
 _STEPS_PER_ROUND = 50
 
 
@@ -23,7 +23,7 @@ def least_travel(server: Server, start: Service, clock: Clock, seed: int) -> tup
     search = _Search(server, start, clock)
     with suppress(OutOfTime):
         search.run(seed)
-    proven = search.bound >= search.best.travel * _MEETS
+    proven = search.bound >= search.best.travel * MEETS
     return search.best, np.inf if proven else search.bound / server.instance.scale
 
 
@@ -63,7 +63,7 @@ class _Search:
     def _open(self) -> bool:
         scale = self._server.instance.scale
         self._clock.report(self.best.travel / scale, self.bound / scale)
-        return self.bound < self.best.travel * _MEETS
+        return self.bound < self.best.travel * MEETS
 
     def _try(self, units: Ints, polish: bool) -> None:
         key = units.tobytes() + bytes(polish)

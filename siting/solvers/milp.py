@@ -16,6 +16,7 @@ from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
 from siting.solvers.outcome import Outcome
 
+_LARGEST = 2**20
 _MOST_PAIRS = 4_000_000  # PuLP takes about 2 kB for each.
 
 
@@ -24,12 +25,17 @@ def textbook(
 ) -> Outcome:
     """Solve the model; raise `OutOfTime` or `Infeasible` if that gives no plan."""
     model = _Model(instance, objective, clock)
-    result = pulp_solver.run(model.program, clock, solver, seed)
+    # Presolve has been seen to lose plans when large amounts differ by less than its tolerance.
+    result = pulp_solver.run(model.program, clock, solver, seed, instance.total <= _LARGEST)
     if result.status == "infeasible":
         raise Infeasible("No plan keeps all the constraints.")
     units = np.array([round(variable.value() or 0) for variable in model.units])
     assignment = model.assignment() if instance.needs_packing else None
-    if not _holds_exactly(instance, units, assignment):
+    if not (
+        feasible(instance, units, instance.radius)
+        if assignment is None
+        else instance.carries(units, assignment)
+    ):
         raise SolverError(
             "The solver's plan keeps the loads only within its own tolerance, which is too coarse "
             "for these amounts: use method 'auto', which is exact."
@@ -62,7 +68,7 @@ class _Model:
                 "use method 'auto'."
             )
         self._instance, self._objective, self._clock = instance, objective, clock
-        self._step = max(1.0, instance.total / 2**20)  # Keeps amounts within the solver's range.
+        self._step = max(1.0, instance.total / _LARGEST)  # Keeps amounts within the solver's range.
         self._weight: list[float] = (instance.weight / self._step).tolist()
         self.program = pulp.LpProblem("siting", pulp.LpMinimize)
         bounds = enumerate(zip(instance.least.tolist(), instance.most.tolist(), strict=True))
@@ -165,12 +171,3 @@ class _Model:
 
     def _fewest(self) -> Any:
         return pulp.lpSum(self.units)
-
-
-def _holds_exactly(instance: Instance, units: Ints, assignment: Ints | None) -> bool:
-    if assignment is None:
-        return feasible(instance, units, instance.radius)
-    loads = np.zeros(len(units) + 1, dtype=np.int64)
-    np.add.at(loads, assignment, instance.weight)
-    low, high = instance.load_range(units)
-    return bool(((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= instance.budget)

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from siting.model.arrays import Ints
 
+# A bound on a sum of floats meets it within this factor, which is a solver's own precision.
+MEETS = 1 - 1e-7
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:

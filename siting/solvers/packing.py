@@ -86,11 +86,11 @@ def _repair(
 
     The breach so travels along a chain of ejections to a bin that can absorb it.
     """
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     urgency, none = np.ones(len(low)), np.int64(0)
     leaving, entering = np.full(_SAMPLE + 1, -1, np.int64), np.full(_SAMPLE + 1, -1, np.int64)
     for _ in range(steps):
-        here, offset = -1, np.random.randint(len(low))  # noqa: NPY002
+        here, offset = -1, np.random.randint(len(low))
         for place in range(offset, offset + len(low)):
             if _breach(low, high, load, place % len(low), none):
                 here = place % len(low)
@@ -98,7 +98,7 @@ def _repair(
         if here < 0:
             return True
         size, outs, ins = first[here + 1] - first[here], 1, 1
-        offset = np.random.randint(size + 1)  # noqa: NPY002
+        offset = np.random.randint(size + 1)
         for place in range(min(size, 100 * _SAMPLE)):
             edge = into[first[here] + (offset + place * 1_000_003) % size]
             if chosen[client[edge]] != edge and ins <= _SAMPLE:
@@ -123,12 +123,12 @@ def _repair(
                 for place, amount in ((here, change), (there, -change)):
                     after = _breach(low, high, load, place, amount)
                     score += urgency[place] * (after - _breach(low, high, load, place, none))
-                score += np.random.random() - 0.5  # noqa: NPY002
+                score += np.random.random() - 0.5
                 if score < best and change:
                     best, move = score, (out, back, there, change)
-        if best >= 0 or np.random.random() < 0.05:  # noqa: NPY002
+        if best >= 0 or np.random.random() < 0.05:
             urgency[here] += 1
-        if best < 0 or (best < np.inf and np.random.random() < 0.02):  # noqa: NPY002
+        if best < 0 or (best < np.inf and np.random.random() < 0.02):
             for edge in move[:2]:
                 if edge >= 0:
                     chosen[client[edge]] = edge

@@ -20,13 +20,15 @@ class Result:
     bound: float = -inf
 
 
-def run(model: pulp.LpProblem, clock: Clock, solver: Any = None, seed: int = 0) -> Result:
+def run(
+    model: pulp.LpProblem, clock: Clock, solver: Any = None, seed: int = 0, presolve: bool = True
+) -> Result:
     """Solve within the time left; raise `OutOfTime` if that gives neither solution nor proof.
 
     The objective must be minimised and have no constant, or PuLP 3 misreports the bound.
     """
     clock.check()
-    solver = _Interruptible(clock, seed) if solver is None else copy(solver)
+    solver = _Interruptible(clock, seed, presolve) if solver is None else copy(solver)
     if clock.remaining < inf:
         solver.timeLimit = min(solver.timeLimit or inf, clock.remaining)
     try:
@@ -41,8 +43,8 @@ def run(model: pulp.LpProblem, clock: Clock, solver: Any = None, seed: int = 0) 
 class _Interruptible(pulp.HiGHS):  # type: ignore[misc]
     """HiGHS at zero gap, on a clock that also runs while PuLP hands the model over."""
 
-    def __init__(self, clock: Clock, seed: int) -> None:
-        super().__init__(msg=False, gapRel=0, gapAbs=0, random_seed=seed % 2**31)
+    def __init__(self, clock: Clock, seed: int, presolve: bool) -> None:
+        super().__init__(msg=False, gapRel=0, gapAbs=0, random_seed=seed % 2**31, presolve="choose" if presolve else "off")
         self._clock = clock
 
     def callSolver(self, lp: pulp.LpProblem, **options: Any) -> Any:

@@ -18,7 +18,7 @@ from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.counting import counting_fault
 from siting.solvers.engine.goals import Center, Found
 from siting.solvers.instance import Instance
-from siting.solvers.outcome import Outcome
+from siting.solvers.outcome import MEETS, Outcome
 from siting.solvers.remedies import explain
 from siting.solvers.serving import Server, Service
 
@@ -121,6 +121,8 @@ def solve_with_hints(
                 outcome = _other_method(problem, instance, options, clock)
                 service = _serve(server, outcome, options.objective)
                 bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
+                if options.objective == "coverage" and bound >= service.unserved / instance.scale:
+                    bound = np.inf
         except Infeasible:
             raise explain(problem, options.objective, None, clock) from None
         except OutOfTime:
@@ -132,8 +134,8 @@ def solve_with_hints(
             ) from None
         units = _without_idle_units(instance, service)
         solution = describe(problem, units, service.flows, options.objective, options.method)
-        if options.objective in ("median", "coverage") and bound >= solution.value * (1 - 1e-9):
-            bound = np.inf  # Sums of floats cannot be expected to meet more closely.
+        if options.objective == "median" and bound >= solution.value * MEETS:
+            bound = np.inf
         bound = min(bound, solution.value)
         solution = replace(
             solution, lower_bound=bound, factor=factor, interrupted=clock.interrupted

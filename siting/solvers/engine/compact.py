@@ -1,71 +1,64 @@
-"""The model with a variable per client and site in reach, on CP-SAT, which is exact in integers."""
-
-from concurrent.futures import ThreadPoolExecutor, wait
+"""The integer program with a variable per client and site in reach, for whole clients."""
 
 import numpy as np
+from scipy.sparse import coo_array, diags_array, eye_array
 
-from siting.model.errors import SolverError
-from siting.solvers.clock import Clock
+from siting.model.arrays import Floats, Ints
 from siting.solvers.engine.goals import Found
-from siting.solvers.engine.searcher import Verdict
+from siting.solvers.engine.master import exclude, step_for
 from siting.solvers.instance import Instance
+from siting.solvers.integer_program import IntegerProgram
 
 
-def compact_decide(
-    instance: Instance, clock: Clock, effort: float, seed: int
-) -> tuple[Found | Verdict, float]:
-    """Decide one level for whole clients; also return the work done."""
-    from ortools.sat.python import cp_model  # Slow to import, and seldom needed.
+class Compact:
+    """Every plan satisfies it; with very large amounts, so may a near miss."""
 
-    weight, total = instance.weight, cp_model.LinearExpr.weighted_sum
-    candidates = np.flatnonzero(instance.most)
-    within = instance.cost[:, candidates] <= np.float64(instance.radius)
-    client, column = np.nonzero(within & (weight > 0)[:, None])
-    site = candidates[column]
-    model = cp_model.CpModel()
-    bounds = zip(instance.least.tolist(), instance.most.tolist(), strict=True)
-    units = [model.new_int_var(low, high, "") for low, high in bounds]
-    serves = np.array([model.new_bool_var("") for _ in client], dtype=object)
-    model.add_linear_constraint(sum(units), instance.fewest_units, instance.most_units)
-    lost = {
-        i: model.new_bool_var("")
-        for i in np.flatnonzero((weight > 0) & (weight <= instance.budget))
-    }
-    model.add(total(list(lost.values()), weight[list(lost)].tolist()) <= instance.budget)
-    for index, choices in enumerate(
-        np.split(serves, np.searchsorted(client, np.arange(1, len(weight))))
-    ):
-        if weight[index]:
-            model.add_exactly_one([*choices, *([lost[index]] if index in lost else [])])
-    for index in candidates:
-        pairs = np.flatnonzero(site == index)
-        load = total(list(serves[pairs]), weight[client[pairs]].tolist())
-        model.add(load <= int(instance.high[index]) * units[index])
-        model.add(load >= int(instance.low[index]) * units[index])
-        for variable in serves[pairs]:
-            model.add(variable <= units[index])
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        weight, sites = instance.weight, len(instance.most)
+        fits = (weight > 0)[:, None] & (weight[:, None] <= instance.load_range(instance.most)[1])
+        within = fits & (instance.cost <= np.float64(instance.radius))
+        may_lose = (weight > 0) & (weight <= instance.budget)
+        # A last column stands for going unserved.
+        self._client, self._site = np.nonzero(np.column_stack([within, may_lose]))
+        self._misses: list[Ints] = []
+        pairs = np.arange(len(self._client))
+        self._by_client = coo_array((np.ones(len(pairs)), (self._client, pairs)), (len(weight), len(pairs)))
+        self._by_site = coo_array((np.ones(len(pairs)), (self._site, pairs)), (sites + 1, len(pairs))).tocsr()
 
-    solver = cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.num_workers, parameters.random_seed = 1, seed
-    parameters.linearization_level = 2
-    parameters.max_deterministic_time = max(effort, 0.01)
-    parameters.catch_sigint_signal = False
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.solve, model)
-        try:
-            while clock.remaining and not running.done():
-                wait([running], timeout=0.05)
-        finally:
-            while not running.done():
-                solver.stop_search()
-                wait([running], timeout=0.01)
-    status, work = running.result(), 2e-3 + 3e-5 * len(client) + solver.deterministic_time
-    if status == cp_model.MODEL_INVALID:
-        raise SolverError(f"CP-SAT refused the model: {model.validate()}")
-    if status in (cp_model.INFEASIBLE, cp_model.UNKNOWN):
-        return Verdict.REFUTED if status == cp_model.INFEASIBLE else Verdict.UNDECIDED, work
-    used = np.array([solver.value(variable) for variable in serves], dtype=bool)
-    assignment = np.full(len(weight), -1)
-    assignment[client[used]] = site[used]
-    return Found(np.array([solver.value(variable) for variable in units]), assignment), work
+    def program(self) -> IntegerProgram:
+        """Build the program; its columns are the units, then the pairs."""
+        instance, program = self._instance, IntegerProgram(self._instance.most_units)
+        units = program.add_columns(instance.least, instance.most, cost=1.0)
+        pairs = program.add_columns(0, np.ones(len(self._client)))
+        fewest = instance.fewest_units if instance.low.any() else 0
+        program.add_rows([(units, np.ones((1, len(units))))], fewest, instance.most_units)
+        program.add_rows([(pairs, self._by_client)], instance.weight > 0, instance.weight > 0)
+        program.add_rows([(pairs, eye_array(len(pairs))), (units, -self._by_site[:-1].T)], -np.inf, self._site == len(units))
+
+        step = float(step_for(np.array([instance.total]))[0])
+        margin = float(step > 1)
+        floor, ceiling = (
+            self._by_site @ diags_array(rounded(instance.weight[self._client] / step * 256) / 256)
+            for rounded in (np.floor, np.ceil)
+        )
+        high, low = (-diags_array(bound / step) for bound in (instance.high, instance.low))
+        program.add_rows([(pairs, floor[:-1]), (units, high)], -np.inf, margin)
+        program.add_rows([(pairs, floor[-1:])], -np.inf, instance.budget / step + margin)
+        if instance.low.any():
+            program.add_rows([(pairs, ceiling[:-1]), (units, low)], -margin)
+        columns = np.concatenate([units, pairs])
+        exclude(program, columns, np.append(instance.most, np.ones(len(pairs), int)), self._misses)
+        return program
+
+    def read(self, values: Floats) -> Found | None:
+        """Return the solution's plan if it holds exactly; otherwise rule the solution out."""
+        instance, sites = self._instance, len(self._instance.most)
+        chosen = np.rint(values[: sites + len(self._client)]).astype(np.int64)
+        units, used = chosen[:sites], (chosen[sites:] > 0) & (self._site < sites)
+        assignment = np.full(len(instance.weight), -1)
+        assignment[self._client[used]] = self._site[used]
+        if instance.carries(units, assignment):
+            return Found(units, assignment)
+        self._misses.append(chosen)
+        return None

@@ -60,7 +60,7 @@ class CoverSearcher(Searcher):
         return True
 
     def _program(self) -> IntegerProgram:
-        instance, program = self.instance, IntegerProgram()
+        instance, program = self.instance, IntegerProgram(self.instance.most_units)
         useful = _undominated(self._rows, instance.least)
         units = program.add_columns(instance.least, useful, cost=1.0)
         program.add_rows([(units, np.ones((1, len(units))))], 0, instance.most_units)
@@ -136,7 +136,7 @@ def _search(
     most_units: int, operations: float, seed: int,
 ) -> tuple[bool, float]:  # fmt: skip
     """Each step reaches one unreached client, by the swap that leaves the least urgency out."""
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     rows, size, done, step = len(urgency), len(units), 0, 2
     count, owner = np.zeros(rows, np.int64), np.zeros(rows, np.int64)
     gain, loss = np.zeros(size, np.int64), np.zeros(size, np.int64)
@@ -166,7 +166,7 @@ def _search(
                 cheapest < 0 or (loss[site], changed[site]) < (loss[cheapest], changed[cheapest])
             ):
                 cheapest = site
-        target = missed[1 + np.random.randint(missed[0])]  # noqa: NPY002
+        target = missed[1 + np.random.randint(missed[0])]
         best, opening, closing = (2**62, 0, 0), -1, -1
         for edge in range(start[target], start[target + 1]):
             site = np.int64(sites[edge])

@@ -60,6 +60,8 @@ def _searcher(goal: Goal, clock: Clock, seed: int) -> Searcher:
 class _Lead(Ladder):
     """The ladder that gives the answer."""
 
+    proves = True
+
     def __init__(self, goal: Goal, clock: Clock, seed: int, lower: float) -> None:
         super().__init__(goal, _searcher(goal, clock, seed), lower)
         self._clock, self._seed = clock, seed
@@ -72,7 +74,7 @@ class _Lead(Ladder):
         for start in starts:
             self._record(self.searcher.search(self.goal.at(self.goal.top), start, 1e-3))
         size = self.goal.instance.cost.size
-        effort = 0.004 + min(size * 1e-8, 1.0)
+        effort = 0.004 + min(size * 4e-9, 0.5)
         if any_plan:
             self.on_change = self._stop_at_a_plan
         while not self.closed:
@@ -81,7 +83,7 @@ class _Lead(Ladder):
                 self._send_scout()
             before = self.value
             if not self.closed:
-                self.ascend(max(effort, 0.05))
+                self.ascend(max(4 * effort, 1.0))
             if self.value == before:
                 effort *= 3
 

@@ -7,11 +7,14 @@ import numpy as np
 from siting.solvers.engine.goals import Found, Goal
 from siting.solvers.engine.searcher import Searcher, Verdict
 
+_EASY = 0.05  # Work. Until then, hope to need only the one proof just below the best plan.
 _SHORTEST = 1e-3  # As a share of the value; a shorter stride is one step down.
 
 
 class Ladder:
     """Holds `lower <= optimum <= value` and narrows it from both ends."""
+
+    proves = False
 
     def __init__(self, goal: Goal, searcher: Searcher, lower: float) -> None:
         self.goal, self.searcher = goal, searcher
@@ -46,6 +49,8 @@ class Ladder:
                 return
             else:
                 self._stride /= 4
+                if self.proves and self.searcher.work > _EASY:
+                    self._decide(0)
 
     def ascend(self, effort: float) -> None:
         """Try to refute the level just below the best plan; failing that, lower ones."""

@@ -19,7 +19,9 @@ _LARGEST = 2.0**20  # Beyond this, a unit in a row would drown in the solver's t
 def master_program(relaxation: Relaxation) -> IntegerProgram:
     """Build the program; its first columns are the units."""
     instance, zones = relaxation.instance, relaxation.zones
-    program = IntegerProgram()
+    step = step_for(np.array([instance.total]))[0]
+    spared = instance.budget / step + (step > 1)
+    program = IntegerProgram(spared if zones else instance.most_units)
     units = program.add_columns(instance.least, relaxation.most, cost=float(not zones))
     # Without minimum loads a further unit never hurts, so a short count is made up afterwards.
     fewest = instance.fewest_units if instance.low.any() else 0
@@ -33,21 +35,21 @@ def master_program(relaxation: Relaxation) -> IntegerProgram:
     values, bounds = _weakened(clipped[alone], need[alone], np.abs(need[alone]))
     program.add_rows([(units, values)], bounds)
     if zones:
-        _add_outliers(program, units, relaxation)
+        _add_outliers(program, units, relaxation, spared)
     exclude(program, units, relaxation.most, relaxation.excluded)
     return program
 
 
-def _add_outliers(program: IntegerProgram, units: Ints, relaxation: Relaxation) -> None:
+def _add_outliers(program: IntegerProgram, units: Ints, relaxation: Relaxation, spared: float) -> None:
     """Give each zone its own outliers, so that the rows share one budget and not one each."""
     instance, zones = relaxation.instance, relaxation.zones
     assert zones
     size = np.array([instance.total])
-    step = _step(size)[0]
-    lost = program.add_columns(0, zones.weight / step + 1e-2 * (step > 1), 1.0, integer=False)
+    step = step_for(size)[0]
+    lost = program.add_columns(0, zones.weight / step + (step > 1), 1.0, integer=False)
     values, bounds = _weakened(np.minimum(zones.reached, instance.high), zones.weight, size)
     program.add_rows([(units, values), (lost, np.eye(len(lost)))], bounds)
-    program.add_rows([(lost, np.ones((1, len(lost))))], -np.inf, instance.budget / step + 1e-3)
+    program.add_rows([(lost, np.ones((1, len(lost))))], -np.inf, spared)
 
     crowded = np.flatnonzero(~relaxation.starved)
     touched = np.zeros((len(crowded), len(lost)))
@@ -57,15 +59,16 @@ def _add_outliers(program: IntegerProgram, units: Ints, relaxation: Relaxation) 
     program.add_rows([(units, values), (lost, touched)], bounds)
 
 
-def _step(size: Ints) -> Floats:
+def step_for(size: Ints) -> Floats:
+    """Return the power of two that brings amounts of this size into the solver's safe range."""
     return 2.0 ** np.ceil(np.log2(np.maximum(1, size / _LARGEST)))  # type: ignore[no-any-return]
 
 
 def _weakened(coefficient: Ints, need: Ints, size: Ints) -> tuple[Floats, Floats]:
     """Bring rows `coefficient @ x >= need` of magnitude `size` into the solver's safe range."""
-    step = _step(size)
+    step = step_for(size)
     values = np.ceil(coefficient / step[:, None] * 256) / 256
-    return values, need / step - 1e-2 * (step > 1)
+    return values, need / step - (step > 1)
 
 
 def exclude(program: IntegerProgram, units: Ints, most: Ints, openings: Iterable[Ints]) -> None:

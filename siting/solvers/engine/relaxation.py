@@ -51,8 +51,7 @@ class Relaxation:
     def move_to(self, instance: Instance) -> bool:
         """Restate every row for another level; return whether it is another."""
         old, self.instance = self.instance, instance
-        levels = [(each.radius, each.budget, each.most_units) for each in (old, instance)]
-        if levels[0] == levels[1]:
+        if old.level == instance.level:
             return False
         if instance.radius != old.radius:
             self.reach = Reach(instance.cost, instance.weight, instance.radius)

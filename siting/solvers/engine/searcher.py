@@ -10,17 +10,9 @@ from siting.model.arrays import Ints
 from siting.solvers.clock import Clock
 from siting.solvers.engine.goals import Found
 from siting.solvers.instance import Instance
-from siting.solvers.integer_program import IntegerProgram
+from siting.solvers.integer_program import Answer, IntegerProgram
 
 _SLICE = 0.02  # Work between two looks at the clock.
-_PROVING = {
-    "mip_max_improving_sols": 1,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-}
 
 
 class Verdict(Enum):
@@ -76,15 +68,9 @@ class Searcher(ABC):
         if not self._begin(instance, self.units):
             return Verdict.REFUTED
         end = self.work + effort
-        while self._going(self.work, end):
-            answer = self._program().solve(
-                self.clock,
-                lambda work: self._going(self.work + work, end, check=False),
-                random_seed=self._seed(),
-                **_PROVING,
-            )
-            self.work += answer.work
-            if answer.bound == np.inf:
+        while True:
+            answer = self._solve(self._program(), end - self.work)
+            if answer.refuted:
                 return Verdict.REFUTED
             if answer.values is None:
                 break
@@ -95,12 +81,14 @@ class Searcher(ABC):
             # Searching on from a near miss learns many rows for the price of one program.
             if isinstance(result, Found) or (result := self._search(answer.work / 2)):
                 return result
+            if not self._going(end):
+                break
         self.clock.check()
         return Verdict.UNDECIDED
 
     def _search(self, effort: float) -> Found | None:
         end = self.work + effort
-        while self._going(self.work, end):
+        while self._going(end):
             if self._propose(min(_SLICE, end - self.work)):
                 result = self._test(effort)
                 if isinstance(result, Found):
@@ -109,10 +97,16 @@ class Searcher(ABC):
                     self._shake()
         return None
 
-    def _going(self, work: float, end: float, check: bool = True) -> bool:
-        if check:
-            self.clock.check()
-        return work < end and self.wanted(work)
+    def _solve(self, program: IntegerProgram, effort: float) -> Answer:
+        answer = program.solve(
+            effort, self.clock, lambda work: self.wanted(self.work + work), self._seed()
+        )
+        self.work += answer.work
+        return answer
+
+    def _going(self, end: float) -> bool:
+        self.clock.check()
+        return self.work < end and self.wanted(self.work)
 
     def _begin(self, instance: Instance, start: Ints) -> bool:
         """Make the nearest openings that keep the rules on counts; False if there are none."""

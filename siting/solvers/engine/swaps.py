@@ -9,6 +9,7 @@ from siting._kernel import fast_kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.engine.relaxation import Relaxation
 
+_BARRED = np.float32(1e20)
 _TOLERANCE = np.float32(1e-5)
 _FOR_ANY_BREACH = np.float32(0.3)  # Without it, the search would live with many slight ones.
 
@@ -37,13 +38,13 @@ def _penalty(short: np.float32) -> np.float32:
 
 @fast_kernel
 def _score_rows(
-    rows: Floats, urgency: Floats, short: Floats, dearest: Floats, places: Ints, score: Floats
+    rows: Floats, urgency: Floats, short: Floats, places: Ints, score: Floats
 ) -> int:
     """Add to `score[p, u]` the penalty after place p moves to site u; the last p is for all."""
     sites, passes = score.shape[1], 0
     for index in range(len(rows)):
         row, weight, now = rows[index], urgency[index], short[index]
-        if now + dearest[index] <= _TOLERANCE:
+        if now <= -1:  # No coefficient is larger, so no swap can break this row.
             continue
         if now > _TOLERANCE or row[-1] < 0:
             passes, total = passes + 1, score[-1]
@@ -78,6 +79,22 @@ def _score_zones(zones: Floats, short: Floats, places: Ints, lost: Floats) -> in
 
 
 @fast_kernel
+def _combine(
+    score: Floats, lost: Floats, place: int, urgency: np.float32, budget: np.float32
+) -> np.float32:
+    """Complete one place's scores, and return the least."""
+    row, shared, gone, gone_anyway = score[place], score[-1], lost[place], lost[-1]
+    for site in range(len(row)):
+        value = shared[site] + urgency * _penalty(gone[site] + gone_anyway[site] - budget)
+        row[site] = max(np.float32(0), row[site] + value)
+    bits = row.view(np.int32)  # Ordered like the floats, and quicker to scan.
+    least = bits[0]
+    for site in range(len(bits)):
+        least = min(least, bits[site])
+    return np.int32(least).view(np.float32)
+
+
+@fast_kernel
 def _shortfalls(rows: Floats, units: Ints, opened: Ints, short: Floats) -> None:
     for index in range(len(rows)):
         short[index] = rows[index, -1]
@@ -90,16 +107,17 @@ def _search(
     rows: Floats, urgency: Floats, zones: Floats, budget: np.float32, units: Ints, least: Ints,
     most: Ints, operations: float, seed: int,
 ) -> tuple[bool, float]:  # fmt: skip
-    np.random.seed(seed)  # noqa: NPY002
+    np.random.seed(seed)
     sites, done, step, zone_urgency = len(units), 0.0, 0, np.float32(1)
     short, zone_short = np.empty(len(rows), np.float32), np.empty(len(zones), np.float32)
-    dearest = np.empty(len(rows), np.float32)
+    noise = np.empty(2 * sites, np.float32)
+    for site in range(2 * sites):
+        noise[site] = np.random.random() / 100
     for index in range(len(rows)):
-        dearest[index] = 1
         zone_urgency = max(zone_urgency, urgency[index] / 4)
     free_at, listed = np.zeros(sites, np.int64), np.empty(sites, np.int64)
     while True:
-        step, count = step + 1, 0
+        step, count, shift = step + 1, 0, np.random.randint(sites)
         for site in range(sites):
             if units[site]:
                 listed[count], count = site, count + 1
@@ -120,27 +138,26 @@ def _search(
 
         score = np.zeros((count + 1, sites), np.float32)
         lost = np.zeros((count + 1, sites), np.float32)
-        passes = _score_rows(rows, urgency, short, dearest, opened, score)
+        passes = _score_rows(rows, urgency, short, opened, score)
         passes += _score_zones(zones, zone_short, opened, lost)
         done += (passes + 8 * count) * (sites + 40) + 12 * count * (len(rows) + len(zones))
-        best, ties, closing, opening = np.float32(1e30), 0, -1, -1
-        for place in range(count):
-            if units[opened[place]] <= least[opened[place]] or free_at[opened[place]] > step:
-                continue
-            for site in range(sites):
-                value = score[place, site] + score[count, site]
-                value += zone_urgency * _penalty(lost[place, site] + lost[count, site] - budget)
-                if value > best or units[site] >= most[site] or free_at[site] > step:
-                    continue
-                if site != opened[place]:
-                    best, ties = value, 1 if value < best else ties + 1
-                    if np.random.randint(ties) == 0:  # noqa: NPY002
-                        closing, opening = opened[place], site
+        for site in range(sites):
+            barred = units[site] >= most[site] or free_at[site] > step
+            score[count, site] += _BARRED if barred else noise[shift + site]
+        best, closing, opening = _BARRED / 2, -1, -1
+        for turn in range(count):
+            place = (turn + shift) % count
+            site = opened[place]
+            if units[site] > least[site] and free_at[site] <= step:
+                score[place, site] += _BARRED
+                value = _combine(score, lost, place, zone_urgency, budget)
+                if value < best:
+                    best, closing, opening = value, site, 0
+                    while score[place, opening] > value:
+                        opening += 1
         if closing >= 0:
             units[closing] -= 1
             units[opening] += 1
-            free_at[closing] = step + 2 + np.random.randint(10)  # noqa: NPY002
-            free_at[opening] = step + 2 + np.random.randint(1 + count // 4)  # noqa: NPY002
+            free_at[closing] = step + 2 + np.random.randint(10)
+            free_at[opening] = step + 2 + np.random.randint(1 + count // 4)
             free_at[-1] = 0
-        elif step > 20 * sites and not free_at.any():
-            return False, operations

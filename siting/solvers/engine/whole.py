@@ -1,36 +1,61 @@
 """The searcher for whole weighted clients under load bounds, where a flow is not yet a plan."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from siting.solvers.assignment import Openings
-from siting.solvers.engine.compact import compact_decide
+from siting.solvers.engine.annealing import anneal
+from siting.solvers.engine.compact import Compact
 from siting.solvers.engine.goals import Found
 from siting.solvers.engine.loads import LoadSearcher
 from siting.solvers.engine.searcher import Verdict
 from siting.solvers.instance import Instance
 from siting.solvers.packing import Packing
-from dataclasses import replace
 
-_COMPACT_PAIRS = 12_000
+_SMALL = 1_000_000  # Entries of a matrix for which annealing moves sites too.
+_COMPACT_PAIRS = 20_000
+_STEP = 3e-8
 
 
 class WholeSearcher(LoadSearcher):
     """What refutes split demand refutes whole clients; what admits it must still be packed."""
 
+    _flow_at: Instance | None = None  # The last level at which split demand was seen to fit.
+
     def decide(self, instance: Instance, effort: float) -> Found | Verdict:
-        if np.count_nonzero(instance.cost <= np.float64(instance.radius)) > _COMPACT_PAIRS:
-            return super().decide(instance, effort)
-        return self._compact(instance, effort)
+        """Go by the sites-only program until a flow fits, and then by the compact one."""
+        if not self._begin(instance, self.units):
+            return Verdict.REFUTED
+        instance = replace(instance, most=self._most)
+        within = np.count_nonzero(instance.cost <= np.float64(instance.radius))
+        if within > _COMPACT_PAIRS:
+            return super().decide(self.instance, effort)
+        end = self.work + effort
+        if not self._flow_fits():
+            result = super().decide(self.instance, effort / 2)
+            if result is not Verdict.UNDECIDED or not effort:
+                return result
+        return self._compact(instance, end - self.work)
+
+    def _flow_fits(self) -> bool:
+        return self._flow_at is not None and self._flow_at.level <= self.instance.level
 
     def _complete(self, unserved: int, effort: float) -> Found | bool:
-        packing = Packing(Openings(self.instance, self.units), self.instance.radius)
+        instance = self._flow_at = self.instance
+        packing = Packing(Openings(instance, self.units), instance.radius)
         packing.round_flow(unserved)
-        steps = 30 * np.count_nonzero(self.units) + int(min(effort, 5.0) * 1000)
+        steps = 30 * int(np.count_nonzero(self.units))
         self.work += 5e-4 + len(packing.choices.bin) * 3e-7
         if packing.repair(steps, self._seed()):
             return Found(self.units.copy(), packing.assignment)
-        self.work += steps * (1e-6 + min(len(self.instance.weight), 1000) * 4e-9)
-        return False
+        self.work += steps * (1e-6 + min(len(instance.weight), 1000) * 4e-9)
+        if instance.cost.size > _SMALL:
+            return False
+        units, assignment = self.units.copy(), packing.assignment
+        steps = int(min(effort / 2, 0.5) / _STEP)
+        self.work += steps * _STEP
+        return anneal(instance, units, assignment, steps, self._seed()) and Found(units, assignment)
 
     def _exclude(self, effort: float) -> Found | bool:
         result = self._compact(replace(self.instance, least=self.units, most=self.units), effort)
@@ -39,7 +64,9 @@ class WholeSearcher(LoadSearcher):
         return result if isinstance(result, Found) else False
 
     def _compact(self, instance: Instance, effort: float) -> Found | Verdict:
-        result, work = compact_decide(instance, self.clock, effort, self._seed())
-        self.work += work
-        self.clock.check()
-        return result
+        compact, end = Compact(instance), self.work + effort
+        while (answer := self._solve(compact.program(), end - self.work)).values is not None:
+            if found := compact.read(answer.values):
+                self._begin(self.instance, found.units)
+                return Found(self.units.copy(), found.assignment)
+        return Verdict.REFUTED if answer.refuted else Verdict.UNDECIDED
