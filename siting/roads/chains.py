@@ -37,7 +37,7 @@ class Chains:
 
     @classmethod
     def of(cls, segments: Segments) -> "Chains":
-        """Join segments wherever exactly two meet that agree in class and open directions."""
+        """Join segments wherever exactly two meet that agree in all but their length."""
         segments = segments.open_only()
         entries, opens = _walk(_partners(segments))
         rows, turned = entries // 2, (entries % 2 == 1)[:, None]
@@ -96,9 +96,9 @@ def _partners(segments: Segments) -> Ints:
     at = segments.ends.ravel()
     passing = np.flatnonzero(np.bincount(at)[at] == 2)
     one, other = passing[np.argsort(at[passing], kind="stable")].reshape(-1, 2).T
-    leaves = segments.speeds.ravel() > 0
+    speeds = segments.speeds.ravel()
     alike = segments.classes[one // 2] == segments.classes[other // 2]
-    alike &= (leaves[one] == leaves[other ^ 1]) & (leaves[one ^ 1] == leaves[other])
+    alike &= (speeds[one] == speeds[other ^ 1]) & (speeds[one ^ 1] == speeds[other])
     alike &= segments.frontage[one // 2] == segments.frontage[other // 2]
     partners = np.full(len(at), -1)
     partners[one[alike]], partners[other[alike]] = other[alike], one[alike]

@@ -105,7 +105,7 @@ def _roads(
     for start, end, data in graph.edges(data=True):
         tail, head = index[start], index[end]
         path = (tail, *_bends(data, places[tail], places[head]), head)
-        kind = str(sorted(_values(data.get("highway")))), str(data.get("length"))[:6]
+        kind = str(sorted(_values(data.get("highway")))), f"{_number(data.get('length')):.2f}"
         if not graph.is_directed():
             yield tail, head, list(path[1:-1]), data, data
         elif twins := unpaired[path[::-1], kind]:
@@ -169,7 +169,7 @@ def _stated(along: _Data, against: _Data, timed: bool) -> list[float]:
 
 
 def _believe(segments: Segments, owners: Ints, stated: Floats, profile: Profile) -> Segments:
-    """Use the stated lengths and speeds that are positive, unless the user set the class's speed."""
+    """Use stated lengths and speeds that are positive, unless the user set the class's speed."""
     stated = np.where(np.isfinite(stated) & (stated > 0), stated, np.nan)
     drawn = np.bincount(owners, segments.metres)
     length = np.where(np.isnan(stated[:, 0]), drawn, stated[:, 0])

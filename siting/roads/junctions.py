@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from siting.model.arrays import Floats, Ints
 from siting.roads import sphere
@@ -11,6 +13,7 @@ from siting.roads import sphere
 # In metres: the end of a line that comes this near to another line joins it.
 _REACH = 1.0
 _DECIMALS = 7
+_SCATTERED = 0.49
 
 
 def join_lines(lines: Any, crossings: bool) -> tuple[Floats, Ints, Ints]:
@@ -41,6 +44,21 @@ def join_lines(lines: Any, crossings: bool) -> tuple[Floats, Ints, Ints]:
     along = shapely.line_locate_point(tree.geometries[rows], shapely.points(flat[inserted]))
     ends, parents = _split(ends, rows, along, inserted)
     return vertices, ends, owners[parents]
+
+
+def lacks_junctions(lines: Any, vertices: Floats, ends: Ints) -> bool:
+    """Tell whether junctions at bare crossings would more than double the largest network."""
+    if not len(ends):
+        return False
+    share = _largest_share(vertices, ends)
+    return share < _SCATTERED and share < _SCATTERED * _largest_share(*join_lines(lines, True)[:2])
+
+
+def _largest_share(vertices: Floats, ends: Ints) -> float:
+    graph = coo_array((np.ones(len(ends), bool), ends.T), shape=(len(vertices),) * 2)
+    part = connected_components(graph, directed=False)[1][ends[:, 0]]
+    metres = sphere.metres(*sphere.to_space(vertices)[ends.T])
+    return float(np.bincount(part, metres).max() / metres.sum())
 
 
 def _touches(tree: Any, flat: Floats, ends: Ints, owners: Ints, tips: Ints) -> tuple[Ints, Ints]:

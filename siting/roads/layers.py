@@ -17,7 +17,7 @@ from siting.inputs.files.table import Table
 from siting.inputs.locations import WGS84
 from siting.inputs.source import Source, listing, quoted, rows
 from siting.model.arrays import Floats
-from siting.roads.junctions import join_lines
+from siting.roads.junctions import join_lines, lacks_junctions
 from siting.roads.profile import Profile
 from siting.roads.segments import CLASSES, Segments
 from siting.roads.tags import KEYS
@@ -39,7 +39,7 @@ class LineOptions(TypedDict, total=False):
     crs: object
     speed: str | None
     oneway: str | None
-    crossings: bool
+    crossings: bool | None
 
 
 def of_lines(
@@ -50,6 +50,11 @@ def of_lines(
     table = _read(lines, source)
     parts, features = shapely.get_parts(_lines(table, options, source), return_index=True)
     vertices, ends, owners = join_lines(parts, bool(options.get("crossings")))
+    if options.get("crossings") is None and lacks_junctions(parts, vertices, ends):
+        raise source.error(
+            "its lines cross without shared vertices, and so fall apart into small networks. If "
+            "they meet where they cross, say so with --network-crossings (crossings=True)."
+        )
     owners = features[owners]
     tags = _tags(table.cells, options, source)
     segments = Segments.of(vertices, ends, owners, tags, profile)
@@ -89,7 +94,7 @@ def _lines(table: Table, options: LineOptions, source: Source) -> gpd.GeoSeries:
     if not (np.abs(shapely.get_coordinates(shapes.array)) <= (180, 90)).all():
         raise source.error(
             "its coordinates are not longitude and latitude, and no CRS that fits is named. Save "
-            "it with its CRS, or give crs= to Network.from_lines."
+            "it with its CRS, or name that with --network-crs (crs=)."
         )
     return shapes
 
@@ -112,16 +117,23 @@ def _text(column: pd.Series) -> pd.Series:
 def _tags(cells: pd.DataFrame, options: LineOptions, source: Source) -> list[dict[str, str]]:
     """Read columns that are named like OpenStreetMap's keys as its tags."""
     table = pd.DataFrame({key: _text(cells[key]) for key in cells if key in KEYS}, cells.index)
-    kind = _column(cells, None, ("highway", "road_class", "fclass"), "class", source)
-    classes = _text(cells[kind]).str.replace(r"_grade\d$", "", regex=True) if kind else None
-    is_osm = classes is not None and classes.isin(CLASSES).mean() >= 0.5
-    table["highway"] = classes if is_osm else "road"
+    table["highway"] = _classes(cells, source)
     for key in {"tunnel", "bridge"} & set(table):
         table[key] = table[key].replace(["f", "n", "false", "0", "0.0"], "no")
     column = _column(cells, options.get("oneway"), ("oneway", "one_way"), "one-way", source)
     if column is not None:
         table["oneway"] = _oneway(cells[column], source)
     return [{key: value for key, value in row.items() if value} for row in table.to_dict("records")]
+
+
+def _classes(cells: pd.DataFrame, source: Source) -> pd.Series | str:
+    column = _column(cells, None, ("highway", "road_class", "fclass"), "class", source)
+    if column is None:
+        return "road"
+    classes = _text(cells[column]).str.replace(r"_grade\d$", "", regex=True)
+    known = classes.isin(CLASSES)
+    # In an export from OpenStreetMap, a line with another or no `highway` is a river or a plan.
+    return classes if column.lower() == "highway" and known.any() else classes.where(known, "road")
 
 
 def _oneway(column: pd.Series, source: Source) -> pd.Series:
@@ -144,6 +156,6 @@ def _speeds(column: pd.Series, source: Source) -> Floats:
     if (bad := (text != "").to_numpy() & ~(np.isfinite(speeds) & (speeds > 0))).any():
         raise source.error(
             f"the speed column {quoted(column.name)} has {listing(column[bad].unique())} in "
-            f"{rows(column.index[bad])}. Give km/h above 0, or leave the cell blank for the default."
+            f"{rows(column.index[bad])}. Give km/h above 0, or a blank for the default."
         )
     return speeds * (_MPH if "mph" in str(column.name).lower() else 1)

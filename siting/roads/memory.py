@@ -33,7 +33,7 @@ def check_fits(clients: int, sites: int) -> None:
         raise InputError(
             f"The costs of {counted(clients, 'client')} x {counted(sites, 'site')} take "
             f"{size / 1e9:,.1f} GB, and as much again to work with, but {free / 1e9:,.1f} GB of "
-            f"memory is free. Use at most {cells // clients:,} candidate sites (--sites auto:N), or "
-            f"pool the clients into at most {cells // sites:,} zones with --demand (for a raster, "
-            "--clients-cell-size)."
+            f"memory is free. Use at most {cells // clients:,} candidate sites (--sites auto:N), "
+            f"or pool the clients into at most {cells // sites:,} zones with --demand (for a "
+            "raster, --clients-cell-size)."
         )

@@ -11,6 +11,7 @@ from siting.roads.segments import Segments
 
 _LEAF = 8
 _BITS = 20
+_DEPTH = 64
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,9 @@ class SegmentTree:
         return cls(rows, ends, boxes)
 
     def nearest(self, lonlat: Floats) -> tuple[Ints, Floats, Floats]:
-        """Give each point's segment, the share of it before the nearest spot, and metres to that."""
+        """Give each point's segment, the share of it up to the nearest spot, and metres to that."""
         points = sphere.to_space(lonlat)
-        found, shares = _search(self.boxes, self.ends, points)
+        found, shares = _search(self.boxes, self.ends, points, z_order(lonlat))
         start, end = self.ends[found, 0], self.ends[found, 1]
         spots = start + shares[:, None] * (end - start)
         spots *= sphere.RADIUS / np.linalg.norm(spots, axis=1, keepdims=True)
@@ -51,6 +52,8 @@ class SegmentTree:
 
 def z_order(lonlat: Floats) -> Ints:
     """Order points along a curve that keeps near ones together."""
+    if not len(lonlat):
+        return np.arange(0)
     low = lonlat.min(axis=0)
     cells = ((lonlat - low) / (np.ptp(lonlat, axis=0).max() or 1) * (2**_BITS - 1)).astype(np.int64)
     for shift in (16, 8, 4, 2, 1):  # Put a zero between each two bits.
@@ -59,25 +62,24 @@ def z_order(lonlat: Floats) -> Ints:
 
 
 @kernel
-def _search(boxes: Floats, ends: Floats, points: Floats) -> tuple[Ints, Floats]:
-    found = np.zeros(len(points), np.int64)
-    shares = np.zeros(len(points))
+def _search(boxes: Floats, ends: Floats, points: Floats, order: Ints) -> tuple[Ints, Floats]:
+    """Search depth first, the nearer box first. In `order`, the boxes stay in the CPU's cache."""
+    found, shares = np.zeros(len(points), np.int64), np.zeros(len(points))
     width = len(boxes) // 2
-    stack = np.empty(128, np.int64)
-    for index in range(len(points)):
+    stack, squares = np.empty(_DEPTH, np.int64), np.empty(_DEPTH)
+    for index in order:
         point = (points[index, 0], points[index, 1], points[index, 2])
         best, size = np.inf, 1
-        stack[0] = 1
+        stack[0], squares[0] = 1, 0.0
         while size:
             size -= 1
             box = stack[size]
-            if _to_box(boxes, box, point) >= best:
+            if squares[size] >= best:
                 continue
             if box < width:
-                near = 2 * box + (
-                    _to_box(boxes, 2 * box + 1, point) < _to_box(boxes, 2 * box, point)
-                )
-                stack[size], stack[size + 1] = near ^ 1, near
+                left, right = _to_box(boxes, 2 * box, point), _to_box(boxes, 2 * box + 1, point)
+                stack[size], stack[size + 1] = 2 * box + (left <= right), 2 * box + (left > right)
+                squares[size], squares[size + 1] = max(left, right), min(left, right)
                 size += 2
                 continue
             for row in range((box - width) * _LEAF, min((box - width + 1) * _LEAF, len(ends))):

@@ -1,6 +1,5 @@
 """A road network and the travel costs on it."""
 
-import logging
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral, Real
@@ -25,12 +24,11 @@ from siting.roads.memory import check_fits
 from siting.roads.profile import Profile, RoadOptions, check_choice
 from siting.roads.routes import route_line
 from siting.roads.segments import CLASSES
-from siting.roads.snapping import Snapped, Snapper
+from siting.roads.snapping import Snapped, Snapper, within_reach
 from siting.roads.sources import Roads
 from siting.roads.stops import ARRIVING, LEAVING, Stops, stops_of
 from siting.roads.sweeps import fill
 
-_log = logging.getLogger(__name__)
 _COSTS = ("time", "distance")
 # What the site does in each direction of travel.
 _DIRECTIONS = {"to_site": [ARRIVING], "from_site": [LEAVING], "round_trip": [LEAVING, ARRIVING]}
@@ -146,7 +144,7 @@ class Network:
         oneway: str | None = None,
         layer: str | None = None,
         crs: Any = None,
-        crossings: bool = False,
+        crossings: bool | None = None,
         **options: Unpack[RoadOptions],
     ) -> "Network":
         """Use road centrelines from a GeoDataFrame or a file such as a GeoPackage or Shapefile.
@@ -158,7 +156,8 @@ class Network:
         layer, crs
             The layer of the file, and the CRS if it states none or a wrong one.
         crossings
-            Whether lines that cross without a shared vertex meet. By default one is a bridge.
+            Whether lines that cross without a shared vertex meet. By default one is a bridge,
+            and the layer is refused if that leaves it in pieces.
         """
         profile = Profile.of(mode, options)
         data = lines if isinstance(lines, gpd.GeoDataFrame) else Path(lines).expanduser()
@@ -252,25 +251,22 @@ class Network:
         """Place `count` candidate sites on the roads: all over, or where the points `near` are."""
         if not (isinstance(count, Integral) and 1 <= int(count) <= _MOST_SITES):
             raise InputError(f"The number of sites must be 1 to {_MOST_SITES:,}, not {count}.")
-        segments, pool = self._chains.segments, np.empty((0, 2))
-        if near is not None:
-            snapped = self._snap(near, "client")
-            pool = segments.spots(snapped.segments, snapped.shares)[~snapped.stranded]
+        snapped = None if near is None else self._snap(near, "client")
         area = self._origin.area if self._origin else None
-        return spreading.spread_sites(segments, self._snapper.tree.rows, area, pool, count)
+        return spreading.spread_sites(self._snapper, area, snapped, count)
 
     def features(self, spec: str) -> gpd.GeoDataFrame:
         """List `osm:buildings` or, say, `osm:amenity=school,clinic` from the roads' source.
 
         The table is like that of `read_points`. Buildings also have `levels`, and `footprint` and
-        `floor_area` in square metres.
+        `floor_area` in square metres. What no road reaches is left out, as `attrs["notes"]` says.
         """
         if self._origin is None:
             raise InputError(
                 f"{quoted(spec)} needs roads from an OpenStreetMap file or download, and these are "
                 "from a graph or a line layer. Give the points in a file."
             )
-        return self._origin.features(spec)
+        return within_reach(self._origin.features(spec), self._snapper, self._profile.max_snap)
 
     @cached_property
     def _snapper(self) -> Snapper:
@@ -284,7 +280,6 @@ class Network:
 
     def _hierarchy(self, cost: str) -> Hierarchy:
         if cost not in self._hierarchies:
-            _log.debug("Preparing %s for routing", self)
             self._hierarchies[cost] = contract(
                 self._chains.node_count, *self._chains.arcs(cost)[:3]
             )

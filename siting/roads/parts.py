@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from siting.model.arrays import Floats, Ints, Mask
+from siting.model.arrays import Floats, Ints
 from siting.roads.chains import Chains
 from siting.roads.nearest import SegmentTree
 
@@ -26,16 +26,16 @@ def island_of(islands: Any, lonlat: Floats) -> Ints:
     return found
 
 
-def start_segments(chains: Chains, islands: Any) -> Mask:
-    """Mark the segments with frontage in strongly connected parts that count as networks.
+def start_parts(chains: Chains, islands: Any) -> Ints:
+    """Number the strongly connected parts that count as networks, on segments with frontage.
 
     A part counts if it is long, or at least half the longest, or the longest on its island, or
-    far from all of those. Within a part every spot can be reached from every other.
+    far from all of those. Other segments get -1. In a part, every spot can reach every other.
     """
     segments = chains.segments
     part = _parts(chains)[chains.edge_of]
     rows = np.flatnonzero(segments.frontage & (part >= 0))
-    marked = np.zeros(len(part), dtype=bool)
+    marked = np.full(len(part), -1)
     if not len(rows):
         return marked
     part = np.unique(part[rows], return_inverse=True)[1]
@@ -46,7 +46,7 @@ def start_segments(chains: Chains, islands: Any) -> Mask:
     if (rest := ~counts[part]).any():
         gaps = SegmentTree.of(segments, rows[~rest]).nearest(spots[rest])[2]
         counts |= ~np.isin(np.arange(len(counts)), part[rest][gaps <= _GAP])
-    marked[rows[counts[part]]] = True
+    marked[rows] = np.where(counts[part], part, -1)
     return marked
 
 

@@ -36,6 +36,8 @@ class Profile:
         check_choice("mode", mode, speeds.DEFAULTS)
         given = {name: value for name, value in options.items() if value is not None}
         profile = cls(mode, **given)  # type: ignore[arg-type]
+        if not isinstance(profile.speeds, Mapping):
+            raise InputError("speeds must map road classes to km/h, as {'residential': 25} does.")
         for kind, speed in profile.speeds.items():
             check_choice("A road class in speeds", kind, speeds.DEFAULTS[mode])
             if not (isinstance(speed, Real) and 0 < float(speed) < inf):

@@ -15,7 +15,7 @@ from siting.model.errors import InputError
 from siting.model.text import amount, counted
 from siting.roads.chains import Chains
 from siting.roads.nearest import SegmentTree
-from siting.roads.parts import island_of, start_segments
+from siting.roads.parts import island_of, start_parts
 from siting.roads.segments import Segments
 
 # In metres. A spot this near a vertex is on it, so rounding forces no lap of a one-way block.
@@ -40,55 +40,60 @@ class Snapped:
 
 @dataclass(frozen=True)
 class Snapper:
-    """The segments where trips may start, indexed, and the island of each."""
+    """The segments where trips may start, indexed. `parts` is that of `start_parts`."""
 
     segments: Segments
+    parts: Ints
     tree: SegmentTree
     islands: Any
-    tree_islands: Ints
 
     @classmethod
     def of(cls, chains: Chains, islands: Any) -> "Snapper":
         """Index a network."""
-        segments, rows = chains.segments, np.flatnonzero(start_segments(chains, islands))
-        if not len(rows):
+        parts = start_parts(chains, islands)
+        if not len(rows := np.flatnonzero(parts >= 0)):
             raise InputError(
                 "No trip can start on these roads: each is a motorway, a bridge, a tunnel, or "
                 "one-way with no way back. Use a larger area."
             )
-        tree = SegmentTree.of(segments, rows)
-        starts = segments.vertices[segments.ends[tree.rows, 0]]
-        return cls(segments, tree, islands, island_of(islands, starts))
+        return cls(chains.segments, parts, SegmentTree.of(chains.segments, rows), islands)
 
     def snap(self, points: gpd.GeoDataFrame, noun: str, max_snap: float) -> Snapped:
         """Snap a table of points, or refuse it if some are farther than `max_snap` from a road."""
-        lonlat = coordinates(points, noun)
+        snapped = self.snap_all(coordinates(points, noun))
+        if (snapped.legs > max_snap).any():
+            raise self._too_far(points, noun, snapped, max_snap)
+        return snapped
+
+    def snap_all(self, lonlat: Floats) -> Snapped:
+        """Find each point's nearest usable road, but for a point on an island one of its own."""
         rows, shares, legs = self.tree.nearest(lonlat)
         stranded = np.zeros(len(lonlat), dtype=bool)
-        inland = np.flatnonzero((legs > _SHORE) & (legs <= max_snap))
+        inland = np.flatnonzero(legs > _SHORE)
         island = island_of(self.islands, lonlat[inland])
-        reached = island_of(
-            self.islands, self.segments.vertices[self.segments.ends[rows[inland], 0]]
-        )
-        for home in np.unique(island[(island >= 0) & (island != reached)]):
-            lost = inland[(island == home) & (reached != home)]
-            if len(own := self.tree.rows[self.tree_islands == home]):
+        astray = (island >= 0) & (island != self._islands_of(rows[inland]))
+        road_islands = self._islands_of(self.tree.rows) if astray.any() else None
+        for home in np.unique(island[astray]):
+            lost = inland[astray & (island == home)]
+            if len(own := self.tree.rows[road_islands == home]):
                 found = SegmentTree.of(self.segments, own).nearest(lonlat[lost])
                 rows[lost], shares[lost], legs[lost] = found
             else:
                 stranded[lost] = True
-        if (legs > max_snap).any():
-            raise self._too_far(points, noun, lonlat, legs, max_snap)
         metres = self.segments.metres[rows]
         on_vertex = np.minimum(shares, 1 - shares) * metres < _ON_VERTEX
         return Snapped(lonlat, rows, np.where(on_vertex, shares.round(), shares), legs, stranded)
 
+    def _islands_of(self, rows: Ints) -> Ints:
+        return island_of(self.islands, self.segments.vertices[self.segments.ends[rows, 0]])
+
     def _too_far(
-        self, points: gpd.GeoDataFrame, noun: str, lonlat: Floats, legs: Floats, max_snap: float
+        self, points: gpd.GeoDataFrame, noun: str, snapped: Snapped, max_snap: float
     ) -> InputError:
+        lonlat, legs = snapped.lonlat, snapped.legs
         far = np.flatnonzero(legs > max_snap)
         far = far[np.argsort(-legs[far], kind="stable")]
-        names = np.asarray(points["id"] if "id" in points else points.index)[far]
+        names = np.asarray(points.get("id", points.index))[far]
         problem = (
             f"{counted(len(far), noun)} of {len(legs):,} {'is' if len(far) == 1 else 'are'} more "
             f"than {amount(max_snap)} m from a usable road, the farthest {legs[far[0]] / 1000:,.1f}"
@@ -100,6 +105,21 @@ class Snapper:
             f"{problem} Check their coordinates and CRS, use roads that cover them, leave them "
             "out, or raise the limit with --max-snap (max_snap=)."
         )
+
+
+def within_reach(features: gpd.GeoDataFrame, snapper: Snapper, max_snap: float) -> gpd.GeoDataFrame:
+    """Leave out, count and name the features that no road reaches: a user cannot edit this list."""
+    snapped, label = snapper.snap_all(coordinates(features, "point")), features.attrs["label"]
+    lost = snapped.stranded | (snapped.legs > max_snap)
+    if not lost.any():
+        return features
+    why = f"more than {amount(max_snap)} m from a usable road or on an island without one"
+    if lost.all():
+        raise InputError(f"{label}: all are {why}. --max-snap (max_snap=) raises the limit.")
+    note = f"{label}: left out {lost.sum():,}, {why}: {listing(features['id'][lost], 3)}"
+    kept = features[~lost].reset_index(drop=True)
+    kept.attrs = {**features.attrs, "dropped": int(lost.sum()), "notes": [note]}
+    return kept
 
 
 def swapped_advice(noun: str) -> str:

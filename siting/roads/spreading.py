@@ -14,6 +14,7 @@ from siting.model.errors import InputError
 from siting.roads import sphere
 from siting.roads.nearest import z_order
 from siting.roads.segments import Segments
+from siting.roads.snapping import Snapped, Snapper
 
 _POOL = 20_000
 _POOL_PER_SITE = 10
@@ -21,41 +22,63 @@ _ROUNDS = 8
 _NEARBY = 2000
 
 
-def spread_sites(
-    segments: Segments, rows: Ints, area: Any, spots: Floats, count: int
-) -> gpd.GeoDataFrame:
-    """Choose among `spots`: half to leave none far away, and half to follow their density.
+def spread_sites(snapper: Snapper, area: Any, near: Snapped | None, count: int) -> gpd.GeoDataFrame:
+    """Choose spots on the roads: half to leave none far away, and half to follow their density.
 
-    A plan for the longest trip needs candidates in remote places, and one with loads needs many
-    where the clients are. Too few spots are made up from the segments `rows` within `area`.
+    A plan for the longest trip needs candidates in remote places and on every island, and one
+    with loads needs many where the clients are. The spots are those of `near`, made up if too few
+    with others along the roads within `area`.
     """
-    pool = np.unique(spots.round(7), axis=0)
-    if len(pool) < count:
-        extra = _along(segments, rows, area, max(_POOL, _POOL_PER_SITE * count))
-        if len(pool):  # Only as far from the spots as it takes.
-            gaps = KDTree(sphere.to_space(pool)).query(sphere.to_space(extra))[0]
-            extra = extra[gaps <= max(_NEARBY, np.sort(gaps)[: _POOL_PER_SITE * count].max())]
-        pool = np.unique(np.vstack([pool, extra.round(7)]), axis=0)
+    pool, rows = _pool(snapper, area, near, count)
     if len(pool) < count:
         raise InputError(f"The roads have only {len(pool):,} distinct places for {count:,} sites.")
-    pool = pool[z_order(pool)]
-    space = sphere.to_space(pool)
-    chosen = _with_farthest(space, _centres(space, (count + 1) // 2), count)
-    lon, lat = pool[np.sort(chosen)].T
+    order = z_order(pool)
+    pool, space, parts = pool[order], sphere.to_space(pool[order]), snapper.parts[rows[order]]
+    chosen = _centres(space, (count + 1) // 2)
+    for part in np.setdiff1d(parts, parts[chosen])[: count - len(chosen)]:
+        members = np.flatnonzero(parts == part)
+        chosen.append(int(members[_centres(space[members], 1)[0]]))
+    lon, lat = pool[np.sort(_with_farthest(space, chosen, count))].T
     numbers = range(1, count + 1)
     columns = {"id": [f"auto-{n}" for n in numbers], "name": [f"Candidate {n}" for n in numbers]}
     return as_points(gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(lon, lat), crs=WGS84))
 
 
-def _along(segments: Segments, rows: Ints, area: Any, count: int) -> Floats:
-    """Place points at equal steps along the segments that start in the area, if any do."""
+def _pool(snapper: Snapper, area: Any, near: Snapped | None, count: int) -> tuple[Floats, Ints]:
+    """List distinct spots to choose from, and their segments."""
+    segments, spots, rows = snapper.segments, np.empty((0, 2)), np.arange(0)
+    if near is not None:
+        rows = near.segments[~near.stranded]
+        spots, rows = _distinct(segments.spots(rows, near.shares[~near.stranded]), rows)
+    if len(spots) >= count:
+        return spots, rows
+    enough = _POOL_PER_SITE * count
+    more, more_rows = _along(segments, snapper.tree.rows, area, max(_POOL, enough))
+    if len(spots):  # Only as far from the points as it takes.
+        gaps = KDTree(sphere.to_space(spots)).query(sphere.to_space(more))[0]
+        close = gaps <= max(_NEARBY, np.sort(gaps)[:enough].max(initial=0))
+        more, more_rows = more[close], more_rows[close]
+    return _distinct(np.vstack([spots, more]), np.concatenate([rows, more_rows]))
+
+
+def _distinct(spots: Floats, rows: Ints) -> tuple[Floats, Ints]:
+    spots, first = np.unique(spots.round(7), axis=0, return_index=True)
+    return spots, rows[first]
+
+
+def _along(segments: Segments, rows: Ints, area: Any, count: int) -> tuple[Floats, Ints]:
+    """Place about `count` points at equal steps along the segments, in the area if any reach it."""
     if area is not None:
-        inside = shapely.intersects_xy(area, segments.vertices[segments.ends[rows, 0]])
-        rows = rows[inside] if inside.any() else rows
+        lines = shapely.linestrings(segments.vertices[segments.ends[rows]])
+        reaching = shapely.STRtree(lines).query(area, "intersects")
+        rows, area = (rows[np.sort(reaching)], area) if len(reaching) else (rows, None)
     passed = np.cumsum(segments.metres[rows])
     marks = (np.arange(count) + 0.5) * passed[-1] / count
     index = np.searchsorted(passed, marks)
-    return segments.spots(rows[index], 1 - (passed[index] - marks) / segments.metres[rows[index]])
+    rows = rows[index]
+    spots = segments.spots(rows, 1 - (passed[index] - marks) / segments.metres[rows])
+    inside = slice(None) if area is None else shapely.intersects_xy(area, spots)
+    return spots[inside], rows[inside]
 
 
 def _centres(space: Floats, count: int) -> list[int]:

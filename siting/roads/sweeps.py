@@ -113,27 +113,32 @@ def _write(
     targets: Stops,
     limit: float,
 ) -> None:
-    width, edges, legs = len(lanes.edges), lanes.edges, lanes.legs
-    total, trip = np.empty(width), np.empty(width)
-    for target in range(len(targets.edges)):
-        edge, leg, sharing = targets.edges[target], targets.legs[target], 0
-        one, other = targets.nodes[target, 0], targets.nodes[target, 1]
-        for lane in range(width):
-            total[lane] = 0.0
-            sharing += edges[lane] == edge
+    width, lane_legs, (row_step, lane_step) = len(lanes.edges), lanes.legs, strides
+    edges, nodes, links, legs = targets.edges, targets.nodes, targets.links, targets.legs
+    shared = np.zeros(edges.max() + 1, np.bool_)
+    for edge in lanes.edges:
+        if edge < len(shared):
+            shared[edge] = True
+    total, trip = np.zeros(width), np.empty(width)
+    row = np.empty(width, np.float32)
+    for target in range(len(edges)):
+        one, other, leg = nodes[target, 0], nodes[target, 1], legs[target]
         for index in range(len(ways)):
             way = ways[index]
-            by_one, by_other = targets.links[target, 1 - way, 0], targets.links[target, 1 - way, 1]
+            by_one, by_other = links[target, 1 - way, 0], links[target, 1 - way, 1]
             for lane in range(width):
                 a, b = tables[index, one, lane] + by_one, tables[index, other, lane] + by_other
-                trip[lane] = (a if a < b else b) + legs[lane] + leg
-            if sharing:
+                trip[lane] = (a if a < b else b) + lane_legs[lane] + leg
+            if shared[edges[target]]:
                 _stay_on_edge(trip, lanes, targets, target, way)
             for lane in range(width):
                 total[lane] += trip[lane]
         for lane in range(width):
             cost = np.float32(total[lane])
-            cells[target * strides[0] + lane * strides[1]] = cost if cost <= limit else np.inf
+            row[lane], total[lane] = cost if cost <= limit else np.float32(np.inf), 0.0
+        # Unsigned, so that no check for negative indices stops the copy from being vectorised.
+        for lane in range(width):
+            cells[np.uint64(target * row_step + lane * lane_step)] = row[lane]
 
 
 @kernel

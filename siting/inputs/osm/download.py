@@ -87,7 +87,7 @@ def download_roads(area: Any, keys: Collection[str], servers: Servers) -> Ways:
     """Download what `read_roads` reads from a file, as ways of two nodes each."""
 
     def ask(ox: Any) -> Any:
-        # With all_oneway, OSMnx leaves the tags and the direction of drawing as they are.
+        # With all_oneway, OSMnx adds one edge a step and leaves the tags as they are.
         ox.settings.all_oneway = True
         ox.settings.useful_tags_way = ox.settings.useful_tags_node = [*keys, "barrier"]
         return ox.graph_from_polygon(
@@ -100,7 +100,7 @@ def download_roads(area: Any, keys: Collection[str], servers: Servers) -> Ways:
             "OpenStreetMap has no roads in that area. Are latitude and longitude swapped?"
         )
     edges = sorted(graph.edges(data=True), key=lambda edge: (edge[2]["osmid"], *edge[:2]))
-    nodes = [node for edge in edges for node in edge[:2]]
+    nodes = [node for edge in edges for node in _as_drawn(*edge)]
     return Ways(
         ids=np.array([tags["osmid"] for *_, tags in edges]),
         tags=[{k: v for k, v in tags.items() if isinstance(v, str)} for *_, tags in edges],
@@ -109,6 +109,11 @@ def download_roads(area: Any, keys: Collection[str], servers: Servers) -> Ways:
         lonlat=np.array([(graph.nodes[node]["x"], graph.nodes[node]["y"]) for node in nodes]),
         barriers={node: tags for node, tags in graph.nodes(data=True) if "barrier" in tags},
     )
+
+
+def _as_drawn(tail: int, head: int, tags: dict[str, Any]) -> tuple[int, int]:
+    """Undo OSMnx's reversal of a way that runs against its nodes; the tag still says so."""
+    return (head, tail) if tags.get("oneway") in ("-1", "reverse", "T") else (tail, head)
 
 
 def download_features(area: Any, selector: Selector, servers: Servers) -> list[Feature]:
@@ -146,8 +151,8 @@ def _fetch(what: str, servers: Servers, ask: Callable[[Any], _Result]) -> _Resul
             refusal = _unanswered(error)
         except OSError as error:
             refusal = _Refusal(f"the cache is unusable ({error}); set SITING_CACHE", None)
-        except ValueError as error:  # Such as ways whose nodes the reply lacks.
-            refusal = _Refusal(f"the reply is not whole ({error})", None)
+        except (ValueError, LookupError) as error:
+            refusal = _Refusal(f"OSMnx cannot use the reply ({error})", None)
         if refusal.wait is None or attempt >= servers.attempts:
             raise DownloadError(
                 f"Could not download {what} in {counted(attempt, 'attempt')}: {refusal}. {_WAY_OUT}"
@@ -199,6 +204,13 @@ def _inspect(response: Any, **_: Any) -> None:
     items = reply.get("elements") if from_overpass and isinstance(reply, dict) else reply
     if not isinstance(items, list) or (from_overpass and items is reply):
         raise _Refusal("the server's reply is not map data", None)
+    if from_overpass and not _is_whole(items):
+        raise _Refusal("the server's reply lacks nodes of its ways")
+
+
+def _is_whole(elements: list[dict[str, Any]]) -> bool:
+    nodes = {element["id"] for element in elements if element["type"] == "node"}
+    return all(nodes.issuperset(element.get("nodes", ())) for element in elements)
 
 
 def _unanswered(error: Any) -> _Refusal:

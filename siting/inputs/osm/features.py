@@ -59,7 +59,7 @@ class Selector:
     def matches(self, tags: Tags) -> bool:
         """Tell whether a feature with the key is wanted; `school;kindergarten` is both."""
         if not self.values:
-            return tags[self.key] != "no"
+            return tags[self.key] != "no" and (self.key, tags[self.key]) != ("building", "entrance")
         return any(value.strip() in self.values for value in tags[self.key].split(";"))
 
 
@@ -92,16 +92,17 @@ def feature_points(
     table = pd.DataFrame(
         [tags for _, tags, _ in wanted], columns=list(dict.fromkeys(selector.keys))
     )
-    table = table.rename(columns={"id": "id_input"})
+    # Of the keys, only a name means what our column of that name does.
+    table = table.rename(columns={key: f"{key}_input" for key in ("id", "demand", "geometry")})
     table.insert(0, "id", [name for name, *_ in wanted])
     levels = pd.to_numeric(table.pop(_LEVELS), errors="coerce")
     if selector.key == "building":
         table["levels"] = levels.where(np.isfinite(levels) & (levels > 0))
         table["footprint"] = gpd.GeoSeries(shapes, crs=WGS84).to_crs(_EQUAL_AREA).area.round(1)
         table["floor_area"] = (table["footprint"] * table["levels"].fillna(1)).round(1)
-    table["name"] = table["name"].fillna("").astype(str)
+    table["name"] = [tags.get("name") or name for name, tags, _ in wanted]
     frame = gpd.GeoDataFrame(table, geometry=points, crs=WGS84)[kept].reset_index(drop=True)
-    frame.attrs["label"] = f"osm:{selector.key}"
+    frame.attrs["label"] = "osm:buildings" if selector.key == "building" else f"osm:{selector.key}"
     return as_points(frame)
 
 
@@ -120,8 +121,8 @@ def _multipolygons(extract: Extract, key: str) -> list[Feature]:
     if not members:
         return []
     # osmium filters only by positive ids; an editor's new ways are found by reading them all.
-    wanted = osmium.filter.IdFilter(members) if min(members) > 0 else _ALL_WAYS
-    parts = extract.ways(wanted, ())
+    every = osmium.filter.EntityFilter(osmium.osm.WAY)
+    parts = extract.ways(osmium.filter.IdFilter(members) if min(members) > 0 else every, ())
     lines = dict(zip(parts.ids.tolist(), parts.lines(), strict=True))
     found: list[Feature] = []
     for relation, tags, ways in relations:
@@ -130,9 +131,6 @@ def _multipolygons(extract: Extract, key: str) -> list[Feature]:
             shape = shapely.build_area(rings)
             found.append((f"relation/{relation}", tags, rings if shape.is_empty else shape))
     return found
-
-
-_ALL_WAYS = osmium.filter.EntityFilter(osmium.osm.WAY)
 
 
 def _none_found(features: list[Feature], selector: Selector, origin: str) -> InputError:

@@ -24,11 +24,12 @@ _PACKINGS: dict[bytes, tuple[str, Any]] = {
     b"\x1f\x8b": (".gz", gzip.open),
     b"BZ": (".bz2", bz2.open),
 }
-_CUT = "Convert it to .osm.pbf, or cut it to your area with `osmium extract`."
+_CUT = "Cut it to your area with `osmium extract`."
+_CONVERT = "Convert it to .osm.pbf with `osmium cat`, or cut it with `osmium extract`."
 _REFUSED = {
     rb"<!ENTITY": "it declares XML entities, whose size has no bound. Export it again.",
     rb"action=.delete": "it has objects that JOSM marks as deleted. Purge them and save it again.",
-    rb"<remark>\s*runtime": "Overpass gave up while writing it, so it is incomplete. Fetch it again.",
+    rb"<remark>\s*runtime": "Overpass gave up on it, so it is incomplete. Fetch it again.",
 }
 
 
@@ -59,7 +60,7 @@ def osm_file(path: Path, source: Source) -> osmium.io.File:
         limits.check(source, path.stat().st_size, PBF_BYTES, "bytes", _CUT)
         opened = osmium.io.File(path.absolute(), "pbf")
     else:
-        opened = osmium.io.File(path.absolute(), "osm" + check_xml(path, source, _CUT))
+        opened = osmium.io.File(path.absolute(), "osm" + check_xml(path, source, _CONVERT))
     with osmium.io.Reader(opened, osmium.osm.NOTHING) as reader:
         if reader.header().has_multiple_object_versions:
             raise source.error("it holds history or changes. Use an ordinary extract.")
