@@ -46,7 +46,8 @@ def of_graph(graph: nx.Graph, profile: Profile) -> Segments:
     index = {node: number for number, node in enumerate(graph)}
     places = [_place(node, data) for node, data in graph.nodes(data=True)]
     roads = list(_roads(graph, index, places))
-    ends, owners = [], []
+    ends: list[tuple[int, int]] = []
+    owners: list[int] = []
     for number, (tail, head, bends, _, _) in enumerate(roads):
         path = [tail, *range(len(places), len(places) + len(bends)), head]
         places += bends

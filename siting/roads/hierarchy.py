@@ -7,7 +7,7 @@ that gives up early only adds a needless shortcut.
 """
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from siting.model.arrays import Floats, Ints
 
 _SEARCH_NODES = 40
 _ROOM_PER_ARC = 4
+# Widens a stored node number, so that each kernel is compiled for one type only.
+_index: Any = np.int64
 
 
 class Arcs(NamedTuple):
@@ -146,16 +148,16 @@ def _bridge(
     first, _, following, ends, costs, _ = graph
     into = first[1, node]
     while into >= 0:
-        tail, longest, out = int(ends[0, into]), -1.0, first[0, node]
+        tail, longest, out = _index(ends[0, into]), -1.0, first[0, node]
         while out >= 0:
             if ends[1, out] != tail:
                 longest = max(longest, costs[into] + costs[out])
             out = following[0, out]
-        _search(graph, np.int64(tail), longest, distance, frontier, seen)
+        _search(graph, tail, longest, distance, frontier, seen)
         out = first[0, node]
         while out >= 0:
             if distance[ends[1, out]] > costs[into] + costs[out]:
-                _join(graph, np.int64(tail), np.int64(ends[1, out]), costs[into] + costs[out])
+                _join(graph, tail, _index(ends[1, out]), costs[into] + costs[out])
             out = following[0, out]
         into = following[1, into]
 
@@ -183,7 +185,7 @@ def _search(
         reached, node = heapq.heappop(frontier)
         arc = first[0, node] if reached == distance[node] else -1
         while arc >= 0:
-            head, cost = np.int64(ends[1, arc]), reached + costs[arc]
+            head, cost = _index(ends[1, arc]), reached + costs[arc]
             if cost <= limit and cost < distance[head]:
                 distance[head] = cost
                 seen.append(head)

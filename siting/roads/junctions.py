@@ -40,10 +40,10 @@ def join_lines(lines: Any, crossings: bool) -> tuple[Floats, Ints, Ints]:
         new = len(flat) + np.arange(len(met))
         rows, inserted = np.concatenate([rows, one, other]), np.concatenate([inserted, new, new])
         flat = np.vstack([flat, met])
-        vertices = np.vstack([vertices, np.column_stack(plane(*met.T, inverse=True))])
+        vertices = np.vstack([vertices, np.column_stack(plane(met[:, 0], met[:, 1], inverse=True))])
     along = shapely.line_locate_point(tree.geometries[rows], shapely.points(flat[inserted]))
-    ends, parents = _split(ends, rows, along, inserted)
-    return vertices, ends, owners[parents]
+    pieces, parents = _split(ends, rows, along, inserted)
+    return vertices, pieces, owners[parents]
 
 
 def lacks_junctions(lines: Any, vertices: Floats, ends: Ints) -> bool:

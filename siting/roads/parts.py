@@ -39,7 +39,7 @@ def start_parts(chains: Chains, islands: Any) -> Ints:
     if not len(rows):
         return marked
     part = np.unique(part[rows], return_inverse=True)[1]
-    lengths = np.bincount(part, segments.metres[rows])
+    lengths = np.bincount(part, segments.metres[rows]).astype(float)
     spots = segments.vertices[segments.ends[rows, 0]]
     counts = lengths >= min(_NETWORK, lengths.max() / 2)
     counts[_longest_by_island(part, lengths, island_of(islands, spots))] = True

@@ -15,13 +15,16 @@ def to_space(lonlat: Floats) -> Floats:
     """Turn degrees into metres from the Earth's centre."""
     lon, lat = np.radians(lonlat).T
     level = np.cos(lat)
-    return RADIUS * np.column_stack([level * np.cos(lon), level * np.sin(lon), np.sin(lat)])
+    unit: Floats = np.column_stack([level * np.cos(lon), level * np.sin(lon), np.sin(lat)])
+    return RADIUS * unit
 
 
 def to_degrees(xyz: Floats) -> Floats:
     """Undo `to_space`, for a point at any depth."""
     x, y, z = xyz.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return np.column_stack(
+        [np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))]
+    )
 
 
 def metres(start: Floats, end: Floats) -> Floats:

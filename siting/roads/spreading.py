@@ -46,7 +46,9 @@ def spread_sites(snapper: Snapper, area: Any, near: Snapped | None, count: int) 
 
 def _pool(snapper: Snapper, area: Any, near: Snapped | None, count: int) -> tuple[Floats, Ints]:
     """List distinct spots to choose from, and their segments."""
-    segments, spots, rows = snapper.segments, np.empty((0, 2)), np.arange(0)
+    segments = snapper.segments
+    spots: Floats = np.empty((0, 2))
+    rows: Ints = np.arange(0)
     if near is not None:
         rows = near.segments[~near.stranded]
         spots, rows = _distinct(segments.spots(rows, near.shares[~near.stranded]), rows)

@@ -39,7 +39,7 @@ def fill(
     cells, strides = out.ravel(order="K"), np.array(out.strides) // out.itemsize
 
     def block(start: int) -> None:
-        lanes = Stops(*(column[start : start + _LANES] for column in sources))
+        lanes = Stops._make(column[start : start + _LANES] for column in sources)
         tables = np.full((len(ways), len(rank), len(lanes.edges)), np.inf)
         for table, way, wanted in zip(tables, ways, needed, strict=True):
             _sweep(table, lanes, way, arcs[way], arcs[1 - way], wanted, limit * (1 + 1e-6))

@@ -68,7 +68,7 @@ class Extract:
         ):
             osmium.apply(reader, wanted, self._locator, writer)
         fields: list[list[bytes]] = []
-        numbers = [np.empty((0, 3))]
+        numbers: list[Floats] = [np.empty((0, 3))]
         with text.open("rb") as file:
             while lines := file.readlines(_CHUNK_BYTES):
                 kept, rows = self._parse(lines)
