@@ -1,12 +1,13 @@
 """The exact answer when any number of sites may open and the minimum load cannot bind."""
 
+from dataclasses import replace
+
 import numpy as np
-from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from siting.model.arrays import Ints
-from siting.model.errors import SolverError
-from siting.solvers.approx.graph import Graph
 from siting.solvers.approx.variant import Variant
+from siting.solvers.assignment import Openings
+from siting.solvers.transport import transport
 
 
 def open_where_needed(variant: Variant, radius: float) -> Ints | None:
@@ -14,20 +15,17 @@ def open_where_needed(variant: Variant, radius: float) -> Ints | None:
 
     A used unit serves at least 1, so this keeps a minimum load of 0 or 1.
     """
-    instance = variant.instance
-    graph = Graph.of(variant.reach(radius), instance.weight)
-    capacity = graph.degree if variant.cell.soft else instance.high
-    group, site = np.nonzero(graph.reach)
-    sites, groups = np.arange(graph.sites), graph.sites + np.arange(len(graph.demand))
-    source, sink = graph.sites + len(groups), graph.sites + len(groups) + 1
-
-    network = SimpleMaxFlow()
-    outlets = network.add_arcs_with_capacity(sites, np.full_like(sites, sink), capacity)
-    network.add_arcs_with_capacity(groups[group], site, graph.demand[group])
-    network.add_arcs_with_capacity(np.full_like(groups, source), groups, graph.demand)
-    if (status := network.solve(source, sink)) != network.OPTIMAL:
-        raise SolverError(f"The maximum flow ended with: {status}.")
-    if network.optimal_flow() < variant.to_serve:
+    instance = replace(variant.instance, low=np.zeros_like(variant.instance.low))
+    usable = np.asarray(variant.reach(radius).any(axis=0))
+    if not usable.any():
         return None
-    units: Ints = -(-network.flows(outlets) // np.maximum(instance.high, 1))
+    openings = Openings(instance, usable * (instance.total if variant.cell.soft else 1))
+    unserved = openings.flow(radius).unserved
+    if instance.total - unserved < variant.to_serve:
+        return None
+    assignment = transport(openings, radius, unserved)
+    load = np.zeros(len(openings.sites) + 1, dtype=np.int64)  # The last is the outliers'.
+    np.add.at(load, assignment.choices.bin, assignment.amount)
+    units = np.zeros(len(usable), dtype=np.int64)
+    units[usable] = -(-load[:-1] // instance.high[usable])
     return units

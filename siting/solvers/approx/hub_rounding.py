@@ -13,8 +13,8 @@ from siting.solvers.approx.pieces import Piece
 def round_by_hubs(graph: Graph, piece: Piece, mass: Ints) -> Ints:
     """Return units per site, 0 or 1, moving mass at most 5, 6 or 16 hops in the three layouts.
 
-    The sites of the balls are *hubs*, and every other site with mass is an *item* of its nearest
-    hub. From the leaves up, each hub opens as many items as their masses add up to and hands the
+    The sites of the balls are *hubs*, and each collects the other sites closest to it as its
+    *items*. From the leaves up, a hub opens as many items as their masses add up to and hands the
     fraction to its ball. The ball opens its whole units at hubs, then at one spare item per hub.
     Its own fraction goes up as an item of the parent's ball, on a hub kept closed for the purpose.
     A ball holds a unit of its own to pay for that fraction, so no mass climbs twice.
