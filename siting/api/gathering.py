@@ -32,7 +32,9 @@ class Gathered:
 
 def gather(sources: Sources) -> Gathered:
     """Read the user's points, then the roads around them, then the points that roads give."""
-    tables = {r: table for r in _ROLES if (table := _own_points(sources, r)) is not None}
+    tables: dict[str, GeoDataFrame] = {
+        role: table for role in _ROLES if (table := _own_points(sources, role)) is not None
+    }
     network = _network(sources, tables)
     notes = []
     for role in _ROLES:
@@ -69,7 +71,7 @@ def _own_points(sources: Sources, role: Role) -> GeoDataFrame | None:
         if role != "baseline" and not isinstance(value, str | None):
             raise InputError(f"{role} is a {type(value).__name__}: give a GeoDataFrame or a path.")
         return None
-    table = as_points(value, demand=sources.demand if role == "clients" else None)
+    table = as_points(value, demand=sources.demand if role == "clients" else "1")
     if routed and table.geometry.isna().any():
         raise InputError(f"The {role} have no coordinates: give them some, or give a matrix.")
     return table

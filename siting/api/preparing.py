@@ -9,11 +9,10 @@ from geopandas import GeoDataFrame
 
 from siting.api.gathering import Gathered, gather
 from siting.api.sources import UNITS, Sources
-from siting.inputs.columns import find
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
 from siting.outputs.checksums import file_hash
-from siting.planning.columns import column_list, select_sites
+from siting.planning.columns import column_list, own_column, select_sites
 from siting.planning.routing import route_costs
 from siting.planning.study import Study, Travel
 
@@ -78,7 +77,7 @@ def _baseline(sources: Sources, data: Gathered, study: Study) -> Study:
 def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
     if sources.group is None:
         return None
-    column = find(clients, sources.group)
+    column = own_column(clients, sources.group)
     if column is None:
         raise InputError(
             f"group is {sources.group!r}: give one of the clients' columns "

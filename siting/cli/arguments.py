@@ -6,7 +6,7 @@ from typing import Any
 
 from siting.api.sources import Sources
 from siting.cli import values
-from siting.cli.flags import Bounds, Choice, Costs, Extras, Places
+from siting.cli.flags import Bounds, Choice, Costs, Extras, Places, Routing
 from siting.cli.reading import Reading
 from siting.inputs.osm.download import Servers
 from siting.planning.question import Question
@@ -17,9 +17,9 @@ _LINES = ("network_speed", "network_oneway", "network_layer", "network_crs", "ne
 _SERVERS = ("overpass_url", "nominatim_url")
 
 
-def sources(places: Places, reading: Reading, *groups: Costs | Extras) -> Sources:
+def sources(reading: Reading, *groups: Places | Routing | Costs | Extras) -> Sources:
     """Say where the data comes from."""
-    given = _given(places, *groups)
+    given = _given(*groups)
     given.pop("closures", None)
     if "speeds" in given:
         given["speeds"] = values.speeds(given["speeds"])

@@ -35,6 +35,12 @@ class Places:
         Text, _data("FILE", "OSM, GraphML or road lines. Default: download around the points.")
     ] = None
     place: Annotated[Text, _data("NAME", "Download the roads of this place.")] = None
+
+
+@dataclass(frozen=True)
+class Routing:
+    """How the roads are read and travelled."""
+
     mode: Annotated[Literal["drive", "walk", "bike"], _road(None, "How people travel.")] = "drive"
     cost: Annotated[Literal["time", "distance"], _road(None, "Minutes or metres.")] = "time"
     direction: Annotated[
@@ -123,7 +129,7 @@ class Output:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Turn each of a command's parameters that is a group above into that group's flags."""
     signature = inspect.signature(command)
-    groups = {
+    groups: dict[str, Any] = {
         name: parameter.annotation
         for name, parameter in signature.parameters.items()
         if is_dataclass(parameter.annotation) and parameter.annotation is not Reading

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from siting.cli import values
 from siting.cli.console import running, say
-from siting.cli.flags import Bounds, Choice, Costs, Extras, Output, Places, flag
+from siting.cli.flags import Bounds, Choice, Costs, Extras, Output, Places, Routing, flag
 from siting.cli.reading import Reading
 from siting.model.errors import Infeasible, NoPlanFound
 
@@ -33,6 +33,7 @@ def locate(
     costs: Costs,
     choice: Choice,
     bounds: Bounds,
+    routing: Routing,
     extras: Extras,
     output: Output,
     reading: Reading,
@@ -45,7 +46,7 @@ def locate(
         from siting.cli.arguments import question, sources
 
         return answer_locate(
-            sources(places, reading, costs, extras), question(extras, choice, bounds)
+            sources(reading, places, routing, costs, extras), question(extras, choice, bounds)
         )
 
     _deliver(make, out, output)
@@ -55,6 +56,7 @@ def evaluate(
     places: Places,
     costs: Costs,
     bounds: Bounds,
+    routing: Routing,
     extras: Extras,
     output: Output,
     reading: Reading,
@@ -66,7 +68,9 @@ def evaluate(
         from siting.api.answering import answer_evaluate
         from siting.cli.arguments import question, sources
 
-        return answer_evaluate(sources(places, reading, costs, extras), question(extras, bounds))
+        return answer_evaluate(
+            sources(reading, places, routing, costs, extras), question(extras, bounds)
+        )
 
     _deliver(make, out, output)
 
@@ -76,6 +80,7 @@ def sweep(
     costs: Costs,
     choice: Choice,
     bounds: Bounds,
+    routing: Routing,
     extras: Extras,
     output: Output,
     reading: Reading,
@@ -93,7 +98,9 @@ def sweep(
 
         _require_output(out, SWEEP_FILES, output)
         asked = question(extras, choice, bounds, read=values.several)
-        result = answer_sweep(sources(places, reading, costs, extras), asked, out, output.tiles)
+        result = answer_sweep(
+            sources(reading, places, routing, costs, extras), asked, out, output.tiles
+        )
     if output.json:
         points = result.table.astype(object).where(result.table.notna(), None).to_dict("records")
         say(json.dumps({"parameter": result.parameter, "points": points}, indent=2))
@@ -108,6 +115,7 @@ def sweep(
 
 def matrix(
     places: Places,
+    routing: Routing,
     reading: Reading,
     max_cost: Annotated[float | None, flag("Roads", "X", "Leave longer trips blank.")] = None,
     out: Annotated[Path, flag("Data", "FILE", "A .csv or .parquet file.")] = Path("matrix.csv"),
@@ -118,7 +126,7 @@ def matrix(
         from siting.api.matrix import export_matrix
         from siting.cli.arguments import sources
 
-        text = export_matrix(sources(places, reading), out, max_cost)
+        text = export_matrix(sources(reading, places, routing), out, max_cost)
     say(text)
 
 

@@ -1,6 +1,7 @@
 """The plan folder."""
 
 import logging
+from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
@@ -59,11 +60,9 @@ def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
     tables = read_tables(folder / TABLES)
     comparison = None
     if figures := summary.get("baseline"):
-        comparison = Comparison(
-            sites=tables["baseline_sites"],
-            clients=tables["baseline_clients"],
-            **{name: tuple(v) if isinstance(v, list) else v for name, v in figures.items()},
-        )
+        stated = {f.name: figures[f.name] for f in fields(Comparison) if f.name in figures}
+        stated |= {name: tuple(figures[name]) for name in ("opened", "closed")}
+        comparison = Comparison(tables["baseline_sites"], tables["baseline_clients"], **stated)
     trip = tables.get("longest_trip")
     return Plan(
         **{name: tables[name] for name in ("sites", "clients", "flows", "regions")},

@@ -82,7 +82,7 @@ def _encoded(values: pd.Series) -> tuple[str, pd.Series]:
         return kind, _encoded(values.astype(object).infer_objects())[1]
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         return kind, values.dt.tz_convert("UTC")
-    if kind == "geometry" or values.dtype.kind in "biufM":
+    if kind in ("geometry", "str", "string") or values.dtype.kind in "biufM":
         return kind, values
     present = values.dropna().tolist()
     if all(isinstance(value, str) for value in present):

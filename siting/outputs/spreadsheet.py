@@ -25,9 +25,15 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for name, values in table.items():
         if values.dtype.name == "geometry":
             continue
-        numeric = values.dtype.kind in "biufmM"
-        columns[as_text(name)] = values if numeric else values.astype(object).map(as_text)
+        columns[as_text(name)] = values if _harmless(values) else values.astype(object).map(as_text)
     if "geometry" in table and table.geometry.notna().any():
         columns |= {"longitude": table.geometry.x, "latitude": table.geometry.y}
     # With both line-end characters in the terminator, a cell holding either is quoted.
     return str(pd.DataFrame(columns).to_csv(index=False, lineterminator="\r\n")).encode()
+
+
+def _harmless(values: pd.Series) -> bool:
+    """Rule out most columns without a look at each cell."""
+    if isinstance(values.dtype, pd.StringDtype):
+        return bool(values.dropna().str.match("[0-9A-Za-z]").all())
+    return values.dtype.kind in "biufmM"

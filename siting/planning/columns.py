@@ -19,6 +19,12 @@ _NO = ("false", "f", "no", "n", "")
 _SHOWN = 5
 
 
+def own_column(table: pd.DataFrame, name: str) -> str | None:
+    """Find the column that the user's file calls so, even if reading the file renamed it."""
+    renamed = {old: new for old, new in table.attrs.get("columns", {}).items() if new in table}
+    return renamed[old] if (old := find(renamed, name)) else find(table, name)
+
+
 def column_list(table: pd.DataFrame) -> str:
     """Name a table's columns, for a message."""
     return ", ".join(str(c) for c in table.columns if table[c].dtype != "geometry")
@@ -54,7 +60,7 @@ def site_loads(sites: pd.DataFrame, load: Load, setting: str, unbounded: float) 
 def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Ints:
     """Return the rows named by a yes/no column, by ids, or by one True or False a site."""
     if isinstance(selection, str):
-        if column := find(sites, selection):
+        if column := own_column(sites, selection):
             return _marked(sites, column, setting)
         whole = (sites["id"] == selection).any()
         selection = [selection] if whole else [part.strip() for part in selection.split(",")]
@@ -89,7 +95,7 @@ def _marked(sites: pd.DataFrame, column: str, setting: str) -> Ints:
 
 
 def _load_column(sites: pd.DataFrame, name: str, setting: str, unbounded: float) -> Floats:
-    column = find(sites, name)
+    column = own_column(sites, name)
     if column is None:
         raise InputError(
             f"{setting} is {name!r}: give a number such as 1200, or one of the sites' columns "

@@ -64,3 +64,10 @@ def test_the_callers_frames_are_left_alone():
     before = places["clients"].copy()
     siting.locate(**places, k=1)
     assert places["clients"].equals(before)
+
+
+def test_a_setting_finds_a_column_that_reading_has_renamed():
+    places = street()
+    places["sites"]["Demand"] = [30, None, 40]
+    plan = siting.locate(**places, k=3, max_load="demand")
+    np.testing.assert_array_equal(plan.sites["max_load"], [30, np.nan, 40])
