@@ -24,7 +24,7 @@ _SHARED: _Flags = {
     "drop_bad_rows": (bool, None, "Leave out rows with unusable coordinates, demand or id."),
 }
 _FILE: _Flags = {
-    "layer": (str, "NAME", "Layer, sheet, zipped file or raster band."),
+    "layer": (str, "NAME", "Layer (or 'all'), sheet, zipped file or raster band."),
     "encoding": (str, "NAME", "Such as utf-8 or cp1250."),
     "separator": (str, "MARK", "One character, 'tab' or 'space'."),
     "decimal": (str, "MARK", "'.' or ','."),
@@ -44,7 +44,7 @@ _POINTS: _Flags = {
 }
 _MATRIX: _Flags = {
     "layout": (str, "long|wide", "A row a pair, or a row an origin."),
-    "origin": (str, "COLUMN", "Origins of a long matrix."),
+    "origin": (str, "COLUMN", "Ids of the origins."),
     "destination": (str, "COLUMN", "Destinations of a long matrix."),
     "cost": (str, "COLUMN", "Costs of a long matrix."),
     "origins_are": (str, "clients|sites", "What the origins are."),

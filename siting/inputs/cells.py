@@ -29,6 +29,12 @@ def as_text(column: pd.Series) -> pd.Series:
     return trimmed(column.astype(object).map(_text).astype(str).where(column.notna(), ""))
 
 
+def as_id(column: pd.Series) -> pd.Series:
+    """Write a column as text in which an accented letter has one spelling, unlike on macOS."""
+    text = as_text(column)
+    return text.str.normalize("NFC") if text.str.contains("[\u0300-\u3099]").any() else text
+
+
 def guarded(text: pd.Series) -> pd.Series:
     """Put an apostrophe before what a spreadsheet would run, in a way that can be undone.
 

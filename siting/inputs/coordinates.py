@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
 
 from siting.inputs import columns
 from siting.inputs.cells import as_text
@@ -33,12 +34,13 @@ _PLACES = columns.keys(
     "latitudelongitude lonlat lnglat longlat longitudelatitude xy"
 )
 _SAMPLE = 50
-_WKT = r"(?is)(?:SRID=\d+;)?\s*(?:MULTI)?(?:POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)\b.*"
-_GEOJSON = r'(?s)\{.*"coordinates".*'
+_WKT = r"(?is:(?:SRID=\d+;)?\s*(?:MULTI)?(?:POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)\b.*)"
+_GEOJSON = r'(?s:\{.*"coordinates".*)'
 _WKB = r"0[01](?:[0-9A-Fa-f]{2}){20,}"
+# Two numbers with decimal points, or else with decimal commas.
 _PAIR = (
-    r"^[(\[]?\s*(?:([-+\u2212]?[\d.]+)\s*[,;\s]\s*([-+\u2212]?[\d.]+)"
-    r"|([-+\u2212]?[\d,]+)(?:\s*;\s*|,?\s+)([-+\u2212]?[\d,]+))\s*[)\]]?$"
+    r"^[(\[]?\s*(?:[-+]?[\d.]+\s*[,;\s]\s*[-+]?[\d.]+"
+    r"|[-+]?[\d,]+(?:\s*;\s*|\s+)[-+]?[\d,]+)\s*[)\]]?$"
 )
 _ANGLE = re.compile(
     r"([-+NSEW]?)\s*(\d+(?:\.\d+)?)\s*[°º:\s]?\s*(?:(?<![\d.])(\d+(?:\.\d+)?)\s*['\u2032\u2019:\s]?"
@@ -75,7 +77,7 @@ def find_shapes(table: Table, source: Source, spelling: Spelling, projected: boo
         return _from_axes(table, x, y, "any", spelling)
     if place:
         return _from_column(table.cells[place], source)
-    if table.shapes is not None and table.shapes.notna().any():
+    if table.shapes is not None and not table.shapes.isna().all():
         return Found(np.asarray(table.shapes.array), table.shapes.crs)
     return _guess(table, source, spelling, projected)
 
@@ -120,12 +122,14 @@ def _place_columns(table: Table) -> list[str]:
 
     def share(name: str, pattern: str) -> float:
         text = as_text(table.cells[name].head(_SAMPLE))
-        matches = [bool(re.fullmatch(pattern, cell)) for cell in text if cell]
+        matches = [
+            bool(re.fullmatch(pattern, cell.replace("\u2212", "-"))) for cell in text if cell
+        ]
         return sum(matches) / max(len(matches), 1)
 
     named = columns.known(table.cells, _PLACES)
     others = [name for name in table.cells if name not in named]
-    shapes = [name for name in named + others if share(name, rf"{_WKT}|{_GEOJSON[4:]}") > 0.5]
+    shapes = [name for name in named + others if share(name, rf"{_WKT}|{_GEOJSON}") > 0.5]
     shapes += [name for name in named if share(name, _WKB) > 0.5]
     return shapes + [name for name in named if share(name, _PAIR) > 0.5]
 
@@ -139,12 +143,14 @@ def _axis(column: pd.Series, unit: str, compass: str, spelling: Spelling) -> pd.
     if pd.api.types.is_numeric_dtype(column):
         return spelling.numbers(column, quoted(column.name))
     text = as_text(column)
-    if unit == "degrees" or (unit == "any" and not spelling.source.options.get("crs")):
+    crs = spelling.source.options.get("crs")
+    if unit == "degrees" or (unit == "any" and not (crs and CRS(crs).is_projected)):
         # Degrees have no thousands, so either mark is the decimal one.
         values = parse(text.str.replace(",", "."), ".")
-        if unit == "degrees" or not values.isna().any() and values.abs().max() <= 180:
-            odd = values.isna() & (text != "")
-            return values.fillna(text[odd].map(lambda cell: _angle(cell, compass)).astype(float))
+        odd = values.isna() & (text != "")
+        values[odd] = [_angle(cell, compass) for cell in text[odd]]
+        if unit == "degrees" or 2 * (values.abs() <= 180).sum() > (text != "").sum():
+            return values
     return spelling.numbers(text, quoted(column.name))
 
 
@@ -169,11 +175,11 @@ def _from_column(column: pd.Series, source: Source) -> Found:
         return Found(np.asarray(column.array), column.array.crs)
     text = as_text(column)
     shapes = np.full(len(text), None, object)
-    srids = text.str.extract(r"^SRID=(\d+);", expand=False).dropna().unique().tolist()
+    srids = text[text.str.match(r"SRID=\d+;")].str.extract(r"(\d+)", expand=False).unique()
     text = text.str.replace(r"^SRID=\d+;", "", regex=True)
     readers = {_WKT: shapely.from_wkt, _GEOJSON: shapely.from_geojson, _WKB: shapely.from_wkb}
     for pattern, read in readers.items():
-        matching = text.map(re.compile(pattern).fullmatch).notna().to_numpy()
+        matching = text.str.fullmatch(pattern).to_numpy(bool)
         shapes[matching] = read(text[matching].to_numpy(object), on_invalid="ignore")
     if not shapely.is_geometry(shapes).any():
         return _from_pairs(text, source)
@@ -184,10 +190,12 @@ def _from_column(column: pd.Series, source: Source) -> Found:
 
 
 def _from_pairs(text: pd.Series, source: Source) -> Found:
-    parts = text.str.extract(_PAIR)
+    text = text.str.replace("\u2212", "-")
+    text = text.where(text.str.match(_PAIR), "").str.strip("()[] ")
+    has_decimal_commas = text.str.fullmatch(r"[^.]*[;\s][^.]*")
+    text = text.mask(has_decimal_commas, text.str.replace(", ", " ").str.replace(",", "."))
     first, second = (
-        parse(parts[n].fillna(parts[n + 2]).fillna("").astype(str).str.replace(",", "."), ".")
-        for n in (0, 1)
+        parse(text.str.replace(other, "", regex=True), ".") for other in (r"[,;\s].*", r".*[,;\s]")
     )
     x_first = columns.key(str(text.name)).startswith(("lon", "lng", "xy"))
     x_first = x_first or first.abs().median() > 90

@@ -16,3 +16,10 @@ def check(source: Source, size: int, limit: int, what: str, fix: str = "") -> No
     if size > limit:
         fix = fix or "Cut it down to the area and the columns that you need."
         raise source.error(f"{size:,} {what} are over the limit of {limit:,}. {fix}")
+
+
+def check_table(source: Source, rows: int, columns: int) -> None:
+    """Refuse a table that is too long, too wide or too large."""
+    check(source, rows, source.most_rows or TABLE_CELLS, "rows")
+    check(source, columns, COLUMNS, "columns")
+    check(source, rows * columns, TABLE_CELLS, "cells")

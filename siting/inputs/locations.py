@@ -1,5 +1,6 @@
 """From geometries in any CRS to one longitude and latitude a row."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from siting.inputs import columns
 from siting.inputs.coordinates import Found
 from siting.inputs.source import Source, quoted
 from siting.model.arrays import Floats, Mask
@@ -36,6 +38,10 @@ def given_crs(source: Source, option: str = "crs") -> CRS | None:
         crs = CRS.from_user_input(value)
     except CRSError:
         crs = None
+    # PROJ takes any word for the first CRS whose name resembles it.
+    is_word = isinstance(value, str) and re.fullmatch(r"[^:+\[{]*[A-Za-z][^:+\[{]*", value)
+    if crs and is_word and columns.key(crs.name) != columns.key(str(value)):
+        crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise source.error(
             f"{quoted(value)} is not a known map CRS. Give {source.flag('crs')} a code such as "
@@ -56,11 +62,16 @@ def locate_shapes(found: Found, source: Source) -> Locations:
     crs = settle_crs(found, x[usable], y[usable], source)
     points = _to_degrees(points, crs)
     longitude, latitude = shapely.get_x(points), shapely.get_y(points)
-    if crs.is_projected:
-        _check_area(crs, longitude[usable], latitude[usable], source)
+    stray = usable & _outside_area(crs, longitude, latitude)
+    if _mostly(stray[usable]):
+        raise source.error(
+            f"the points lie far outside the area for which {crs.name} is made. Check "
+            f"{source.flag('crs')}, or exchange x and y with {source.flag('swap')}."
+        )
     faults = {
         "coordinates that are blank or unreadable": blank,
         "coordinates of 0, 0": zero,
+        f"a place far outside the area of {crs.name}": stray,
         "a longitude outside -180 to 180": usable & ~(np.abs(longitude) <= 180),
         "a latitude outside -90 to 90": usable & ~(np.abs(latitude) <= 90),
     }
@@ -79,7 +90,7 @@ def settle_crs(found: Found, x: Floats, y: Floats, source: Source) -> CRS:
     if default and default.is_projected and like_degrees and found.unit != "metres":
         default = None
     crs = given_crs(source) or own or default
-    if not source.options.get("crs") and source.options.get("default_crs") and crs is not default:
+    if not source.options.get("crs") and source.options.get("default_crs") and (own or not default):
         source.guesses.append(f"{'its own CRS' if own else 'degrees'} in place of --crs")
     if crs is None and like_degrees and found.unit != "metres":
         crs = CRS(WGS84)
@@ -129,16 +140,13 @@ def _to_degrees(shapes: Any, crs: CRS) -> Any:
     return np.asarray(gpd.GeoSeries(shapes, crs=crs).to_crs(WGS84).array)
 
 
-def _check_area(crs: CRS, longitude: Floats, latitude: Floats, source: Source) -> None:
+def _outside_area(crs: CRS, longitude: Floats, latitude: Floats) -> Mask:
     area = crs.area_of_use
-    if area is None:
-        return
+    if area is None or crs.is_geographic:
+        return np.zeros(len(longitude), bool)
     span = (area.east - area.west) % 360 or 360
     with np.errstate(invalid="ignore"):
         inside = (longitude - area.west + _AREA_MARGIN) % 360 <= span + 2 * _AREA_MARGIN
-    inside &= (area.south - _AREA_MARGIN <= latitude) & (latitude <= area.north + _AREA_MARGIN)
-    if _mostly(~inside):
-        raise source.error(
-            f"the points lie far outside the area for which {crs.name} is made. Check "
-            f"{source.flag('crs')}, or exchange x and y with {source.flag('swap')}."
-        )
+    return ~(
+        inside & (area.south - _AREA_MARGIN <= latitude) & (latitude <= area.north + _AREA_MARGIN)
+    )

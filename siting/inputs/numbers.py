@@ -13,7 +13,7 @@ _SAMPLE = 500
 _SPACES = " \xa0\u2009\u202f'\u2019"
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
-_PLAIN = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_PLAIN = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 # Text that only looks like a number: a leading zero or plus, or more digits than a float keeps.
 _CODE = r"0[0-9].*|\+.*|[0-9]{16,}|[0-9]+[eE][0-9]+"
 
@@ -34,10 +34,18 @@ _PATTERNS = {decimal: _pattern(decimal) for decimal in _OTHER}
 def parse(text: pd.Series, decimal: str) -> pd.Series:
     """Read text with this decimal mark, exactly; what is no such number becomes NaN."""
     if decimal == "." and text.str.fullmatch(_PLAIN).all():
-        return text.astype("float64")
+        return _floats(text)
     text = text.where(text.str.fullmatch(_PATTERNS[decimal]), "nan")
-    text = text.str.replace(f"[{_OTHER[decimal]}{_SPACES}]", "", regex=True)
-    return text.str.replace(",", ".").str.replace("\u2212", "-").astype("float64")
+    text = text.str.replace(f"[{_OTHER[decimal]}{_SPACES}+]", "", regex=True)
+    return _floats(text.str.replace(",", ".").str.replace("\u2212", "-"))
+
+
+def _floats(text: pd.Series) -> pd.Series:
+    # Both ways round correctly, unlike to_numeric; Arrow's is several times faster.
+    if getattr(text.dtype, "storage", None) == "pyarrow":
+        values = text.astype("float64[pyarrow]").to_numpy("float64", copy=True, na_value=np.nan)
+        return pd.Series(values, text.index)
+    return text.astype("float64")
 
 
 def marks_shown(text: pd.Series) -> set[str]:
@@ -84,7 +92,8 @@ class Spelling:
     def typed(self, text: pd.Series) -> pd.Series:
         """Turn a column into numbers if that is surely what it holds; blanks become missing."""
         filled = text != ""
-        for cells in (text[filled].head(_SAMPLE), text[filled]):
+        full = text[filled]
+        for cells in (full.head(_SAMPLE), full):
             decimal = self._decimal(cells)
             foreign = decimal == "," and "." in self.shown
             if decimal is None or foreign or cells.empty or cells.str.fullmatch(_CODE).any():
@@ -98,10 +107,10 @@ class Spelling:
     def _decimal(self, text: pd.Series) -> str | None:
         if given := self.source.options.get("decimal"):
             return given
+        present = {mark for mark in _OTHER if text.str.contains(mark, regex=False).any()}
+        if len(present) < 2 and marks_shown(text.head(_SAMPLE)) == present:
+            return present.pop() if present else "."
         marked = text[text.str.contains("[.,]")]
-        has_comma = marked.str.contains(",", regex=False).any()
-        if not has_comma and marks_shown(marked.head(_SAMPLE)):
-            return "."
         if own := marks_shown(marked):
             return own.pop() if len(own) == 1 else None
         marked = marked[marked.str.fullmatch(_PATTERNS["."])]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from siting.inputs import columns, identity, limits
-from siting.inputs.cells import as_text
+from siting.inputs.cells import as_id, as_text
 from siting.inputs.coordinates import find_shapes, has_coordinates
 from siting.inputs.files import formats
 from siting.inputs.files.layers import of_frame
@@ -18,6 +18,7 @@ from siting.inputs.locations import WGS84, Locations, given_crs, locate_shapes
 from siting.inputs.numbers import Spelling
 from siting.inputs.rasters import read_raster
 from siting.inputs.source import PointOptions, Source, quoted, rows
+from siting.inputs.totals import ends_in_total
 from siting.model.arrays import Mask
 from siting.model.text import counted
 
@@ -83,7 +84,7 @@ def as_points(frame: pd.DataFrame, *, demand: str | None = None) -> gpd.GeoDataF
     if was and "demand" not in was.values() and demand not in (None, "demand"):
         frame = frame.drop(columns="demand", errors="ignore")
     is_geo = isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None
-    if is_geo and frame.crs is None and frame.geometry.notna().any():
+    if is_geo and frame.crs is None and not frame.geometry.isna().all():
         raise Source("The GeoDataFrame", {}).error("it has no CRS. Give it one with set_crs().")
     points = read_table(frame, demand=demand)
     now = points.attrs["columns"]
@@ -95,9 +96,9 @@ def as_points(frame: pd.DataFrame, *, demand: str | None = None) -> gpd.GeoDataF
 
 def _read(data: Points, options: PointOptions, need_coordinates: bool) -> gpd.GeoDataFrame:
     if isinstance(data, pd.DataFrame):
-        source = Source.of(f"The {type(data).__name__}", options, PointOptions)
+        source = Source.of(f"The {type(data).__name__}", options, PointOptions, limits.POINTS)
         return _build(of_frame(data), source, need_coordinates)
-    source = Source.of(Path(data).name, options, PointOptions)
+    source = Source.of(Path(data).name, options, PointOptions, limits.POINTS)
     with formats.opened(Path(data).expanduser(), source) as path:
         if path.suffix.lower() in formats.RASTERS:
             table = read_raster(path, source)
@@ -112,7 +113,7 @@ def _build(table: Table, source: Source, need_coordinates: bool) -> gpd.GeoDataF
     cells = table.cells
     if len(cells) == 0:
         raise source.error("it has no rows of data.")
-    limits.check(source, len(cells), limits.POINTS, "rows")
+    limits.check_table(source, *cells.shape)
     spelling = Spelling.of((cells[name] for name in cells), source, table.separator)
     places = _locations(table, source, spelling, need_coordinates)
     roles = {
@@ -166,13 +167,15 @@ def _core(
 ) -> tuple[pd.DataFrame, dict[str, Mask]]:
     """Make the id, name and demand columns, and mark the rows where they are unusable."""
     numbered = pd.Series(np.arange(1, len(cells) + 1), cells.index)
-    ids = as_text(cells[roles["id"]] if roles["id"] else numbered)
+    ids = as_id(cells[roles["id"]] if roles["id"] else numbered)
     names = as_text(cells[roles["name"]]) if roles["name"] else ids
     column = quoted(roles["demand"])
     demand = pd.Series(1.0, cells.index)
     if roles["demand"]:
         demand = spelling.numbers(cells[roles["demand"]], column)
+    is_total = ends_in_total(as_text(cells.iloc[-1]), demand.to_numpy())
     faults = {
+        "a total of the other rows": (numbered == len(cells)).to_numpy() & is_total,
         f"a blank id in {quoted(roles['id'])}": (ids == "").to_numpy(),
         f"a demand in {column} that is blank or not a number": ~np.isfinite(demand.to_numpy()),
         f"a negative demand in {column}": demand.to_numpy() < 0,

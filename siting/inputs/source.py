@@ -63,13 +63,14 @@ class Source:
     guesses: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     dropped: int = 0
+    most_rows: int | None = None
 
     @classmethod
-    def of(cls, label: str, given: Any, known: type) -> "Source":
+    def of(cls, label: str, given: Any, known: type, most_rows: int | None = None) -> "Source":
         """Start on an input, refusing options that its reader does not have."""
         if unknown := set(given) - set(known.__annotations__):
             raise TypeError(f"Unknown option {listing(sorted(unknown))}")
-        return cls(label, given)
+        return cls(label, given, most_rows=most_rows)
 
     def flag(self, option: str) -> str:
         """Spell an option as this user would give it."""

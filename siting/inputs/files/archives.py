@@ -20,18 +20,12 @@ def check_zip(path: Path, source: Source, limit: int) -> None:
         raise source.error("the archive has a password. Unpack it first.")
 
 
-def unzip(path: Path, folder: Path, source: Source) -> list[Path]:
-    """Unpack an archive and list what it held, without the files that macOS adds."""
+def unzip(path: Path, folder: Path, source: Source) -> None:
+    """Unpack an archive that is within the limits."""
     check_zip(path, source, limits.FILE_BYTES)
     # zipfile stops at each member's stated size, and keeps every path inside the folder.
     with zipfile.ZipFile(path) as archive:
         archive.extractall(folder)
-    hidden = (".", "__MACOSX")
-    return sorted(
-        member
-        for member in folder.rglob("*")
-        if not any(part.startswith(hidden) for part in member.relative_to(folder).parts)
-    )
 
 
 def gunzip(path: Path, folder: Path, source: Source) -> Path:

@@ -24,7 +24,9 @@ _NOT_WESTERN = re.compile(
 
 def decode(data: bytes, source: Source) -> str:
     """Decode by the given encoding, else a byte-order mark, else the likeliest encoding."""
-    encoding = source.options.get("encoding") or marked_encoding(data) or _guess(data, source)
+    encoding = (
+        source.options.get("encoding") or marked_encoding(data) or guess_encoding(data, source)
+    )
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except LookupError:
@@ -51,7 +53,8 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes, source: Source) -> str:
+def guess_encoding(data: bytes, source: Source) -> str:
+    """Take UTF-8 if that is what it is, else note the likeliest code page."""
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,21 +14,28 @@ from siting.inputs.files.decoding import decode
 from siting.inputs.files.table import Table
 from siting.inputs.source import Source, quoted
 
+if TYPE_CHECKING:
+    from _csv import Reader
+
 # Ties go to the first: a comma is the likeliest to be part of a value.
 _SEPARATORS = "\t;|,"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
+_MARKUP = re.compile(r"\s*(<[?!a-z]|\[?\s*\{\s*\")", re.IGNORECASE)
+_UNCLOSED = "a quote in row {} is never closed. Mend that row, or save the file again."
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 2_000_000
 
 
 def read_delimited(data: bytes, source: Source) -> Table:
     """Read every cell as text, guessing the encoding, the separator and the header's row."""
-    text = decode(data, source).rstrip("\x1a\0")
-    if "\0" in text:
+    text = decode(data, source).rstrip("\x1a").replace("\0", "")
+    start = text[:4000]
+    if 100 * len(_CONTROLS.findall(start)) > len(start) or _MARKUP.match(start):
         raise source.error(
-            "this is not a text table, nor any other format that siting reads. If it is text, "
-            f"name its encoding with {source.flag('encoding')}."
+            "this is not a text table. The other formats are told by the file's ending: .xlsx, "
+            ".ods, .gpkg, .shp, .geojson, .kml, .kmz, .gpx, .fgb, .gdb, .parquet, .tif, .zip, .gz."
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     hint = _EXCEL_HINT.match(text)
@@ -56,25 +64,29 @@ def _separator(sample: str, hint: str | None, source: Source) -> str:
 def _agreeing_rows(sample: str, separator: str) -> int:
     """Count the rows that this separator cuts into the same number of cells."""
     widths: Counter[int] = Counter()
-    records = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in islice(records, _SAMPLE_ROWS):
+    records = _strict_records(sample, separator)
+    for _ in range(_SAMPLE_ROWS):
+        # A wrong separator leaves text after a closing quote, and such a row does not count.
+        with suppress(csv.Error):
+            row = next(records, [])
             widths[len(row)] += sum(bool(cell.strip()) for cell in row) > 1
-    except csv.Error:
-        pass  # A cell over the csv module's limit; the rows before it decide.
     return max(widths.values(), default=0)
+
+
+def _strict_records(text: str, separator: str) -> "Reader":
+    unpadded = io.StringIO(text if separator == " " else re.sub('" +', '"', text))
+    return csv.reader(unpadded, delimiter=separator, skipinitialspace=True, strict=True)
 
 
 def _grid(text: str, separator: str, source: Source) -> pd.DataFrame:
     data = text.encode()
-    lines = data.count(b"\n") + 1
+    lines = data.count(b"\n") + (not data.endswith(b"\n"))
     width = data.partition(b"\n")[0].count(separator.encode()) + 1
     while True:
-        limits.check(source, width, limits.COLUMNS, "columns")
-        limits.check(source, width * lines, limits.TABLE_CELLS, "cells")
+        limits.check_table(source, lines, width)
         try:
             # The added first row fixes the width, and makes the index count from 1.
-            return pd.read_csv(
+            grid = pd.read_csv(
                 io.BytesIO((separator.join("x" * width) + "\n").encode() + data),
                 sep=separator,
                 header=None,
@@ -89,5 +101,19 @@ def _grid(text: str, separator: str, source: Source) -> pd.DataFrame:
                 width = max(int(wider[1]), width + width // 2)
                 continue
             start = re.search(r"starting at row (\d+)", str(error))
-            problem = f"a quote in row {start[1]} is never closed" if start else str(error).strip()
-            raise source.error(f"{problem}. Mend that row, or save the file again.") from None
+            raise source.error(_UNCLOSED.format(start[1]) if start else str(error)) from None
+        if len(grid) < lines:
+            _refuse_stray_quote(text, separator, source)
+        return grid
+
+
+def _refuse_stray_quote(text: str, separator: str, source: Source) -> None:
+    """Catch an unclosed quote that a later one ends, which pandas would read as one long cell."""
+    records = _strict_records(text, separator)
+    row = line = 0
+    try:
+        for _ in records:
+            row, line = row + 1, records.line_num
+    except csv.Error as error:
+        if "expected after" in str(error) and records.line_num > line + 1:
+            raise source.error(_UNCLOSED.format(row + 1)) from None

@@ -1,5 +1,6 @@
 """Which reader a file gets."""
 
+import json
 import re
 import zipfile
 import zlib
@@ -15,6 +16,7 @@ from siting.inputs.files import archives, layers
 from siting.inputs.files.decoding import decode, marked_encoding
 from siting.inputs.files.delimited import read_delimited
 from siting.inputs.files.table import Table
+from siting.inputs.files.workbooks import read_sheet
 from siting.inputs.source import Source, quoted
 from siting.model.errors import InputError
 
@@ -23,12 +25,22 @@ _DELIMITED = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _PARQUET = (".parquet", ".geoparquet", ".pq")
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
-_XML = (".kml", ".gml", ".gpx")
-_LAYERS = (".gpkg", ".shp", ".fgb", ".gdb", ".sqlite")
+_XML = (".kml", ".gpx")
+# How each starts. GDAL goes by content, and has drivers that would open other files and addresses.
+_LAYERS = {
+    ".gpkg": b"SQLite",
+    ".sqlite": b"SQLite",
+    ".shp": b"\0\0'\n",
+    ".fgb": b"fgb",
+    ".gdb": b"",
+}
 _DATA = (*RASTERS, *_DELIMITED, *_WORKBOOKS, *_PARQUET, *_JSON, *_XML, *_LAYERS)
 _DAMAGED = (
     *(DataSourceError, DataLayerError, zipfile.BadZipFile, zlib.error),
     *(OSError, EOFError, ValueError, NotImplementedError),
+)
+_XML_ROOT = re.compile(
+    r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<!D[^>]*>)*+<(?:\w+:)?(?:kml|gpx|Document)\b"
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 
@@ -57,13 +69,13 @@ def read_file(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Ta
     """Read a file from `opened`; `wanted` tells which sheet of a workbook is meant."""
     suffix = path.suffix.lower()
     if suffix in _WORKBOOKS:
-        archives.check_zip(path, source, limits.XML_BYTES)
-        return layers.read_sheet(path, source, wanted)
+        return read_sheet(path, source, wanted)
     if suffix in _PARQUET:
         return layers.read_parquet(path, source)
     if suffix in _JSON + _XML:
         return _read_markup(path, source)
     if suffix in _LAYERS:
+        _check_layers(path, source)
         return layers.read_layer(path, source)
     data = path.read_bytes()
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -73,21 +85,32 @@ def read_file(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Ta
     return read_delimited(data, source)
 
 
+def _check_layers(path: Path, source: Source) -> None:
+    suffix = path.suffix.lower()
+    if path.is_file():
+        with path.open("rb") as file:
+            if not file.read(8).startswith(_LAYERS[suffix]):
+                raise source.error(f"it is named {suffix}, but holds something else.")
+    if suffix == ".shp" and not any(path.with_suffix(end).exists() for end in (".shx", ".SHX")):
+        raise source.error("a Shapefile needs its .shx, .dbf and .prj files beside it.")
+
+
 def _unpacked(path: Path, folder: Path, source: Source) -> Path:
     suffix = path.suffix.lower()
     if suffix == ".gz":
         return archives.gunzip(path, folder, source)
     if suffix in (".zip", ".kmz"):
-        return _member(folder, archives.unzip(path, folder, source), source)
+        archives.unzip(path, folder, source)
+        return _member(folder, sorted(folder.rglob("*")), source)
     if path.is_dir() and suffix != ".gdb":
         return _member(path, sorted(path.iterdir()), source)
     return path
 
 
 def _member(folder: Path, files: list[Path], source: Source) -> Path:
-    data = {
-        file.relative_to(folder).as_posix(): file for file in files if file.suffix.lower() in _DATA
-    }
+    # macOS adds a hidden twin of each file.
+    files = [f for f in files if f.suffix.lower() in _DATA and not f.name.startswith(".")]
+    data = {file.relative_to(folder).as_posix(): file for file in files}
     if len(data) == 1:
         return data.popitem()[1]
     layer = source.options.get("layer")
@@ -108,14 +131,24 @@ def _read_markup(path: Path, source: Source) -> Table:
     if declared and not marked_encoding(data) and not source.options.get("encoding"):
         source.options["encoding"] = declared[1].decode()
     text = decode(data, source).strip().removesuffix("\x1a")
-    if not text.startswith("<" if is_xml else ("{", "\x1e")):
-        raise source.error(
-            f"this is not {'XML' if is_xml else 'GeoJSON'}: it starts with {quoted(text[:30])}."
-        )
     if is_xml and "<!ENTITY" in text:
         raise source.error("it declares XML entities, whose size has no bound. Export it again.")
+    if not (_XML_ROOT.match(text) if is_xml else text.startswith(("{", "\x1e"))):
+        raise source.error(f"this is not a {path.suffix} map: it starts with {quoted(text[:30])}.")
     text = re.sub(r"\A<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text)
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         copy = Path(folder, f"input{path.suffix.lower()}")
         copy.write_bytes(text.encode())
-        return layers.read_layer(copy, source)
+        table = layers.read_layer(copy, source)
+    if '"FeatureCollection"' in text and text.count('"geometry"') > len(table.cells):
+        _check_all_read(json.loads(text, strict=False).get("features", []), table, source)
+    return table
+
+
+def _check_all_read(features: list[object], table: Table, source: Source) -> None:
+    # GDAL skips, without a word, a feature whose type is misspelt.
+    if len(features) > len(table.cells):
+        raise source.error(
+            f"only {len(table.cells):,} of its {len(features):,} features are valid GeoJSON. "
+            'Each needs "type": "Feature".'
+        )

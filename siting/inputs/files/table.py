@@ -75,7 +75,7 @@ def _header_row(grid: pd.DataFrame, source: Source) -> int:
     given = source.options.get("header_row")
     if given is None:
         head = grid.head(_ROWS_SEARCHED)
-        top = int(head.index[header_place(head.to_numpy().tolist())])
+        top = int(head.index[_header_place(head.to_numpy().tolist())])
         if top != grid.index[0]:
             source.guesses.append(f"header in row {top}")
         return top
@@ -87,20 +87,21 @@ def _header_row(grid: pd.DataFrame, source: Source) -> int:
     return given
 
 
-def header_place(head: list[list[str]]) -> int:
+def _header_place(head: list[list[str]]) -> int:
     """Find the first row that is as wide as the data and mostly filled; titles are neither."""
     widths = [max(place for place, cell in enumerate(row, 1) if cell) for row in head]
     width = median_high([width for width in widths if width > 1] or [1])
     filled = [sum(map(bool, row)) for row in head]
-    wide = (n for n in range(len(head)) if widths[n] >= width and 2 * filled[n] > width)
-    first = next(wide, 0)
-
-    def has_numbers(row: list[str]) -> bool:
-        return any(map(_NUMBER.fullmatch, row))
-
-    # Data right under a narrower row of names: that row is the header, and it lacks some names.
-    if first and filled[first - 1] > 1 and has_numbers(head[first]):
-        return first - (not has_numbers(head[first - 1]))
+    numbers = [sum(bool(_NUMBER.fullmatch(cell)) for cell in row) for row in head]
+    gaps = [not all(row[1:end]) for row, end in zip(head, widths, strict=True)]
+    first = next((n for n in range(len(head)) if widths[n] >= width < 2 * filled[n]), 0)
+    above, below = first - 1, first + 1
+    # Names of groups of columns, over the names of the columns.
+    if gaps[first] and below < len(head) and filled[below] >= width and not numbers[below]:
+        return below
+    # Data under an unbroken row of too few names, which must not pass for a title.
+    if first and numbers[first] > 1 and filled[above] > 1 and not (numbers[above] or gaps[above]):
+        return above
     return first
 
 

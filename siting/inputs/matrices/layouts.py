@@ -1,15 +1,17 @@
 """Long and wide tables, each read into a grid of costs between two lists of ids."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from siting.inputs import columns, limits
-from siting.inputs.cells import as_text, unguarded
+from siting.inputs.cells import as_id, as_text, unguarded
 from siting.inputs.files.table import Table
-from siting.inputs.numbers import Spelling, parse
+from siting.inputs.numbers import Spelling
 from siting.inputs.source import Source, listing, quoted, rows
+from siting.inputs.totals import ends_in_total
 from siting.model.arrays import Floats
 
 # The corner cell of the wide tables that siting writes.
@@ -30,6 +32,9 @@ _COST_WORDS = columns.keys(
     "cost time traveltime duration distance dist length minutes min mins seconds hours km "
     "kilometers kilometres meters metres miles"
 )
+_WORD = re.compile(r"[^\W\d]|[0-9a-f]{12}")
+_CODE = re.compile(r"0\d|(?!NA$)[^\W\d]")
+_SAMPLE = 100
 _LONG_COLUMNS = 20
 _NO_ROUTE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity")
 
@@ -73,35 +78,66 @@ def read_grid(table: Table, source: Source) -> Grid:
 
 def _seems_long(table: Table, source: Source) -> bool:
     cells = table.cells
-    if any(source.options.get(option) for option in ("origin", "destination", "cost")):
+    if any(source.options.get(option) for option in ("destination", "cost")):
         return True
     if table.header[0] == CORNER or len(table.header) < 3:
         return False
     if columns.known(cells, _ORIGINS) and columns.known(cells, _DESTINATIONS):
         return True
-    repeats = len(cells) > 1.5 * cells.iloc[:, 0].nunique()
-    return repeats or any(_has_labels(cells[name]) for name in cells.columns[1:_LONG_COLUMNS])
+    return bool(len(cells) > 1.5 * cells[_key(table)].nunique())
+
+
+def _key(table: Table) -> str:
+    """Choose the leading column of ids: the first, unless it is plain numbers and another is not."""
+    cells = table.cells.head(_SAMPLE)
+    first, second = map(str, cells.columns[:2])
+    if first == CORNER or _named_as_ids(first) or any(map(_CODE.match, as_text(cells[first]))):
+        return first
+    if not table.header[0] and columns.key(second) == "id":
+        return second
+    return next((name for name in cells.columns[:_LONG_COLUMNS] if _has_labels(cells[name])), first)
+
+
+def _named_as_ids(name: str) -> bool:
+    return "id" in columns.words(name) or columns.key(name) in _ORIGINS
 
 
 def _wide(table: Table, source: Source) -> Grid:
-    first = table.cells.columns[0]
-    origins = _ids(table.cells[first], table, source)
-    header = pd.Series(table.header[1:], dtype=str)
-    destinations = unguarded(header) if table.separator else header
-    for ids, where in ((origins, f"column {quoted(first)}"), (destinations, "the header")):
-        if not ids.is_unique:
+    cells = table.cells
+    key = columns.chosen(cells, "origin", source) or _key(table)
+    # A first column without a name, if it has not the ids, is the row numbers of R or pandas.
+    labels = list(cells.columns[:1]) * (not table.header[0])
+    labels += [name for name in cells if _has_labels(cells[name])]
+    if ignored := [name for name in labels if name != key]:
+        source.warnings.append(f"ignored the columns {listing(ignored)}")
+    is_cost = ~cells.columns.isin([key, *labels])
+    header = as_id(pd.Series(table.header, dtype=str)[is_cost])
+    if header.empty or (header == "").any():
+        raise source.error(
+            f"a wide matrix needs columns of costs, each headed by an id. "
+            f"{columns.available(cells)} Check {source.flag('origin')}."
+        )
+    origins = Axis(pd.Index(_ids(cells[key], table, source)), f"column {quoted(key)}")
+    destinations = Axis(pd.Index(unguarded(header) if table.separator else header), "the header")
+    for axis in (origins, destinations):
+        if not axis.ids.is_unique:
             raise source.error(
-                f"{where} repeats {listing(ids[ids.duplicated()].unique())}. If the file has a "
-                f"row for each pair, set {source.flag('layout')} to long."
+                f"{axis.where} repeats {listing(axis.ids[axis.ids.duplicated()].unique())}. If the "
+                f"file has a row for each pair, set {source.flag('layout')} to long."
             )
-    if (destinations == "").any():
-        raise source.error("a column of costs has no id in the header.")
-    return Grid(
-        _costs(table.cells.iloc[:, 1:], table, source),
-        Axis(pd.Index(origins), f"column {quoted(first)}"),
-        Axis(pd.Index(destinations), "the header"),
-        "clients" if table.header[0] == CORNER else _role(first),
-    )
+    cost = _costs(cells.loc[:, is_cost], table, source)
+    if key == CORNER:
+        return Grid(cost, origins, destinations, "clients")
+    cost, origins = _without_total(cost, origins, source)
+    cost, destinations = _without_total(cost.T, destinations, source)
+    return Grid(cost.T, origins, destinations, _role(key))
+
+
+def _without_total(cost: Floats, axis: Axis, source: Source) -> tuple[Floats, Axis]:
+    if not ends_in_total(axis.ids[-1:], cost):
+        return cost, axis
+    source.warnings.append(f"ignored the totals in {quoted(axis.ids[-1])}")
+    return cost[:-1], Axis(axis.ids[:-1], axis.where)
 
 
 def _long(table: Table, source: Source) -> Grid:
@@ -163,9 +199,13 @@ def _cost_columns(names: list[str]) -> list[str]:
 
 
 def _has_labels(column: pd.Series) -> bool:
-    text = as_text(column.head(100))
-    numbers = parse(text, ".").notna() | parse(text, ",").notna()
-    return not (numbers | text.str.lower().isin(_NO_ROUTE)).any()
+    """Tell whether a column is words throughout, and no misspelt number or "no route"."""
+    if pd.api.types.is_numeric_dtype(column):
+        return False
+    cells = column.head(_SAMPLE).dropna().astype(str).tolist()
+    return bool(cells) and all(
+        _WORD.match(cell) and cell.lower() not in _NO_ROUTE for cell in cells
+    )
 
 
 def _role(column: str) -> str | None:
@@ -174,7 +214,7 @@ def _role(column: str) -> str | None:
 
 
 def _ids(column: pd.Series, table: Table, source: Source) -> pd.Series:
-    ids = as_text(column)
+    ids = as_id(column)
     if len(blank := ids.index[ids == ""]):
         raise source.error(f"the id in {quoted(column.name)} is blank in {rows(blank)}.")
     return unguarded(ids) if table.separator else ids

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from siting.inputs.cells import as_text, guarded
+from siting.inputs.cells import as_id, guarded
 from siting.inputs.matrices.layouts import CORNER
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
@@ -43,7 +43,7 @@ def write_matrix(
     """
     path, values = Path(path), np.asarray(cost)
     check_matrix_path(path)
-    clients, sites = (as_text(pd.Series(list(ids), dtype=object)) for ids in (client_ids, site_ids))
+    clients, sites = (as_id(pd.Series(list(ids), dtype=object)) for ids in (client_ids, site_ids))
     if values.shape != (len(clients), len(sites)) or not (values.size and (values >= 0).all()):
         raise InputError("The costs must be numbers from 0 up, a row a client and a column a site.")
     if not all(ids.is_unique and (ids != "").all() for ids in (clients, sites)):

@@ -1,0 +1,62 @@
+import zipfile
+
+import openpyxl
+import pyogrio
+import pytest
+
+from siting.inputs.points import read_points
+from tests.inputs.samples import IDS, LAT, LON, NAMES, PEOPLE, assert_clinics, clinics, refusal
+
+ROWS = [["id", "name", "lat", "lon", "people"], *zip(IDS, NAMES, LAT, LON, PEOPLE, strict=True)]
+
+
+def workbook(folder, **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
+
+
+def edited(path, old, new):
+    copy = path.with_name("edited.xlsx")
+    with zipfile.ZipFile(path) as before, zipfile.ZipFile(copy, "w") as after:
+        parts = {name: before.read(name) for name in before.namelist()}
+        assert any(old in part for part in parts.values())
+        for name, part in parts.items():
+            after.writestr(name, part.replace(old, new))
+    return copy
+
+
+def test_the_only_sheet_with_coordinates_is_taken_and_named(tmp_path):
+    path = workbook(tmp_path, Notes=[["Read me"], ["first"]], Data=[["Clinics"], [], *ROWS])
+    assert "sheet 'Data', header in row 3" in assert_clinics(path).attrs["notes"][0]
+    assert pyogrio.get_gdal_config_option("OGR_XLSX_HEADERS") is None
+
+
+def test_between_two_such_sheets_the_user_chooses(tmp_path):
+    path = workbook(tmp_path, Old=ROWS[:2], New=ROWS)
+    assert "--sites-layer: 'Old', 'New'" in refusal(read_points, path, role="sites")
+    assert "no sheet 'Newer'" in refusal(read_points, path, layer="Newer")
+    assert_clinics(path, layer="new")
+
+
+def test_styles_that_openpyxl_rejects_do_not_matter(tmp_path):
+    path = edited(workbook(tmp_path, Data=ROWS), b'<family val="2"', b'<family val="99"')
+    with pytest.raises(ValueError, match="stylesheet"):
+        openpyxl.load_workbook(path)
+    assert_clinics(path)
+
+
+def test_a_number_is_read_as_excel_shows_it(tmp_path):
+    path = workbook(tmp_path, Data=[["id", "lat", "lon", "demand"], [479.01, 47, 9, 1.234]])
+    points = read_points(edited(path, b">479.01<", b">479.00999999999999<"))
+    assert (points["id"][0], points["demand"][0]) == ("479.01", 1.234)
+
+
+def test_opendocument(tmp_path):
+    table = clinics().drop(columns="geometry").assign(lat=LAT, lon=LON)
+    pyogrio.write_dataframe(table, tmp_path / "book.ods")
+    assert_clinics(tmp_path / "book.ods")
