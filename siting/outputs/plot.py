@@ -103,7 +103,7 @@ def _draw_land(axes: Any, drawing: Drawing, flat: Flat) -> None:
     for site in drawing.sites.itertuples():
         if site.region:
             region = shapely.orient_polygons(shapely.transform(site.region, flat.unwrap))
-            style = {"facecolor": (site.colour, 0.24), "edgecolor": site.colour, "linewidth": 0.4}
+            style = {"facecolor": (site.colour, 0.24), "edgecolor": site.deep, "linewidth": 0.4}
             axes.add_patch(patch_from_polygon(region, **style))
 
 
@@ -135,7 +135,7 @@ def _draw_clients(axes: Any, drawing: Drawing, flat: Flat, metres: Floats) -> No
     if served.any():
         width = np.clip(350 * spacing(flat.metres(xy)) / metres.max(), 0.9, 5)
         weight = np.clip(demand[served] / np.quantile(demand[served], 0.9), 0.1, 2.5)
-        colours = drawing.sites["colour"].to_numpy()[rows[served]]
+        colours = drawing.sites["deep"].to_numpy()[rows[served]]
         style: dict[str, Any] = {
             "linewidth": 0,
             "rasterized": len(colours) > _MOST_VECTOR_MARKS,

@@ -11,18 +11,20 @@ from siting.model.arrays import Floats
 # In margins: gaps up to twice this wide are filled, and roads this near a client are inhabited.
 _BRIDGE = 2.5
 _ROAD_REACH = 2.0
+_CELL = 0.63
 
 
 def footprint(clients: Floats, roads: Any) -> Any:
     """Outline distinct clients and the roads among them, all in metres.
 
     Seeds are grown and shrunk again, which fills narrow gaps and leaves a disc of one margin
-    around each. Every client lies within 0.71 margins of a seed, and so inside.
+    around each. Every client lies within 0.9 margins (a cell's diagonal) of a seed,
+    and so inside.
     """
     tree = KDTree(clients)
     margin = _margin(tree)
     along = _inhabited_roads(roads, tree, margin)
-    seeds = _thinned(np.concatenate([clients, along]), margin / 2)
+    seeds = _thinned(np.concatenate([clients, along]), _CELL * margin)
     grown = shapely.union_all(shapely.buffer(shapely.points(seeds), _BRIDGE * margin, quad_segs=6))
     land = _without_small_holes(grown, (2 * margin) ** 2).buffer((1 - _BRIDGE) * margin)
     return land.simplify(margin / 25)
@@ -40,7 +42,7 @@ def _margin(tree: KDTree) -> float:
 def _inhabited_roads(roads: Any, tree: KDTree, margin: float) -> Floats:
     reach = _ROAD_REACH * margin
     nearby = shapely.clip_by_rect(roads, *(tree.mins - reach), *(tree.maxes + reach))
-    along = _thinned(shapely.get_coordinates(shapely.segmentize(nearby, margin)), margin / 2)
+    along = _thinned(shapely.get_coordinates(shapely.segmentize(nearby, margin)), _CELL * margin)
     inhabited: Floats = along[np.isfinite(tree.query(along, distance_upper_bound=reach)[0])]
     return inhabited
 

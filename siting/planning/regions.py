@@ -55,7 +55,8 @@ def service_regions(
 
 def _dissolved(shapes: Any, owner: Ints, count: int) -> Any:
     """Merge each site's polygons; where those of two sites overlap, the first keeps the land."""
-    areas = np.array([_polygons(shapely.union_all(shapes[owner == i])) for i in range(count)])
+    merged = [_polygons(shapely.union_all(shapes[owner == i])) for i in range(count)]
+    areas = np.array(merged, dtype=object)
     for later, earlier in shapely.STRtree(areas).query(areas, predicate="intersects").T:
         if earlier < later:
             areas[later] = _polygons(areas[later].difference(areas[earlier]))

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from siting.model.arrays import Floats
 from siting.outputs.map import packing
 from siting.outputs.map.bands import decimals
-from siting.outputs.map.drawing import labels
+from siting.outputs.map.drawing import labels, site_labels
 from siting.planning.flat import Flat
 from siting.planning.plan import Plan
 
@@ -61,7 +61,7 @@ def backdrop(plan: Plan, flat: Flat) -> dict[str, Any]:
         },
         "sites": {
             **packing.points(shapely.get_coordinates(plan.sites.geometry), flat),
-            "labels": labels(plan.sites),
+            "labels": site_labels(plan.sites),
         },
     }
 

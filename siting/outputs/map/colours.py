@@ -41,13 +41,15 @@ def ramp(count: int) -> list[str]:
     return [_RAMP[i] for i in np.linspace(0, len(_RAMP) - 1, count).round().astype(int)]
 
 
-def darker(colour: str) -> str:
-    """Shade a colour for an outline.
+def deepened(colour: str) -> str:
+    """Shade a pale colour, so that dots and outlines show against its own tint.
 
-    >>> darker("#88ccee")
-    '#6699b2'
+    >>> deepened("#88ccee"), deepened("#332288")
+    ('#6ca3be', '#332288')
     """
-    return "#" + bytes(level * 3 // 4 for level in bytes.fromhex(colour[1:])).hex()
+    if _luminance(colour) < 0.4:
+        return colour
+    return "#" + bytes(level * 4 // 5 for level in bytes.fromhex(colour[1:])).hex()
 
 
 def ink_on(colour: str) -> str:
@@ -56,7 +58,7 @@ def ink_on(colour: str) -> str:
     >>> ink_on("#332288"), ink_on("#ddcc77")
     ('#fff', '#1b1f24')
     """
-    return INK if _linear(colour) @ (0.2126, 0.7152, 0.0722) > 0.2 else "#fff"
+    return INK if _luminance(colour) > 0.2 else "#fff"
 
 
 def site_colours(
@@ -114,6 +116,10 @@ def _differences() -> Floats:
     turns = abs((hues[:, None] - hues + 0.5) % 1 - 0.5)
     least: Floats = np.minimum(apart, 0.18 + 0.9 * turns)
     return least
+
+
+def _luminance(colour: str) -> float:
+    return float(_linear(colour) @ (0.2126, 0.7152, 0.0722))
 
 
 def _linear(colour: str) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 from siting.model.arrays import Ints, Mask
 from siting.model.errors import InputError
 from siting.outputs.map.bands import Bands
-from siting.outputs.map.colours import ink_on, site_colours
+from siting.outputs.map.colours import deepened, ink_on, site_colours
 from siting.planning.plan import Plan
 
 
@@ -18,8 +18,9 @@ from siting.planning.plan import Plan
 class Drawing:
     """A plan made ready to draw.
 
-    `sites` has a row an open site, from north to south: `id`, `label`, `number`, `colour`, `ink`,
-    `existing`, `candidate` (its row among the plan's sites), `region` and the plan's figures.
+    `sites` has a row an open site, from north to south: `id`, `label`, `number`, `colour`, `deep`
+    (for dots and outlines), `ink` (for text), `existing`, `candidate` (its row among the plan's
+    sites), `point`, `region` and the plan's figures.
     """
 
     plan: Plan
@@ -41,9 +42,10 @@ class Drawing:
         if plan.comparison:
             existing |= ~sites["id"].isin(plan.comparison.opened)
         sites = sites.assign(
-            label=labels(opened),
+            label=site_labels(opened),
             number=sites.index + 1,
             colour=colours,
+            deep=[deepened(colour) for colour in colours],
             ink=[ink_on(colour) for colour in colours],
             existing=existing,
             candidate=rows,
@@ -68,6 +70,11 @@ def labels(table: pd.DataFrame) -> list[str]:
     """Name each row, by its id where it has no name."""
     names = table["name"].fillna("")
     return list(names.where(names != "", table["id"]).astype(str).to_numpy())
+
+
+def site_labels(sites: pd.DataFrame) -> list[str]:
+    """Name each site, so that an id such as 14 cannot pass for the number on its marker."""
+    return [f"Site {label}" if label.isdecimal() else label for label in labels(sites)]
 
 
 def require_coordinates(plan: Plan) -> None:

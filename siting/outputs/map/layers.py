@@ -9,8 +9,8 @@ import shapely
 from siting.outputs.map import packing
 from siting.outputs.map.backdrop import demand_decimals
 from siting.outputs.map.bands import decimals
-from siting.outputs.map.colours import CHANGE_COLOURS, darker
-from siting.outputs.map.drawing import Drawing, labels
+from siting.outputs.map.colours import CHANGE_COLOURS
+from siting.outputs.map.drawing import Drawing, site_labels
 from siting.outputs.summary import cost_text, demand_text
 from siting.planning.flat import Flat
 from siting.planning.plan import Plan
@@ -58,7 +58,7 @@ def _site(site: Any, plan: Plan, flat: Flat) -> dict[str, Any]:
     return {
         "candidate": site.candidate,
         "colour": site.colour,
-        "edge": darker(site.colour),
+        "deep": site.deep,
         "ink": site.ink,
         "existing": site.existing,
         "facts": facts,
@@ -81,7 +81,7 @@ def _baseline(plan: Plan, flat: Flat, places: int) -> dict[str, Any] | None:
     return {
         "closed": {
             **packing.points(shapely.get_coordinates(closed.geometry), flat),
-            "labels": labels(closed),
+            "labels": site_labels(closed),
         },
         "cost": packing.numbers(clients["baseline_cost"], places),
         "change": packing.integers(np.sign(clients["change"].fillna(0)) + 1),

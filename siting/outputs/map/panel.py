@@ -9,7 +9,7 @@ import numpy as np
 
 from siting.model.text import amount
 from siting.outputs.map.colours import CHANGE_COLOURS
-from siting.outputs.map.drawing import Drawing, labels
+from siting.outputs.map.drawing import Drawing, labels, site_labels
 from siting.outputs.summary import cost_text, demand_text, headline
 
 _LISTED_OUTLIERS = 20
@@ -67,7 +67,7 @@ def panel(drawing: Drawing) -> dict[str, Any]:
         "weighted": demand[demand > 0].nunique() > 1,
         "idle": bool((demand == 0).any()),
         "closures": _closures(drawing),
-        "closed": labels(plan.comparison.sites.query("~kept")) if plan.comparison else [],
+        "closed": site_labels(plan.comparison.sites.query("~kept")) if plan.comparison else [],
         "change_colours": CHANGE_COLOURS,
         "settings": _settings(summary),
     }

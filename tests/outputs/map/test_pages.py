@@ -36,6 +36,15 @@ def test_units_multiply_the_bounds():
     assert "2 units 70 trips up to 7 minutes min 80 · max 160" in section(html, "loads")
 
 
+def test_evaluated_sites_outside_their_bounds_are_marked():
+    plan = town(names=["12", "", "West"])
+    summary = plan.summary | {"question": "evaluate", "broken": ["Two sites break a bound."]}
+    sites = plan.sites.assign(min_load=55, max_load=65)
+    text = section(map_html(replace(plan, sites=sites, summary=summary)), "loads")
+    assert "West above its maximum 70" in text
+    assert "Site 12 below its minimum 50" in text
+
+
 def test_the_histogram_counts_demand_not_clients(html):
     # Within one step of either site: the spot itself and its four neighbours, 2 people each.
     text = section(html, "travel").replace("\N{EN DASH}", "-")

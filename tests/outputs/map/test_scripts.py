@@ -1,6 +1,7 @@
 """The page in a real browser."""
 
 from dataclasses import replace
+from io import BytesIO
 
 import branca
 import folium
@@ -8,6 +9,7 @@ import numpy as np
 import pypdfium2
 import pytest
 
+import siting
 from siting.outputs.map import map_html, packing, plan_map, sweep_html
 from siting.outputs.map.document import _text
 from tests.outputs.map.town import (
@@ -70,7 +72,7 @@ def test_packed_numbers_read_back_exactly(show):
 def test_clients_take_their_sites_colour_with_no_network(show, west):
     page = show(map_html(replace(town(west=west), roads=None)))
     assert page.requests == []
-    western, eastern = (r.get_attribute("fill") for r in page.locator("path.region").all())
+    western, eastern = (r.get_attribute("stroke") for r in page.locator("path.region").all())
     assert western != eastern
     assert [colour(page, x, 2, west=west) for x in (0, 6, 7, 20)] == [western] * 2 + [eastern, None]
     assert colour(page, 20, 1, "outliers", west)
@@ -79,10 +81,11 @@ def test_clients_take_their_sites_colour_with_no_network(show, west):
 
 def test_choosing_a_site_works_from_the_panel_the_pin_and_the_region(show):
     page = show(map_html(town()))
+    eastern = page.locator("path.region").last.get_attribute("fill"), colour(page, 8, 2)
     page.locator("[data-site]", has_text="East").click()
     assert chosen(page) == [["2"], ["2"]]
     outlined = page.locator('path.region[stroke-width="2"]')
-    assert outlined.get_attribute("fill") == colour(page, 8, 2)
+    assert (outlined.get_attribute("fill"), colour(page, 8, 2)) == eastern
     assert colour(page, 1, 2) is None, "the other site's clients fade"
     page.get_by_label("1 West").click()
     assert chosen(page) == [["1"], ["1"]]
@@ -235,6 +238,23 @@ def test_two_maps_work_apart_in_a_notebook_and_in_one_figure(show):
     for first, second in (notebook.frames[1:], show(figure.render()).locator(".siting").all()):
         second.locator("[data-site]", has_text="{{ 7*7 }}").click()
         assert (chosen(first), chosen(second)) == ([[], []], [["2"], ["2"]])
+
+
+@pytest.mark.parametrize(
+    ("costs", "question", "sentence"),
+    [
+        ([[0.0]], {"k": 1}, "within 0 of the one site"),
+        ([[9.0]], {"k": 1, "objective": "coverage", "max_cost": 5}, "Nobody is served"),
+        ([[9.0]], {"min_load": 1, "objective": "coverage", "max_cost": 5}, "Nobody is served"),
+    ],
+)
+def test_the_smallest_real_plans_draw(show, costs, question, sentence):
+    one = town().sites[["id", "geometry"]][:1]
+    plan = siting.locate(one, one, matrix=np.array(costs), method="milp", **question)
+    page = show(plan.map().get_root().render())
+    assert sentence in page.locator("h1").inner_text()
+    assert page.locator(".marker .pin").count() == len(plan.summary["open_sites"])
+    plan.plot().savefig(BytesIO())
 
 
 def test_a_sweep_switches_plans_by_slider_curve_and_table(show):

@@ -1,6 +1,7 @@
 // Keeps pins apart, and puts their names where they hide least. All boxes are in window pixels.
 
 const SAMPLED_CLIENTS = 2000;
+const MOST_NAMES = 30;
 
 function overlaps(a, b) {
   return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
@@ -42,7 +43,8 @@ function hiddenBy(map, clients, path) {
   };
 }
 
-// A label that has no side free of pins, controls and earlier labels is hidden.
+// A label that has no side free of pins, controls and earlier labels is hidden, and in a crowd so
+// are the names of all sites but the chosen one.
 function placeLabels(map, pins, hidden) {
   const container = map.getContainer();
   const frame = container.getBoundingClientRect();
@@ -53,14 +55,16 @@ function placeLabels(map, pins, hidden) {
   const isFree = (box) =>
     box.left > frame.left && box.right < frame.right && box.top > frame.top && box.bottom < frame.bottom &&
     !taken.some((other) => overlaps(box, other));
-  pins.forEach(({ label }, i) => {
+  const isCrowded = anchors.filter((anchor) => overlaps(anchor, frame)).length > MOST_NAMES;
+  pins.forEach(({ face, label }, i) => {
     const [width, height] = sizes[i];
     const gap = taken[i].width / 2 + 2;
     const [x, y] = [taken[i].x + taken[i].width / 2, taken[i].y + taken[i].height / 2];
     const sides = [[gap, -height / 2], [-gap - width, -height / 2], [-width / 2, -gap - height], [-width / 2, gap]];
     const free = sides.map(([dx, dy]) => new DOMRect(x + dx, y + dy, width, height)).filter(isFree);
     const scores = free.map(hidden);
-    const box = width && free[scores.indexOf(Math.min(...scores))];
+    const wanted = width && !(isCrowded && face.ariaPressed === "false");
+    const box = wanted && free[scores.indexOf(Math.min(...scores))];
     label.style.visibility = box ? "" : "hidden";
     if (!box) return;
     label.style.translate = `${box.x - anchors[i].x}px ${box.y - anchors[i].y}px`;

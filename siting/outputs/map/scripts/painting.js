@@ -78,7 +78,8 @@ function pool(view, points, indices, cell, mark) {
 
 // Dots grow with the room between clients, and with demand.
 function paintClients(context, view, clients, indices, { classes, colours }, isFaded) {
-  const radius = clamp((0.42 * clients.spacing) / view.metresPerPixel, 0.9, 5);
+  const least = view.metresPerPixel < 12 ? 1.3 : 0.9;
+  const radius = clamp((0.42 * clients.spacing) / view.metresPerPixel, least, 5);
   const marks = [];
   pool(view, clients, indices, radius < 1.5 ? 1.4 : 1, (i, x, y) => marks.push([i, x, y]));
   // The first of `indices` matter most, and so go on top.

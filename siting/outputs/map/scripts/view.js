@@ -25,7 +25,7 @@ function readPlan(packed, { clients, sites }) {
   for (const key of ["site", "nearest", "outlier", "idle", "band"]) plan[key] = unpackIntegers(packed[key]);
   for (const key of ["cost", "nearestCost", "unserved"]) plan[key] = unpackNumbers(packed[key]);
   plan.colourings = {
-    site: { classes: plan.site, colours: plan.sites.map((site) => site.colour) },
+    site: { classes: plan.site, colours: plan.sites.map((site) => site.deep) },
     cost: { classes: plan.band, colours: plan.bandColours },
   };
   if (packed.baseline) {
@@ -155,9 +155,9 @@ class View {
     this.regions.forEach((region, row) => {
       const chosen = row === this.chosen;
       const faded = this.chosen !== null && !chosen;
-      const { colour, edge } = this.plan.sites[row];
+      const { colour, deep } = this.plan.sites[row];
       region.setStyle({
-        color: chosen ? INK : bySite ? edge : INK,
+        color: chosen ? INK : bySite ? deep : INK,
         weight: chosen ? 2 : bySite ? 0.7 : 1,
         // Without its tint a solid outline would pass for a road.
         dashArray: bySite || chosen ? null : "3 3",
