@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from siting.api.demo import demo_file
     from siting.api.questions import cost_matrix, evaluate, locate, sweep
     from siting.api.results import Plan, Sweep, check, load
+    from siting.inputs.matrices import read_matrix
     from siting.inputs.osm.download import Servers
+    from siting.inputs.points import read_points, read_table
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
@@ -44,6 +46,9 @@ _HOMES = {
     "evaluate": "api.questions",
     "load": "api.results",
     "locate": "api.questions",
+    "read_matrix": "inputs.matrices",
+    "read_points": "inputs.points",
+    "read_table": "inputs.points",
     "solve": "solvers.solving",
     "sweep": "api.questions",
     "verify": "model.verification",
@@ -73,6 +78,9 @@ __all__ = [
     "evaluate",
     "load",
     "locate",
+    "read_matrix",
+    "read_points",
+    "read_table",
     "solve",
     "sweep",
     "verify",
