@@ -56,7 +56,11 @@ def test_a_row_of_totals_is_no_client_but_a_place_called_total_is(tmp_path):
 
 
 def test_own_columns_become_numbers_only_where_nothing_is_lost(tmp_path):
-    text = 'lat,lon,beds,zip,phone,tags,day,cost\n47.5,9,12,0123,+423,"1,2",2020-01-02,\n47,9,7,9490,+41,3,,2.5\n'
+    text = (
+        "lat,lon,beds,zip,phone,tags,day,cost\n"
+        '47.5,9,12,0123,+423,"1,2",2020-01-02,\n'
+        "47,9,7,9490,+41,3,,2.5\n"
+    )
     points = read(tmp_path, text)
     assert points["beds"].tolist() == [12, 7]
     assert points["zip"].tolist() == ["0123", "9490"]

@@ -32,7 +32,8 @@ _COST_WORDS = columns.keys(
     "cost time traveltime duration distance dist length minutes min mins seconds hours km "
     "kilometers kilometres meters metres miles"
 )
-_WORD = re.compile(r"[^\W\d]|[0-9a-f]{12}")
+# Starts with a letter, or is a hexadecimal id such as H3's.
+_WORD = re.compile(r"[^\W\d]|(?=\d*[a-f])[0-9a-f]{12}")
 _CODE = re.compile(r"0\d|(?!NA$)[^\W\d]")
 _SAMPLE = 100
 _LONG_COLUMNS = 20
@@ -88,7 +89,7 @@ def _seems_long(table: Table, source: Source) -> bool:
 
 
 def _key(table: Table) -> str:
-    """Choose the leading column of ids: the first, unless it is plain numbers and another is not."""
+    """Choose the column of ids: the first, unless it is plain numbers and another is not."""
     cells = table.cells.head(_SAMPLE)
     first, second = map(str, cells.columns[:2])
     if first == CORNER or _named_as_ids(first) or any(map(_CODE.match, as_text(cells[first]))):
