@@ -64,31 +64,34 @@ def ink_on(colour: str) -> str:
 def site_colours(
     ids: Sequence[str], regions: Any, earlier: Mapping[str, str] | None = None
 ) -> list[str]:
-    """Colour each site clearly unlike its neighbours, repeating a colour as seldom as possible.
+    """Colour each site clearly unlike its neighbours, repeating a colour seldom and far away.
 
     A site keeps its `earlier` colour where its neighbours allow.
     """
-    neighbours = _neighbours(regions)
+    neighbours, closeness = _neighbours(regions), _closeness(regions)
     wanted = np.array([(earlier or {}).get(site, "") for site in ids], dtype=object)
     random = np.random.default_rng(0)
     ranks = [-neighbours.sum(axis=1), *random.random((_TRIED_SITES // max(len(ids), 10), len(ids)))]
-    tries = [_greedy(np.lexsort((rank, wanted == "")), neighbours, wanted) for rank in ranks]
+    orders = [np.lexsort((rank, wanted == "")) for rank in ranks]
+    tries = [_greedy(order, neighbours, closeness, wanted) for order in orders]
 
-    def faults(chosen: Ints) -> tuple[float, int, float]:
-        """Rank by unclear neighbours, then by repeated colours, then by weak contrasts."""
+    def faults(chosen: Ints) -> tuple[float, float, float]:
+        """Rank by unclear neighbours, then by near repeats, then by weak contrasts."""
         apart = _differences()[np.ix_(chosen, chosen)][neighbours]
         unclear = (_CLEARLY_DIFFERENT - apart).clip(0).sum()
-        return unclear, -len(set(chosen)), np.exp(-10 * apart).sum()
+        repeats = closeness[chosen[:, None] == chosen].sum()
+        return unclear, repeats, np.exp(-10 * apart).sum()
 
     return [SITE_COLOURS[colour] for colour in min(tries, key=faults)]
 
 
-def _greedy(order: Ints, neighbours: Mask, wanted: Any) -> Ints:
+def _greedy(order: Ints, neighbours: Mask, closeness: Floats, wanted: Any) -> Ints:
     chosen = np.full(len(order), -1)
     for site in order:
-        beside = chosen[neighbours[site] & (chosen >= 0)]
+        done = chosen >= 0
+        beside = chosen[neighbours[site] & done]
         clarity = _differences()[:, beside].min(axis=1, initial=_CLEARLY_DIFFERENT)
-        uses = np.bincount(chosen[chosen >= 0], minlength=len(SITE_COLOURS))
+        uses = np.bincount(chosen[done], closeness[site, done], minlength=len(SITE_COLOURS))
         changed = np.array(SITE_COLOURS) != wanted[site]
         chosen[site] = np.lexsort((uses, changed, -clarity))[0]
     return chosen
@@ -103,6 +106,15 @@ def _neighbours(areas: Any) -> Mask:
         near[*shapely.STRtree(rough).query(rough, predicate="dwithin", distance=gap)] = True
     np.fill_diagonal(near, False)
     return near
+
+
+def _closeness(areas: Any) -> Floats:
+    """Weigh each two regions by how easily one colour for both would join them in the eye."""
+    centres = shapely.centroid(areas)
+    distances = np.nan_to_num(shapely.distance(centres[:, None], centres), nan=1)
+    closeness: Floats = 1 / (distances + 1e-5) ** 2
+    np.fill_diagonal(closeness, 0)
+    return closeness
 
 
 @cache

@@ -35,3 +35,10 @@ def test_a_site_keeps_its_earlier_colour_unless_a_neighbour_has_it():
     a, b, c = site_colours(list("abc"), regions, earlier)
     assert (a, c) == ("#999933", "#44aa99")
     assert b != a
+
+
+def test_a_colour_repeats_far_away():
+    islands = shapely.box(np.arange(12), 0, np.arange(12) + 0.2, 0.2)
+    colours = site_colours(list(map(str, range(12))), islands)
+    gaps = [j - i for i, j in combinations(range(12), 2) if colours[i] == colours[j]]
+    assert min(gaps) >= 5
