@@ -9,7 +9,7 @@ from siting.api.results import Plan
 from siting.roads.network import Network
 
 # Each of the three limits changes the answer.
-QUESTION: dict[str, Any] = {"k": 5, "min_load": 6000, "max_load": 8000, "outliers": "2%"}
+QUESTION: dict[str, Any] = {"k": 5, "min_load": 6500, "max_load": 8500, "outliers": "2%"}
 
 _RESIDENTS = 38_000
 _HOMES = ("yes", "apartments", "residential", "house", "terrace")

@@ -55,8 +55,9 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
     _log.info("Outlining service regions")
     client_snaps, site_snaps = study.snap_distances
     client_ids, site_ids = study.clients["id"], study.sites["id"]
-    # An evaluation solves a problem without load bounds, but its tables show them.
-    bounds = tables.load_bounds(question.problem(study))
+    # An evaluation solves a problem without load bounds, but shows the rules as they were asked.
+    asked = question.problem(study)
+    bounds = tables.load_bounds(asked)
     sites, renamed_sites = tables.with_figures(
         study.sites.drop(columns=["demand"] * bool((study.sites["demand"] == 1).all())),
         tables.site_figures(problem, solution) | bounds | {"snap_distance": site_snaps},
@@ -72,7 +73,7 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
     ]
     flows = tables.flow_table(problem, solution, client_ids, site_ids)
     summary = _summary(study, solution) | {
-        "settings": question.settings(study, problem),
+        "settings": question.settings(study, asked),
         "broken": [],
         "warnings": list(warnings_for(sites, clients, solution)),
         "notes": [*study.notes, *notes],

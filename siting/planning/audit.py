@@ -46,7 +46,8 @@ def _sites_in_play(plan: Plan) -> pd.DataFrame:
         if not (table["id"].is_unique and ids.isin(table["id"]).all()):
             raise VerificationError("The plan fails its check: an id is repeated or unknown.")
     wanted = (sites["units"] != 0) | (sites["load"] != 0) | sites["id"].isin(referred)
-    return sites[wanted | (sites.index == 0)].reset_index(drop=True)
+    wanted |= sites["required"] | (sites.index == 0)
+    return sites[wanted].reset_index(drop=True)
 
 
 def _problem(plan: Plan, sites: pd.DataFrame) -> Problem:
@@ -58,13 +59,14 @@ def _problem(plan: Plan, sites: pd.DataFrame) -> Problem:
     cost[pairs] = flows["cost"]
     rules: dict[str, Any] = {name: settings[name] for name in _RULES}
     if plan.summary["question"] == "evaluate":
+        rules |= {"k": len(plan.sites), "required": range(len(sites))}
         rules["outliers"] = plan.summary["unserved"]
     else:
+        rules["required"] = np.flatnonzero(sites["id"].isin(settings["required"]))
         for name, unbounded in (("min_load", 0), ("max_load", np.inf)):
             per_site = isinstance(settings[name], str)
             rules[name] = sites[name].fillna(unbounded) if per_site else settings[name]
-    required = np.flatnonzero(sites["id"].isin(settings["required"]))
-    return Problem(cost, clients["demand"], required=required, **rules)
+    return Problem(cost, clients["demand"], **rules)
 
 
 def _misstated(
@@ -73,6 +75,8 @@ def _misstated(
     site_figures = tables.site_figures(problem, solution)
     if plan.summary["question"] == "evaluate":
         del site_figures["min_load"], site_figures["max_load"]
+        if (plan.clients["cost"] > plan.clients["nearest_cost"]).any():
+            yield "a client does not go to its nearest site"
     for noun, table, figures in (
         ("site", sites, site_figures),
         ("client", plan.clients, tables.client_figures(problem, solution, sites["id"])),

@@ -79,3 +79,9 @@ def test_true_plans_pass(tmp_path, rules):
     plan = siting.locate(**street(), **rules)
     plan.save(tmp_path)
     assert siting.check(tmp_path).summary == plan.summary
+
+
+def test_an_evaluation_must_send_each_client_to_the_nearest(tmp_path):
+    plan = siting.evaluate(**street())
+    plan.clients.loc[0, ["nearest_site", "nearest_cost"]] = ["s1", 0.5]
+    assert "does not go to its nearest" in refused(plan, tmp_path)
