@@ -15,6 +15,8 @@ from siting.roads.nearest import SegmentTree
 _NETWORK = 50_000
 # A shorter one is if no network is this near, so that it is not merely mapped without its link.
 _GAP = 2_000
+# One that is very short, or known to share its land with a network, must be too far to walk.
+_FRAGMENT, _FRAGMENT_GAP = 1_000, 5_000
 
 
 def island_of(islands: Any, lonlat: Floats) -> Ints:
@@ -30,7 +32,8 @@ def start_parts(chains: Chains, islands: Any) -> Ints:
     """Number the strongly connected parts that count as networks, on segments with frontage.
 
     A part counts if it is long, or at least half the longest, or the longest on its island, or
-    far from all of those. Other segments get -1. In a part, every spot can reach every other.
+    far from every longer one that counts. Other segments get -1. In a part, every spot can reach
+    every other.
     """
     segments = chains.segments
     part = _parts(chains)[chains.edge_of]
@@ -42,10 +45,18 @@ def start_parts(chains: Chains, islands: Any) -> Ints:
     lengths = np.bincount(part, segments.metres[rows]).astype(float)
     spots = segments.vertices[segments.ends[rows, 0]]
     counts = lengths >= min(_NETWORK, lengths.max() / 2)
-    counts[_longest_by_island(part, lengths, island_of(islands, spots))] = True
-    if (rest := ~counts[part]).any():
-        gaps = SegmentTree.of(segments, rows[~rest]).nearest(spots[rest])[2]
-        counts |= ~np.isin(np.arange(len(counts)), part[rest][gaps <= _GAP])
+    island = island_of(islands, spots)
+    counts[_longest_by_island(part, lengths, island)] = True
+    margins = np.where(lengths < _FRAGMENT, _FRAGMENT_GAP, _GAP)
+    margins[part[island >= 0]] = _FRAGMENT_GAP
+    new, far = counts.copy(), ~counts
+    while far.any():  # The longest first, since a remote village has fragments of its own.
+        asked = far[part]
+        gaps = SegmentTree.of(segments, rows[new[part]]).nearest(spots[asked])[2]
+        far[part[asked][gaps <= margins[part[asked]]]] = False
+        new = far & (lengths >= lengths[far].max(initial=0) / 2)
+        counts |= new
+        far &= ~new
     marked[rows] = np.where(counts[part], part, -1)
     return marked
 

@@ -49,10 +49,26 @@ def test_stubs_and_fragments_are_passed_over(tmp_path, stub):
     assert steps(roads, (11, 3), (0, 0)) == steps(roads, (0, 0), (11, 3)) == pytest.approx(14)
 
 
-def test_a_small_far_network_is_kept(tmp_path):
-    roads = network(tmp_path, [MAIN, (STREET, [(0, 30), (3, 30)])])
-    assert steps(roads, (0, 31), (2, 30)) == pytest.approx(3)
-    assert steps(roads, (0, 31), (0, 0)) == np.inf
+def test_a_far_village_is_a_network_but_its_fragments_are_not(tmp_path):
+    village, fragment = (STREET, [(0, 50), (12, 50)]), (STREET, [(0, 52), (1, 52)])
+    roads = network(tmp_path, [MAIN, village, fragment])
+    assert steps(roads, (0, 52), (9, 50)) == pytest.approx(11)
+    assert steps(roads, (0, 52), (0, 0)) == np.inf
+
+
+@pytest.mark.parametrize(
+    ("length", "north", "trip"), [(3, 30, 30), (12, 15, 15), (12, 30, np.inf), (3, 50, np.inf)]
+)
+def test_a_short_road_is_a_network_only_when_very_far(tmp_path, length, north, trip):
+    roads = network(tmp_path, [MAIN, (STREET, [(0, north), (length, north)])])
+    assert steps(roads, (0, north), (0, 0)) == pytest.approx(trip)
+
+
+def test_on_one_island_an_unlinked_road_is_a_fragment(tmp_path):
+    roads = network(
+        tmp_path, [MAIN, (STREET, [(0, 30), (12, 30)]), (COAST, square(-5, -5, 50, 50))]
+    )
+    assert steps(roads, (0, 30), (0, 0)) == pytest.approx(30)
 
 
 def test_nobody_is_snapped_across_the_sea(tmp_path):
