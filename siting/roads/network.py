@@ -1,5 +1,6 @@
 """A road network and the travel costs on it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral, Real
@@ -213,16 +214,18 @@ class Network:
         if not (max_cost is None or (isinstance(max_cost, Real) and float(max_cost) >= 0)):
             raise InputError(f"max_cost must be a number of at least 0, not {quoted(max_cost)}.")
         check_fits(len(clients), len(sites))
-        rows = self._stops(self._snap(clients, "client"), cost)
-        columns = self._stops(self._snap(sites, "site"), cost)
+        with ThreadPoolExecutor(1) as pool:  # One core contracts while another snaps.
+            hierarchy = pool.submit(self._hierarchy, cost)
+            rows = self._stops(self._snap(clients, "client"), cost)
+            columns = self._stops(self._snap(sites, "site"), cost)
         out = np.empty((len(clients), len(sites)), dtype=np.float32)
         # Rounded as the costs are, so that one which equals the limit is kept.
         limit = np.inf if max_cost is None else max(float(max_cost), float(np.float32(max_cost)))
         ways = _DIRECTIONS[direction]
         if len(sites) <= len(clients):
-            fill(out, self._hierarchy(cost), columns, rows, ways, limit)
+            fill(out, hierarchy.result(), columns, rows, ways, limit)
         else:
-            fill(out.T, self._hierarchy(cost), rows, columns, [1 - way for way in ways], limit)
+            fill(out.T, hierarchy.result(), rows, columns, [1 - way for way in ways], limit)
         return out
 
     def snap_distances(self, points: gpd.GeoDataFrame) -> Floats:
