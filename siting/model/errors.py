@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from string import Template
+from typing import Any
 
 _NAMES_SHOWN = 5
 
@@ -35,6 +36,14 @@ class Infeasible(SitingError):
         self.remedies = tuple(remedies)
         super().__init__(self._text(str, str))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # By default the finished message would be taken for a reason, and filled in again.
+        return (
+            Infeasible,
+            (self.reason, self.clients, self.sites, self.remedies),
+            {"args": self.args},
+        )
+
     def name(self, client_ids: Sequence[str], site_ids: Sequence[str]) -> None:
         """Reword the message with the user's ids in place of indices."""
         self.args = (self._text(client_ids.__getitem__, site_ids.__getitem__),)
@@ -47,7 +56,7 @@ class Infeasible(SitingError):
 
 
 class NoPlanFound(SitingError):
-    """Time ran out before a plan was found or shown to be impossible."""
+    """No plan was found, nor shown to be impossible: usually, time ran out."""
 
 
 class SolverError(SitingError):

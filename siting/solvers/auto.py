@@ -30,9 +30,9 @@ def automatic(
     goal, median = _GOALS[objective](server.instance), objective == "median"
     polish = 0.01 + min(1.0, server.instance.cost.size * 3e-7)
     lower = 0 if median else goal.from_user(lower_bound)
-    with clock.at_most(max(0.95 * clock.remaining, clock.remaining - 2 * polish)):
-        with clock.silenced() if median else nullcontext():
-            result = run(goal, clock, seed, starts, lower, any_plan=median)
+    searching = max(0.95 * clock.remaining, clock.remaining - 2 * polish)
+    with clock.at_most(searching), clock.silenced() if median else nullcontext():
+        result = run(goal, clock, seed, starts, lower, any_plan=median)
     if result.best is None:
         raise Infeasible("No plan keeps all the constraints.") if result.closed else OutOfTime
 

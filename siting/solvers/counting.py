@@ -24,7 +24,7 @@ def _counts(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     candidates, most = len(instance.least), problem.k or problem.max_sites
     if most and len(problem.required) > most:
         yield Infeasible(
-            f"{counted(len(problem.required), 'site')} must open, but the plan may have only {most}",
+            f"{counted(len(problem.required), 'site')} must open, but only {most:,} may",
             sites=problem.required,
         )
     if problem.k and problem.k > candidates and not problem.soft_capacity:
@@ -88,9 +88,9 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     starved = np.flatnonzero(~fillable & (instance.least > 0))
     if len(starved):
         yield Infeasible(
-            f"The required $sites cannot be given a load within bounds: the first is reached{within}"
-            f" by a demand of {amount(reached[starved[0]] / instance.scale)}, "
-            f"for a minimum load of {amount(problem.min_load[starved[0]])}",
+            f"The required $sites cannot be given a load within bounds (a demand of "
+            f"{amount(reached[starved[0]] / instance.scale)} reaches the first{within}, "
+            f"for a minimum load of {amount(problem.min_load[starved[0]])})",
             sites=starved.tolist(),
         )
     if problem.k and not problem.soft_capacity and fillable.sum() < problem.k:

@@ -54,7 +54,7 @@ class Instance:
     @classmethod
     def of(cls, problem: Problem, objective: Objective = "center") -> "Instance":
         """Restate a problem without losing any of its plans. Coverage may leave out anyone."""
-        scale, weight, slack = _weights(problem)
+        scale, weight, slack = _weights(problem, objective)
         total = int(weight.sum())
         low = _integers(problem.min_load, scale, -1, slack, total + 1)
         high = _integers(problem.max_load, scale, +1, slack, total)
@@ -113,12 +113,14 @@ class Instance:
         return bool(counts_hold and (units >= self.least).all() and (units <= self.most).all())
 
 
-def _weights(problem: Problem) -> tuple[float, Ints, int]:
+def _weights(problem: Problem, objective: Objective) -> tuple[float, Ints, int]:
     """Return the scale, the weights, and how far rounding may have moved any sum of them."""
     # Whole clients in one unit fill only multiples of their common divisor: bounds can be rounded.
     on_grid = not (problem.split or problem.soft_capacity)
-    bounds = np.concatenate([problem.min_load, problem.max_load, [problem.outliers]])
-    bounds = bounds[: 0 if on_grid else None]
+    bounds = np.zeros(0) if on_grid else np.append(problem.min_load, problem.max_load)
+    # The most that can be served lies on the same grid. Only the median leaves out more.
+    if problem.split and objective == "median":
+        bounds = np.append(bounds, problem.outliers)
     values = np.concatenate([problem.demand, bounds[bounds <= problem.total_demand]])
     for digits in range(10):
         if problem.total_demand * 10**digits > 2**46:

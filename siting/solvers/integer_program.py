@@ -23,6 +23,7 @@ _PROVING = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_find_analytic_centre": False,
     "mip_allow_restart": False,
+    "mip_pscost_minreliable": 2,
 }
 _ROOT_ROUNDS = 10  # Less effort than this many rounds of cuts would be spent for nothing.
 
@@ -91,7 +92,7 @@ class IntegerProgram:
             return Answer(None, False, work)
         limit = self._limit + 1e-2 + 1e-6 * abs(self._limit)
         size = self._fix_by_reduced_cost(limit)
-        per_round, per_node = 2e-3 + size * 4e-6, 1e-3 + size * 3e-7
+        per_round, per_node = 3e-3 + size * 4e-6, 3e-3 + size * 6e-7
         if effort < _ROOT_ROUNDS * per_round:
             return Answer(None, False, work)
         rounds = nodes = 0
@@ -111,7 +112,9 @@ class IntegerProgram:
         info = highs.getInfo()
         work += rounds * per_round + max(nodes, info.mip_node_count) * per_node
         found = possible and info.primal_solution_status == highspy.kSolutionStatusFeasible
-        return Answer(np.array(highs.getSolution().col_value) if found else None, not possible, work)
+        return Answer(
+            np.array(highs.getSolution().col_value) if found else None, not possible, work
+        )
 
     def _run(self, clock: Clock, **options: object) -> bool:
         """Return False if HiGHS proves that there is no solution."""
@@ -127,7 +130,7 @@ class IntegerProgram:
         return float(steps * (2e-5 + self._highs.getNumNz() * 1.5e-9))
 
     def _fix_by_reduced_cost(self, limit: float) -> int:
-        """Close the integer columns whose first unit would cost too much; count the entries left."""
+        """Fix the integer columns whose next unit would cost too much; count what is left."""
         highs = self._highs
         room = limit - highs.getInfo().objective_function_value
         program = highs.getLp()

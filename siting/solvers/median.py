@@ -1,4 +1,4 @@
-"""Least total travel: swap search for the plan, a Lagrangian bound, and a model to close the gap."""
+"""Least total travel: swap search for the plan, a Lagrangian bound, and a model to finish."""
 
 from contextlib import suppress
 from dataclasses import replace

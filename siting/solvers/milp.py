@@ -30,7 +30,7 @@ def textbook(
     if result.status == "infeasible":
         raise Infeasible("No plan keeps all the constraints.")
     units = np.array([round(variable.value() or 0) for variable in model.units])
-    assignment = model.assignment() if instance.needs_packing else None
+    assignment = None if instance.split else model.assignment()
     if not (
         feasible(instance, units, instance.radius)
         if assignment is None

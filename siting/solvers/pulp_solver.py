@@ -44,7 +44,13 @@ class _Interruptible(pulp.HiGHS):  # type: ignore[misc]
     """HiGHS at zero gap, on a clock that also runs while PuLP hands the model over."""
 
     def __init__(self, clock: Clock, seed: int, presolve: bool) -> None:
-        super().__init__(msg=False, gapRel=0, gapAbs=0, random_seed=seed % 2**31, presolve="choose" if presolve else "off")
+        super().__init__(
+            msg=False,
+            gapRel=0,
+            gapAbs=0,
+            random_seed=seed % 2**31,
+            presolve="choose" if presolve else "off",
+        )
         self._clock = clock
 
     def callSolver(self, lp: pulp.LpProblem, **options: Any) -> Any:

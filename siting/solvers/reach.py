@@ -43,7 +43,7 @@ class Reach:
 
     def totals(self, clients: Ints) -> Ints:
         """Return the weight of each packed set of clients."""
-        everywhere = np.full((len(self.bits), 1), -1)
+        everywhere = pack(self._weight > 0)[:, None]
         return _weights(everywhere, clients, self._weight, self._unit)[:, 0]
 
     def pooled(self, clients: Ints, pool: Ints, pools: int) -> Ints:

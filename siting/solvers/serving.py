@@ -28,7 +28,7 @@ class Service:
 
 @dataclass(frozen=True, eq=False)
 class Server:
-    """Assigns within the instance's radius. With `spend_budget`, outliers are used to save travel."""
+    """Assigns within the instance's radius. With `spend_budget`, outliers save travel."""
 
     instance: Instance
     demand: Floats

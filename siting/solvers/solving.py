@@ -21,6 +21,7 @@ from siting.solvers.instance import Instance
 from siting.solvers.outcome import MEETS, Outcome
 from siting.solvers.remedies import explain
 from siting.solvers.serving import Server, Service
+from siting.solvers.ties import settle_ties
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,8 @@ def solve_with_hints(
                 outcome = _other_method(problem, instance, options, clock)
                 service = _serve(server, outcome, options.objective)
                 bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
-                if options.objective == "coverage" and bound >= service.unserved / instance.scale:
+                lost = service.unserved / instance.scale
+                if options.objective == "coverage" and bound >= lost * MEETS:
                     bound = np.inf
         except Infeasible:
             raise explain(problem, options.objective, None, clock) from None
@@ -133,7 +135,10 @@ def solve_with_hints(
                 "none: raise the time limit, or loosen the loads."
             ) from None
         units = _without_idle_units(instance, service)
-        solution = describe(problem, units, service.flows, options.objective, options.method)
+        flows = service.flows
+        if instance.has_loads:
+            flows = settle_ties(problem.cost, problem.demand, flows)
+        solution = describe(problem, units, flows, options.objective, options.method)
         if options.objective == "median" and bound >= solution.value * MEETS:
             bound = np.inf
         bound = min(bound, solution.value)

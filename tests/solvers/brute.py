@@ -159,3 +159,33 @@ class _Case:
         limits = [(0, None if route else 0) for route in routes]
         cost = np.where(routes, self.cost.ravel(), 0)
         return linprog(cost, rows, np.array(bounds, dtype=float), bounds=limits).fun
+
+
+def check_against_enumeration(arguments, objective, method="auto"):
+    """The bound never passes the optimum, and the plan meets it wherever tolerances allow."""
+    if objective == "coverage" and arguments["max_cost"] is None:
+        arguments = arguments | {"max_cost": 5.0}
+    best = optimum(arguments, objective)
+    on_tolerances = max(arguments["demand"]) > 10**6 and (method == "milp" or objective == "median")
+    try:
+        solution = siting.solve(problem_of(arguments), method, objective)
+    except siting.Infeasible:
+        assert best is None
+        return
+    except siting.SolverError:
+        assert on_tolerances
+        return
+    assert best is not None
+    slack = 1e-7 * best + 1e-9
+    assert solution.lower_bound <= best + slack
+    assert solution.value >= best - slack
+    assert on_tolerances or solution.status == "optimal"
+
+
+def town(seed, clients, sites, weighted=False):
+    """Return whole-number costs and demand for clients in clusters, with sites among them."""
+    rng = np.random.default_rng(seed)
+    homes = rng.random((6, 2))[rng.integers(0, 6, clients)] + rng.normal(0, 0.1, (clients, 2))
+    places = homes[rng.choice(clients, sites, replace=False)]
+    cost = np.round(300 * np.linalg.norm(homes[:, None] - places, axis=2))
+    return cost, rng.integers(1, 20, clients) if weighted else np.ones(clients, int)

@@ -33,7 +33,7 @@ class Variant:
     @classmethod
     def of(cls, problem: Problem) -> "Variant":
         """Find the problem's cell, or raise `InputError` if the paper has none for it."""
-        instance = _in_whole_clients(problem)
+        instance = Instance.of(problem)
         _check_model(problem, instance)
         usable = instance.high >= instance.low
         counted = problem.k is not None or problem.max_sites is not None
@@ -57,15 +57,6 @@ class Variant:
         within = self.pairs(radius)
         most = np.minimum(demand_in_reach(within, self.instance.weight), self.instance.high)
         return within & (most >= max(self.min_load, 1))
-
-
-def _in_whole_clients(problem: Problem) -> Instance:
-    """The paper's p is a number of clients: a fraction of an outlier lets nobody go unserved."""
-    instance = Instance.of(problem)
-    if instance.split or np.ptp(problem.demand[problem.demand > 0]):
-        return instance
-    clients = instance.budget // int(instance.weight.max())
-    return Instance.of(problem.replace(outliers=clients * float(problem.demand.max())))
 
 
 def _clients_are_sites(instance: Instance) -> bool:

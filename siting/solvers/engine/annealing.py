@@ -116,7 +116,9 @@ def _anneal(
             mover, target, tightest = members[closing, size[closing] - 1], outliers, np.inf
             for site in sites[start[mover] : start[mover + 1]]:
                 if units[site]:
-                    rise = _breach(low, high, units, site, load[site] + weight[mover]) - breach[site]
+                    rise = (
+                        _breach(low, high, units, site, load[site] + weight[mover]) - breach[site]
+                    )
                     if rise * urgency[site] - 0.01 * (site == there) < tightest:
                         target, tightest = site, rise * urgency[site] - 0.01 * (site == there)
             movers[moved], origins[moved], moved = mover, closing, moved + 1

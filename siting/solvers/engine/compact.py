@@ -23,8 +23,12 @@ class Compact:
         self._client, self._site = np.nonzero(np.column_stack([within, may_lose]))
         self._misses: list[Ints] = []
         pairs = np.arange(len(self._client))
-        self._by_client = coo_array((np.ones(len(pairs)), (self._client, pairs)), (len(weight), len(pairs)))
-        self._by_site = coo_array((np.ones(len(pairs)), (self._site, pairs)), (sites + 1, len(pairs))).tocsr()
+        self._by_client = coo_array(
+            (np.ones(len(pairs)), (self._client, pairs)), (len(weight), len(pairs))
+        )
+        self._by_site = coo_array(
+            (np.ones(len(pairs)), (self._site, pairs)), (sites + 1, len(pairs))
+        ).tocsr()
 
     def program(self) -> IntegerProgram:
         """Build the program; its columns are the units, then the pairs."""
@@ -34,7 +38,11 @@ class Compact:
         fewest = instance.fewest_units if instance.low.any() else 0
         program.add_rows([(units, np.ones((1, len(units))))], fewest, instance.most_units)
         program.add_rows([(pairs, self._by_client)], instance.weight > 0, instance.weight > 0)
-        program.add_rows([(pairs, eye_array(len(pairs))), (units, -self._by_site[:-1].T)], -np.inf, self._site == len(units))
+        program.add_rows(
+            [(pairs, eye_array(len(pairs))), (units, -self._by_site[:-1].T)],
+            -np.inf,
+            self._site == len(units),
+        )
 
         step = float(step_for(np.array([instance.total]))[0])
         margin = float(step > 1)

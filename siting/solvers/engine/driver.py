@@ -74,18 +74,17 @@ class _Lead(Ladder):
         for start in starts:
             self._record(self.searcher.search(self.goal.at(self.goal.top), start, 1e-3))
         size = self.goal.instance.cost.size
-        effort = 0.004 + min(size * 4e-9, 0.5)
+        effort = 0.01 + min(size * 6e-9, 0.6)
         if any_plan:
             self.on_change = self._stop_at_a_plan
         while not self.closed:
-            self.descend(effort / 4)
-            if self.value < self._scouted:
-                self._send_scout()
             before = self.value
+            self.descend(effort / 6)
+            if self.value < self._scouted:
+                self._send_scout(self.searcher.work)
             if not self.closed:
-                self.ascend(max(4 * effort, 1.0))
-            if self.value == before:
-                effort *= 3
+                self.ascend(effort)
+            effort *= 4 if self.value == before else 1.5
 
     def recall_scout(self) -> None:
         find = self._scout.stop() if self._scout else None
@@ -97,9 +96,9 @@ class _Lead(Ladder):
         if self.best:
             raise OutOfTime
 
-    def _send_scout(self) -> None:
+    def _send_scout(self, work: float) -> None:
         """Start the scout, or start it again from a plan that is better than its own."""
-        if self.searcher.work < _SCOUT_AFTER or self.closed or not self.best:
+        if work < _SCOUT_AFTER or self.closed or not self.best:
             return
         if self._scout:
             self._scout.stop()
@@ -111,12 +110,12 @@ class _Lead(Ladder):
             ladder.offer(value, best)
             return ladder
 
-        self._scout, self._scouted = Scout(make_ladder, self.searcher.work), value
+        self._scout, self._scouted = Scout(make_ladder, work), value
 
     def _hear_scout(self, work: float) -> bool:
         """Take the scout's plans; an attempt is moot once one of them meets its level."""
         if self._scout is None:
-            self._send_scout()
+            self._send_scout(work)
         elif find := self._scout.best_by(work):
             self._scouted = find[0]
             self.offer(*find)

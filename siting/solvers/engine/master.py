@@ -40,7 +40,9 @@ def master_program(relaxation: Relaxation) -> IntegerProgram:
     return program
 
 
-def _add_outliers(program: IntegerProgram, units: Ints, relaxation: Relaxation, spared: float) -> None:
+def _add_outliers(
+    program: IntegerProgram, units: Ints, relaxation: Relaxation, spared: float
+) -> None:
     """Give each zone its own outliers, so that the rows share one budget and not one each."""
     instance, zones = relaxation.instance, relaxation.zones
     assert zones

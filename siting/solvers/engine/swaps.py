@@ -37,9 +37,7 @@ def _penalty(short: np.float32) -> np.float32:
 
 
 @fast_kernel
-def _score_rows(
-    rows: Floats, urgency: Floats, short: Floats, places: Ints, score: Floats
-) -> int:
+def _score_rows(rows: Floats, urgency: Floats, short: Floats, places: Ints, score: Floats) -> int:
     """Add to `score[p, u]` the penalty after place p moves to site u; the last p is for all."""
     sites, passes = score.shape[1], 0
     for index in range(len(rows)):

@@ -14,7 +14,7 @@ from siting.solvers.instance import Instance
 from siting.solvers.packing import Packing
 
 _SMALL = 1_000_000  # Entries of a matrix for which annealing moves sites too.
-_COMPACT_PAIRS = 20_000
+_COMPACT_PAIRS = 9000
 _STEP = 3e-8
 
 
@@ -29,13 +29,12 @@ class WholeSearcher(LoadSearcher):
             return Verdict.REFUTED
         instance = replace(instance, most=self._most)
         within = np.count_nonzero(instance.cost <= np.float64(instance.radius))
-        if within > _COMPACT_PAIRS:
+        end, fits = self.work + effort, self._flow_fits()
+        # Whole clients can refute a small problem sooner than the flow can.
+        if within > (_COMPACT_PAIRS if fits else _COMPACT_PAIRS / 3) or effort < within * 3e-5:
             return super().decide(self.instance, effort)
-        end = self.work + effort
-        if not self._flow_fits():
-            result = super().decide(self.instance, effort / 2)
-            if result is not Verdict.UNDECIDED or not effort:
-                return result
+        if not fits and (result := super().decide(self.instance, effort / 2)) != Verdict.UNDECIDED:
+            return result
         return self._compact(instance, end - self.work)
 
     def _flow_fits(self) -> bool:
