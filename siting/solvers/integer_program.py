@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 
 from siting.model.arrays import Floats, Ints
 from siting.model.errors import SolverError
+from siting.solvers.branching import Abandoned, Branching
 from siting.solvers.clock import Clock
 
 _STATUS = highspy.HighsModelStatus
@@ -38,10 +39,15 @@ class Answer:
 
 
 class IntegerProgram:
-    """Columns and rows, added in blocks. The rows must keep the cost at `limit` or below."""
+    """Columns and rows, added in blocks. The rows must keep the cost at `limit` or below.
 
-    def __init__(self, limit: float) -> None:
-        self._limit = limit
+    `over_sites` says that the integer columns are sites, and that the cost guides a search.
+    """
+
+    def __init__(self, limit: float, over_sites: bool = False) -> None:
+        self._limit = limit + 1e-2 + 1e-6 * abs(limit)
+        self._over_sites = over_sites
+        self._integer = np.zeros(0, dtype=np.int32)
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._void = False
@@ -55,8 +61,8 @@ class IntegerProgram:
         self._void |= bool((low > high).any())
         none = np.zeros(0, dtype=np.int32)
         self._check(self._highs.addCols(len(high), cost, low, high, 0, none, none, np.zeros(0)))
-        if integer and len(columns):
-            self._highs.changeColsIntegrality(len(high), columns, np.ones(len(high), np.uint8))
+        if integer:
+            self._integer = np.append(self._integer, columns)
         return columns
 
     def add_rows(
@@ -73,44 +79,70 @@ class IntegerProgram:
         arrays = (matrix.indptr, matrix.indices, matrix.data)
         self._check(self._highs.addRows(count, low, high, matrix.nnz, *arrays))
 
+    def relax(self, clock: Clock) -> Answer:
+        """Solve the linear relaxation. Work is counted from the solver's steps, so it repeats."""
+        if self._void:
+            return Answer(None, True, 0.0)
+        possible = self._run(clock, presolve="off")
+        solved = self._highs.getModelStatus() == _STATUS.kOptimal
+        values = np.array(self._highs.getSolution().col_value) if solved else None
+        return Answer(values, not possible, 2e-3 + self._simplex_work())
+
     def solve(
         self, effort: float, clock: Clock, wanted: Callable[[float], bool], seed: int
     ) -> Answer:
-        """Find any solution, or prove that none exists.
+        """After `relax`, find any solution or prove that none exists.
 
-        The linear relaxation is always solved. Branching goes on while `effort` lasts and
-        `wanted(work so far)` holds. Work is counted from the solver's steps, so that it repeats.
+        Goes on while `effort` lasts and `wanted(work so far)` holds.
         """
-        if self._void:
-            return Answer(None, True, 0.0)
-        highs = self._highs
-        work = 2e-3 + highs.getNumNz() * 3e-7
-        if not self._run(clock, solve_relaxation=True, presolve="off"):
-            return Answer(None, True, work + self._simplex_work())
-        work += self._simplex_work()
-        if highs.getModelStatus() != _STATUS.kOptimal:
+        size = self._fix_by_reduced_cost()
+        if self._over_sites:
+            return self._branch(effort, clock, wanted)
+        return self._branch_and_cut(size, effort, clock, wanted, seed)
+
+    def _branch(self, effort: float, clock: Clock, wanted: Callable[[float], bool]) -> Answer:
+        work = 1e-4 * len(self._integer)
+
+        def solved() -> None:
+            nonlocal work
+            work += 3e-4 + self._simplex_work()
+            if not (clock.remaining and work < effort and wanted(work)):
+                raise Abandoned
+
+        if effort < 4 * work:
+            return Answer(None, False, 0.0)
+        # HiGHS holds its limit against the time of all its runs together.
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + clock.remaining)
+        try:
+            values = Branching(self._highs, self._integer, self._limit, solved).search()
+        except Abandoned:
             return Answer(None, False, work)
-        limit = self._limit + 1e-2 + 1e-6 * abs(self._limit)
-        size = self._fix_by_reduced_cost(limit)
+        return Answer(values, values is None, work)
+
+    def _branch_and_cut(
+        self, size: int, effort: float, clock: Clock, wanted: Callable[[float], bool], seed: int
+    ) -> Answer:
+        highs, integer = self._highs, self._integer
         per_round, per_node = 3e-3 + size * 4e-6, 3e-3 + size * 6e-7
         if effort < _ROOT_ROUNDS * per_round:
-            return Answer(None, False, work)
+            return Answer(None, False, 0.0)
         rounds = nodes = 0
 
         def watch(event: Any) -> None:
             nonlocal rounds, nodes
             rounds, nodes = rounds + 1, max(nodes, event.data_out.mip_node_count)
             spent = rounds * per_round + nodes * per_node
-            event.interrupt(not (clock.remaining and spent < effort and wanted(work + spent)))
+            event.interrupt(not (clock.remaining and spent < effort and wanted(spent)))
 
         highs.clearSolver()
+        highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), np.uint8))
         highs.cbMipInterrupt.subscribe(watch)
-        limits = {"objective_bound": limit, "mip_max_nodes": int(min(effort / per_node, 1e9)) + 1}
-        options = {"solve_relaxation": False, "presolve": "on", "random_seed": seed}
+        limits = {"objective_bound": self._limit, "mip_max_nodes": int(min(effort / per_node, 1e9)) + 1}
+        options = {"presolve": "on", "random_seed": seed}
         possible = self._run(clock, **_PROVING, **limits, **options)
         highs.cbMipInterrupt.unsubscribe(watch)
         info = highs.getInfo()
-        work += rounds * per_round + max(nodes, info.mip_node_count) * per_node
+        work = rounds * per_round + max(nodes, info.mip_node_count) * per_node
         found = possible and info.primal_solution_status == highspy.kSolutionStatusFeasible
         return Answer(
             np.array(highs.getSolution().col_value) if found else None, not possible, work
@@ -126,19 +158,17 @@ class IntegerProgram:
         return bool(self._highs.getModelStatus() != _STATUS.kInfeasible)
 
     def _simplex_work(self) -> float:
-        steps = max(0, self._highs.getInfo().simplex_iteration_count)
-        return float(steps * (2e-5 + self._highs.getNumNz() * 1.5e-9))
+        steps = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+        return float((steps + 3) * (3.5e-5 + self._highs.getNumNz() * 1.4e-9))
 
-    def _fix_by_reduced_cost(self, limit: float) -> int:
+    def _fix_by_reduced_cost(self) -> int:
         """Fix the integer columns whose next unit would cost too much; count what is left."""
-        highs = self._highs
-        room = limit - highs.getInfo().objective_function_value
-        program = highs.getLp()
-        integer = np.array(program.integrality_) == highspy.HighsVarType.kInteger
-        dear = integer & (np.array(highs.getSolution().col_dual) > room + 1e-4 * (1 + abs(limit)))
-        columns, low = np.flatnonzero(dear).astype(np.int32), np.array(program.col_lower_)[dear]
-        highs.changeColsBounds(len(columns), columns, low, low)
-        return int(np.diff(program.a_matrix_.start_)[~dear].sum())
+        highs, program = self._highs, self._highs.getLp()
+        room = self._limit - highs.getObjectiveValue() + 1e-4 * (1 + abs(self._limit))
+        dear = self._integer[np.array(highs.getSolution().col_dual)[self._integer] > room]
+        low = np.array(program.col_lower_)[dear]
+        highs.changeColsBounds(len(dear), dear, low, low)
+        return int(np.delete(np.diff(program.a_matrix_.start_), dear).sum())
 
     @staticmethod
     def _check(status: highspy.HighsStatus) -> None:

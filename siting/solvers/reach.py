@@ -50,6 +50,10 @@ class Reach:
         """For each pool, the weight that each site reaches of `clients`, which lie in `pool`."""
         return _pooled(self.bits, clients, pool, pools, self._weight)
 
+    def coverage(self, sites: Ints, shares: Floats) -> Floats:
+        """For each client, add up the shares of those `sites` that reach it."""
+        return _coverage(np.ascontiguousarray(self.bits[:, sites]), shares)[: len(self._weight)]
+
     def rows(self, clients: Ints) -> Mask:
         """Spell out which sites each of `clients` reaches."""
         return (self.bits[clients >> 6] & (1 << (clients & 63))[:, None]) != 0  # type: ignore[no-any-return]
@@ -125,6 +129,18 @@ def _pooled(bits: Ints, clients: Ints, pool: Ints, pools: int, weight: Ints) -> 
         for site in range(len(row)):
             total[site] += amount if row[site] & bit else 0
     return reached
+
+
+@kernel
+def _coverage(bits: Ints, shares: Floats) -> Floats:
+    total = np.zeros(64 * len(bits))
+    for word in range(len(bits)):
+        for site in range(len(shares)):
+            members = bits[word, site]
+            while members:
+                total[64 * word + _count_bits((members & -members) - 1)] += shares[site]
+                members &= members - 1
+    return total
 
 
 @kernel

@@ -26,7 +26,7 @@ def improve(
             if not instance.allows(units):
                 continue
             better = server.serve(units, to_beat=service)
-            work += 3e-4 + len(instance.weight) * (np.count_nonzero(units) * 3e-9 + 2e-7)
+            work += 3e-4 + len(instance.weight) * (np.count_nonzero(units) * 5e-9 + 4e-7)
             service, improved = better or service, improved or better is not None
             failures += better is None
             if failures >= patience or work >= effort or not clock.remaining:

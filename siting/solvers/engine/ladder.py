@@ -55,7 +55,7 @@ class Ladder:
     def ascend(self, effort: float) -> None:
         """Try to refute the level just below the best plan; failing that, lower ones."""
         self.level = undecided = self._just_below()
-        if self._decide(effort):
+        if self._decide(2 * effort):
             return
         end = self.searcher.work + effort / 2
         while self.best and self.lower < undecided and self.searcher.work < end and not self.closed:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from siting.model.arrays import Ints
+from siting.model.arrays import Floats, Ints
 from siting.solvers.clock import Clock
 from siting.solvers.engine.goals import Found
 from siting.solvers.engine.master import master_program
@@ -12,6 +12,8 @@ from siting.solvers.engine.swaps import swap_search
 from siting.solvers.flow import max_flow
 from siting.solvers.instance import Instance
 from siting.solvers.integer_program import IntegerProgram
+
+_SPLITS_BY_SHARES = 100
 
 
 class LoadSearcher(Searcher):
@@ -43,6 +45,14 @@ class LoadSearcher(Searcher):
     def _complete(self, unserved: int, effort: float) -> Found | bool:
         """Make a plan of openings that admit a flow."""
         return Found(self.units.copy())
+
+    def _tighten(self, shares: Floats) -> bool:
+        zones = self._relaxation.zones
+        if not zones:
+            return False
+        self.work += 1e-3 + len(self.instance.weight) * 2e-7
+        counted, hidden = zones.split(self._relaxation.reach, shares, _SPLITS_BY_SHARES)
+        return hidden > 0.1 * max(0, self.instance.budget - counted) + 1e-3 * self.instance.budget
 
     def _program(self) -> IntegerProgram:
         return master_program(self._relaxation)

@@ -21,7 +21,8 @@ def master_program(relaxation: Relaxation) -> IntegerProgram:
     instance, zones = relaxation.instance, relaxation.zones
     step = step_for(np.array([instance.total]))[0]
     spared = instance.budget / step + (step > 1)
-    program = IntegerProgram(spared if zones else instance.most_units)
+    guided = bool(zones) or not instance.low.any()
+    program = IntegerProgram(spared if zones else instance.most_units, over_sites=guided)
     units = program.add_columns(instance.least, relaxation.most, cost=float(not zones))
     # Without minimum loads a further unit never hurts, so a short count is made up afterwards.
     fewest = instance.fewest_units if instance.low.any() else 0

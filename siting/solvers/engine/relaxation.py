@@ -18,6 +18,7 @@ from siting.solvers.reach import Groups, Reach, pack
 
 _MOST_SETS = 1500
 _PARTS_AT_ONCE = 8
+_SPLITS_AT_ONCE = 20
 
 
 class Relaxation:
@@ -63,13 +64,13 @@ class Relaxation:
 
     def learn(self, units: Ints, groups: Groups, flow: Flow) -> bool:
         """Add what rules out openings whose flow failed; return whether any of it is new."""
-        before, refined = self._count, 0
+        before, refined = self._count, False
         if flow.lacking:
             self._add(self._parts(groups, flow.starved), starved=True)
         if flow.unserved > self.instance.budget:
             unreached = np.flatnonzero((groups.of_client == 0) & (self.instance.weight > 0))
             if self.zones and len(unreached):
-                refined = self.zones.split(self.reach, units, unreached)
+                refined = self.zones.split(self.reach, units, _SPLITS_AT_ONCE)[1] > 0
             if len(unreached) and not self.instance.budget:
                 lonely = hardest_to_reach(self.reach, unreached, _PARTS_AT_ONCE)
                 self._add(pack(lonely[:, None] == np.arange(len(groups.of_client))), starved=False)
@@ -78,7 +79,7 @@ class Relaxation:
                 lost = flow.crowded >= 0
                 lost[0] = True
                 self._add(pack(lost[groups.of_client])[None] & self._everyone, starved=False)
-        return bool(refined) or self._count > before
+        return refined or self._count > before
 
     def _parts(self, groups: Groups, part: Ints) -> Ints:
         labels = np.arange(min(part.max() + 1, _PARTS_AT_ONCE))

@@ -3,15 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from enum import Enum
+from itertools import count
 
 import numpy as np
 
-from siting.model.arrays import Ints
+from siting.model.arrays import Floats, Ints
 from siting.solvers.clock import Clock
 from siting.solvers.engine.goals import Found
 from siting.solvers.instance import Instance
 from siting.solvers.integer_program import Answer, IntegerProgram
 
+_TIGHTENINGS = 2  # Rounds of a relaxation that even the least effort gets.
 _SLICE = 0.02  # Work between two looks at the clock.
 
 
@@ -57,6 +59,10 @@ class Searcher(ABC):
     def _exclude(self, effort: float) -> Found | bool:
         """Settle `units`, which fail although no row shows it; False if that takes too long."""
 
+    def _tighten(self, shares: Floats) -> bool:
+        """Learn from fractional units; return whether the relaxation is worth solving again."""
+        return False
+
     def search(self, instance: Instance, start: Ints, effort: float) -> Found | Verdict:
         """Look for a plan near `start`."""
         if not self._begin(instance, start):
@@ -69,10 +75,14 @@ class Searcher(ABC):
             return Verdict.REFUTED
         end = self.work + effort
         while True:
-            answer = self._solve(self._program(), end - self.work)
+            program, answer = self._relax(end)
+            if answer.values is not None and effort:
+                if found := self._round(answer.values[: len(self.units)], effort / 10):
+                    return found
+                answer = self._solve(program, end - self.work)
             if answer.refuted:
                 return Verdict.REFUTED
-            if answer.values is None:
+            if answer.values is None or not effort:
                 break
             self._begin(instance, np.rint(answer.values[: len(self.units)]).astype(np.int64))
             result = self._test(effort) or self._exclude(end - self.work)
@@ -96,6 +106,26 @@ class Searcher(ABC):
                 if not result:
                     self._shake()
         return None
+
+    def _relax(self, end: float) -> tuple[IntegerProgram, Answer]:
+        """Solve the linear relaxation, again and again while its solution shows how to tighten it."""
+        for rounds in count(1):
+            program = self._program()
+            answer = program.relax(self.clock)
+            self.work += answer.work
+            if answer.values is None or (rounds >= _TIGHTENINGS and not self._going(end)):
+                break
+            if not self._tighten(answer.values[: len(self.units)]):
+                break
+        return program, answer
+
+    def _round(self, shares: Floats, effort: float) -> Found | None:
+        """Search from the sites that the relaxation favours."""
+        favoured = np.argsort(-(shares % 1) * self._random.uniform(0.5, 1, len(shares)))
+        units = shares.astype(np.int64)
+        units[favoured[: round(shares.sum()) - units.sum()]] += 1
+        self._begin(self.instance, units)
+        return self._search(effort)
 
     def _solve(self, program: IntegerProgram, effort: float) -> Answer:
         answer = program.solve(

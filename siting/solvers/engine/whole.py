@@ -64,8 +64,14 @@ class WholeSearcher(LoadSearcher):
 
     def _compact(self, instance: Instance, effort: float) -> Found | Verdict:
         compact, end = Compact(instance), self.work + effort
-        while (answer := self._solve(compact.program(), end - self.work)).values is not None:
+        while True:
+            program = compact.program()
+            answer = program.relax(self.clock)
+            self.work += answer.work
+            if answer.values is not None:
+                answer = self._solve(program, end - self.work)
+            if answer.values is None:
+                return Verdict.REFUTED if answer.refuted else Verdict.UNDECIDED
             if found := compact.read(answer.values):
                 self._begin(self.instance, found.units)
                 return Found(self.units.copy(), found.assignment)
-        return Verdict.REFUTED if answer.refuted else Verdict.UNDECIDED

@@ -6,12 +6,11 @@ That sum counts twice whoever two sites reach, so a zone is split where it hides
 
 import numpy as np
 
-from siting.model.arrays import Ints
+from siting.model.arrays import Floats, Ints
 from siting.solvers.instance import Instance
 from siting.solvers.reach import Reach
 
 _MOST_ZONES = 2500
-_SPLITS_AT_ONCE = 20
 
 
 class Zones:
@@ -32,15 +31,22 @@ class Zones:
         self.weight = self._weights(everyone, self.of_client, count)
         self.reached = reach.pooled(everyone, self.of_client, count)
 
-    def split(self, reach: Reach, units: Ints, unreached: Ints) -> int:
-        """Give the unreached clients of the most overcounted zones their own; return how many."""
-        opened = np.flatnonzero(units)
-        counted = np.maximum(0, self.weight - self.reached[:, opened].sum(axis=1, dtype=float))
+    def split(self, reach: Reach, units: Floats | Ints, most: int) -> tuple[float, float]:
+        """Give the short clients of the `most` overcounted zones a zone of their own.
+
+        Returns the weight that the zones counted as short, and the weight that the splits reveal.
+        """
+        opened = np.flatnonzero(units > 1e-9)
+        shares = units[opened].astype(float)
+        counted = np.maximum(0, self.weight - (self.reached[:, opened] * shares).sum(axis=1))
+        short = (1 - reach.coverage(opened, shares)) * self._client_weight
+        unreached = np.flatnonzero(short > 1e-6 * self._client_weight)
         zone = self.of_client[unreached]
         missed = self._weights(unreached, zone, len(self.weight))
-        hidden = np.where(missed < self.weight, missed - counted, 0)
-        worst = np.argsort(-hidden, kind="stable")[:_SPLITS_AT_ONCE]
-        worst = worst[hidden[worst] > hidden.max() / 10]
+        hidden = np.bincount(zone, short[unreached], len(self.weight)) - counted
+        hidden[missed == self.weight] = 0
+        worst = np.argsort(-hidden, kind="stable")[:most]
+        worst = worst[hidden[worst] > max(hidden.max() / 20, 1e-6)]
         if len(worst):
             position = np.full(len(self.weight), -1)
             position[worst] = np.arange(len(worst))
@@ -51,7 +57,7 @@ class Zones:
             self.reached[worst] -= reached
             self.weight = np.append(self.weight, missed[worst])
             self.reached = np.vstack([self.reached, reached])
-        return len(worst)
+        return float(counted.sum()), float(hidden[worst].sum())
 
     def _weights(self, clients: Ints, zone: Ints, count: int) -> Ints:
         total = np.zeros(count, dtype=np.int64)
