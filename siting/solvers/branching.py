@@ -89,7 +89,9 @@ class Branching:
         steps = np.array([now[columns] % 1, -now[columns] % 1])
         usual = (self._rise.sum(axis=1) + 1e-6) / (self._tries.sum(axis=1) + 1e-6)
         tries = self._tries[:, columns]
-        rise = np.where(tries, self._rise[:, columns] / np.maximum(tries, 1), usual[:, None]) * steps
+        rise = (
+            np.where(tries, self._rise[:, columns] / np.maximum(tries, 1), usual[:, None]) * steps
+        )
         best = int(np.maximum(rise, 1e-7).prod(axis=0).argmax())
         column, low, high = int(columns[best]), node.low.copy(), node.high.copy()
         high[column], low[column] = np.floor(now[column]), np.ceil(now[column])

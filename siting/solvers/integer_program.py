@@ -137,7 +137,10 @@ class IntegerProgram:
         highs.clearSolver()
         highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), np.uint8))
         highs.cbMipInterrupt.subscribe(watch)
-        limits = {"objective_bound": self._limit, "mip_max_nodes": int(min(effort / per_node, 1e9)) + 1}
+        limits = {
+            "objective_bound": self._limit,
+            "mip_max_nodes": int(min(effort / per_node, 1e9)) + 1,
+        }
         options = {"presolve": "on", "random_seed": seed}
         possible = self._run(clock, **_PROVING, **limits, **options)
         highs.cbMipInterrupt.unsubscribe(watch)
@@ -159,7 +162,8 @@ class IntegerProgram:
 
     def _simplex_work(self) -> float:
         steps = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
-        return float((steps + 3) * (3.5e-5 + self._highs.getNumNz() * 1.4e-9))
+        rows, entries = self._highs.getNumRow(), self._highs.getNumNz()
+        return float((steps + 3) * (2.5e-5 + 6e-8 * rows + 1e-9 * entries))
 
     def _fix_by_reduced_cost(self) -> int:
         """Fix the integer columns whose next unit would cost too much; count what is left."""

@@ -23,6 +23,7 @@ class CoverSearcher(Searcher):
     def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
         super().__init__(instance, clock, seed)
         self._radius = -1.0
+        self._searched = 0.0  # Work since the lists were last built, less that of building them.
         self._clients: Ints = np.zeros(0, dtype=np.int64)
         self._urgency: Ints = np.zeros(0, dtype=np.int64)
         self._graph: tuple[Ints, Ints, Ints, Ints] | None = None
@@ -40,12 +41,14 @@ class CoverSearcher(Searcher):
     def _propose(self, work: float) -> bool:
         if self._graph is None:
             self._graph = _both_ways(self._rows, _undominated(self._rows, self.instance.least))
-            self.work += self._rows.size * 3e-9
+            self._searched = -self._rows.size * 8e-9
+            self.work -= self._searched
         instance = self.instance
         limits = (instance.least, instance.most_units, work * 6e8, self._seed())
         holds, operations = _search(*self._graph, self._urgency, self.units, *limits)
         self._begin(instance, self.units)
         self.work += 5e-5 + operations / 6e8
+        self._searched += operations / 6e8
         return holds
 
     def _test(self, effort: float) -> Found | bool:
@@ -54,17 +57,29 @@ class CoverSearcher(Searcher):
         if not len(missed):
             return Found(self.units.copy())
         fresh = hardest_to_reach(self._reach, missed, 100)
+        if self._searched < -1e-3:
+            fresh = np.union1d(fresh, self._nearly_missed(len(self._clients) // 8))
         self._clients = np.append(self._clients, fresh)
         self._urgency = np.append(self._urgency, np.ones_like(fresh))
         self._rows, self._graph = np.vstack([self._rows, self._reach.rows(fresh)]), None
         return True
+
+    def _nearly_missed(self, count: int) -> Ints:
+        """Take rows ahead of need, when adding them one by one costs more than the search."""
+        cost = self.instance.cost.take(np.flatnonzero(self.units), axis=1)
+        others = np.setdiff1d(np.flatnonzero(self.instance.weight), self._clients)
+        self.work += cost.size * 3e-9
+        return others[np.argsort(-cost.min(axis=1)[others], kind="stable")[:count]]
 
     def _program(self) -> IntegerProgram:
         instance, program = self.instance, IntegerProgram(self.instance.most_units)
         useful = _undominated(self._rows, instance.least)
         units = program.add_columns(instance.least, useful, cost=1.0)
         program.add_rows([(units, np.ones((1, len(units))))], 0, instance.most_units)
-        program.add_rows([(units, self._rows & useful)], 1)
+        rows = self._rows & useful
+        # A client that reaches all of another's sites is reached whenever that one is.
+        program.add_rows([(units, rows[_not_contained(~pack(rows))])], 1)
+        self.work += rows.size * 1e-8
         return program
 
     def _exclude(self, effort: float) -> Found | bool:

@@ -14,7 +14,7 @@ _SHORTEST = 1e-3  # As a share of the value; a shorter stride is one step down.
 class Ladder:
     """Holds `lower <= optimum <= value` and narrows it from both ends."""
 
-    proves = False
+    proves = False  # Whether a failed search is followed by the linear relaxation.
 
     def __init__(self, goal: Goal, searcher: Searcher, lower: float) -> None:
         self.goal, self.searcher = goal, searcher
@@ -24,6 +24,7 @@ class Ladder:
         self.level = goal.top
         self.on_change: Callable[[], None] = lambda: None
         self._stride = np.inf
+        self._probe_work = 0.0
 
     @property
     def closed(self) -> bool:
@@ -49,8 +50,10 @@ class Ladder:
                 return
             else:
                 self._stride /= 4
-                if self.proves and self.searcher.work > _EASY:
+                if self.proves and self.searcher.work > _EASY and self._probe_work < 4 * effort:
+                    before = self.searcher.work
                     self._decide(0)
+                    self._probe_work = self.searcher.work - before
 
     def ascend(self, effort: float) -> None:
         """Try to refute the level just below the best plan; failing that, lower ones."""
