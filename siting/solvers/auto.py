@@ -1,6 +1,6 @@
 """`method="auto"`: the engine, then a search for less travel."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
@@ -11,11 +11,17 @@ from siting.model.errors import Infeasible
 from siting.model.solution import Objective
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.engine.driver import run
-from siting.solvers.engine.goals import Center, Coverage, Fewest
+from siting.solvers.engine.goals import Center, Coverage, Fewest, Goal
+from siting.solvers.instance import Instance
 from siting.solvers.serving import Server, Service
 from siting.solvers.travel import improve
 
-_GOALS = {"center": Center, "coverage": Coverage, "fewest": Fewest, "median": Fewest}
+_GOALS: dict[Objective, Callable[[Instance], Goal]] = {
+    "center": Center,
+    "coverage": Coverage,
+    "fewest": Fewest,
+    "median": Fewest,
+}
 
 
 def automatic(

@@ -43,7 +43,7 @@ def _totals(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
             needed = total - problem.outliers
             yield Infeasible(
                 f"{_product(problem.max_load[sites], repeats, 'largest')} hold "
-                f"{amount(problem.max_load[sites] @ repeats)} of {amount(needed)}"
+                f"{amount((problem.max_load[sites] * repeats).sum())} of {amount(needed)}"
                 + " to be served"
                 * bool(instance.budget)
             )
@@ -54,7 +54,7 @@ def _totals(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     ):
         yield Infeasible(
             f"{_product(problem.min_load[sites], repeats, 'smallest')} need a demand of "
-            f"{amount(problem.min_load[sites] @ repeats)} for the minimum load, "
+            f"{amount((problem.min_load[sites] * repeats).sum())} for the minimum load, "
             f"but there is only {amount(total)}"
         )
 

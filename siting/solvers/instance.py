@@ -147,9 +147,9 @@ def _integers(amounts: Floats, scale: float, side: int, slack: int, cap: int) ->
 
 
 def _most_units(problem: Problem, low: Ints, high: Ints, total: int) -> Ints:
-    fillable = np.where(low > 0, total // np.maximum(low, 1), 2**40) * (low <= high)
+    fillable: Ints = np.where(low > 0, total // np.maximum(low, 1), 2**40) * (low <= high)
     if not problem.soft_capacity:
         return np.minimum(fillable, 1)
     # Beyond the units that hold everyone, more serve only to make up an exact k.
-    useful = problem.k or np.where(high > 0, -(-total // np.maximum(high, 1)), 1)
+    useful: Ints | int = problem.k or np.where(high > 0, -(-total // np.maximum(high, 1)), 1)
     return np.minimum(np.minimum(fillable, useful), problem.max_sites or 2**40)

@@ -57,7 +57,7 @@ class IntegerProgram:
     ) -> Ints:
         """Add a column per entry of `high`; return their indices."""
         high, low, cost = (np.array(a, dtype=float) for a in np.broadcast_arrays(high, low, cost))
-        columns = np.arange(len(high), dtype=np.int32) + self._highs.getNumCol()
+        columns: Ints = np.arange(len(high), dtype=np.int32) + self._highs.getNumCol()
         self._void |= bool((low > high).any())
         none = np.zeros(0, dtype=np.int32)
         self._check(self._highs.addCols(len(high), cost, low, high, 0, none, none, np.zeros(0)))

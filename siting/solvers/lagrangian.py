@@ -86,7 +86,7 @@ class Lagrangian:
         worth -= price * np.where(price > 0, np.minimum(self._high, instance.total), self._low)
         taken: dict[int, Floats] = {}
         units = self._choose(worth)
-        while stale := [site for site in np.flatnonzero(units) if site not in taken]:
+        while stale := [site for site in np.flatnonzero(units).tolist() if site not in taken]:
             for site in stale:
                 cost = instance.cost[:, site].astype(float)
                 gain = np.where(cost <= instance.radius, cost - offer, np.inf)
@@ -94,7 +94,7 @@ class Lagrangian:
                 worth[site], price[site], taken[site] = _knapsack(gain, weight, *loads)
             units = self._choose(worth)
         spared, _, served = _knapsack(-offer, weight, 0.0, float(instance.budget))
-        for site in np.flatnonzero(units):
+        for site in np.flatnonzero(units).tolist():
             served += taken[site]
         parts = ((weight * offer).sum(), spared, worth[units > 0].sum())
         bound = float(sum(parts) - 1e-11 * np.abs(parts).sum())  # Rounding must not raise it.

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting._kernel import kernel
+from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment import Openings
 from siting.solvers.transport import Choices, transport
@@ -74,7 +74,7 @@ def whole_flows(assignment: Ints, demand: Floats, sites: int) -> csr_array:
 @kernel
 def _breach(low: Ints, high: Ints, load: Ints, place: int, change: int) -> int:
     after = load[place] + change
-    return max(0, after - high[place], low[place] - after)  # type: ignore[no-any-return]
+    return max(0, after - high[place], low[place] - after)
 
 
 @kernel
@@ -87,7 +87,7 @@ def _repair(
     The breach so travels along a chain of ejections to a bin that can absorb it.
     """
     np.random.seed(seed)
-    urgency, none = np.ones(len(low)), np.int64(0)
+    urgency, none = np.ones(len(low)), int64(0)
     leaving, entering = np.full(_SAMPLE + 1, -1, np.int64), np.full(_SAMPLE + 1, -1, np.int64)
     for _ in range(steps):
         here, offset = -1, np.random.randint(len(low))
@@ -115,7 +115,7 @@ def _repair(
             for back in entering[:ins]:
                 if out < 0 and back < 0:
                     continue
-                there = np.int64(bins[out] if out >= 0 else bins[chosen[client[back]]])
+                there = int64(bins[out] if out >= 0 else bins[chosen[client[back]]])
                 if back >= 0 and bins[chosen[client[back]]] != there:
                     continue
                 change = weight[client[back]] * (back >= 0) - weight[client[out]] * (out >= 0)
@@ -150,7 +150,7 @@ def _shorten(
             gain = weight[mover] * (cost[chosen[mover]] - cost[edge])
             if gain <= 0:
                 continue
-            here, there = np.int64(bins[chosen[mover]]), np.int64(bins[edge])
+            here, there = int64(bins[chosen[mover]]), int64(bins[edge])
             last = first[here + 1] if exchanges_left > 0 else first[here]
             for place in range(first[here] - 1, last):  # The first try is a move alone.
                 back, change = -1, weight[mover]

@@ -57,11 +57,12 @@ class Server:
             unserved = min(instance.budget, instance.total - int(openings.low.sum()))
         best = transport(openings, instance.radius, unserved)
         flows = as_flows(openings, best.choices, best.amount, self.demand)
-        service: Service | None = Service(units, flows, unserved, best.travel, best.price[:-1])
+        split = Service(units, flows, unserved, best.travel, best.price[:-1])
+        if not self._beats(split, to_beat):
+            return None
         used = best.amount > 0
         shared = (best.amount[used] < instance.weight[best.choices.client[used]]).any()
-        if shared and not instance.split and self._beats(service, to_beat):
-            service = self._pack(openings, service, packed)
+        service = self._pack(openings, split, packed) if shared and not instance.split else split
         return service if self._beats(service, to_beat) else None
 
     def _beats(self, service: Service | None, other: Service | None) -> bool:

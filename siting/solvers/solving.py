@@ -176,5 +176,5 @@ def _without_idle_units(instance: Instance, service: Service) -> Ints:
     if instance.fewest_units:
         return service.units
     loads = service.flows.sum(axis=0) * instance.scale
-    needed = np.ceil(loads / np.maximum(instance.high, 1) * (1 - 1e-15)).astype(np.int64)
+    needed: Ints = np.ceil(loads / np.maximum(instance.high, 1) * (1 - 1e-15)).astype(np.int64)
     return np.clip(needed, instance.least, service.units)

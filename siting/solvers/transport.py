@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting._kernel import kernel
+from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment import Openings
 
@@ -129,16 +129,16 @@ def _meld(nodes: Ints, keys: Floats, one: int, other: int) -> int:
 
 @kernel
 def _pop(nodes: Ints, keys: Floats, top: int) -> int:
-    node, pairs, heap = np.int64(nodes[top, _CHILD]), 0, 0
+    node, pairs, heap = int64(nodes[top, _CHILD]), 0, 0
     while node:
-        partner = np.int64(nodes[node, _SIBLING])
-        following = np.int64(nodes[partner, _SIBLING])
+        partner = int64(nodes[node, _SIBLING])
+        following = int64(nodes[partner, _SIBLING])
         pair = _meld(nodes, keys, node, partner)
         nodes[pair, _SIBLING], pairs, node = pairs, pair, following
     while pairs:
-        following = np.int64(nodes[pairs, _SIBLING])
+        following = int64(nodes[pairs, _SIBLING])
         heap, pairs = _meld(nodes, keys, heap, pairs), following
-    return heap  # type: ignore[return-value]
+    return heap
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting._kernel import kernel
+from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers.instance import Instance
 
@@ -19,10 +19,10 @@ def anneal(instance: Instance, units: Ints, assignment: Ints, steps: int, seed: 
     place = np.where(assignment[clients] < 0, sites, assignment[clients])
     state = np.append(units, 1)
     mean = instance.total / len(clients)
-    loads = (np.append(instance.low, 0) / mean, np.append(instance.high, instance.budget) / mean)
+    low, high = np.append(instance.low, 0) / mean, np.append(instance.high, instance.budget) / mean
     counts = (np.append(instance.least, 1), instance.most, instance.most_units)
-    arrays = (graph.indptr, graph.indices, within, instance.weight[clients] / mean)
-    _anneal(*arrays, *loads, *counts, state, place, steps, seed)
+    weight = instance.weight[clients] / mean
+    _anneal(graph.indptr, graph.indices, within, weight, low, high, *counts, state, place, steps, seed)
     units[:], assignment[clients] = state[:-1], np.where(place < sites, place, -1)
     return instance.carries(units, assignment)
 
@@ -30,7 +30,7 @@ def anneal(instance: Instance, units: Ints, assignment: Ints, steps: int, seed: 
 @kernel
 def _breach(low: Floats, high: Floats, units: Ints, site: int, load: float) -> float:
     breach = max(0.0, load - units[site] * high[site], units[site] * low[site] - load)
-    return breach + 0.1 if breach > 1e-9 else 0.0  # type: ignore[no-any-return]
+    return breach + 0.1 if breach > 1e-9 else 0.0
 
 
 @kernel
@@ -51,16 +51,16 @@ def _anneal(
         load[site] += weight[client]
     state = np.uint64(2 * seed + 1)
 
-    def draw(bound):  # type: ignore[no-untyped-def]
+    def draw(bound: int) -> int:
         nonlocal state
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        return np.int64(((state >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
+        return int64(((state >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
 
-    def rescore(site):  # type: ignore[no-untyped-def]
+    def rescore(site: int) -> float:
         before, breach[site] = breach[site], _breach(low, high, units, site, load[site])
-        return (breach[site] - before) * urgency[site]
+        return float((breach[site] - before) * urgency[site])
 
-    def move(client, target):  # type: ignore[no-untyped-def]
+    def move(client: int, target: int) -> float:
         origin = place[client]
         size[origin] -= 1
         last = members[origin, size[origin]]

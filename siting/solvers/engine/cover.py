@@ -6,7 +6,7 @@ Only clients that some proposal has missed become rows; reaching them tends to r
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from siting._kernel import kernel
+from siting._kernel import int64, kernel
 from siting.model.arrays import Ints, Mask
 from siting.solvers.clock import Clock
 from siting.solvers.engine.goals import Found
@@ -132,7 +132,7 @@ def _toggle(
             loss[owner[client] - site * (change < 0)] -= amount
         elif others == 0:
             loss[site] += amount
-            operations += np.int64(start[client + 1] - start[client])
+            operations += int64(start[client + 1] - start[client])
             for edge in range(start[client], start[client + 1]):
                 gain[sites[edge]] -= amount
             if change > 0:
@@ -165,7 +165,7 @@ def _search(
         for edge in range(start[client], start[client + 1]):
             gain[sites[edge]] += urgency[client]
     state = (count, owner, gain, loss, missed, place)
-    up, down = np.int64(1), np.int64(-1)
+    up, down = int64(1), int64(-1)
     for site in range(size):
         if units[site]:
             units[site], opened[opens], opens = 1, site, opens + 1
@@ -184,7 +184,7 @@ def _search(
         target = missed[1 + np.random.randint(missed[0])]
         best, opening, closing = (2**62, 0, 0), -1, -1
         for edge in range(start[target], start[target + 1]):
-            site = np.int64(sites[edge])
+            site = int64(sites[edge])
             if changed[site] >= step - 1:
                 continue
             if opens < most_units:
@@ -199,7 +199,7 @@ def _search(
                     touched[touches] = owner[client]
                     touches += saved[owner[client]] == 0
                     saved[owner[client]] += urgency[client]
-            done += 10 + 2 * np.int64(first[site + 1] - first[site])
+            done += 10 + 2 * int64(first[site + 1] - first[site])
             for other in touched[:touches]:
                 score = (loss[other] - saved[other] - gain[site], changed[site], changed[other])
                 saved[other] = 0
@@ -217,7 +217,7 @@ def _search(
             opened[slot], opens = opening, max(opens, slot + 1)
         for client in missed[1 : missed[0] + 1]:
             urgency[client] += 1
-            done += np.int64(start[client + 1] - start[client])
+            done += int64(start[client + 1] - start[client])
             for edge in range(start[client], start[client + 1]):
                 gain[sites[edge]] += 1
         done += 50 + 2 * opens

@@ -96,7 +96,8 @@ class Center(Goal):
             ends = np.array([min(level, float(np.finfo(cost.dtype).max)), np.inf], cost.dtype)
             if float(ends[0]) > level:
                 ends[0] = np.nextafter(ends[0], -ends[1])
-            found = _around(cost.view(bits).ravel(), *np.abs(ends).view(bits), bits.type(0))
+            limit, endless = np.abs(ends).view(bits)
+            found = _around(cost.view(bits).ravel(), limit, endless, bits.type(0))
             lower, upper = np.array(found, bits).view(cost.dtype).tolist()
             self._neighbours[level] = self._neighbours[lower] = (lower, upper)
         return self._neighbours[level]

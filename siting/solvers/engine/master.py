@@ -64,7 +64,7 @@ def _add_outliers(
 
 def step_for(size: Ints) -> Floats:
     """Return the power of two that brings amounts of this size into the solver's safe range."""
-    return 2.0 ** np.ceil(np.log2(np.maximum(1, size / _LARGEST)))  # type: ignore[no-any-return]
+    return 2.0 ** np.ceil(np.log2(np.maximum(1, size / _LARGEST)))
 
 
 def _weakened(coefficient: Ints, need: Ints, size: Ints) -> tuple[Floats, Floats]:

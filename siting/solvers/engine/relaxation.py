@@ -141,7 +141,7 @@ def hardest_to_reach(reach: Reach, clients: Ints, count: int) -> Ints:
     clients = clients[:: -(-len(clients) // 2000)]
     rows = reach.rows(clients)
     order = np.argsort(rows.sum(axis=1), kind="stable")
-    picked = []
+    picked: list[int] = []
     while len(order) and len(picked) < count:
         picked.append(order[0])
         order = order[1:][~rows[order[1:]][:, rows[order[0]]].any(axis=1)]

@@ -89,8 +89,8 @@ class Searcher(ABC):
             if result is False:
                 break
             # Searching on from a near miss learns many rows for the price of one program.
-            if isinstance(result, Found) or (result := self._search(answer.work / 2)):
-                return result
+            if found := result if isinstance(result, Found) else self._search(answer.work / 2):
+                return found
             if not self._going(end):
                 break
         self.clock.check()
@@ -108,7 +108,7 @@ class Searcher(ABC):
         return None
 
     def _relax(self, end: float) -> tuple[IntegerProgram, Answer]:
-        """Solve the linear relaxation, again and again while its solution shows how to tighten it."""
+        """Solve the linear relaxation, again while its solution shows how to tighten it."""
         for rounds in count(1):
             program = self._program()
             answer = program.relax(self.clock)

@@ -1,0 +1,43 @@
+"""Measure the engine, and its peers in the same run. Prints Markdown tables.
+
+Usage: python -m benchmarks.engine FOLDER [PART ...]
+
+FOLDER holds the instances: `data/`, and `judge/` with `cases.csv`, the loader `instances.py` and
+the checker `judge.py`. A PART is a suite's name, or one of peers, whole, objectives, large, scale
+and transport; the default is all of them. Needs the `benchmark` extra.
+"""
+
+import argparse
+from pathlib import Path
+
+from benchmarks.engine import peers, sizes, suites
+from benchmarks.engine.common import Folder, warm_up
+
+PARTS = {
+    "peers": peers.center,
+    "objectives": peers.objectives,
+    "transport": peers.min_cost_flow,
+    "whole": suites.whole_clients,
+    "large": sizes.large,
+    "scale": sizes.scale,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", default=[*suites.LIMITS, *PARTS])
+    options = parser.parse_args()
+    if unknown := set(options.parts) - {*suites.LIMITS, *PARTS}:
+        parser.error(f"no such part: {', '.join(unknown)}")
+    folder = Folder(options.folder)
+    warm_up()
+    if names := [part for part in options.parts if part in suites.LIMITS]:
+        suites.judged(folder, names)
+    for part in options.parts:
+        if part in PARTS:
+            PARTS[part](folder)
+
+
+if __name__ == "__main__":
+    main()
