@@ -7,7 +7,6 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -17,6 +16,7 @@ from siting.inputs.files.decoding import decode, marked_encoding
 from siting.inputs.files.delimited import read_delimited
 from siting.inputs.files.table import Table
 from siting.inputs.files.workbooks import read_sheet
+from siting.inputs.scratch import scratch_folder
 from siting.inputs.source import Source, quoted
 from siting.model.errors import InputError
 
@@ -52,8 +52,8 @@ def opened(path: Path, source: Source) -> Iterator[Path]:
         if not path.exists():
             raise source.error(f"there is no such file: {path.absolute()}")
         limits.check(source, path.stat().st_size, limits.FILE_BYTES, "bytes")
-        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            yield _unpacked(path, Path(folder), source)
+        with scratch_folder() as folder:
+            yield _unpacked(path, folder, source)
     except InputError:
         raise
     except PermissionError:
@@ -136,8 +136,8 @@ def _read_markup(path: Path, source: Source) -> Table:
     if not (_XML_ROOT.match(text) if is_xml else text.startswith(("{", "\x1e"))):
         raise source.error(f"this is not a {path.suffix} map: it starts with {quoted(text[:30])}.")
     text = re.sub(r"\A<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text)
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy = Path(folder, f"input{path.suffix.lower()}")
+    with scratch_folder() as folder:
+        copy = folder / f"input{path.suffix.lower()}"
         copy.write_bytes(text.encode())
         table = layers.read_layer(copy, source)
     if '"FeatureCollection"' in text and text.count('"geometry"') > len(table.cells):

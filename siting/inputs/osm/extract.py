@@ -1,12 +1,12 @@
 """Ways and nodes out of a .osm.pbf or .osm file."""
 
+import ctypes
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ import shapely
 
 from siting.inputs.osm.files import osm_file, reading
 from siting.inputs.osm.ways import Tags, Ways
+from siting.inputs.scratch import scratch_folder, unwritable
 from siting.model.arrays import Floats, Ints, Mask
 
 # A larger file keeps its node locations on disk, where they take some ten times its size.
@@ -61,9 +62,8 @@ class Extract:
         Python can visit their nodes.
         """
         text = self._folder / "ways.opl"
-        target = osmium.io.File(text, "opl,add_metadata=false,locations_on_ways=true")
         with (
-            osmium.SimpleWriter(target, overwrite=True) as writer,
+            _way_writer(text) as writer,
             osmium.io.Reader(self._file, osmium.osm.WAY) as reader,
         ):
             osmium.apply(reader, wanted, self._locator, writer)
@@ -109,10 +109,10 @@ def open_extract(path: Path, area: Any = None) -> Iterator[Extract]:
     """Open a file; whatever goes wrong in reading it becomes an `InputError`."""
     with (
         reading(path, "OpenStreetMap data") as source,
-        TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        scratch_folder() as folder,
     ):
         large = path.stat().st_size > _IN_MEMORY_BYTES
-        yield Extract(osm_file(path, source), area, Path(folder), large)
+        yield Extract(osm_file(path, source), area, folder, large)
 
 
 def read_roads(path: Path, keys: Collection[str], area: Any = None) -> Ways:
@@ -120,6 +120,21 @@ def read_roads(path: Path, keys: Collection[str], area: Any = None) -> Ways:
     with open_extract(path, area) as extract:
         ways = extract.ways(osmium.filter.KeyFilter("highway", "route", "natural"), keys)
         return replace(ways, barriers={node: tags for node, tags, *_ in extract.nodes("barrier")})
+
+
+@contextmanager
+def _way_writer(path: Path) -> Iterator[osmium.SimpleWriter]:
+    target = osmium.io.File(path, "opl,add_metadata=false,locations_on_ways=true")
+    writer = osmium.SimpleWriter(target, overwrite=True)
+    try:
+        yield writer
+    finally:
+        try:
+            writer.close()
+        except RuntimeError as error:
+            # Its destructor would try again and abort the process, so it must never be freed.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+            raise unwritable(error.__context__ or error) from error
 
 
 def _sizes(fields: list[list[bytes]]) -> Ints:
