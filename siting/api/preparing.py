@@ -12,7 +12,7 @@ from siting.api.sources import UNITS, Sources
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
 from siting.outputs.checksums import file_hash
-from siting.planning.columns import column_list, own_column, select_sites
+from siting.planning.columns import own_column, own_columns, select_sites
 from siting.planning.routing import route_costs
 from siting.planning.study import Study, Travel
 
@@ -80,8 +80,7 @@ def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
     column = own_column(clients, sources.group)
     if column is None:
         raise InputError(
-            f"group is {sources.group!r}: give one of the clients' columns "
-            f"({column_list(clients)})."
+            f"group is {sources.group!r}: give a column of the clients. {own_columns(clients)}"
         )
     return column
 

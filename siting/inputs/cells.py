@@ -1,11 +1,17 @@
 """Cells as text."""
 
+import re
 from typing import Any
 
 import pandas as pd
 
 # Spaces of every kind, and the invisible marks that pasting leaves behind.
 _PADDING = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u200b\u202f\u2060\u3000\ufeff"
+# Spelt out, since \s means less to Arrow than to Python.
+_SPACE = "".join(filter(str.isspace, map(chr, range(0x3001))))
+_FORMULA = f"(?:[\t\r]|[{_SPACE}]*[-=+@\uff0d\uff1d\uff0b\uff20])"
+_NEEDS_GUARD = re.compile(f"'*{_FORMULA}")
+_SIGNED = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def trimmed(column: pd.Series) -> pd.Series:
@@ -35,18 +41,19 @@ def as_id(column: pd.Series) -> pd.Series:
     return text.str.normalize("NFC") if text.str.contains("[\u0300-\u3099]").any() else text
 
 
-def guarded(text: pd.Series) -> pd.Series:
-    """Put an apostrophe before what a spreadsheet would run, in a way that can be undone.
+def guarded(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run, in a way that can be undone.
 
-    >>> guarded(pd.Series(["=1", "'=1", "a"])).tolist()
-    ["'=1", "''=1", 'a']
+    >>> [guarded(cell) for cell in ("=1", "'=1", "-5+2", "-5.2", -5)]
+    ["'=1", "''=1", "'-5+2", '-5.2', -5]
     """
-    return text.mask(text.str.match("'*[-=+@]"), "'" + text)
+    runs = isinstance(cell, str) and _NEEDS_GUARD.match(cell) and not _SIGNED.fullmatch(cell)
+    return f"'{cell}" if runs else cell
 
 
 def unguarded(text: pd.Series) -> pd.Series:
     """Undo `guarded`."""
-    marked = text.str.match("'+[-=+@]")
+    marked = text.str.match(f"'+{_FORMULA}")
     return text.mask(marked, text.str[1:]) if marked.any() else text
 
 

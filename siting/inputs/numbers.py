@@ -48,6 +48,11 @@ def _floats(text: pd.Series) -> pd.Series:
     return text.astype("float64")
 
 
+def is_number(text: pd.Series) -> pd.Series:
+    """Mark the cells that are a number with either decimal mark."""
+    return text.str.fullmatch(f"(?:{_PATTERNS['.']}|{_PATTERNS[',']})")
+
+
 def marks_shown(text: pd.Series) -> set[str]:
     """Give the decimal marks of those cells that can be read only one way."""
     point, comma = (text.str.fullmatch(_PATTERNS[decimal]) for decimal in ".,")
@@ -68,8 +73,7 @@ class Spelling:
         if (given := source.options.get("decimal")) not in (None, *_OTHER):
             raise source.error(f"{source.flag('decimal')} is '.' or ',', not {quoted(given)}.")
         samples = (as_text(column.head(_SAMPLE)) for column in columns if not _typed(column))
-        either = f"|{_PATTERNS['.']}|{_PATTERNS[',']}"
-        marks = (marks_shown(text) for text in samples if text.str.fullmatch(f"(?:{either})").all())
+        marks = (marks_shown(text) for text in samples if (is_number(text) | (text == "")).all())
         return cls(source, frozenset().union(*marks), separator)
 
     def numbers(self, column: pd.Series, where: str) -> pd.Series:
@@ -80,8 +84,9 @@ class Spelling:
         decimal = self._decimal(text)
         if decimal is None:
             cell = text[parse(text, ".").fillna(0) != parse(text, ",").fillna(0)]
+            row = f"{cell.index.name or 'row'} {cell.index[0]}"
             raise self.source.error(
-                f"{quoted(cell.iloc[0])} in row {cell.index[0]} of {where} means one number with "
+                f"{quoted(cell.iloc[0])} in {row} of {where} means one number with "
                 "a decimal point and another, or none, with a decimal comma, and the file does "
                 f"not settle which it uses. Set {self.source.flag('decimal')} to '.' or ','."
             )
@@ -129,6 +134,18 @@ class Spelling:
                 self.source.guesses.append("decimal comma")
             return ","
         return None if self.separator == ";" or len(self.shown) == 2 else "."
+
+
+def own_numbers(points: pd.DataFrame, column: str) -> pd.Series:
+    """Read one of the user's columns in a table from `read_table`; NaN where there is no number.
+
+    If it is still text, its file did not settle the decimal mark, so 1.200 is in doubt as it is
+    between semicolons.
+    """
+    source = Source(points.attrs.get("label", "The table"), points.attrs.get("spelling", {}))
+    cells = points[column].set_axis(pd.Index(points["id"], name="the row with id"))
+    spelling = Spelling(source, frozenset(), separator=";")
+    return spelling.numbers(cells.infer_objects(), quoted(column)).set_axis(points.index)
 
 
 def _typed(column: pd.Series) -> bool:

@@ -1,6 +1,6 @@
 """One input being read: what the user said about it, and what had to be guessed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict
 
@@ -105,10 +105,12 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
 
 
-def listing(values: Iterable[object], limit: int = _SHOWN) -> str:
-    """Quote the first few values, and count the others."""
+def listing(
+    values: Iterable[object], limit: int = _SHOWN, show: Callable[[object], str] = quoted
+) -> str:
+    """Show the first few values, and count the others."""
     values = list(values)
-    return _and_more([quoted(value) for value in values[:limit]], len(values))
+    return _and_more([show(value) for value in values[:limit]], len(values))
 
 
 def rows(numbers: Sequence[int]) -> str:

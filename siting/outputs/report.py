@@ -1,6 +1,6 @@
 """Plans and sweeps as plain text, for a terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from math import ceil, isnan
 from typing import Any
 
@@ -8,8 +8,8 @@ import pandas as pd
 
 from siting.model.text import amount, counted
 from siting.outputs.summary import cost_text, demand_text, headline, rounded
-from siting.planning.columns import listing
 from siting.planning.plan import Comparison, Plan
+from siting.planning.remarks import named
 from siting.planning.sweep import Sweep
 
 _ROWS = 25
@@ -89,9 +89,6 @@ def _against(comparison: Comparison, summary: Mapping[str, Any]) -> str:
     def changed(who: float, by: float) -> str:
         return demand(who) + f", by {cost(by)} on average" * bool(by)
 
-    def sites(ids: Sequence[str]) -> str:
-        return counted(len(ids), "site") + f" ({listing(ids)})" * bool(ids)
-
     lines = {
         "Longest trip": f"was {cost_text(comparison.radius, summary, ceil)}",
         "Mean trip": f"was {cost(comparison.mean_cost)}",
@@ -100,8 +97,8 @@ def _against(comparison: Comparison, summary: Mapping[str, Any]) -> str:
         "Longer trip": changed(comparison.lost, comparison.mean_loss)
         + f" and {cost_text(comparison.max_loss, summary, ceil)} at most"
         * bool(comparison.max_loss),
-        "Opens": sites(comparison.opened),
-        "Closes": sites(comparison.closed),
+        "Opens": named(comparison.opened, "site"),
+        "Closes": named(comparison.closed, "site"),
     }
     rows = [f"  {name:<14}{text}" for name, text in lines.items()]
     return "\n".join([f"Against the baseline of {counted(len(comparison.sites), 'site')}:", *rows])

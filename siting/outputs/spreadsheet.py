@@ -1,22 +1,8 @@
 """CSV files in which text stays text when a spreadsheet opens them."""
 
-import re
-from typing import Any
-
 import pandas as pd
 
-_FORMULA = re.compile(r"[\t\r]|\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
-_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-
-
-def as_text(cell: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula.
-
-    >>> as_text("=1+1"), as_text("-5.2"), as_text("-5+2"), as_text(-5)
-    ("'=1+1", '-5.2', "'-5+2", -5)
-    """
-    runs = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if runs else cell
+from siting.inputs.cells import guarded
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -25,7 +11,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for name, values in table.items():
         if values.dtype.name == "geometry":
             continue
-        columns[as_text(name)] = values if _harmless(values) else values.astype(object).map(as_text)
+        columns[guarded(name)] = values if _harmless(values) else values.astype(object).map(guarded)
     if "geometry" in table and table.geometry.notna().any():
         columns |= {"longitude": table.geometry.x, "latitude": table.geometry.y}
     # With both line-end characters in the terminator, a cell holding either is quoted.

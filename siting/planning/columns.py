@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from siting.inputs.columns import find
+from siting.inputs.cells import as_text
+from siting.inputs.columns import available, find
+from siting.inputs.numbers import is_number, own_numbers, parse
+from siting.inputs.source import listing
 from siting.model.arrays import Floats, Ints
 from siting.model.errors import InputError
 
@@ -16,7 +19,6 @@ Selection: TypeAlias = str | Iterable[Any]
 
 _YES = ("true", "t", "yes", "y", "x")
 _NO = ("false", "f", "no", "n", "")
-_SHOWN = 5
 
 
 def own_column(table: pd.DataFrame, name: str) -> str | None:
@@ -25,20 +27,9 @@ def own_column(table: pd.DataFrame, name: str) -> str | None:
     return renamed[old] if (old := find(renamed, name)) else find(table, name)
 
 
-def column_list(table: pd.DataFrame) -> str:
-    """Name a table's columns, for a message."""
-    return ", ".join(str(c) for c in table.columns if table[c].dtype != "geometry")
-
-
-def listing(ids: Iterable[Any]) -> str:
-    """Name the first few ids, for a message.
-
-    >>> listing("abcdefg")
-    'a, b, c, d, e and 2 more'
-    """
-    names = [str(name) for name in ids]
-    more = len(names) - _SHOWN
-    return ", ".join(names[:_SHOWN]) + f" and {more:,} more" * (more > 0)
+def own_columns(table: pd.DataFrame) -> str:
+    """Say which columns a setting can name."""
+    return available(str(name) for name in table if table[name].dtype != "geometry")
 
 
 def site_loads(sites: pd.DataFrame, load: Load, setting: str, unbounded: float) -> Any:
@@ -74,21 +65,17 @@ def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Int
 
 def _rows(sites: pd.DataFrame, ids: list[Any], setting: str) -> Ints:
     rows: Ints = pd.Index(sites["id"]).get_indexer([str(name) for name in ids])
-    if unknown := [repr(name) for name, row in zip(ids, rows, strict=True) if row < 0]:
+    if unknown := [name for name, row in zip(ids, rows, strict=True) if row < 0]:
         raise InputError(
             f"{setting} names {listing(unknown)}, but no site has such an id. The ids are "
-            f"{listing(sites['id'])}; the columns are {column_list(sites)}."
+            f"{listing(sites['id'])}. {own_columns(sites)}"
         )
     return rows
 
 
-def _words(values: pd.Series) -> pd.Series:
-    return values.astype("string").fillna("").str.strip()
-
-
 def _marked(sites: pd.DataFrame, column: str, setting: str) -> Ints:
-    words = _words(sites[column]).str.casefold()
-    numbers = pd.to_numeric(words, errors="coerce").astype(float)
+    words = as_text(sites[column]).str.casefold()
+    numbers = parse(words, ".").fillna(parse(words, ","))  # Only the sign matters.
     yes, no = words.isin(_YES) | (numbers > 0), words.isin(_NO) | (numbers == 0)
     _refuse(sites, column, ~(yes | no), f"{setting} needs yes or no, true or false, 1 or 0")
     return np.flatnonzero(yes)
@@ -98,12 +85,13 @@ def _load_column(sites: pd.DataFrame, name: str, setting: str, unbounded: float)
     column = own_column(sites, name)
     if column is None:
         raise InputError(
-            f"{setting} is {name!r}: give a number such as 1200, or one of the sites' columns "
-            f"({column_list(sites)})."
+            f"{setting} is {name!r}: give a number such as 1200, or a column of the sites. "
+            f"{own_columns(sites)}"
         )
-    words = _words(sites[column])
-    loads = pd.to_numeric(words, errors="coerce").astype(float).mask(words == "", unbounded)
-    _refuse(sites, column, ~(loads >= 0), f"{setting} needs plain numbers from 0 up, or blanks")
+    words, need = as_text(sites[column]), f"{setting} needs numbers from 0 up, or blanks"
+    _refuse(sites, column, ~(is_number(words) | words.isin(("", "inf"))), need)
+    loads = own_numbers(sites, column).mask(words == "", unbounded).mask(words == "inf", np.inf)
+    _refuse(sites, column, ~(loads >= 0), need)
     return np.asarray(loads, dtype=np.float64)
 
 

@@ -1,15 +1,16 @@
 """What a reader of a plan should be told beside its figures."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
+from siting.inputs.source import listing
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.text import amount, counted
-from siting.planning.columns import listing
 
 _FAR_METRES = 250
+_IDS_SHOWN = 5
 
 
 def warnings_for(sites: pd.DataFrame, clients: pd.DataFrame, solution: Solution) -> Iterator[str]:
@@ -27,9 +28,9 @@ def warnings_for(sites: pd.DataFrame, clients: pd.DataFrame, solution: Solution)
             )
     stranded = clients["id"][clients["nearest_cost"].isna() & (clients["demand"] > 0)]
     if len(stranded) and len(opened):
-        yield f"No route to an open site: {_named(stranded, 'client')}."
+        yield f"No route to an open site: {named(stranded, 'client')}."
     if len(idle := opened["id"][opened["load"] == 0]):
-        yield f"Serving nobody: {_named(idle, 'open site')}."
+        yield f"Serving nobody: {named(idle, 'open site')}."
 
 
 def broken_bounds(sites: pd.DataFrame, solution: Solution, rules: Problem) -> Iterator[str]:
@@ -40,7 +41,7 @@ def broken_bounds(sites: pd.DataFrame, solution: Solution, rules: Problem) -> It
         ("Above the maximum load", solution.loads > rules.max_load + slack),
     ):
         if wrong.any():
-            yield f"{words}: {_named(sites['id'][wrong], 'site')}."
+            yield f"{words}: {named(sites['id'][wrong], 'site')}."
     if solution.unserved > rules.outliers + slack:
         yield (
             f"Demand of {amount(solution.unserved)} has no site within reach; "
@@ -48,5 +49,10 @@ def broken_bounds(sites: pd.DataFrame, solution: Solution, rules: Problem) -> It
         )
 
 
-def _named(ids: pd.Series, noun: str) -> str:
-    return f"{counted(len(ids), noun)} ({listing(ids)})"
+def named(ids: Collection[str], noun: str) -> str:
+    """Count clients or sites, and give the first few ids.
+
+    >>> named("abcdefg", "site"), named([], "site")
+    ('7 sites (a, b, c, d, e and 2 more)', '0 sites')
+    """
+    return counted(len(ids), noun) + f" ({listing(ids, _IDS_SHOWN, str)})" * (len(ids) > 0)

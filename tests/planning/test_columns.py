@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from siting import InputError
+from siting import InputError, read_table
 from siting.planning.columns import select_sites, site_loads
 
 SITES = pd.DataFrame(
@@ -52,7 +52,8 @@ def test_a_blank_or_a_missing_id_is_no_bound():
 @pytest.mark.parametrize(
     ("load", "message"),
     [
-        ("written", "'1,200' for site 2"),
+        ("written", "'1,200' in the row with id 2"),
+        ("state", "'open' for site 007"),
         ("seats", "columns .*beds"),
         ({"x": 1}, "names 'x'"),
         (SITES["beds"][::-1], "Series"),
@@ -61,3 +62,30 @@ def test_a_blank_or_a_missing_id_is_no_bound():
 def test_doubtful_loads_are_refused(load, message):
     with pytest.raises(InputError, match=message):
         site_loads(SITES, load, "max_load", np.inf)
+
+
+def beds(tmp_path, cells, **options):
+    path = tmp_path / "sites.csv"
+    path.write_text("id;beds\n" + "".join(f"s{n};{cell}\n" for n, cell in enumerate(cells)))
+    sites = read_table(path, role="sites", **options)
+    return site_loads(sites, "beds", "max_load", np.inf).tolist()
+
+
+@pytest.mark.parametrize("cell", ["1.200", "1,200"])
+def test_a_load_that_reads_two_ways_is_refused(tmp_path, cell):
+    with pytest.raises(InputError, match=f"sites.csv: '{cell}'.* id s1.*--sites-decimal"):
+        beds(tmp_path, ["900", cell])
+
+
+@pytest.mark.parametrize(
+    ("cells", "decimal", "loads"),
+    [
+        (["900", "1.200", ""], ",", [900, 1200, np.inf]),
+        (["0900", "1.200"], ",", [900, 1200]),
+        (["0900", "1.200"], ".", [900, 1.2]),
+        (["0900", "1.200", "2,5"], None, [900, 1200, 2.5]),
+        (["1 200", "inf"], None, [1200, np.inf]),
+    ],
+)
+def test_loads_are_read_as_demand_is(tmp_path, cells, decimal, loads):
+    assert beds(tmp_path, cells, decimal=decimal) == loads

@@ -62,8 +62,8 @@ def _write_csv(path: Path, cost: Floats, clients: pd.Series, sites: pd.Series) -
     # Excel needs the byte-order mark to take the file for UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow([CORNER, *guarded(sites)])
-        for client, row in zip(guarded(clients), cost, strict=True):
+        writer.writerow([CORNER, *map(guarded, sites)])
+        for client, row in zip(map(guarded, clients), cost, strict=True):
             writer.writerow([client, *(value if value < np.inf else "" for value in row.tolist())])
 
 
