@@ -13,6 +13,7 @@ from siting.api.sources import CLIENTS, Sources, from_roads
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import as_points
 from siting.model.errors import InputError
+from siting.planning.columns import own_column, own_columns, select_sites
 from siting.roads.network import Network
 
 _log = logging.getLogger(__name__)
@@ -32,9 +33,11 @@ class Gathered:
 
 def gather(sources: Sources) -> Gathered:
     """Read the user's points, then the roads around them, then the points that roads give."""
-    tables: dict[str, GeoDataFrame] = {
-        role: table for role in _ROLES if (table := _own_points(sources, role)) is not None
-    }
+    tables: dict[str, GeoDataFrame] = {}
+    for role in _ROLES:
+        table = _marked_clients(sources, tables.get("clients")) if role == "sites" else None
+        if table is not None or (table := _own_points(sources, role)) is not None:
+            tables[role] = table
     network = _network(sources, tables)
     notes = []
     for role in _ROLES:
@@ -59,6 +62,23 @@ def gather(sources: Sources) -> Gathered:
         notes += matrix.notes
     guesses = [note for table in tables.values() for note in table.attrs.get("notes", ())]
     return Gathered(tables, network, matrix, list(dict.fromkeys(guesses + notes)))
+
+
+def _marked_clients(sources: Sources, clients: GeoDataFrame | None) -> GeoDataFrame | None:
+    """Return the clients that are sites too, if `sites` names no file but a column of theirs."""
+    name, path = sources.sites, sources.path("sites")
+    if clients is None or not isinstance(name, str) or path is None or path.exists():
+        return None
+    if own_column(clients, name) is None:
+        if path.suffix:
+            return None
+        raise InputError(
+            f"sites is {name!r}, which is neither a file nor a column of the clients. "
+            f"{own_columns(clients)}"
+        )
+    if not len(rows := select_sites(clients, name, "sites")):
+        raise InputError(f"sites is {name!r}, but that column marks no client as a site.")
+    return clients.iloc[rows].reset_index(drop=True)
 
 
 def _own_points(sources: Sources, role: Role) -> GeoDataFrame | None:

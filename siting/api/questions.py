@@ -67,7 +67,8 @@ def locate(
     ----------
     clients, sites
         A GeoDataFrame with a CRS, a path, `"osm:buildings"`, `"osm:key=value,value"` or
-        `"auto:N"`. `sites` may be `"clients"`; without it, candidates are spread over the roads.
+        `"auto:N"`. `sites` may be `"clients"`, or a yes/no column of the clients; without it,
+        candidates are spread over the roads.
     network
         A `Network` or a path. Without it or a matrix, the roads around the points are downloaded.
     matrix

@@ -9,10 +9,10 @@ from typing import Any
 from siting.api.reader import Reader
 from siting.inputs.osm.download import Servers
 from siting.model.errors import InputError
+from siting.roads.network import DIRECTIONS
 
 CLIENTS = "clients"
 UNITS = {"time": "minutes", "distance": "metres"}
-_DIRECTIONS = ("to_site", "from_site", "round_trip")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Sources:
     servers: Servers | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("cost", tuple(UNITS)), ("direction", _DIRECTIONS)):
+        for name, choices in (("cost", UNITS), ("direction", DIRECTIONS)):
             value = getattr(self, name)
             if not isinstance(value, str) or value not in choices:
                 hint = " A matrix goes into matrix=." * (not isinstance(value, str))

@@ -29,7 +29,11 @@ class Places:
 
     clients: Annotated[Text, _data("FILE|osm:buildings", "Who is to be served.")] = None
     sites: Annotated[
-        Text, _data("FILE|SOURCE", "A file, osm:amenity=school,clinic, clients, or auto:200.")
+        Text,
+        _data(
+            "FILE|SOURCE",
+            "A file, osm:amenity=school, auto:200, clients, or a column that marks some clients.",
+        ),
     ] = None
     network: Annotated[
         Text, _data("FILE", "OSM, GraphML or road lines. Default: download around the points.")

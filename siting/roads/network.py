@@ -32,7 +32,7 @@ from siting.roads.sweeps import fill
 
 _COSTS = ("time", "distance")
 # What the site does in each direction of travel.
-_DIRECTIONS = {"to_site": [ARRIVING], "from_site": [LEAVING], "round_trip": [LEAVING, ARRIVING]}
+DIRECTIONS = {"to_site": [ARRIVING], "from_site": [LEAVING], "round_trip": [LEAVING, ARRIVING]}
 _MOST_SITES = 100_000
 
 
@@ -210,7 +210,7 @@ class Network:
         A float32 array of clients x sites, infinite where there is no route.
         """
         check_choice("cost", cost, _COSTS)
-        check_choice("direction", direction, _DIRECTIONS)
+        check_choice("direction", direction, DIRECTIONS)
         if not (max_cost is None or (isinstance(max_cost, Real) and float(max_cost) >= 0)):
             raise InputError(f"max_cost must be a number of at least 0, not {quoted(max_cost)}.")
         check_fits(len(clients), len(sites))
@@ -221,7 +221,7 @@ class Network:
         out = np.empty((len(clients), len(sites)), dtype=np.float32)
         # Rounded as the costs are, so that one which equals the limit is kept.
         limit = np.inf if max_cost is None else max(float(max_cost), float(np.float32(max_cost)))
-        ways = _DIRECTIONS[direction]
+        ways = DIRECTIONS[direction]
         if len(sites) <= len(clients):
             fill(out, hierarchy.result(), columns, rows, ways, limit)
         else:

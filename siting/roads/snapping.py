@@ -1,6 +1,7 @@
 """From points to the spots on the road where their trips start."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import geopandas as gpd
@@ -103,7 +104,7 @@ class Snapper:
             return InputError(f"{problem} {swapped_advice(noun)}")
         return InputError(
             f"{problem} Check their coordinates and CRS, use roads that cover them, leave them "
-            "out, or raise the limit with --max-snap (max_snap=)."
+            f"out, or raise the limit with --max-snap {ceil(legs[far[0]] / 100) * 100} (max_snap=)."
         )
 
 

@@ -132,3 +132,13 @@ def test_an_option_that_would_be_ignored_is_refused():
         siting.evaluate(**street(), k=2)
     with pytest.raises(TypeError, match="Did you mean 'outliers'"):
         siting.sweep(**street(), k=[1, 2], outlier=1)
+
+
+def test_a_column_of_the_clients_marks_the_sites(places):
+    clients, network = places["clients"].assign(clinics=[0, 2, 0, 0, 1, 0], no=0), places["network"]
+    plan = siting.evaluate(clients, "clinics", network)
+    assert plan.sites["id"].tolist() == plan.clients["id"][[1, 4]].tolist()
+    assert plan.summary["radius"] == network.costs(clients, clients.iloc[[1, 4]]).min(axis=1).max()
+    for name, message in (("clincs", "neither.*'clinics'"), ("no", "marks no"), ("a.csv", "file:")):
+        with pytest.raises(siting.InputError, match=message):
+            siting.evaluate(clients, name, network)

@@ -91,10 +91,10 @@ def test_features_that_no_road_reaches_are_left_out_and_counted(tmp_path):
 def test_far_points_are_listed(tmp_path):
     homes = points((0, 0), (0, 50), (0, 90)).assign(id=["a", "b", "c"])
     with pytest.raises(
-        InputError, match=r"2 clients of 3 are more than 5,000 m.*10.0 km: 'c', 'b'"
+        InputError, match=r"2 clients of 3 are more than 5,000 m.*10.0 km: 'c', 'b'.*snap 10100 "
     ):
         network(tmp_path, [MAIN]).costs(homes, homes[:1])
-    assert steps(network(tmp_path, [MAIN], max_snap=11_000), (0, 90), (1, 0)) == pytest.approx(91)
+    assert steps(network(tmp_path, [MAIN], max_snap=10_100), (0, 90), (1, 0)) == pytest.approx(91)
 
 
 def test_swapped_coordinates_are_recognised(tmp_path):

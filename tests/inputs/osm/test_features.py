@@ -9,6 +9,8 @@ from siting.inputs.osm.origin import Origin
 from siting.roads.tags import KEYS
 from tests.roads.maps import MONACO, STEP, TOWN, TOWN_NODES, degrees, elements, line, square, write
 
+pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning:siting")
+
 
 @pytest.fixture
 def town(tmp_path):
