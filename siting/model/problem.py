@@ -181,8 +181,8 @@ def _is_number(value: object) -> bool:
 def _count(name: str, value: int | None) -> int | None:
     if value is None:
         return None
-    if not (_is_number(value) and value >= 1 and float(value).is_integer()):
-        raise InputError(f"{name} is {value!r}: give a whole number that is 1 or more.")
+    if not (_is_number(value) and 1 <= value <= 10**9 and float(value).is_integer()):
+        raise InputError(f"{name} is {value!r}: give a whole number from 1 to a billion.")
     return int(value)
 
 

@@ -94,7 +94,7 @@ def describe(
     costs = problem.cost[pairs.row, pairs.col].astype(np.float64)
     served, travel = float(pairs.data.sum()), float((costs * pairs.data).sum())
     missing = problem.demand - flows.sum(axis=1)
-    unserved = float(missing[missing > 1e-12 * problem.demand].sum())
+    unserved = float(missing[missing > 1e-14 * problem.demand].sum())
     radius = float(costs.max(initial=0))
 
     assignment = np.full(len(problem.demand), -1, dtype=np.int64)

@@ -69,9 +69,11 @@ def _flow_faults(problem: Problem, solution: Solution) -> Iterator[str]:
         "client {} gets more than its demand": np.flatnonzero(served > problem.demand + slack),
         "client {} is split": np.flatnonzero(shared & (not problem.split)),
         "site {} is below its minimum load": np.flatnonzero(
-            loads < solution.units * problem.min_load - slack
+            loads < solution.units * (problem.min_load - slack)
         ),
-        "site {} is above its maximum load": np.flatnonzero(loads > capacity + slack),
+        "site {} is above its maximum load": np.flatnonzero(
+            loads > capacity + solution.units * slack
+        ),
     }.items():
         if len(culprits):
             yield message.format(culprits[0])

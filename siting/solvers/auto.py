@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-import numpy as np
-
 from siting.model.arrays import Ints
 from siting.model.errors import Infeasible
 from siting.model.solution import Objective
@@ -32,7 +30,7 @@ def automatic(
     starts: Sequence[Ints],
     lower_bound: float,
 ) -> tuple[Service, float]:
-    """Return the best service found and a bound in the user's units, `inf` if it is optimal."""
+    """Return the best service found and a bound in the user's units."""
     goal, median = _GOALS[objective](server.instance), objective == "median"
     polish = 0.01 + min(1.0, server.instance.cost.size * 3e-7)
     lower = 0 if median else goal.from_user(lower_bound)
@@ -52,4 +50,4 @@ def automatic(
         service, bound = least_travel(server, service, clock, seed)
         return service, max(bound, lower_bound)
     service = improve(server, service, clock, polish, patience=20)
-    return service, np.inf if result.closed else goal.for_user(result.lower)
+    return service, goal.for_user(result.lower)

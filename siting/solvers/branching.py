@@ -17,6 +17,7 @@ from siting.model.arrays import Floats, Ints
 
 _STATUS = highspy.HighsModelStatus
 _WHOLE = 1e-6
+_MOST_CLUSTERED = 4000  # Clustering takes memory for each pair of sites.
 
 
 class Abandoned(Exception):
@@ -106,7 +107,7 @@ class Branching:
         highs, matrix = self._highs, program.a_matrix_
         columns, lows, tops = integer.tolist(), low.tolist(), high.tolist()
         members = np.flatnonzero(low < high).tolist()
-        if len(members) > 2:
+        if 2 < len(members) <= _MOST_CLUSTERED:
             shape = (program.num_row_, program.num_col_)
             entries = csc_array((matrix.value_, matrix.index_, matrix.start_), shape)
             profile = np.abs(entries[:, integer[members]].toarray())

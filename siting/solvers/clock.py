@@ -25,7 +25,7 @@ class Clock:
         self._start = monotonic()
         self._limit = time_limit
         self._progress = progress
-        self.compiling = 0.0
+        self._compilation = _Compilation()
         self.interrupted = False
 
     @property
@@ -68,7 +68,7 @@ class Clock:
     def running(self) -> Iterator[None]:
         """Turn a first Ctrl-C into a stop, and leave first-use compilation out of the limit."""
         with ExitStack() as stack:
-            stack.enter_context(event.install_listener("numba:compiler_lock", _Compilation(self)))
+            stack.enter_context(event.install_listener("numba:compiler_lock", self._compilation))
             if (
                 threading.current_thread() is threading.main_thread()
                 and signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -78,7 +78,7 @@ class Clock:
             yield
 
     def _spent(self) -> float:
-        return monotonic() - self._start - self.compiling
+        return self._compilation.outside() - self._start
 
     def _interrupt(self, *_: object) -> None:
         if self.interrupted:
@@ -87,17 +87,25 @@ class Clock:
 
 
 class _Compilation(event.Listener):  # type: ignore[misc]
-    """Adds up the time for which Numba's re-entrant compiler lock is wanted."""
+    """Adds up the time for which any thread wants Numba's re-entrant compiler lock."""
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock, self._depth, self._since = clock, 0, 0.0
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depth, self._since, self._finished = 0, 0.0, 0.0
+
+    def outside(self) -> float:
+        """Read a clock that stands still during compilation."""
+        with self._lock:
+            return (self._since if self._depth else monotonic()) - self._finished
 
     def on_start(self, _: object) -> None:
-        if not self._depth:
-            self._since = monotonic()
-        self._depth += 1
+        with self._lock:
+            if not self._depth:
+                self._since = monotonic()
+            self._depth += 1
 
     def on_end(self, _: object) -> None:
-        if self._depth == 1:
-            self._clock.compiling += monotonic() - self._since
-        self._depth = max(0, self._depth - 1)
+        with self._lock:
+            if self._depth == 1:
+                self._finished += monotonic() - self._since
+            self._depth = max(0, self._depth - 1)

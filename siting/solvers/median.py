@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.model.errors import SolverError
+from siting.model.errors import Infeasible, SolverError
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.lagrangian import Lagrangian
 from siting.solvers.milp import pair_count, textbook
@@ -23,8 +23,7 @@ def least_travel(server: Server, start: Service, clock: Clock, seed: int) -> tup
     search = _Search(server, start, clock)
     with suppress(OutOfTime):
         search.run(seed)
-    proven = search.bound >= search.best.travel * MEETS
-    return search.best, np.inf if proven else search.bound / server.instance.scale
+    return search.best, search.bound / server.instance.scale
 
 
 class _Search:
@@ -81,7 +80,7 @@ class _Search:
         reduced = replace(self._server.instance, most=most)
         if pair_count(reduced) > _MODEL_PAIRS:
             return
-        with suppress(SolverError):
+        with suppress(SolverError, Infeasible):
             outcome = textbook(reduced, "median", self._clock, seed)
             if service := self._server.serve(outcome.units, outcome.assignment):
                 self.best = min(self.best, service, key=self._server.rank)

@@ -92,7 +92,8 @@ class _Model:
         """Convert the solver's bound, giving away its tolerance."""
         bound = max(0.0, bound)
         if self._objective == "median":
-            return bound * self._step * self._longest / self._instance.scale
+            sure = max(0.0, bound - 2e-7 * (len(self._pairs) + 5))
+            return sure * self._travel_unit / self._instance.scale
         if self._objective == "coverage":
             return ceil((bound - 1e-4) * self._step) / self._instance.scale
         whole = ceil(bound - 1e-4)
@@ -155,13 +156,19 @@ class _Model:
         return pulp.lpSum([radius])
 
     def _median(self) -> Any:
-        cost = self._instance.cost
-        self._longest = float(cost[_pairs(self._instance)].max(initial=0)) / 2**10 or 1.0
+        """Scale by a typical trip, so that a huge cost for "no route" cannot drown the rest.
+
+        Capping such costs only lowers the bound.
+        """
+        instance = self._instance
+        cost = instance.cost.astype(float)
+        shortest = cost.min(axis=1, where=_pairs(instance) & (cost > 0), initial=np.inf)
+        trips = np.sort(shortest[shortest < np.inf])
+        typical = float(trips[len(trips) // 4]) if len(trips) else 1.0
+        self._travel_unit = typical * instance.total / len(self._pairs) / 1e3
+        scaled = np.minimum(cost, 1e5 * typical) * (instance.weight / self._travel_unit)[:, None]
         return pulp.lpSum(
-            self._weight[pair.client]
-            * float(cost[pair.client, pair.site])
-            / self._longest
-            * pair.share
+            float(scaled[pair.client, pair.site]) * pair.share
             for pairs in self._pairs
             for pair in pairs
         )

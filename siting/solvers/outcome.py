@@ -12,8 +12,7 @@ MEETS = 1 - 1e-7
 class Outcome:
     """Openings that admit a plan, and a proven bound on the objective in the user's units.
 
-    `lower_bound` is `inf` when it is proven that nothing beats these openings. `assignment` is
-    each client's site, where whole clients were packed and a flow could not find that again.
+    `assignment` is each client's site, where whole clients were packed.
     """
 
     units: Ints

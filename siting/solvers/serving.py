@@ -76,6 +76,9 @@ class Server:
         packing = Packing(openings, instance.radius)
         packing.round_flow(split.unserved)
         rounded = packing.assignment if packing.repair(100 * len(openings.sites), 0) else None
+        if rounded is None and not instance.has_loads:
+            packing.round_flow(openings.flow(instance.radius).unserved)  # Everyone in reach.
+            rounded = packing.assignment
         for start in (rounded, packed):
             if start is not None:
                 packing.start_from(start)

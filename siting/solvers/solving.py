@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.model.errors import Infeasible, InputError, NoPlanFound
+from siting.model.errors import Infeasible, InputError, NoPlanFound, SolverError
 from siting.model.problem import Problem
 from siting.model.solution import Method, Objective, Progress, Solution, describe
 from siting.model.text import amount
@@ -122,9 +122,6 @@ def solve_with_hints(
                 outcome = _other_method(problem, instance, options, clock)
                 service = _serve(server, outcome, options.objective)
                 bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
-                lost = service.unserved / instance.scale
-                if options.objective == "coverage" and bound >= lost * MEETS:
-                    bound = np.inf
         except Infeasible:
             raise explain(problem, options.objective, None, clock) from None
         except OutOfTime:
@@ -139,15 +136,28 @@ def solve_with_hints(
         if instance.has_loads:
             flows = settle_ties(problem.cost, problem.demand, flows)
         solution = describe(problem, units, flows, options.objective, options.method)
-        if options.objective == "median" and bound >= solution.value * MEETS:
-            bound = np.inf
-        bound = min(bound, solution.value)
+        bound = _settled(bound, solution, instance)
         solution = replace(
             solution, lower_bound=bound, factor=factor, interrupted=clock.interrupted
         )
         verify(problem, solution)
         clock.report(solution.value, solution.lower_bound)
     return solution
+
+
+def _settled(bound: float, solution: Solution, instance: Instance) -> float:
+    """Let a bound on a sum of floats meet it; refuse one that the plan itself disproves."""
+    value, noise = solution.value, 0.0
+    if solution.objective in ("median", "coverage"):
+        noise = value * (1 - MEETS)
+    if solution.objective == "coverage":
+        noise += 2 * instance.slack / instance.scale
+    if bound > value + 10 * noise:
+        raise SolverError(
+            f"The bound {bound:.10g} is above the value {value:.10g} of a plan, so the solver has "
+            "met numerical trouble. Please report this; rounding the demand may avoid it."
+        )
+    return value if bound >= value - noise else bound
 
 
 def _other_method(problem: Problem, instance: Instance, options: Options, clock: Clock) -> Outcome:

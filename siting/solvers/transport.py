@@ -16,6 +16,7 @@ from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment import Openings
 
 _SOURCE, _TARGET, _CHILD, _SIBLING = range(4)
+_DEAREST = 1e100  # Sums of larger costs could overflow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Choices:
     """Where each client may go: `bin[start[i]:start[i + 1]]`, at `cost`.
 
     The bins are the open sites in order and then one for outliers, which costs as much as the
-    dearest trip. A client without demand has no choices.
+    dearest trip to a nearest site. A client without demand has no choices.
     """
 
     start: Ints
@@ -57,7 +58,7 @@ def transport(openings: Openings, radius: float, unserved: int) -> Transport:
     taken = np.clip(load, low, high)
     excess = np.append(load - taken, taken.sum() - load.sum())
     potential = np.zeros(sites + 2)
-    size = len(amount) + 4 * sites**2 + 64
+    size = len(amount) + 64 * sites
     # A full pool of heap nodes stops the kernel; it then resumes with fresh heaps in a larger one.
     while excess.any():
         arrays = (choices.start, choices.client, choices.bin, choices.cost, amount)
@@ -85,10 +86,11 @@ def _choices(
     clients, sites = cost.shape
     start, dearest = np.zeros(clients + 1, np.int64), 0.0
     for client in range(clients):
-        count = 0
+        count, nearest = 0, np.inf
         for value in cost[client]:
             if value <= radius and weight[client]:
-                count, dearest = count + 1, max(dearest, value)
+                count, nearest = count + 1, min(nearest, value)
+        dearest = max(dearest, min(nearest, _DEAREST) if count else 0.0)
         start[client + 1] = start[client] + count + (weight[client] > 0 and (outliers or not count))
     owner, bins = np.empty(start[-1], np.int32), np.full(start[-1], sites, np.int32)
     costs = np.full(start[-1], dearest)
@@ -97,7 +99,7 @@ def _choices(
         owner[edge : start[client + 1]] = client
         for site in range(sites if weight[client] else 0):
             if cost[client, site] <= radius:
-                bins[edge], costs[edge] = site, cost[client, site]
+                bins[edge], costs[edge] = site, min(cost[client, site], _DEAREST)
                 edge += 1
     return start, owner, bins, costs
 

@@ -93,7 +93,7 @@ class _Case:
                 ]
                 yield {
                     "center": max((cost for cost, _ in trips), default=0),
-                    "median": sum(cost * float(demand) for cost, demand in trips),
+                    "median": sum(float(cost) * float(demand) for cost, demand in trips),
                     "coverage": loads[-1],
                     "fewest": count,
                 }[self.objective]

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import siting
 from siting.solvers.engine import driver, searcher, whole
+from siting.solvers.solving import Options, solve_with_hints
 from tests.solvers.brute import check_against_enumeration, random_arguments, town
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -97,3 +98,41 @@ def test_engine_and_textbook_model_agree_beyond_enumeration(seed):
 
     status, value = answer("milp")
     assert answer("auto") == (status, pytest.approx(value))
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize("huge", [1e10, 1e12, np.finfo(float).max])
+def test_a_huge_cost_for_no_route_does_not_drown_the_median(method, huge):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        cost, demand = rng.integers(1, 10, (6, 3)).astype(float), rng.integers(3, 10, 6).tolist()
+        cost[0, 0] = huge
+        arguments = random_arguments(rng) | {"cost": cost, "demand": demand, "max_cost": None}
+        arguments |= {"k": 3, "max_sites": None, "required": [], "soft_capacity": False}
+        arguments |= {"min_load": [0] * 3, "max_load": [sum(demand) // 3 + 2] * 3, "outliers": 2}
+        check_against_enumeration(arguments | {"split": False}, "median", method)
+
+
+def test_a_bound_that_the_plan_disproves_is_an_error():
+    problem = siting.Problem([[1, 2], [2, 1]], k=2)
+    with pytest.raises(siting.SolverError, match="above the value"):
+        solve_with_hints(problem, Options(method="milp"), lower_bound=2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "units"),
+    [
+        ({"k": 400_000}, 400_000),
+        ({"demand": [1e6, 1e6], "max_load": 1, "split": True}, 2_000_000),
+        ({"demand": [np.pi, 0], "max_load": np.pi / 299.5, "k": 300, "split": True}, 300),
+    ],
+)
+def test_very_many_soft_units(arguments, units):
+    problem = siting.Problem([[1, 2], [2, 1]], required=[1], soft_capacity=True, **arguments)
+    solution = siting.solve(problem, objective="fewest")
+    assert (solution.status, solution.value) == ("optimal", units)
+
+
+def test_a_few_unserved_among_trillions_are_counted():
+    problem = siting.Problem([[1]], demand=[1e13], max_load=1e13 - 5, outliers=5, split=True)
+    assert siting.solve(problem).unserved == 5

@@ -22,7 +22,9 @@ def anneal(instance: Instance, units: Ints, assignment: Ints, steps: int, seed: 
     low, high = np.append(instance.low, 0) / mean, np.append(instance.high, instance.budget) / mean
     counts = (np.append(instance.least, 1), instance.most, instance.most_units)
     weight = instance.weight[clients] / mean
-    _anneal(graph.indptr, graph.indices, within, weight, low, high, *counts, state, place, steps, seed)
+    _anneal(
+        graph.indptr, graph.indices, within, weight, low, high, *counts, state, place, steps, seed
+    )
     units[:], assignment[clients] = state[:-1], np.where(place < sites, place, -1)
     return instance.carries(units, assignment)
 

@@ -71,12 +71,12 @@ class _Lead(Ladder):
         self.on_change = lambda: clock.report(goal.for_user(self.value), goal.for_user(self.lower))
 
     def climb(self, starts: Sequence[Ints], any_plan: bool) -> None:
+        if any_plan:
+            self.on_change = self._stop_at_a_plan
         for start in starts:
             self._record(self.searcher.search(self.goal.at(self.goal.top), start, 1e-3))
         size = self.goal.instance.cost.size
         effort = 0.01 + min(size * 6e-9, 0.6)
-        if any_plan:
-            self.on_change = self._stop_at_a_plan
         while not self.closed:
             before = self.value
             self.descend(effort / 6)

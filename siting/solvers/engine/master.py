@@ -7,6 +7,7 @@ flow test and are excluded one by one.
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.sparse import eye_array
 
 from siting.model.arrays import Floats, Ints
 from siting.solvers.engine.relaxation import Relaxation
@@ -25,7 +26,7 @@ def master_program(relaxation: Relaxation) -> IntegerProgram:
     program = IntegerProgram(spared if zones else instance.most_units, over_sites=guided)
     units = program.add_columns(instance.least, relaxation.most, cost=float(not zones))
     # Without minimum loads a further unit never hurts, so a short count is made up afterwards.
-    fewest = instance.fewest_units if instance.low.any() else 0
+    fewest = instance.fewest_units if instance.low.any() or relaxation.excluded else 0
     program.add_rows([(units, np.ones((1, len(units))))], fewest, instance.most_units)
 
     coefficient, need, starved = relaxation.coefficient, relaxation.need, relaxation.starved
@@ -33,7 +34,8 @@ def master_program(relaxation: Relaxation) -> IntegerProgram:
     alone = np.where(starved, clipped.any(axis=1), need > 0)
     if zones:
         alone &= starved | (clipped < coefficient).any(axis=1)
-    values, bounds = _weakened(clipped[alone], need[alone], np.abs(need[alone]))
+    size = np.maximum(np.abs(clipped).max(axis=1), np.abs(need) // 1024)
+    values, bounds = _weakened(clipped[alone], need[alone], size[alone])
     program.add_rows([(units, values)], bounds)
     if zones:
         _add_outliers(program, units, relaxation, spared)
@@ -51,7 +53,7 @@ def _add_outliers(
     step = step_for(size)[0]
     lost = program.add_columns(0, zones.weight / step + (step > 1), 1.0, integer=False)
     values, bounds = _weakened(np.minimum(zones.reached, instance.high), zones.weight, size)
-    program.add_rows([(units, values), (lost, np.eye(len(lost)))], bounds)
+    program.add_rows([(units, values), (lost, eye_array(len(lost)))], bounds)
     program.add_rows([(lost, np.ones((1, len(lost))))], -np.inf, spared)
 
     crowded = np.flatnonzero(~relaxation.starved)

@@ -148,7 +148,9 @@ class Searcher(ABC):
         units = self.units = np.clip(start, least, most)
         while (change := np.clip(units.sum(), fewest, instance.most_units) - units.sum()) != 0:
             free = np.flatnonzero(units < most if change > 0 else units > least)
-            units[self._random.permutation(free)[: abs(change)]] += np.sign(change)
+            sites = self._random.permutation(free)[: abs(change)]
+            step = np.sign(change) * max(1, abs(change) // len(free))
+            units[sites] = np.clip(units[sites] + step, least[sites], most[sites])
         return True
 
     def _shake(self) -> None:
