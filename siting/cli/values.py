@@ -20,6 +20,8 @@ def single(name: str, text: str) -> float | str:
     try:
         number = float(text)
     except ValueError:
+        if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+            raise InputError(f"{_flag(name)} is {text!r}: write it without commas.") from None
         if ".." not in text and name in ("min_load", "max_load", "outliers"):
             return text
         hint = " For several values, use siting sweep." * (".." in text or "," in text)

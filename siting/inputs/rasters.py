@@ -41,8 +41,9 @@ def read_raster(path: Path, source: Source) -> Table:
         pools = _pools(raster, block, source)
         x, y = _place(raster, pools["across"] / pools["demand"], pools["down"] / pools["demand"])
     total = amount(round(pools["demand"].sum(), 2))
-    kind = "cell" if block == (1, 1) else f"{block[0]} x {block[1]} cell pool"
-    source.guesses.append(f"demand of {total} in {counted(len(pools), kind)}")
+    where = counted(len(pools), "cell" if block == (1, 1) else "pool")
+    size = f" of {block[0]} x {block[1]} cells" * (block != (1, 1))
+    source.guesses.append(f"demand of {total} in {where}{size}")
     source.options.update({"demand": "demand", "crs": crs})
     ids = [f"r{row}c{column}" for row, column in pools.index]
     cells = pd.DataFrame({"id": ids, "demand": pools["demand"].to_numpy()})

@@ -17,7 +17,7 @@ def headline(plan: Plan) -> str:
     who = f"All {demand_text(summary['served'], summary)} are"
     if summary["unserved"]:
         total = demand_text(summary["served"] + summary["unserved"], summary)
-        who = f"All but {rounded(summary['unserved'], ceil, 3)} of {total} are"
+        who = f"All but {rounded(summary['unserved'], round, 3)} of {total} are"
     where = "the one site" if sites == 1 else f"one of {counted(sites, 'site')}"
     where += f" ({counted(units, 'unit')})" * (units > sites)
     trip = cost_text(summary["radius"], summary, ceil)

@@ -21,7 +21,7 @@ from siting.planning.nearest import at_nearest
 from siting.planning.plan import FORMAT_VERSION, Plan
 from siting.planning.question import Question
 from siting.planning.regions import service_regions
-from siting.planning.remarks import broken_bounds, warnings_for
+from siting.planning.remarks import broken_bounds, mistaken_share, warnings_for
 from siting.planning.study import Study
 
 _log = logging.getLogger(__name__)
@@ -75,7 +75,10 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
     summary = _summary(study, solution) | {
         "settings": question.settings(study, asked),
         "broken": [],
-        "warnings": list(warnings_for(sites, clients, solution)),
+        "warnings": [
+            *mistaken_share(question.outliers, asked),
+            *warnings_for(sites, clients, solution),
+        ],
         "notes": [*study.notes, *notes],
     }
     regions = service_regions(clients, sites, study.roads)

@@ -33,6 +33,15 @@ def warnings_for(sites: pd.DataFrame, clients: pd.DataFrame, solution: Solution)
         yield f"Serving nobody: {named(idle, 'open site')}."
 
 
+def mistaken_share(outliers: float | str, rules: Problem) -> Iterator[str]:
+    """Point out outliers of 0.05 that were probably meant as 5%."""
+    if not isinstance(outliers, str) and 0 < outliers < min(1, rules.total_demand / 100):
+        yield (
+            f"Outliers of {amount(outliers)} are an amount of demand. "
+            f"For a share, write {amount(100 * outliers)}%."
+        )
+
+
 def broken_bounds(sites: pd.DataFrame, solution: Solution, rules: Problem) -> Iterator[str]:
     """Say which of the rules today's sites do not keep."""
     slack = 1e-12 * rules.total_demand

@@ -23,6 +23,8 @@ from siting.roads.segments import Segments
 _ON_VERTEX = 0.02
 # A leg this short may cross the coastline, as to a quay or a house on stilts.
 _SHORE = 50
+# If every point is this far from the roads, a higher limit is not the remedy.
+_ELSEWHERE = 50_000
 
 
 @dataclass(frozen=True)
@@ -102,9 +104,14 @@ class Snapper:
         )
         if np.median(self.tree.nearest(lonlat[far, ::-1])[2]) <= max_snap:
             return InputError(f"{problem} {swapped_advice(noun)}")
+        if len(far) == len(legs) and legs.min() > _ELSEWHERE:
+            return InputError(
+                f"{problem} Check their coordinates and CRS, and the network: its roads seem to "
+                "be of another place."
+            )
         return InputError(
             f"{problem} Check their coordinates and CRS, use roads that cover them, leave them "
-            f"out, or raise the limit with --max-snap {ceil(legs[far[0]] / 100) * 100} (max_snap=)."
+            f"out, or raise the limit with --max-snap {ceil(legs.max() / 100) * 100} (max_snap=)."
         )
 
 

@@ -142,3 +142,9 @@ def test_a_column_of_the_clients_marks_the_sites(places):
     for name, message in (("clincs", "neither.*'clinics'"), ("no", "marks no"), ("a.csv", "file:")):
         with pytest.raises(siting.InputError, match=message):
             siting.evaluate(clients, name, network)
+
+
+@pytest.mark.parametrize(("outliers", "warned"), [(0.05, True), ("0.05%", False), (5, False)])
+def test_outliers_that_look_like_a_share_are_pointed_out(outliers, warned):
+    warnings = siting.locate(**street(), k=2, outliers=outliers).summary["warnings"]
+    assert any("write 5%" in warning for warning in warnings) == warned

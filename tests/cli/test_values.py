@@ -35,3 +35,9 @@ def test_a_range_outside_a_sweep_points_to_the_sweep():
 def test_speeds_need_a_class_each():
     with pytest.raises(InputError, match="residential=20"):
         speeds("30")
+
+
+@pytest.mark.parametrize("name", ["max_load", "outliers", "max_cost"])
+def test_thousands_are_not_taken_for_a_column_or_a_list(name):
+    with pytest.raises(InputError, match="'250,000': write it without commas"):
+        single(name, "250,000")

@@ -23,6 +23,12 @@ def test_a_proven_plan(plan):
     )
 
 
+def test_the_headline_and_the_figures_agree_on_who_is_left_out(plan):
+    text = str(replace(plan, summary=plan.summary | {"unserved": 8616.3}))
+    assert "All but 8,616 of" in text
+    assert "Left out      8,616 people" in text
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [

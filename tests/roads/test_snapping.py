@@ -97,6 +97,12 @@ def test_far_points_are_listed(tmp_path):
     assert steps(network(tmp_path, [MAIN], max_snap=10_100), (0, 90), (1, 0)) == pytest.approx(91)
 
 
+def test_roads_of_another_place_are_not_mended_by_a_higher_limit(tmp_path):
+    homes = points((0, 900), (0, 950))
+    with pytest.raises(InputError, match="another place"):
+        network(tmp_path, [MAIN]).costs(homes, homes)
+
+
 def test_swapped_coordinates_are_recognised(tmp_path):
     roads, homes = network(tmp_path, [MAIN]), points((3, 1), (7, 1))
     with pytest.raises(InputError, match=r"seem swapped.*--sites-swap"):
