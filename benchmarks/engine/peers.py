@@ -70,7 +70,7 @@ def min_cost_flow(folder: Folder) -> None:
     solution = siting.solve(problem)
     instance = replace(Instance.of(problem), radius=solution.radius)
     openings = Openings(instance, solution.units)
-    unserved = openings.flow(solution.radius).unserved
+    unserved = openings.unserved(solution.radius)
     ours, our_seconds = timed(transport, openings, solution.radius, unserved)
 
     clients, choices = len(instance.weight), ours.choices

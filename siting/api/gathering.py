@@ -171,4 +171,6 @@ def _subset(matrix: CostMatrix, clients: Any, sites: Any) -> CostMatrix:
             raise InputError(f"The matrix has no costs for {_ROLES[axis][:-1]} {absent!r}.")
         if not np.array_equal(rows, np.arange(len(own))):
             cost = cost.take(rows, axis=axis)
-    return CostMatrix(cost, tables[0], tables[1], matrix.notes, int(np.isinf(cost).sum()))
+    return CostMatrix(
+        cost, tables[0], tables[1], matrix.notes, int(np.isinf(cost).sum()), matrix.unit
+    )

@@ -29,7 +29,7 @@ def prepare(sources: Sources, max_cost: float | None = None) -> Study:
         cost, unit = _routed(sources, data, sites, max_cost), UNITS[sources.cost]
     else:
         assert data.matrix is not None
-        travel, cost, unit = Travel(), data.matrix.cost, sources.unit or ""
+        travel, cost, unit = Travel(), data.matrix.cost, sources.unit or data.matrix.unit
     located = clients.geometry.notna().all() and sites.geometry.notna().all()
     study = Study(
         clients,

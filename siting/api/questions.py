@@ -167,7 +167,9 @@ def cost_matrix(
     """
     study = prepare(_grouped(locals())[0])
     missing = int(np.isinf(study.cost).sum())
-    return CostMatrix(study.cost, study.clients, study.sites, list(study.notes), missing)
+    return CostMatrix(
+        study.cost, study.clients, study.sites, list(study.notes), missing, study.unit
+    )
 
 
 def _grouped(options: dict[str, Any], **more: Any) -> tuple[Sources, Question]:

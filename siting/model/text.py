@@ -4,10 +4,12 @@
 def amount(value: float) -> str:
     """Write a number with thousands separators and no needless decimals.
 
-    >>> amount(15651.0), amount(1956.375), amount(0.000125)
-    ('15,651', '1,956.375', '0.000125')
+    >>> amount(15651.0), amount(1956.379), amount(0.000125)
+    ('15,651', '1,956.38', '0.000125')
     """
-    return f"{value:,.0f}" if abs(value) >= 1e10 else f"{value:,.10g}"
+    if abs(value) < 1000:
+        return f"{value:.10g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def counted(count: float, noun: str) -> str:

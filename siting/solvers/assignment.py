@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
-from siting.solvers.flow import Flow, max_flow
+from siting.solvers.flow import max_flow
 from siting.solvers.instance import Instance
 from siting.solvers.reach import Reach
 
@@ -19,15 +19,19 @@ class Openings:
         self.cost: Floats = instance.cost.take(self.sites, axis=1)
         self.low, self.high = (bound[self.sites] for bound in instance.load_range(units))
 
-    def flow(self, radius: float) -> Flow:
-        """Run both max-flows over the pairs within `radius`."""
-        reach = Reach(self.cost, self.instance.weight, min(radius, self.instance.radius))
-        return max_flow(reach.groups(np.arange(len(self.sites))), self.low, self.high)
+    def unserved(self, radius: float) -> int | None:
+        """Return the least weight left out within `radius`; None if a minimum cannot be filled."""
+        weight, columns = self.instance.weight, np.arange(len(self.sites))
+        reach = Reach(self.cost, weight, min(radius, self.instance.radius))
+        if not self.instance.has_loads:
+            return int(weight[reach.unreached(columns)].sum())
+        flow = max_flow(reach.groups(columns), self.low, self.high)
+        return None if flow.lacking else flow.unserved
 
     def feasible(self, radius: float) -> bool:
         """Whether every minimum can be filled and enough served within `radius`."""
-        flow = self.flow(radius)
-        return not flow.lacking and flow.unserved <= self.instance.budget
+        unserved = self.unserved(radius)
+        return unserved is not None and unserved <= self.instance.budget
 
 
 def feasible(instance: Instance, units: Ints, radius: float) -> bool:

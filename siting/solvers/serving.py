@@ -47,12 +47,11 @@ class Server:
         """
         instance = self.instance
         openings = Openings(instance, units)
-        flow = openings.flow(instance.radius)
-        if flow.lacking or flow.unserved > instance.budget:
+        unserved = openings.unserved(instance.radius)
+        if unserved is None or unserved > instance.budget:
             return None
-        if to_beat and not self.spend_budget and flow.unserved > to_beat.unserved:
+        if to_beat and not self.spend_budget and unserved > to_beat.unserved:
             return None
-        unserved = flow.unserved
         if self.spend_budget:
             unserved = min(instance.budget, instance.total - int(openings.low.sum()))
         best = transport(openings, instance.radius, unserved)
@@ -77,7 +76,7 @@ class Server:
         packing.round_flow(split.unserved)
         rounded = packing.assignment if packing.repair(100 * len(openings.sites), 0) else None
         if rounded is None and not instance.has_loads:
-            packing.round_flow(openings.flow(instance.radius).unserved)  # Everyone in reach.
+            packing.round_flow(openings.unserved(instance.radius) or 0)  # Everyone in reach.
             rounded = packing.assignment
         for start in (rounded, packed):
             if start is not None:

@@ -66,6 +66,7 @@ def test_a_routed_matrix_is_reused_by_id(places):
     reused = siting.evaluate(sites=sites, network=places["network"], matrix=matrix)
     routed = siting.evaluate(**places | {"sites": sites})
     pd.testing.assert_series_equal(reused.clients["cost"], routed.clients["cost"])
+    assert reused.summary["unit"] == routed.summary["unit"] == "minutes"
     assert reused.roads is not None
     assert reused.longest_trip is None
 

@@ -27,6 +27,7 @@ class CostMatrix:
     """Costs with a row for each client and a column for each site, in the tables' order.
 
     `missing` counts the pairs with no route, whose cost is inf. `notes` says what was guessed.
+    `unit` is known only for costs that were routed here.
     """
 
     cost: Floats
@@ -34,6 +35,7 @@ class CostMatrix:
     sites: gpd.GeoDataFrame
     notes: list[str]
     missing: int
+    unit: str = ""
 
 
 def read_matrix(

@@ -20,7 +20,7 @@ def open_where_needed(variant: Variant, radius: float) -> Ints | None:
     if not usable.any():
         return None
     openings = Openings(instance, usable * (instance.total if variant.cell.soft else 1))
-    unserved = openings.flow(radius).unserved
+    unserved = openings.unserved(radius) or 0
     if instance.total - unserved < variant.to_serve:
         return None
     assignment = transport(openings, radius, unserved)

@@ -7,7 +7,7 @@ from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers.instance import Instance
 
-_WARM, _COLD = 0.12, 0.02  # Temperatures, as shares of the mean weight.
+_WARM, _COLD = 0.07, 0.025  # Temperatures, as shares of the mean weight.
 
 
 def anneal(instance: Instance, units: Ints, assignment: Ints, steps: int, seed: int) -> bool:

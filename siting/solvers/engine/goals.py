@@ -132,7 +132,8 @@ class Coverage(Goal):
 
     def value(self, found: Found, level: float) -> float:
         if found.assignment is None:
-            return Openings(self.instance, found.units).flow(np.inf).unserved
+            unserved = Openings(self.instance, found.units).unserved(np.inf)
+            return level if unserved is None else unserved
         return int(self.instance.weight[found.assignment < 0].sum())
 
     def for_user(self, level: float) -> float:
