@@ -14,7 +14,7 @@ from siting.solvers.outcome import MEETS
 from siting.solvers.serving import Server, Service
 from siting.solvers.travel import improve
 
-_MODEL_PAIRS = 150_000  # The textbook model makes no headway in minutes beyond this.
+_MODEL_PAIRS = 30_000  # Beyond this the textbook model makes no headway in minutes.
 _STEPS_PER_ROUND = 50
 
 
