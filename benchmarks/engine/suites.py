@@ -19,17 +19,13 @@ LIMITS = {
 }
 
 
-def judged(folder: Folder, suites: list[str]) -> None:
+def judged(folder: Folder, suites: list[str], time_limit: float | None) -> None:
     """Print a row a suite; each case's own line goes to standard error."""
     counts = ("Cases", "Reached", "Proven", "Faults")
     header("Suite", "Limit", *counts, "Worst miss", "Median time", "Longest")
     for suite in suites:
-        command = [
-            sys.executable,
-            folder.judge / "judge.py",
-            suite,
-            f"--time-limit={LIMITS[suite]}",
-        ]
+        limit = time_limit or LIMITS[suite]
+        command = [sys.executable, folder.judge / "judge.py", suite, f"--time-limit={limit}"]
         lines = []
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as judge:
             for line in judge.stdout:
@@ -39,7 +35,7 @@ def judged(folder: Folder, suites: list[str]) -> None:
         miss = max(float(words[2]) / float(words[6]) - 1 for words in cases)
         seconds = [float(words[8]) for words in cases]
         times = (f"{median(seconds):.2f} s", f"{max(seconds):.1f} s")
-        row(suite, f"{LIMITS[suite]} s", *lines[-1][::2], f"{max(0, miss):.2%}", *times)
+        row(suite, f"{limit:g} s", *lines[-1][::2], f"{max(0, miss):.2%}", *times)
 
 
 def whole_clients(folder: Folder) -> None:
