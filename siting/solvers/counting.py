@@ -9,7 +9,7 @@ from siting.model.errors import Infeasible
 from siting.model.problem import Problem
 from siting.model.text import amount, counted
 from siting.solvers.instance import Instance
-from siting.solvers.reach import Reach, pack
+from siting.solvers.reach import Reach, pack, unpack
 
 
 def counting_fault(problem: Problem, instance: Instance) -> Infeasible | None:
@@ -18,6 +18,30 @@ def counting_fault(problem: Problem, instance: Instance) -> Infeasible | None:
         for fault in check(problem, instance):
             return fault
     return None
+
+
+def island_fault(problem: Problem, instance: Instance) -> Infeasible | None:
+    """Return the reason if more separate areas need a site than may open.
+
+    Too slow to try before every solve, so it only words what the engine has proven.
+    """
+    reach = Reach(instance.cost, instance.weight, instance.radius)
+    islands = reach.islands()
+    weights = reach.totals(islands)
+    order, most = np.argsort(-weights, kind="stable"), instance.most_units
+    if len(islands) <= most or instance.total - weights[order[:most]].sum() <= instance.budget:
+        return None
+    left_out = unpack(np.bitwise_or.reduce(islands[order[most:]]), len(instance.weight))
+    return Infeasible(
+        f"The clients lie in {len(islands):,} areas that reach no site in common"
+        f"{_within(problem)}, so {counted(most, 'site')} must leave out a demand of "
+        f"{amount(problem.demand[left_out].sum())} or more ($clients)",
+        clients=np.flatnonzero(left_out).tolist(),
+    )
+
+
+def _within(problem: Problem) -> str:
+    return "" if problem.max_cost is None else f" within a cost of {amount(problem.max_cost)}"
 
 
 def _counts(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
@@ -82,7 +106,7 @@ def _product(loads: Floats, repeats: Ints, extreme: str) -> str:
 
 def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     reach = Reach(instance.cost, instance.weight, instance.radius)
-    within = "" if problem.max_cost is None else f" within a cost of {amount(problem.max_cost)}"
+    within = _within(problem)
     reached = reach.weights(pack(instance.weight > 0)[None])[0]
     fillable: Mask = (reached >= instance.low) & (instance.most > 0)
     starved = np.flatnonzero(~fillable & (instance.least > 0))

@@ -58,6 +58,17 @@ class Reach:
         """Spell out which sites each of `clients` reaches."""
         return (self.bits[clients >> 6] & (1 << (clients & 63))[:, None]) != 0  # type: ignore[no-any-return]
 
+    def islands(self) -> Ints:
+        """Pack, one set a row, the clients that chains of shared sites join."""
+        left, islands = self.bits[:, self.bits.any(axis=0)], []
+        while left.size:
+            members = left[:, 0]
+            while (joined := (left & members[:, None]).any(axis=0)).any():
+                members = members | np.bitwise_or.reduce(left[:, joined], axis=1)
+                left = left[:, ~joined]
+            islands.append(members)
+        return np.array(islands, dtype=np.int64).reshape(-1, len(self.bits))
+
     def unreached(self, sites: Ints) -> Ints:
         """List the clients with demand that none of `sites` reaches."""
         reached = np.bitwise_or.reduce(self.bits[:, sites], axis=1)

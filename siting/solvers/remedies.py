@@ -12,7 +12,7 @@ from siting.model.problem import Problem
 from siting.model.solution import Objective
 from siting.model.text import amount, counted
 from siting.solvers.clock import Clock
-from siting.solvers.counting import counting_fault
+from siting.solvers.counting import counting_fault, island_fault
 from siting.solvers.engine.driver import Result, run
 from siting.solvers.engine.goals import Center, Coverage, Fewest, Goal
 from siting.solvers.instance import Instance
@@ -41,7 +41,9 @@ def explain(
                 remedies += attempt()
         with clock.at_most(_SECONDS_EACH):
             remedies = remedies or list(search.everything())
-    fault = fault or search.reason(remedies)
+    fault = (
+        fault or island_fault(problem, Instance.of(problem, objective)) or search.reason(remedies)
+    )
     advice = "relax the number of sites, the loads or the outliers"
     if remedies:
         advice = "use " + ", or ".join(remedy.text for remedy in remedies)

@@ -56,6 +56,24 @@ def test_an_island_too_small_for_a_site():
     assert error.remedies == ({"min_load": 2}, {"outliers": 2})
 
 
+def test_more_islands_than_sites():
+    # The first island is one only because its middle client reaches both of its sites.
+    first = [[1, INF, INF, INF], [1, 1, INF, INF], [INF, 1, INF, INF]]
+    cost = [*first, [INF, INF, 1, INF], [INF, INF, INF, 1]]
+    error = refusal(cost, demand=[0.5, 10, 0.5, 4, 7], k=2, outliers=3)
+    assert str(error) == (
+        "The clients lie in 3 areas that reach no site in common, so 2 sites must leave out a "
+        "demand of 4 or more (client 3): use 3 sites, or outliers of 4.5."
+    )
+
+
+def test_islands_that_may_be_left_out_are_not_blamed():
+    cost = [[1, INF, INF], [INF, 1, INF], [INF, 1, INF], [INF, INF, 1]]
+    error = refusal(cost, demand=[4, 4, 4, 1], k=2, max_load=7, outliers=1)
+    assert "areas" not in str(error)
+    assert {"max_load": 8} in error.remedies
+
+
 def test_when_only_packing_fails():
     error = refusal(np.ones((3, 2)), demand=[4, 4, 3], max_load=6)
     assert "binding: the maximum load, keeping each client whole" in str(error)
