@@ -118,9 +118,15 @@ def with_figures(
     ]
     taken = {*columns, *_RESERVED}
     wanted = {str(name).casefold() for name in own}
+    coordinates = {
+        "longitude": table.geometry.x.to_numpy(),
+        "latitude": table.geometry.y.to_numpy(),
+    }
     renamed = {}
     for name in own:
         free = str(name) or "unnamed"
+        if _same(table[name], coordinates.pop(free.casefold(), None)):
+            taken.remove(free.casefold())
         while free.casefold() in taken or (free != str(name) and free.casefold() in wanted):
             free += "_input"
         if free != name:
