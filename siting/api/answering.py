@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import ceil, floor, inf
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ def answer_locate(
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Choose the sites."""
-    study = prepare(sources)
+    study = prepare(sources, question)
     problem = question.problem(study)
 
     def report(state: Progress) -> None:
@@ -50,7 +51,7 @@ def answer_evaluate(sources: Sources, question: Question) -> Plan:
     """Describe the sites as they stand."""
     if sources.sites is None and sources.matrix is None:
         raise InputError("Give the sites to evaluate (--sites).")
-    return Plan._of(evaluated_plan(prepare(sources), question))
+    return Plan._of(evaluated_plan(prepare(sources, question), question))
 
 
 def answer_sweep(
@@ -58,7 +59,8 @@ def answer_sweep(
 ) -> Sweep:
     """Choose the sites for each value of the one setting that holds several."""
     parameter, values = _varied(question)
-    points = Points.of(prepare(sources), question, parameter, values)
+    study = prepare(sources, *(replace(question, **{parameter: value}) for value in values))
+    points = Points.of(study, question, parameter, values)
     journal = Journal(folder, points, tiles) if folder else None
     answers = journal.finished() if journal else {}
     total = len(points.values)

@@ -21,7 +21,7 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     roles = ("clients", "sites")
     if path.resolve() in [file.resolve() for role in roles if (file := sources.path(role))]:
         raise InputError(f"{path} is one of the inputs: choose another file (--out).")
-    study = prepare(sources, max_cost)
+    study = prepare(sources, max_cost=max_cost)
     # Without these files, nobody could tell where the ids of OSM features or spread points lie.
     beside = {
         role: path.with_name(f"{path.stem}-{role}.csv")

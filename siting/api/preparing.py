@@ -13,17 +13,23 @@ from siting.model.arrays import Floats
 from siting.model.errors import InputError
 from siting.outputs.checksums import file_hash
 from siting.planning.columns import own_column, own_columns, select_sites
+from siting.planning.question import Question
 from siting.planning.routing import route_costs
 from siting.planning.study import Study, Travel
 
 _PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re.IGNORECASE)
 
 
-def prepare(sources: Sources, max_cost: float | None = None) -> Study:
-    """Read everything and work out the costs; routes beyond `max_cost` count as none."""
+def prepare(sources: Sources, *questions: Question, max_cost: float | None = None) -> Study:
+    """Read everything and work out the costs; routes beyond `max_cost` count as none.
+
+    A fault in one of the questions is reported before the routing, which can take long.
+    """
     data = gather(sources)
     clients, sites = data.tables["clients"], data.tables["sites"]
     group = _group(sources, clients)
+    for question in questions:
+        question.check(clients, sites)
     if data.network is not None and data.matrix is None:
         travel = Travel(data.network.mode, sources.cost, sources.direction)
         cost, unit = _routed(sources, data, sites, max_cost), UNITS[sources.cost]

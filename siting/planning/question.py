@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from pandas import DataFrame
 
 from siting.model.errors import InputError
 from siting.model.problem import Problem
@@ -35,7 +36,8 @@ class Question:
     closures: bool = False
 
     def __post_init__(self) -> None:
-        self.options()  # Refuses a wrong option before any file is read.
+        # Refuse a wrong option before any file is read.
+        self.options().check(self.max_cost)
 
     def options(self) -> Options:
         """Say how to search."""
@@ -43,11 +45,15 @@ class Question:
 
     def problem(self, study: Study) -> Problem:
         """Put the question on arrays."""
-        return Problem(study.cost, **self.rules(study))
+        return Problem(study.cost, **self.rules(study.clients, study.sites))
 
-    def rules(self, study: Study) -> dict[str, Any]:
+    def check(self, clients: DataFrame, sites: DataFrame) -> None:
+        """Refuse rules that do not fit these tables, without waiting for the costs."""
+        rules = self.rules(clients, sites)
+        Problem(np.zeros((1, len(sites))), **rules | {"demand": rules["demand"].sum()})
+
+    def rules(self, clients: DataFrame, sites: DataFrame) -> dict[str, Any]:
         """Return every argument of `Problem` but the costs."""
-        clients, sites = study.clients, study.sites
         low = site_loads(sites, self.min_load, "min_load", 0)
         high = site_loads(sites, self.max_load, "max_load", np.inf)
         _check_order(sites, low, high)
@@ -95,7 +101,7 @@ def _plain(value: object) -> float | str | None:
     return None if number == np.inf else int(number) if number.is_integer() else number
 
 
-def _check_order(sites: Any, low: Any, high: Any) -> None:
+def _check_order(sites: DataFrame, low: Any, high: Any) -> None:
     """Name by its id a site whose bounds cross; `Problem` reports every other fault."""
     try:
         low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))

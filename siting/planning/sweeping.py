@@ -103,7 +103,8 @@ class Points:
 
     def _job(self, point: int, earlier: Mapping[int, Solution]) -> "_Job":
         asked = self.questions[point]
-        return _Job(asked.rules(self.study), asked.options(), *hints(point, self.problems, earlier))
+        rules = asked.rules(self.study.clients, self.study.sites)
+        return _Job(rules, asked.options(), *hints(point, self.problems, earlier))
 
     def _answer(self, point: int, result: Solution | Infeasible | NoPlanFound) -> Answer:
         if isinstance(result, Infeasible):

@@ -48,6 +48,11 @@ class Options:
         if self.solver is not None and self.method != "milp":
             raise InputError("A PuLP solver is only used by method 'milp': pass that too.")
 
+    def check(self, max_cost: float | None) -> None:
+        """Refuse an objective that needs `max_cost` when there is none."""
+        if self.objective == "coverage" and max_cost is None:
+            raise InputError("The objective 'coverage' counts who is within max_cost: give one.")
+
 
 def solve(
     problem: Problem,
@@ -105,8 +110,7 @@ def solve_with_hints(
     """Solve with openings to search from, and a bound that is already proven for this problem."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a siting.Problem, not a {type(problem).__name__}.")
-    if options.objective == "coverage" and problem.max_cost is None:
-        raise InputError("The objective 'coverage' counts who is within max_cost: give one.")
+    options.check(problem.max_cost)
     clock = Clock(options.time_limit, options.progress)
     with clock.running():
         instance = Instance.of(problem, options.objective)

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import siting
-from siting.api import answering
+from siting.api import answering, preparing
 from tests.planning.towns import grid_roads, least_radius, routed_town, street, town
 
 
@@ -149,3 +149,36 @@ def test_a_column_of_the_clients_marks_the_sites(places):
 def test_outliers_that_look_like_a_share_are_pointed_out(outliers, warned):
     warnings = siting.locate(**street(), k=2, outliers=outliers).summary["warnings"]
     assert any("write 5%" in warning for warning in warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("ask", "rules", "cause"),
+    [
+        (siting.locate, {"max_load": "bedz"}, "bedz"),
+        (siting.locate, {"required": ["nowhere"]}, "nowhere"),
+        (siting.locate, {"k": 0}, "k is 0"),
+        (siting.locate, {"outliers": 6}, "all the demand"),
+        (siting.locate, {"objective": "coverage"}, "max_cost"),
+        (siting.evaluate, {"min_load": 3, "max_load": 2}, "above the maximum"),
+        (siting.sweep, {"k": [1, 2.5]}, "k is 2.5"),
+    ],
+)
+def test_a_wrong_rule_is_refused_before_the_routing(places, monkeypatch, ask, rules, cause):
+    monkeypatch.setattr(preparing, "route_costs", lambda *_, **__: pytest.fail("It has routed."))
+    with pytest.raises(siting.InputError, match=cause):
+        ask(**places, **rules)
+
+
+def test_columns_of_the_points_own_coordinates_keep_their_names(places, tmp_path):
+    points = places["clients"].to_crs(4326).geometry
+    table = pd.DataFrame({"Latitude": points.y.round(6), "longitude": points.x.round(6)})
+    table.to_csv(tmp_path / "homes.csv", index=False)
+    sites = places["sites"].assign(latitude=1.5)
+    plan = siting.locate(tmp_path / "homes.csv", sites, places["network"], k=2)
+    plan.save(tmp_path / "plan")
+    saved = pd.read_csv(tmp_path / "plan" / "clients.csv")
+    for clients in (saved, siting.load(tmp_path / "plan").clients):
+        assert clients[list(table)].to_numpy().tolist() == table.to_numpy().tolist()
+    assert [note for note in plan.summary["notes"] if "kept as" in note] == [
+        "The sites' column 'latitude' is kept as 'latitude_input'."
+    ]
