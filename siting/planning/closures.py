@@ -50,7 +50,7 @@ def _after(rules: Problem, units: Ints, rest: Ints, seconds: float) -> dict[str,
         return _row(nearest, proven=True)
 
     problem = problem.replace(max_load=capacity, split=rules.split, outliers=0)
-    longest = float(problem.cost[problem.cost < np.inf].max())
+    longest = float(problem.cost.max(where=problem.cost < np.inf, initial=0))
     reach = longest if rules.max_cost is None else rules.max_cost
     most = _solved(problem.replace(max_cost=reach), "coverage", seconds)
     if not most.served:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting.model.arrays import Floats
+from siting.model.arrays import Floats, nearest_sites
 from siting.model.problem import Problem
 from siting.model.solution import Solution, describe
 from siting.model.verification import verify
@@ -26,7 +26,7 @@ def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
         return None
     spare = max(0.0, rules.outliers - demand[~reached].sum())
     served = np.flatnonzero(reached & (trip <= _radius(trip[reached], demand[reached], spare)))
-    flows = csr_array((demand[served], (served, cost.argmin(axis=1)[served])), shape=cost.shape)
+    flows = csr_array((demand[served], (served, nearest_sites(cost)[served])), shape=cost.shape)
     problem = Problem(cost, demand, k=count, required=range(count), max_cost=rules.max_cost)
     solution = describe(problem, np.ones(count, dtype=np.int64), flows, "center", "auto")
     problem = problem.replace(outliers=solution.unserved)

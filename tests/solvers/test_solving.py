@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+import tracemalloc
 
 import numpy as np
 import pulp
@@ -20,6 +21,18 @@ def city(clients=3000, sites=120, k=14):
     share = clients // k
     loads = {"min_load": share * 3 // 4, "max_load": share * 6 // 5}
     return siting.Problem(town(3, clients, sites)[0], k=k, **loads, outliers="1%")
+
+
+def test_the_matrix_is_never_copied():
+    problem = siting.Problem(town(3, 30_000, 200)[0], k=2, outliers="1%")
+    siting.solve(problem)  # Compiling takes memory too.
+    tracemalloc.start()
+    try:
+        siting.solve(problem)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < problem.cost.nbytes * 0.75
 
 
 def test_progress_closes_from_both_ends():

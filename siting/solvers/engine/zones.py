@@ -6,7 +6,7 @@ That sum counts twice whoever two sites reach, so a zone is split where it hides
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, nearest_sites
 from siting.solvers.instance import Instance
 from siting.solvers.reach import Reach
 
@@ -18,7 +18,7 @@ class Zones:
 
     def __init__(self, instance: Instance) -> None:
         self._client_weight = instance.weight
-        self._by_nearest_site = np.unique(instance.cost.argmin(axis=1), return_inverse=True)[1]
+        self._by_nearest_site = np.unique(nearest_sites(instance.cost), return_inverse=True)[1]
         self.of_client = self._by_nearest_site.copy()
         self.weight: Ints = np.zeros(0, dtype=np.int64)
         self.reached: Ints = np.zeros((0, instance.cost.shape[1]), dtype=np.int64)
