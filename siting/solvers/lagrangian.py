@@ -28,15 +28,15 @@ class Priced:
 class Lagrangian:
     """Raises the bound by the volume algorithm: subgradient steps along a running average."""
 
-    def __init__(self, instance: Instance, offer: Floats) -> None:
+    def __init__(self, instance: Instance, offer: Floats, price: Floats | None = None) -> None:
         self._instance = instance
         self._weight = instance.weight.astype(float)
         # Further units of one site are priced only by ignoring its loads.
         single = instance.most <= 1
         self._low = np.where(single, instance.low, 0).astype(float)
         self._high = np.where(single, instance.high, np.inf)
-        self._price = np.zeros(len(single))
-        self._offer = offer
+        self.price = np.zeros(len(single)) if price is None else price.copy()
+        self.offer = offer
         self.best = self._evaluate(offer)
         self._served = self.best.served
         self.openness: Floats = self.best.units.astype(float)
@@ -55,7 +55,7 @@ class Lagrangian:
             self._pace = 0.0
             return self.best
         room = max(target - self.best.bound, 1e-4 * target)
-        offer = self._offer + self._pace * room / length * direction
+        offer = self.offer + self._pace * room / length * direction
         priced = self._evaluate(offer)
         change = priced.served - self._served
         along = float((self._weight * direction * change).sum())
@@ -63,7 +63,7 @@ class Lagrangian:
         self._served = self._served + share * change
         self.openness += share * (priced.units - self.openness)
         if priced.bound > self.best.bound:
-            self.best, self._offer, self._failures = priced, offer, 0
+            self.best, self.offer, self._failures = priced, offer, 0
             self._pace = min(2.0, self._pace * (1.1 if along < length else 1))
         else:
             self._failures += 1
@@ -81,7 +81,7 @@ class Lagrangian:
         return (best.units == 0) & (best.bound + best.worth - relief > travel * (1 + 1e-9))  # type: ignore[no-any-return]
 
     def _evaluate(self, offer: Floats) -> Priced:
-        instance, weight, price = self._instance, self._weight, self._price
+        instance, weight, price = self._instance, self._weight, self.price
         worth = _profits(instance.cost, instance.radius, weight, offer, price)
         worth -= price * np.where(price > 0, np.minimum(self._high, instance.total), self._low)
         taken: dict[int, Floats] = {}

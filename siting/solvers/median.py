@@ -11,11 +11,13 @@ from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.lagrangian import Lagrangian
 from siting.solvers.milp import pair_count, textbook
 from siting.solvers.outcome import MEETS
+from siting.solvers.pooling import Pools
 from siting.solvers.serving import Server, Service
 from siting.solvers.travel import improve
 
 _MODEL_PAIRS = 30_000  # Beyond this the textbook model makes no headway in minutes.
 _STEPS_PER_ROUND = 50
+_POOLS, _POOLS_A_SITE = 2000, 50
 
 
 def least_travel(server: Server, start: Service, clock: Clock, seed: int) -> tuple[Service, float]:
@@ -35,29 +37,69 @@ class _Search:
 
     def run(self, seed: int) -> None:
         instance = self._server.instance
+        relaxed = self._from_pools() or self._from_best()
+        self._ascend(relaxed)
+        if self._open():
+            self._polish()
+            hopeless = relaxed.hopeless(self.best.travel) & (self.best.units == 0)
+            self._finish(np.where(hopeless, 0, instance.most), seed)
+
+    def _from_best(self) -> Lagrangian:
+        """Improve the plan, and begin with offers of what each client's trip then costs."""
+        instance = self._server.instance
         self._improve(self.best, self._effort)
         pairs = self.best.flows.tocoo()
         costs = instance.cost[pairs.row, pairs.col]
         offer = np.full(len(instance.weight), float(costs.max(initial=0)))
         offer[pairs.row] = costs
-        relaxed, rounds = Lagrangian(instance, offer), 0
-        while self._open() and not relaxed.converged:
+        return Lagrangian(instance, offer)
+
+    def _from_pools(self) -> Lagrangian | None:
+        """Search among pooled clients first, if that is much less work."""
+        instance = self._server.instance
+        count = max(_POOLS, _POOLS_A_SITE * int(np.count_nonzero(self.best.units)))
+        if len(instance.weight) < 3 * count:
+            return None
+        self._open()
+        pools = Pools.of(self._server, self.best, count)
+        if not (start := pools.server.serve(self.best.units)):
+            return None
+        small = _Search(pools.server, start, self._clock)
+        with self._clock.silenced():
+            rough = small._from_best()
+            # Should time run out, what the pools have shown so far is still worth carrying over.
+            with suppress(OutOfTime):
+                small._ascend(rough)
+                small._polish()
+        self._try(small.best.units, polish=False)
+        relaxed = Lagrangian(instance, rough.offer[pools.of_client], rough.price)
+        self.bound = max(self.bound, relaxed.best.bound)
+        return relaxed
+
+    def _ascend(self, relaxed: Lagrangian) -> None:
+        """Raise the bound, and try the openings that it favours."""
+        instance = self._server.instance
+        bounds: list[float] = []
+        while self._open() and not relaxed.converged and not self._stalled(bounds):
             for _ in range(_STEPS_PER_ROUND):
                 self._clock.check()
                 relaxed.step(self.best.travel)
                 self.bound = max(self.bound, relaxed.best.bound)
-            rounds += 1
+            bounds.append(relaxed.best.bound)
             count = max(
                 instance.fewest_units, min(round(relaxed.openness.sum()), instance.most_units)
             )
             likeliest = np.zeros_like(instance.least)
             likeliest[np.argsort(-relaxed.openness - instance.least, kind="stable")[:count]] = 1
             for units in (relaxed.best.units, likeliest):
-                self._try(units, polish=rounds % 4 == 0)
-        if self._open():
-            self._improve(self.best, 10 * self._effort, patience=1000)
-            hopeless = relaxed.hopeless(self.best.travel) & (self.best.units == 0)
-            self._finish(np.where(hopeless, 0, instance.most), seed)
+                self._try(units, polish=len(bounds) % 4 == 0)
+
+    def _stalled(self, bounds: list[float]) -> bool:
+        """Whether the last few rounds have closed less than a hundredth of the gap."""
+        return len(bounds) > 4 and bounds[-1] - bounds[-5] < (self.best.travel - bounds[-1]) / 100
+
+    def _polish(self) -> None:
+        self._improve(self.best, 10 * self._effort, patience=1000)
 
     def _open(self) -> bool:
         scale = self._server.instance.scale
