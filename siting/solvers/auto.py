@@ -45,7 +45,8 @@ def automatic(
     service = server.serve(result.best.units, result.best.assignment)
     assert service, "the engine's plan has passed the same test"
     if median:
-        from siting.solvers.median import least_travel  # Brings PuLP, which the rest can spare.
+        # Brings PuLP, which the rest can spare.
+        from siting.solvers.median.search import least_travel
 
         service, bound = least_travel(server, service, clock, seed)
         return service, max(bound, lower_bound)

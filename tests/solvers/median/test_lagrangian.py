@@ -4,7 +4,7 @@ import pytest
 
 import siting
 from siting.solvers.instance import Instance
-from siting.solvers.lagrangian import Lagrangian
+from siting.solvers.median.lagrangian import Lagrangian
 from tests.solvers.brute import town
 
 

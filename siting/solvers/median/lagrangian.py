@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from siting._kernel import kernel
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers.instance import Instance
 
 
@@ -47,6 +47,15 @@ class Lagrangian:
         """Whether steps have become too short to matter."""
         return self._pace < 1e-4
 
+    @property
+    def likeliest(self) -> Ints:
+        """The sites that recent steps have opened most often."""
+        instance = self._instance
+        count = max(instance.fewest_units, min(round(self.openness.sum()), instance.most_units))
+        units = np.zeros_like(instance.least)
+        units[np.argsort(-self.openness - instance.least, kind="stable")[:count]] = 1
+        return units
+
     def step(self, target: float) -> Priced:
         """Step towards a bound of `target`, the travel of the best plan."""
         direction = np.where(self._weight > 0, 1 - self._served, 0)
@@ -70,7 +79,7 @@ class Lagrangian:
             self._pace *= 0.66 if self._failures % 12 == 0 else 1
         return priced
 
-    def hopeless(self, travel: float) -> Floats:
+    def hopeless(self, travel: float) -> Mask:
         """Mark the sites that no plan with at most this much travel opens."""
         instance, best = self._instance, self.best
         optional = best.worth[(best.units > 0) & (instance.least == 0)]
@@ -79,6 +88,13 @@ class Lagrangian:
         if (instance.most > 1).any():
             relief = max(relief, 0.0)
         return (best.units == 0) & (best.bound + best.worth - relief > travel * (1 + 1e-9))  # type: ignore[no-any-return]
+
+    def essential(self, travel: float) -> Mask:
+        """Mark the sites that every plan with at most this much travel opens. One unit a site."""
+        instance, best = self._instance, self.best
+        others = best.worth[(best.units == 0) & (instance.most > 0)]
+        stand_in = others.min(initial=0.0 if best.units.sum() > instance.fewest_units else np.inf)
+        return (best.units > 0) & (best.bound - best.worth + stand_in > travel * (1 + 1e-9))  # type: ignore[no-any-return]
 
     def _evaluate(self, offer: Floats) -> Priced:
         instance, weight, price = self._instance, self._weight, self.price

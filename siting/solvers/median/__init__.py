@@ -1,0 +1,1 @@
+"""Least total travel: swap search for the plan, and a Lagrangian relaxation for the bound."""
