@@ -3,8 +3,8 @@
 Usage: python -m benchmarks.engine FOLDER [PART ...] [--time-limit SECONDS]
 
 FOLDER holds the instances: `data/`, and `judge/` with `cases.csv`, the loader `instances.py` and
-the checker `judge.py`. A PART is a suite's name, or one of peers, whole, objectives, large, scale
-and transport; the default is all of them. Needs the `benchmark` extra.
+the checker `judge.py`. A PART is a suite's name, or one of peers, whole, objectives, large, scale,
+median and transport; the default is all of them. Needs the `benchmark` extra.
 """
 
 import argparse
@@ -20,6 +20,7 @@ PARTS = {
     "whole": suites.whole_clients,
     "large": sizes.large,
     "scale": sizes.scale,
+    "median": sizes.median,
 }
 
 

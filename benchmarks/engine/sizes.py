@@ -24,6 +24,20 @@ def scale(_: Folder) -> None:
         _apart(_region, clients)
 
 
+def median(folder: Folder) -> None:
+    header("Case", *COLUMNS)
+    for name in (
+        "porto-alegre-20",
+        "liechtenstein-8",
+        "liechtenstein-40",
+        "comoros-20",
+        "comoros-50",
+        "porto-20",
+    ):
+        print("|", name, end=" ")
+        _apart(_case, folder.judge.parent, name, objective="median", time_limit=60)
+
+
 def _case(path, name: str) -> dict:
     return Folder(path).arguments(name)
 
@@ -40,12 +54,12 @@ def _region(clients: int) -> dict:
     return {"cost": cost, "k": 10, **loads, "outliers": "1%"}
 
 
-def _apart(make, *arguments) -> None:
+def _apart(make, *arguments, **options) -> None:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        row(*pool.submit(_measure, make, *arguments).result())
+        row(*pool.submit(_measure, make, *arguments, **options).result())
 
 
-def _measure(make, *arguments) -> list[str]:
+def _measure(make, *arguments, objective="center", time_limit=120) -> list[str]:
     """Peak memory is the whole process's, matrix and interpreter included."""
     problem = siting.Problem(**make(*arguments))
     reports, sizes, done = [], [], threading.Event()
@@ -55,7 +69,9 @@ def _measure(make, *arguments) -> list[str]:
             sizes.append(psutil.Process().memory_info().rss)
 
     threading.Thread(target=watch, daemon=True).start()
-    solution, seconds = timed(siting.solve, problem, time_limit=120, progress=reports.append)
+    solution, seconds = timed(
+        siting.solve, problem, "auto", objective, time_limit, progress=reports.append
+    )
     done.set()
     early = [report for report in reports if report.seconds <= 20][-1]
     return [
