@@ -52,7 +52,7 @@ def objectives(folder: Folder) -> None:
         for bounds in (loads, {}):
             problem = siting.Problem(cost, demand, k=10, max_cost=max_cost, **bounds)
             solution, seconds = timed(siting.solve, problem, "auto", objective, LIMIT)
-            figures = (f"{solution.value:,.0f}", f"{solution.gap:.2%}", f"{seconds:.1f} s")
+            figures = (f"{solution.value:,.0f}", f"{solution.gap:.3%}", f"{seconds:.1f} s")
             row(objective, "siting", "yes" if bounds else "no", *figures)
         if max_cost:
             served, seconds = spopt("MCLP", cost, demand, max_cost, 10)
