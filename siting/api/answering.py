@@ -42,6 +42,12 @@ def answer_locate(
     try:
         solution = solve(problem, *search, solver=solver, progress=report)
     except Infeasible as error:
+        nearest = study.cost.min(axis=1)[list(error.clients)]
+        if study.travel.mode and len(nearest) and nearest.min() == inf:
+            error.reason += (
+                " No usable road leads from these clients to any site: they may be on an island, "
+                "or need --ferries or another --mode."
+            )
         error.name(study.clients["id"].tolist(), study.sites["id"].tolist())
         raise
     return Plan._of(chosen_plan(study, question, solution))

@@ -79,7 +79,7 @@ class Question:
             "max_load": _plain(self.max_load),
             "outliers": _plain(self.outliers),
             "required": study.sites["id"].iloc[list(problem.required)].tolist(),
-            "max_cost": problem.max_cost,
+            "max_cost": _plain(problem.max_cost),
             "split": problem.split,
             "soft_capacity": problem.soft_capacity,
             "objective": self.objective,

@@ -182,3 +182,15 @@ def test_columns_of_the_points_own_coordinates_keep_their_names(places, tmp_path
     assert [note for note in plan.summary["notes"] if "kept as" in note] == [
         "The sites' column 'latitude' is kept as 'latitude_input'."
     ]
+
+
+def test_a_client_that_no_road_joins_to_a_site_is_told_from_one_that_is_only_far(places):
+    road = shapely.LineString([(10.5, 10), (10.52, 10)])
+    roads = pd.concat([grid_roads(), grid_roads().iloc[:1].set_geometry([road], crs=4326)])
+    clients = places["clients"].copy()
+    clients.loc[0, "geometry"] = road.centroid
+    with pytest.raises(siting.Infeasible, match=r"\(client c0\) can reach no site.*No usable road"):
+        siting.locate(clients, places["sites"], siting.Network.from_lines(roads), k=2)
+    with pytest.raises(siting.Infeasible, match="can reach no site") as far:
+        siting.locate(**places, k=2, max_cost=0.01)
+    assert "No usable road" not in str(far.value)
