@@ -76,12 +76,12 @@ class Points:
         processes = min(local_processes(self.study.cost), max(map(len, open_waves)))
         earlier: dict[int, Solution] = {}
         with workers(self.study.cost, scheduler, processes) as run:
-            for wave, todo in zip(order, open_waves, strict=True):
-                jobs = [self._job(point, earlier) for point in todo]
+            for wave, pending in zip(order, open_waves, strict=True):
+                jobs = [self._job(point, earlier) for point in pending]
                 for index, result in run(_solve, jobs):
                     if isinstance(result, Solution):
-                        solutions[todo[index]] = result
-                    yield todo[index], self._answer(todo[index], result)
+                        solutions[pending[index]] = result
+                    yield pending[index], self._answer(pending[index], result)
                 earlier |= {point: solutions[point] for point in wave if point in solutions}
 
     def sweep(self, answers: Mapping[int, Answer]) -> Sweep:

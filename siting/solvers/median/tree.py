@@ -59,19 +59,19 @@ def _dive(incumbent: Incumbent, node: _Node) -> None:
 def _explore(incumbent: Incumbent, node: _Node, diving: bool = False) -> tuple[float, list[_Node]]:
     """Return the node's bound, and its two halves unless it is settled."""
     incumbent.clock.check()
-    whole, opened = incumbent.server.instance, node.least.sum()
-    if opened > whole.most_units or len(node.sites) < max(1, whole.fewest_units):
+    instance, opened = incumbent.server.instance, node.least.sum()
+    if opened > instance.most_units or len(node.sites) < max(1, instance.fewest_units):
         return np.inf, []
-    if opened == whole.most_units or len(node.sites) in (opened, whole.fewest_units):
-        sites = node.sites[node.least > 0] if opened == whole.most_units else node.sites
+    if opened == instance.most_units or len(node.sites) in (opened, instance.fewest_units):
+        sites = node.sites[node.least > 0] if opened == instance.most_units else node.sites
         return max(node.bound, _leaf(incumbent, sites)), []
-    relaxed = Lagrangian(_among(whole, node.sites, node.least), node.offer, node.price)
+    relaxed = Lagrangian(_among(instance, node.sites, node.least), node.offer, node.price)
     _ascend(incumbent, relaxed)
     bound = max(node.bound, relaxed.best.bound)
     if bound > incumbent.enough:
         return bound, []
     for units in (relaxed.best.units, relaxed.likeliest):
-        incumbent.attempt(_spelt_out(whole, node.sites[units > 0]))
+        incumbent.attempt(_spelt_out(instance, node.sites[units > 0]))
     travel = incumbent.enough
     kept, least = ~relaxed.hopeless(travel), node.least | relaxed.essential(travel)
 

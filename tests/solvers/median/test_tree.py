@@ -6,7 +6,8 @@ import pytest
 import siting
 from siting.solvers.median import search, tree
 from siting.solvers.median.incumbent import Incumbent
-from tests.solvers.brute import optimum, problem_of, random_arguments, town
+from tests.solvers.brute import optimum, problem_of, random_arguments
+from tests.solvers.median.towns import loaded_town
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 
@@ -42,18 +43,8 @@ def test_the_bound_never_passes_the_optimum(monkeypatch, steps):
 @pytest.mark.parametrize("seed", range(24))
 def test_against_the_textbook_model(monkeypatch, seed):
     monkeypatch.setattr(tree, "_STEPS", 3 if seed % 7 < 3 else 30)
-    cost, demand = town(seed, 40, 12, weighted=True)
-    share = demand.sum() // 4
-    problem = siting.Problem(
-        cost * (np.pi if seed % 8 > 3 else 1),
-        demand,
-        **{"k" if seed % 2 else "max_sites": 4},
-        min_load=share * 9 // 10 * (seed % 3 > 0),
-        max_load=share * 11 // 10,
-        outliers=15 * (seed % 4 > 1),
-        required=[0] * (seed % 5 == 0),
-        split=True,
-    )
+    problem = loaded_town(seed, clients=40, leeway=10, outliers=15)
+    problem = problem.replace(cost=problem.cost * (np.pi if seed % 8 > 3 else 1))
     solution = siting.solve(problem, objective="median")
     assert solution.value == pytest.approx(siting.solve(problem, "milp", "median").value, rel=1e-7)
     assert solution.status == "optimal"
