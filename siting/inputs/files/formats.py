@@ -11,7 +11,7 @@ from pathlib import Path
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from siting.inputs import limits
-from siting.inputs.files import archives, layers
+from siting.inputs.files import archives, layers, xls
 from siting.inputs.files.decoding import decode, marked_encoding
 from siting.inputs.files.delimited import read_delimited
 from siting.inputs.files.table import Table
@@ -27,14 +27,17 @@ _PARQUET = (".parquet", ".geoparquet", ".pq")
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
 _XML = (".kml", ".gpx")
 # How each starts. GDAL goes by content, and has drivers that would open other files and addresses.
-_LAYERS = {
+_LAYERS: dict[str, bytes | tuple[bytes, ...]] = {
     ".gpkg": b"SQLite",
     ".sqlite": b"SQLite",
     ".shp": b"\0\0'\n",
     ".fgb": b"fgb",
     ".gdb": b"",
+    ".dbf": tuple(bytes([version]) for version in b"\x03\x04\x05\x30\x31\x32\x83\x8b\xf5"),
 }
-_DATA = (*RASTERS, *_DELIMITED, *_WORKBOOKS, *_PARQUET, *_JSON, *_XML, *_LAYERS)
+_DATA = (*RASTERS, *_DELIMITED, *_WORKBOOKS, *_PARQUET, *_JSON, *_XML, *_LAYERS, ".xls")
+# Beside other data these are its attributes or its description.
+_COMPANIONS = (".dbf", ".xls")
 _DAMAGED = (
     *(DataSourceError, DataLayerError, zipfile.BadZipFile, zlib.error),
     *(OSError, EOFError, ValueError, NotImplementedError),
@@ -78,8 +81,9 @@ def read_file(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Ta
         _check_layers(path, source)
         return layers.read_layer(path, source)
     data = path.read_bytes()
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise source.error("this is an old or locked Excel file. Save it as .xlsx or CSV.")
+    # Told by content, since many a file called .xls is a text table.
+    if data.startswith(xls.SIGNATURE):
+        return read_sheet(path, source, wanted)
     if data.startswith(b"PK\x03\x04"):
         raise source.error("this is a workbook or an archive. End its name in .xlsx or .zip.")
     return read_delimited(data, source)
@@ -110,15 +114,25 @@ def _unpacked(path: Path, folder: Path, source: Source) -> Path:
 def _member(folder: Path, files: list[Path], source: Source) -> Path:
     # macOS adds a hidden twin of each file.
     files = [f for f in files if f.suffix.lower() in _DATA and not f.name.startswith(".")]
+    layer = source.options.get("layer")
+    files = _without_companions(files, layer)
     data = {file.relative_to(folder).as_posix(): file for file in files}
     if len(data) == 1:
         return data.popitem()[1]
-    layer = source.options.get("layer")
     named = [name for name, file in data.items() if layer in (file.name, file.stem)]
     if len(named) != 1:
         named = [layers.pick(list(data), "file", source, lambda name: not name.endswith(".txt"))]
     source.options["layer"] = None  # It has named the file, so it names no layer in it.
     return data[named[0]]
+
+
+def _without_companions(files: list[Path], layer: str | None) -> list[Path]:
+    main = [file for file in files if file.suffix.lower() not in _COMPANIONS]
+    if all(file.suffix.lower() == ".txt" for file in main):
+        return files
+    stems = {file.stem for file in main}
+    asked = [file for file in files if layer in (file.name, file.stem) and layer not in stems]
+    return sorted({*main, *asked})
 
 
 def _read_markup(path: Path, source: Source) -> Table:

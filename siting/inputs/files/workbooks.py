@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
 import pyogrio
 
 from siting.inputs import limits
+from siting.inputs.files import xls
 from siting.inputs.files.archives import check_zip
 from siting.inputs.files.layers import pick
 from siting.inputs.files.table import Table
@@ -26,24 +28,38 @@ _STORED_FLOAT = r"-?(?:0|[1-9][0-9]*)\.[0-9]+(?:[eE][-+]?[0-9]+)?"
 
 def read_sheet(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Table:
     """Read the sheet that was asked for, or the only one that looks like what is wanted."""
+    with path.open("rb") as file:
+        is_old = file.read(4) == xls.SIGNATURE
+    if is_old:
+        book = xls.open_book(path, source)
+        return _choose(book.sheet_names(), partial(xls.sheet_grid, book), source, wanted)
     check_zip(path, source, limits.XML_BYTES)
-
-    def preview(name: str) -> Table:
-        return _sheet(path, name, Source(source.label, {}), _PREVIEW_ROWS)
-
     with _plain_cells():
         names = pyogrio.list_layers(path)[:, 0].tolist()
-        if len(names) > 1 and source.options.get("layer") is None:
-            names = [name for name in names if len(preview(name).cells)] or names[:1]
-            source.guesses += [f"sheet {quoted(names[0])}"] * (len(names) == 1)
-        return _sheet(
-            path, pick(names, "sheet", source, lambda name: wanted(preview(name))), source
-        )
+        return _choose(names, partial(_sheet_grid, path), source, wanted)
 
 
-def _sheet(path: Path, name: str, source: Source, count: int | None = None) -> Table:
+def _choose(
+    names: list[str],
+    grid: Callable[[str, int | None], pd.DataFrame],
+    source: Source,
+    wanted: Callable[[Table], bool],
+) -> Table:
+    @cache
+    def preview(name: str) -> Table:
+        return Table.of_grid(grid(name, _PREVIEW_ROWS), Source(source.label, {}))
+
+    if len(names) > 1 and source.options.get("layer") is None:
+        names = [name for name in names if len(preview(name).cells)] or names[:1]
+        if len(names) == 1:
+            source.guesses.append(f"sheet {quoted(names[0])}")
+    name = pick(names, "sheet", source, lambda name: wanted(preview(name)))
+    return Table.of_grid(grid(name, None), source)
+
+
+def _sheet_grid(path: Path, name: str, count: int | None) -> pd.DataFrame:
     grid = pyogrio.read_dataframe(path, name, max_features=count, fid_as_index=True)
-    return Table.of_grid(grid.fillna("").astype(str).apply(_as_shown), source)
+    return grid.fillna("").astype(str).apply(_as_shown)
 
 
 def _as_shown(column: pd.Series) -> pd.Series:

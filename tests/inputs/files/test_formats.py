@@ -54,13 +54,27 @@ def test_xml_is_read_in_the_encoding_that_it_declares(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "ending", ["gpkg", "shp", "fgb", "geojson", "kml", "xlsx", "parquet", "tif", "zip", "csv.gz"]
+    "ending",
+    [
+        "gpkg",
+        "shp",
+        "fgb",
+        "geojson",
+        "kml",
+        "xlsx",
+        "parquet",
+        "tif",
+        "zip",
+        "csv.gz",
+        "dbf",
+        "xls",
+    ],
 )
 @pytest.mark.parametrize("content", [b"", b"{ not what it is called"])
 def test_a_damaged_file_gets_a_message(tmp_path, ending, content):
     assert refusal(read_points, write(tmp_path, content, f"a.{ending}")).startswith(f"a.{ending}: ")
 
 
-def test_a_missing_file_and_an_old_workbook(tmp_path):
+def test_a_missing_file_and_a_damaged_old_workbook(tmp_path):
     assert "no such file" in refusal(read_points, tmp_path / "a.csv")
     assert "Save it as .xlsx" in refusal(read_points, write(tmp_path, b"\xd0\xcf\x11\xe0", "a.xls"))

@@ -1,10 +1,14 @@
 import json
+import shutil
 import sys
 
+import pandas as pd
+import pyogrio
 import pytest
 
+from siting.inputs.matrices import read_matrix
 from siting.inputs.points import read_points
-from tests.inputs.samples import IDS, assert_clinics, clinics, refusal, write
+from tests.inputs.samples import IDS, LAT, LON, assert_clinics, clinics, refusal, write
 
 
 @pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "fgb", "gdb", "parquet"])
@@ -73,3 +77,35 @@ def test_the_missing_parquet_extra_is_named(tmp_path, monkeypatch):
     clinics().to_parquet(tmp_path / "a.parquet")
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     assert "'parquet' extra" in refusal(read_points, tmp_path / "a.parquet")
+
+
+def dbase(folder, table, encoding="utf-8"):
+    pyogrio.write_dataframe(table, folder / "a.dbf", driver="ESRI Shapefile", encoding=encoding)
+    return folder / "a.dbf"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_dbase_table_with_or_without_its_code_page(tmp_path, encoding):
+    (folder := tmp_path / "export").mkdir()
+    path = dbase(folder, clinics().drop(columns="geometry").assign(lat=LAT, lon=LON), encoding)
+    assert_clinics(path)
+    assert_clinics(shutil.make_archive(tmp_path / "a", "zip", folder))
+    path.with_suffix(".cpg").unlink()
+    assert_clinics(path.rename(folder / "A.DBF"))
+
+
+def test_a_dbase_table_of_costs_whole_or_cut_off(tmp_path):
+    pairs = {"origin": list("aabb"), "dest": list("STST"), "minutes": [1.234, 2, 3, 4]}
+    path = dbase(tmp_path, pd.DataFrame(pairs))
+    costs = read_matrix(path, origin="origin", destination="dest", cost="minutes")
+    assert costs.cost.tolist() == [[1.234, 2], [3, 4]]
+    path.write_bytes(path.read_bytes()[:-30])
+    assert "Export it again" in refusal(read_matrix, path)
+
+
+def test_a_shapefile_is_preferred_to_the_tables_beside_it(tmp_path):
+    clinics().to_file(tmp_path / "clinics.shp")
+    dbase(tmp_path, pd.DataFrame({"id": ["z"], "lat": [47], "lon": [9]}))
+    assert_clinics(tmp_path)
+    assert_clinics(tmp_path / "clinics.dbf")
+    assert read_points(tmp_path, layer="a")["id"].tolist() == ["z"]

@@ -1,9 +1,12 @@
 import zipfile
+from datetime import date
 
 import openpyxl
 import pyogrio
 import pytest
+import xlwt
 
+from siting.inputs.matrices import read_matrix
 from siting.inputs.points import read_points
 from tests.inputs.samples import IDS, LAT, LON, NAMES, PEOPLE, assert_clinics, clinics, refusal
 
@@ -18,6 +21,18 @@ def workbook(folder, **sheets):
             sheet.append(row)
     book.save(folder / "book.xlsx")
     return folder / "book.xlsx"
+
+
+def old_workbook(folder, **sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for down, row in enumerate(rows):
+            for across, cell in enumerate(row):
+                style = "YYYY-MM-DD" if isinstance(cell, date) else "General"
+                sheet.write(down, across, cell, xlwt.easyxf(num_format_str=style))
+    book.save(folder / "book.xls")
+    return folder / "book.xls"
 
 
 def edited(path, old, new):
@@ -60,3 +75,27 @@ def test_opendocument(tmp_path):
     table = clinics().drop(columns="geometry").assign(lat=LAT, lon=LON)
     pyogrio.write_dataframe(table, tmp_path / "book.ods")
     assert_clinics(tmp_path / "book.ods")
+
+
+def test_an_old_workbook_of_points(tmp_path):
+    path = old_workbook(tmp_path, Empty=[], Notes=[["a"], ["b"]], Data=[["Clinics"], [], *ROWS])
+    assert "sheet 'Data', header in row 3" in assert_clinics(path).attrs["notes"][0]
+    assert_clinics(path.rename(path.with_suffix(".xlsx")))
+
+
+def test_whole_numbers_and_dates_of_an_old_workbook(tmp_path):
+    rows = [["id", "lat", "lon", "opened"], [7, 47, 9, date(2020, 1, 2)]]
+    points = read_points(old_workbook(tmp_path, Data=rows))
+    assert (points["id"][0], points["opened"][0]) == ("7", "2020-01-02")
+
+
+def test_an_old_workbook_of_costs(tmp_path):
+    path = old_workbook(tmp_path, Costs=[["id", "S", "T"], ["a", 1.234, 2], ["b", 3, 4.125]])
+    assert read_matrix(path).cost.tolist() == [[1.234, 2], [3, 4.125]]
+
+
+@pytest.mark.parametrize("kept", [100, 600, 2000])
+def test_an_old_workbook_that_is_cut_off(tmp_path, kept):
+    path = old_workbook(tmp_path, Data=ROWS)
+    path.write_bytes(path.read_bytes()[:kept])
+    assert "damaged" in refusal(read_points, path)
