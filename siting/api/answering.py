@@ -7,7 +7,9 @@ from math import ceil, floor, inf
 from pathlib import Path
 from typing import Any
 
-from siting.api.preparing import prepare
+from siting.api.gathering import gather
+from siting.api.notes import notes_on_failure
+from siting.api.preparing import fitted, prepare
 from siting.api.results import Plan, Sweep
 from siting.api.sources import Sources
 from siting.model.errors import Infeasible, InputError
@@ -22,6 +24,7 @@ from siting.solvers.solving import solve
 _log = logging.getLogger(__name__)
 
 
+@notes_on_failure()
 def answer_locate(
     sources: Sources,
     question: Question,
@@ -29,7 +32,9 @@ def answer_locate(
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Choose the sites."""
-    study = prepare(sources, question)
+    data = gather(sources)
+    question = fitted(question, sources, data)
+    study = prepare(sources, data, question)
     problem = question.problem(study)
 
     def report(state: Progress) -> None:
@@ -53,19 +58,27 @@ def answer_locate(
     return Plan._of(chosen_plan(study, question, solution))
 
 
+@notes_on_failure()
 def answer_evaluate(sources: Sources, question: Question) -> Plan:
     """Describe the sites as they stand."""
     if sources.sites is None and sources.matrix is None:
         raise InputError("Give the sites to evaluate (--sites).")
-    return Plan._of(evaluated_plan(prepare(sources, question), question))
+    data = gather(sources)
+    question = fitted(question, sources, data)
+    return Plan._of(evaluated_plan(prepare(sources, data, question), question))
 
 
+@notes_on_failure()
 def answer_sweep(
     sources: Sources, question: Question, folder: Path | None, tiles: str | None = None
 ) -> Sweep:
     """Choose the sites for each value of the one setting that holds several."""
     parameter, values = _varied(question)
-    study = prepare(sources, *(replace(question, **{parameter: value}) for value in values))
+    data = gather(sources)
+    # The varied setting is put aside meanwhile, or its values would pass for one a site.
+    question = fitted(replace(question, **{parameter: values[0]}), sources, data)
+    study = prepare(sources, data, *(replace(question, **{parameter: value}) for value in values))
+    question = replace(question, **{parameter: values})
     points = Points.of(study, question, parameter, values)
     journal = Journal(folder, points, tiles) if folder else None
     answers = journal.finished() if journal else {}

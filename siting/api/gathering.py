@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from siting.api.demand import unused_demand, with_demand
+from siting.api.far import Far, find_far
+from siting.api.notes import remember
 from siting.api.reader import Guessing, Role
 from siting.api.sources import CLIENTS, Sources, from_roads
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import as_points
 from siting.model.errors import InputError
+from siting.model.problem import Problem
 from siting.planning.columns import own_column, own_columns, select_sites
 from siting.roads.network import Network
 
@@ -23,12 +27,16 @@ _DEFAULT_CANDIDATES = 200
 
 @dataclass(frozen=True, eq=False)
 class Gathered:
-    """The tables by role, with the network or the matrix or both."""
+    """The tables by role, with the network or the matrix or both.
+
+    `far` holds all the sites that were given, if some have been left out.
+    """
 
     tables: dict[str, GeoDataFrame]
     network: Network | None
     matrix: CostMatrix | None
     notes: list[str]
+    far: Far | None
 
 
 def gather(sources: Sources) -> Gathered:
@@ -37,31 +45,53 @@ def gather(sources: Sources) -> Gathered:
     for role in _ROLES:
         table = _marked_clients(sources, tables.get("clients")) if role == "sites" else None
         if table is not None or (table := _own_points(sources, role)) is not None:
-            tables[role] = table
+            tables[role] = _accepted(sources, role, table)
     network = _network(sources, tables)
-    notes = []
+    notes = list(network.notes) if network else []
+    remember(notes)
+    far = None
+    if sources.drop_far and network is not None:
+        for role, table in list(tables.items()):
+            found, said = find_far(network, table, role)
+            remember(said)
+            notes += said
+            tables[role] = found.rest()
+            if said and role == (CLIENTS if sources.sites_are_clients else "sites"):
+                far = found
     for role in _ROLES:
         wanted = getattr(sources, role)
         if role == "sites" and wanted is None and sources.matrix is None:
             wanted = f"auto:{_DEFAULT_CANDIDATES}"
         if from_roads(wanted):
             points = _road_points(wanted, network, tables.get("clients"))
-            tables[role] = as_points(points, demand=sources.demand if role == "clients" else None)
+            points = as_points(points, demand=sources.demand_column if role == "clients" else None)
+            tables[role] = _accepted(sources, role, points)
             if wanted.startswith("auto:"):
                 notes.append(
                     f"The {role} are {len(points):,} points spread over the roads, not real plots."
                 )
-    if isinstance(sources.sites, str) and sources.sites == CLIENTS and "clients" in tables:
+    if sources.sites_are_clients and "clients" in tables:
         tables["sites"] = tables["clients"]
     matrix = None
     if sources.matrix is not None:
         if sources.demand is not None and "clients" not in tables:
-            raise InputError("demand names a column of the clients: give them too (--clients).")
+            raise InputError("demand belongs to the clients: give them too (--clients).")
         matrix = _matrix(sources, tables.get("clients"), tables.get("sites"))
         tables |= {"clients": matrix.clients, "sites": matrix.sites}
         notes += matrix.notes
     guesses = [note for table in tables.values() for note in table.attrs.get("notes", ())]
-    return Gathered(tables, network, matrix, list(dict.fromkeys(guesses + notes)))
+    remember(guesses + notes)
+    return Gathered(tables, network, matrix, list(dict.fromkeys(guesses + notes)), far)
+
+
+def _accepted(sources: Sources, role: Role, table: GeoDataFrame) -> GeoDataFrame:
+    """Remember how a table was read, and give the clients any demand that came as numbers."""
+    remember(table.attrs.get("notes", ()))
+    if role == "clients" and sources.demand is None:
+        remember(unused_demand(table))
+    if role == "clients" and pd.api.types.is_list_like(sources.demand):
+        return with_demand(table, sources.demand, sources.clients)
+    return table
 
 
 def _marked_clients(sources: Sources, clients: GeoDataFrame | None) -> GeoDataFrame | None:
@@ -85,13 +115,13 @@ def _own_points(sources: Sources, role: Role) -> GeoDataFrame | None:
     value, routed = getattr(sources, role), sources.matrix is None
     if path := sources.path(role):
         _log.info("Reading %s", path.name)
-        reader = sources.reader or Guessing(sources.demand)
+        reader = sources.reader or Guessing(sources.demand_column)
         return reader.points(path, role, need_coordinates=routed)
     if not isinstance(value, pd.DataFrame):
         if role != "baseline" and not isinstance(value, str | None):
             raise InputError(f"{role} is a {type(value).__name__}: give a GeoDataFrame or a path.")
         return None
-    table = as_points(value, demand=sources.demand if role == "clients" else "1")
+    table = as_points(value, demand=sources.demand_column if role == "clients" else "1")
     if routed and table.geometry.isna().any():
         raise InputError(f"The {role} have no coordinates: give them some, or give a matrix.")
     return table
@@ -151,7 +181,7 @@ def _matrix(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
         return read_matrix(given, clients, sites, direction=sources.direction)
     if isinstance(given, CostMatrix):
         return _subset(given, clients, sites)
-    cost = np.asanyarray(given)
+    cost = Problem(given).cost
     if clients is None or sites is None or cost.shape != (len(clients), len(sites)):
         raise InputError(
             f"The matrix, of shape {cost.shape}, has no ids: give clients with a row for each of "
@@ -162,7 +192,7 @@ def _matrix(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
 
 def _subset(matrix: CostMatrix, clients: Any, sites: Any) -> CostMatrix:
     """Join a matrix that was read or routed before to these tables, by id."""
-    cost, tables = matrix.cost, []
+    cost, tables = Problem(matrix.cost).cost, []
     for axis, (own, table) in enumerate(((matrix.clients, clients), (matrix.sites, sites))):
         tables.append(own if table is None else table)
         rows = pd.Index(own["id"]).get_indexer(tables[-1]["id"])

@@ -5,9 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from geopandas import GeoDataFrame
 
-from siting.api.gathering import Gathered, gather
+from siting.api.demand import in_row_order
+from siting.api.far import Far, for_the_rest
+from siting.api.gathering import Gathered
+from siting.api.notes import remember
 from siting.api.sources import UNITS, Sources
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
@@ -20,12 +24,23 @@ from siting.planning.study import Study, Travel
 _PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re.IGNORECASE)
 
 
-def prepare(sources: Sources, *questions: Question, max_cost: float | None = None) -> Study:
-    """Read everything and work out the costs; routes beyond `max_cost` count as none.
+def fitted(question: Question, sources: Sources, data: Gathered) -> Question:
+    """Match what a question says of each site to the sites as gathered, whose notes may grow."""
+    question = replace(question, required=_selection(question.required, "required", sources, data))
+    if data.far is not None:
+        question, notes = for_the_rest(question, data.far)
+        remember(notes)
+        data.notes.extend(notes)
+    return question
+
+
+def prepare(
+    sources: Sources, data: Gathered, *questions: Question, max_cost: float | None = None
+) -> Study:
+    """Work out the costs; routes beyond `max_cost` count as none.
 
     A fault in one of the questions is reported before the routing, which can take long.
     """
-    data = gather(sources)
     clients, sites = data.tables["clients"], data.tables["sites"]
     group = _group(sources, clients)
     for question in questions:
@@ -64,9 +79,10 @@ def _baseline(sources: Sources, data: Gathered, study: Study) -> Study:
     table = data.tables.get("baseline")
     if table is not None and data.matrix is None:
         return replace(study, sites=table, cost=_routed(sources, data, table))
+    given = data.far or Far(study.sites, np.zeros(len(study.sites), bool))
+    chosen = _selection(sources.baseline, "baseline", sources, data)
     try:
-        chosen = sources.baseline if table is None else table["id"]
-        rows = select_sites(study.sites, chosen, "baseline")
+        rows = select_sites(given.table, chosen if table is None else table["id"], "baseline")
     except InputError as error:
         if table is not None:
             raise InputError(
@@ -74,10 +90,21 @@ def _baseline(sources: Sources, data: Gathered, study: Study) -> Study:
             ) from None
         hint = " Nor is there a file of that name." * isinstance(sources.baseline, str)
         raise InputError(f"{error}{hint}") from None
-    if not len(rows):
-        raise InputError("baseline selects no site: mark at least one of today's sites.")
-    sites = study.sites.iloc[rows].reset_index(drop=True)
-    return replace(study, sites=sites, cost=np.take(study.cost, rows, axis=1))
+    sites = Far(given.table.iloc[rows], given.rows[rows]).rest()
+    if not len(sites):
+        near = " near the roads" if len(rows) else ""
+        raise InputError(f"baseline selects no site{near}: mark at least one of today's sites.")
+    columns = pd.Index(study.sites["id"]).get_indexer(sites["id"])
+    return replace(study, sites=sites, cost=np.take(study.cost, columns, axis=1))
+
+
+def _selection(chosen: Any, setting: str, sources: Sources, data: Gathered) -> Any:
+    """Put a Series of True and False in the order of the sites as they were given."""
+    if not (isinstance(chosen, pd.Series) and pd.api.types.is_bool_dtype(chosen)):
+        return chosen
+    sites = data.far.table if data.far else data.tables["sites"]
+    given = sources.clients if sources.sites_are_clients else sources.sites
+    return in_row_order(chosen, sites, given, setting)
 
 
 def _group(sources: Sources, clients: GeoDataFrame) -> str | None:

@@ -1,6 +1,6 @@
 """The questions, as Python functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from difflib import get_close_matches
 from inspect import signature
@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from pandas import DataFrame
 
 from siting.api.answering import answer_evaluate, answer_locate, answer_sweep
+from siting.api.gathering import gather
+from siting.api.notes import notes_on_failure
 from siting.api.preparing import prepare
 from siting.api.results import Plan, Sweep
 from siting.api.sources import Sources
@@ -24,6 +26,7 @@ from siting.roads.network import Network
 
 Points: TypeAlias = DataFrame | str | PathLike[str] | None
 Roads: TypeAlias = Network | str | PathLike[str] | None
+Demand: TypeAlias = str | Mapping[Any, float] | ArrayLike | None
 
 _ONE_SOLVE = ("solver", "progress")
 _CHOOSING = ("k", "max_sites", "required", "split", "soft_capacity", "objective", "method", "seed")
@@ -34,8 +37,8 @@ def locate(
     sites: Points = None,
     network: Roads = None,
     *,
-    matrix: CostMatrix | NDArray[Any] | Points = None,
-    demand: str | None = None,
+    matrix: CostMatrix | ArrayLike | Points = None,
+    demand: Demand = None,
     k: int | None = None,
     max_sites: int | None = None,
     min_load: Load = 0,
@@ -60,6 +63,7 @@ def locate(
     scheduler: Any = None,
     solver: Any = None,
     progress: Callable[[Progress], None] | None = None,
+    drop_far: bool = False,
 ) -> Plan:
     """Choose sites for clients, on a road network or a cost matrix.
 
@@ -75,7 +79,8 @@ def locate(
         Costs to use in place of routing: a path, a DataFrame or a `CostMatrix`, joined by id, or
         an array in the order of the tables. A network given too is the map's background.
     demand
-        The clients' column of demand.
+        The clients' column of demand, or the numbers: an array by row, a dict by id, or a Series
+        by the index of `clients` or else by id.
     k, max_sites, outliers, max_cost, split, soft_capacity
         As in `Problem`.
     min_load, max_load
@@ -97,10 +102,14 @@ def locate(
         Whether to work out, for each open site, what happens if it closes.
     scheduler
         A Dask scheduler's address or `Client`, on which to route.
+    drop_far
+        Whether to leave out, name and count the points beyond the network's `max_snap`. Arrays
+        and masks still have an entry for every point that was given.
 
     Raises
     ------
     InputError, Infeasible, NoPlanFound, DownloadError
+        Each has the notes on how the inputs were read in `__notes__`.
 
     Examples
     --------
@@ -155,17 +164,20 @@ def cost_matrix(
     sites: Points = None,
     network: Roads = None,
     *,
-    demand: str | None = None,
+    demand: Demand = None,
     mode: str | None = None,
     cost: str = "time",
     direction: str = "to_site",
     scheduler: Any = None,
+    drop_far: bool = False,
 ) -> CostMatrix:
     """Route every client to every site once, for use as `matrix` in several questions.
 
     The arguments are those of `locate`.
     """
-    study = prepare(_grouped(locals())[0])
+    sources = _grouped(locals())[0]
+    with notes_on_failure():
+        study = prepare(sources, gather(sources))
     missing = int(np.isinf(study.cost).sum())
     return CostMatrix(
         study.cost, study.clients, study.sites, list(study.notes), missing, study.unit

@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pandas.api.types import is_list_like
+
 from siting.api.reader import Reader
 from siting.inputs.osm.download import Servers
 from siting.model.errors import InputError
@@ -23,7 +25,7 @@ class Sources:
     sites: Any = None
     network: Any = None
     matrix: Any = None
-    demand: str | None = None
+    demand: Any = None
     mode: str | None = None
     cost: str = "time"
     direction: str = "to_site"
@@ -32,6 +34,7 @@ class Sources:
     baseline: Any = None
     group: str | None = None
     scheduler: Any = None
+    drop_far: bool = False
     place: str | None = None
     reader: Reader | None = None
     road_options: Mapping[str, Any] = field(default_factory=dict)
@@ -54,6 +57,18 @@ class Sources:
             raise InputError("Give the clients (--clients): a file of points, or osm:buildings.")
         if self.unit is not None and self.matrix is None:
             raise InputError("unit only labels a matrix; on roads, choose with cost (--cost).")
+        if self.drop_far and self.matrix is not None:
+            raise InputError("--drop-far (drop_far=) is for routing on roads, not for a matrix.")
+
+    @property
+    def demand_column(self) -> str | None:
+        """The column of demand to read; "1" is none, for demand that is given as numbers."""
+        return "1" if is_list_like(self.demand) else self.demand
+
+    @property
+    def sites_are_clients(self) -> bool:
+        """Whether every client is a candidate."""
+        return isinstance(self.sites, str) and self.sites == CLIENTS
 
     def path(self, role: str) -> Path | None:
         """Return the file that an input names, if it names one."""

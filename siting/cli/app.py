@@ -10,6 +10,7 @@ from siting._version import __version__
 from siting.cli import questions, saved
 from siting.cli.flags import with_groups
 from siting.cli.reading import with_reading
+from siting.cli.repeats import Command
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -32,11 +33,11 @@ def _program(
     """
 
 
-app.command()(with_groups(questions.demo))
+app.command(cls=Command)(with_groups(questions.demo))
 for _command in (questions.locate, questions.evaluate, questions.sweep, questions.matrix):
-    app.command(no_args_is_help=True)(with_reading(with_groups(_command)))
-app.command("check")(saved.check)
-app.command("map")(saved.redraw)
+    app.command(cls=Command, no_args_is_help=True)(with_reading(with_groups(_command)))
+app.command("check", cls=Command)(saved.check)
+app.command("map", cls=Command)(saved.redraw)
 
 
 def main() -> None:

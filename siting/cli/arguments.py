@@ -48,8 +48,8 @@ def question(
 
 def _given(*groups: Any) -> dict[str, Any]:
     return {
-        name: value
+        name: ",".join(value) if isinstance(value, list) else value
         for group in groups
         for name, value in asdict(group).items()
-        if value is not None and value is not False
+        if value is not None and value is not False and value != []
     }

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import typer
 
+from siting.api.notes import notes_on_failure
 from siting.model.errors import Infeasible, InputError, SitingError
 
 FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
@@ -25,24 +26,26 @@ def say(text: str, *, err: bool = False) -> None:
 
 @contextmanager
 def running(quiet: bool = False, interrupted: str = "Interrupted.") -> Iterator[None]:
-    """Show progress, and turn an error into one message and an exit code."""
+    """Show progress, and turn an error into one message, the notes and an exit code."""
     try:
-        with _progress(quiet):
+        with notes_on_failure(), _progress(quiet):
             yield
     except InputError as error:
-        _stop(f"Error: {error}", BAD_INPUT)
+        _stop(error, f"Error: {error}", BAD_INPUT)
     except Infeasible as error:
-        _stop(f"No plan is possible. {error}", INFEASIBLE)
+        _stop(error, f"No plan is possible. {error}", INFEASIBLE)
     except (SitingError, OSError) as error:
-        _stop(f"Error: {error}", FAILED)
-    except MemoryError:
-        _stop("Error: out of memory. Use fewer candidates, or pool the clients.", FAILED)
-    except KeyboardInterrupt:
-        _stop(interrupted, FAILED)
+        _stop(error, f"Error: {error}", FAILED)
+    except MemoryError as error:
+        _stop(error, "Error: out of memory. Use fewer candidates, or pool the clients.", FAILED)
+    except KeyboardInterrupt as error:
+        _stop(error, interrupted, FAILED)
 
 
-def _stop(message: str, code: int) -> NoReturn:
+def _stop(error: BaseException, message: str, code: int) -> NoReturn:
     say(message, err=True)
+    for note in getattr(error, "__notes__", ()):
+        say(f"Note: {note}", err=True)
     raise typer.Exit(code)
 
 

@@ -20,6 +20,8 @@ _data, _road, _rule = (partial(flag, panel) for panel in ("Data", "Roads", "Rule
 _search, _report = partial(flag, "Search"), partial(flag, "Report")
 _lines = partial(flag, "Reading a --network of road lines")
 Text = str | None
+# A list with commas between, whose flag may be repeated.
+Listed = list[str] | None
 Tiles = Annotated[Text, _report("URL|NAME", "Background tiles to show from the start.")]
 
 
@@ -50,9 +52,12 @@ class Routing:
     direction: Annotated[
         Literal["to_site", "from_site", "round_trip"], _road(None, "Which way the trip goes.")
     ] = "to_site"
-    speeds: Annotated[Text, _road("CLASS=KMH,...", "Such as residential=20,primary=45.")] = None
+    speeds: Annotated[Listed, _road("CLASS=KMH,...", "Such as residential=20,primary=45.")] = None
     ferries: Annotated[bool, _road(None, "Let routes take ferries.", "--ferries")] = False
     max_snap: Annotated[float | None, _road("METRES", "Farthest a point may be off road.")] = None
+    drop_far: Annotated[
+        bool, _road(None, "Leave out points beyond --max-snap, and count them.", "--drop-far")
+    ] = False
     margin: Annotated[float | None, _road("METRES", "Roads kept beyond the area.")] = None
     network_speed: Annotated[Text, _lines("COLUMN", "Average km/h.")] = None
     network_oneway: Annotated[Text, _lines("COLUMN", "One-way roads.")] = None
@@ -80,7 +85,7 @@ class Choice:
 
     k: Annotated[Text, _rule("N", "Open exactly this many sites.", "-k")] = None
     max_sites: Annotated[Text, _rule("N", "Open at most this many.")] = None
-    required: Annotated[Text, _rule("COLUMN|ID,ID", "Sites that must open.")] = None
+    required: Annotated[Listed, _rule("COLUMN|ID,ID", "Sites that must open.")] = None
     split: Annotated[bool, _rule(None, "Let sites share a client's demand.", "--split")] = False
     soft_capacity: Annotated[
         bool, _rule(None, "Let a site hold several units.", "--soft-capacity")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from siting.api.notes import notes_on_failure
 from siting.cli import values
 from siting.cli.console import running, say
 from siting.cli.flags import Bounds, Choice, Costs, Extras, Output, Places, Routing, flag
@@ -75,6 +76,7 @@ def evaluate(
     _deliver(make, out, output)
 
 
+@notes_on_failure()
 def sweep(
     places: Places,
     costs: Costs,

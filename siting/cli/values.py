@@ -52,12 +52,18 @@ def speeds(text: str) -> dict[str, float]:
     {'residential': 20.0, 'primary': 45.5}
     """
     try:
-        pairs = (part.split("=") for part in text.split(","))
-        return {road_class.strip(): float(speed) for road_class, speed in pairs}
+        parts = (part.split("=") for part in text.split(","))
+        pairs = [(road_class.strip(), float(speed)) for road_class, speed in parts]
     except ValueError:
         raise InputError(
             f"--speeds is {text!r}: give km/h by road class, such as residential=20,primary=45."
         ) from None
+    found: dict[str, float] = {}
+    for road_class, speed in pairs:
+        if road_class in found and found[road_class] != speed:
+            raise InputError(f"--speeds gives {road_class!r} two speeds: keep one.")
+        found[road_class] = speed
+    return found
 
 
 def _expanded(name: str, text: str) -> list[str]:

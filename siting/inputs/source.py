@@ -77,8 +77,11 @@ class Source:
         return flag(option, self.options.get("role"))
 
     def error(self, problem: str) -> InputError:
-        """Make an error that names this input."""
-        return InputError(f"{self.label}: {problem}")
+        """Make an error that names this input, with the guesses that led to it as notes."""
+        error = InputError(f"{self.label}: {problem}")
+        for note in self.notes():
+            error.add_note(note)
+        return error
 
     def notes(self) -> list[str]:
         """Give one line for all the guesses, then one for each warning."""

@@ -16,7 +16,7 @@ from siting.inputs.locations import WGS84
 from siting.inputs.osm.download import Servers
 from siting.inputs.osm.origin import Origin
 from siting.inputs.source import quoted
-from siting.model.arrays import Floats
+from siting.model.arrays import Floats, Mask
 from siting.model.errors import InputError
 from siting.roads import areas, graphs, sources, spreading
 from siting.roads.chains import Chains
@@ -58,6 +58,7 @@ class Network:
     _islands: Any
     _origin: Origin | None
     credit: str | None
+    notes: tuple[str, ...] = ()
     _hierarchies: dict[str, Hierarchy] = field(default_factory=dict)
 
     @classmethod
@@ -173,7 +174,8 @@ class Network:
     def _of(cls, roads: Roads, profile: Profile) -> "Network":
         if not roads.segments.speeds.any():
             raise InputError(f"{roads.label} has no roads that are open to mode {profile.mode!r}.")
-        return cls(Chains.of(roads.segments), profile, roads.islands, roads.origin, roads.credit)
+        chains = Chains.of(roads.segments)
+        return cls(chains, profile, roads.islands, roads.origin, roads.credit, roads.notes)
 
     @property
     def mode(self) -> str:
@@ -277,6 +279,9 @@ class Network:
 
     def _snap(self, points: gpd.GeoDataFrame, noun: str) -> Snapped:
         return self._snapper.snap(points, noun, self._profile.max_snap)
+
+    def _beyond(self, points: gpd.GeoDataFrame, noun: str) -> tuple[Mask, str]:
+        return self._snapper.beyond(points, noun, self._profile.max_snap)
 
     def _stops(self, snapped: Snapped, cost: str) -> Stops:
         return stops_of(self._chains, snapped, cost, self._profile.off_road_speed)

@@ -68,6 +68,22 @@ class Snapper:
             raise self._too_far(points, noun, snapped, max_snap)
         return snapped
 
+    def beyond(self, points: gpd.GeoDataFrame, noun: str, max_snap: float) -> tuple[Mask, str]:
+        """Mark the points farther than `max_snap` from a road, and name them; all is an error."""
+        snapped = self.snap_all(coordinates(points, noun))
+        far = snapped.legs > max_snap
+        if not far.any():
+            return far, ""
+        if far.all():
+            raise self._too_far(points, noun, snapped, max_snap)
+        which = (
+            f"{counted(far.sum(), noun)} of {len(far):,}, more than {amount(max_snap)} m from a "
+            f"usable road: {listing(points['id'][far])}."
+        )
+        if swapped := (self.tree.nearest(snapped.lonlat[far, ::-1])[2] <= max_snap).sum():
+            which += f" Latitude and longitude seem swapped in {swapped:,} of them."
+        return far, which
+
     def snap_all(self, lonlat: Floats) -> Snapped:
         """Find each point's nearest usable road, but for a point on an island one of its own."""
         rows, shares, legs = self.tree.nearest(lonlat)
@@ -102,16 +118,18 @@ class Snapper:
             f"than {amount(max_snap)} m from a usable road, the farthest {legs[far[0]] / 1000:,.1f}"
             f" km: {listing(names)}."
         )
+        some = len(far) < len(legs)
+        drop = " Or leave them out with --drop-far (drop_far=True)." if some else ""
         if np.median(self.tree.nearest(lonlat[far, ::-1])[2]) <= max_snap:
-            return InputError(f"{problem} {swapped_advice(noun)}")
+            return InputError(f"{problem} {swapped_advice(noun)}{drop}")
         if len(far) == len(legs) and legs.min() > _ELSEWHERE:
             return InputError(
                 f"{problem} Check their coordinates and CRS, and the network: its roads seem to "
                 "be of another place."
             )
         return InputError(
-            f"{problem} Check their coordinates and CRS, use roads that cover them, leave them "
-            f"out, or raise the limit with --max-snap {ceil(legs.max() / 100) * 100} (max_snap=)."
+            f"{problem} Check their coordinates and CRS, use roads that cover them, or raise the "
+            f"limit with --max-snap {ceil(legs.max() / 100) * 100} (max_snap=).{drop}"
         )
 
 

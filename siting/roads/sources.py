@@ -27,13 +27,14 @@ CUT_BYTES = 20_000_000
 
 @dataclass(frozen=True)
 class Roads:
-    """Segments with the name of their source, its credit, its islands and its origin."""
+    """Segments with the name of their source, its credit, islands, origin and notes."""
 
     segments: Segments
     label: str
     credit: str | None = None
     islands: Any = field(default_factory=lambda: np.empty(0, dtype=object))
     origin: Origin | None = None
+    notes: tuple[str, ...] = ()
 
 
 def of_file(path: Path, profile: Profile, around: Any, margin: float | None) -> Roads:

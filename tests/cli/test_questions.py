@@ -1,6 +1,7 @@
 """The commands, from flags to files, text and exit codes."""
 
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -83,9 +84,12 @@ def test_a_matrix_alone_gives_a_plan_without_a_map():
 )
 def test_a_refusal_is_one_message_and_writes_nothing(flags, code, words):
     before = sorted(Path().iterdir())
-    result = run(f"locate {STREET} --quiet --json {flags}", code)
-    assert words in result.stderr
-    assert (result.stdout, len(result.stderr.splitlines())) == ("", 1)
+    others = re.sub(rf"{flags.split()[0]} \S+", "", STREET)
+    result = run(f"locate {others} --quiet --json {flags}", code)
+    message, *notes = result.stderr.splitlines()
+    assert words in message
+    assert all(note.startswith("Note: ") for note in notes)
+    assert result.stdout == ""
     assert sorted(Path().iterdir()) == before
 
 
@@ -175,7 +179,7 @@ def test_road_flags_reach_the_network():
 
 def test_a_name_cannot_send_commands_to_the_terminal():
     street()["sites"].assign(name="x\x1b]0;title\x07").to_file("odd.gpkg")
-    text = run(f"evaluate {STREET} --sites odd.gpkg").output
+    text = run(f"evaluate {STREET}".replace("halls.csv", "odd.gpkg")).output
     assert "title" in text
     assert not set("\x1b\x07") & set(text)
 
@@ -187,3 +191,70 @@ def test_the_manual_names_every_command_and_flag_of_its_own():
         assert f"siting {name}" in manual
         flags = [flag for p in command.params for flag in p.opts if flag.startswith("-")]
         assert [f for f in flags if f"`{f}" not in manual and not f.startswith(reading)] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "code"),
+    [
+        ("locate --min-load 20", 3),
+        ("locate --required s9", 2),
+        ("evaluate --max-cost 0.001 --max-load beds", 2),
+        ("sweep --min-load 20 -k 1..2 --json", 3),
+    ],
+)
+def test_a_failure_prints_the_notes(command, code):
+    text = run(f"{command} --matrix costs.csv --clients homes.csv --quiet", code).stderr
+    assert "Note: homes.csv: " in text
+    assert text.count("--demand can name 'people'") == 1
+
+
+@pytest.mark.parametrize("failure", [OSError("disk full"), KeyboardInterrupt(), MemoryError()])
+def test_a_failure_after_the_solve_prints_the_notes(monkeypatch, failure):
+    def save(*_, **__):
+        raise failure
+
+    monkeypatch.setattr(siting.Plan, "save", save)
+    assert "Note: homes.csv: " in run(f"locate {STREET} -k 1", 1).stderr
+
+
+def test_the_guesses_about_a_file_that_is_refused_are_printed():
+    Path("bad.csv").write_text("name,lon,lat\na,10,10\nb,,\n")
+    assert (
+        "Note: bad.csv: x from 'lon'"
+        in run("locate --matrix costs.csv --clients bad.csv", 2).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        f"locate {STREET} -k 1 -k2",
+        f"evaluate {STREET} --sites=homes.csv",
+        f"sweep {STREET} -k 1..2 --sites-id id --sites-id name",
+        f"matrix {TOWN} --out a.csv --out b.csv",
+        "demo --out a --out b",
+        "map plan --tiles a --tiles b",
+    ],
+)
+def test_a_second_value_is_refused(command):
+    assert "is given 2 times" in run(command, 2).stderr
+
+
+def test_lists_are_joined_and_switches_may_repeat():
+    result = run(f"locate {STREET} --required s0 --required s1,s2 --json --json")
+    assert json.loads(result.stdout)["settings"]["required"] == ["s0", "s1", "s2"]
+
+
+def test_speeds_are_joined_unless_they_disagree(roads):
+    def radius(flags):
+        return json.loads(run(f"evaluate {TOWN} --sites auto:2 --json {flags}").stdout)["radius"]
+
+    joined = radius("--speeds road=5 --speeds off_road=1")
+    assert joined == radius("--speeds road=5,off_road=1") > radius("--speeds off_road=1")
+    assert "two speeds" in run(f"matrix {TOWN} --speeds road=5 --speeds road=9", 2).stderr
+
+
+def test_far_points_are_left_out_of_a_matrix(roads):
+    Path("far.csv").write_text("id,lon,lat\nnear,10.001,10.001\nfar,11,12\n")
+    assert "Left out 1 site of 2" in run(f"matrix {TOWN} --sites far.csv --drop-far").stdout
+    assert list(pd.read_csv("matrix.csv"))[1:] == ["near"]
