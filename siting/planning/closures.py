@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from siting.model.arrays import Ints
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.planning.nearest import at_nearest
 from siting.planning.plan import Plan
+from siting.solvers.instance import Instance
 from siting.solvers.solving import solve
 
 _log = logging.getLogger(__name__)
@@ -55,12 +56,13 @@ def _after(rules: Problem, units: Ints, rest: Ints, seconds: float) -> dict[str,
     most = _solved(problem.replace(max_cost=reach), "coverage", seconds)
     if not most.served:
         return nobody | {"status": most.status}
+    unserved = Instance.of(problem).on_grid(most.unserved)
     try:
-        budget = max(rules.outliers, most.unserved)
+        budget = min(max(rules.outliers, unserved), np.nextafter(rules.total_demand, 0))
         best = _solved(problem.replace(outliers=budget), "center", seconds)
-    except (Infeasible, NoPlanFound):  # Infeasible only through the rounding of `budget`.
+    except NoPlanFound:
         return _row(most, proven=False)
-    least_unserved = most.status == "optimal" or most.unserved <= rules.outliers
+    least_unserved = most.status == "optimal" or unserved <= rules.outliers
     return _row(best, proven=least_unserved and best.status == "optimal")
 
 

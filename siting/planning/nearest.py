@@ -9,6 +9,8 @@ from siting.model.arrays import Floats, nearest_sites
 from siting.model.problem import Problem
 from siting.model.solution import Solution, describe
 from siting.model.verification import verify
+from siting.solvers.assignment import covering_radius
+from siting.solvers.instance import Instance
 
 
 def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
@@ -24,19 +26,15 @@ def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
     reached = (demand > 0) & (trip < np.inf) & (trip <= limit)
     if not reached.any():
         return None
-    spare = max(0.0, rules.outliers - demand[~reached].sum())
-    served = np.flatnonzero(reached & (trip <= _radius(trip[reached], demand[reached], spare)))
+    exact = Instance.of(
+        Problem(np.where(reached, trip, np.inf)[:, None], demand, outliers=rules.outliers)
+    )
+    radius = covering_radius(exact, exact.cost)
+    served = np.flatnonzero(reached & (trip <= max(radius, trip[reached].min())))
     flows = csr_array((demand[served], (served, nearest_sites(cost)[served])), shape=cost.shape)
     problem = Problem(cost, demand, k=count, required=range(count), max_cost=rules.max_cost)
     solution = describe(problem, np.ones(count, dtype=np.int64), flows, "center", "auto")
-    problem = problem.replace(outliers=solution.unserved)
+    problem = problem.replace(outliers=min(solution.unserved, np.nextafter(demand.sum(), 0)))
     solution = replace(solution, lower_bound=solution.value)
     verify(problem, solution)
     return problem, solution
-
-
-def _radius(trip: Floats, demand: Floats, spare: float) -> float:
-    farthest_first = np.argsort(trip)[::-1]
-    # The allowance keeps a sum such as 0.1 + 0.2 within a budget of 0.3.
-    left_out = np.searchsorted(np.cumsum(demand[farthest_first]), spare * (1 + 1e-14), "right")
-    return float(trip[farthest_first[min(int(left_out), len(trip) - 1)]])

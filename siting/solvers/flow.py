@@ -8,6 +8,8 @@ from siting._kernel import kernel
 from siting.model.arrays import Ints
 from siting.solvers.reach import Groups
 
+_SLICE = 20_000_000  # Edges visited in one call of the kernel.
+
 
 @dataclass(frozen=True, eq=False)
 class Flow:
@@ -32,12 +34,21 @@ def max_flow(groups: Groups, low: Ints, high: Ints) -> Flow:
     network = (groups.start, groups.site, *_by_site(groups.start, groups.site, len(low)))
     left, flow = groups.weight.copy(), np.zeros(len(groups.site), dtype=np.int64)
     room = low.copy()
-    _augment(*network, left, room, flow)
-    lacking = sum(room.tolist())
+    _saturate(network, left, room, flow)
+    lacking = sum(room.tolist()) or sum(np.maximum(low - high, 0).tolist())
     starved = _starved(*network, room, flow)
     room = np.maximum(high - (low - room), 0)
-    level = _augment(*network, left, room, flow)
+    level = _saturate(network, left, room, flow)
     return Flow(lacking, int(left.sum()), starved, _crowded(*network, level))
+
+
+def _saturate(network: tuple[Ints, ...], left: Ints, room: Ints, flow: Ints) -> Ints:
+    """Augment in slices, so that Python can hear Ctrl-C; return the final levels."""
+    start, site, first, edges, group = network
+    phases, unfinished = 1 + _SLICE // (1 + len(site)), True
+    while unfinished:
+        level, unfinished = _augment(start, site, first, edges, group, left, room, flow, phases)
+    return level
 
 
 @kernel
@@ -58,9 +69,12 @@ def _by_site(start: Ints, site: Ints, sites: int) -> tuple[Ints, Ints, Ints]:
 @kernel
 def _augment(
     start: Ints, site: Ints, first: Ints, edges: Ints, group: Ints, left: Ints, room: Ints,
-    flow: Ints,
-) -> Ints:  # fmt: skip
-    """Dinic's algorithm; returns each group's final level, -1 where no leftover can reach it."""
+    flow: Ints, phases: int,
+) -> tuple[Ints, bool]:  # fmt: skip
+    """Run at most so many phases of Dinic's algorithm.
+
+    Returns each group's level, -1 where no leftover can reach it, and whether more can flow.
+    """
     groups, sites = len(left), len(room)
     level, site_level = np.empty(groups, np.int64), np.empty(sites, np.int64)
     cursor, site_cursor = np.empty(groups, np.int64), np.empty(sites, np.int64)
@@ -86,8 +100,9 @@ def _augment(
                         if flow[edge] and level[group[edge]] < 0:
                             level[group[edge]], queue[size] = level[origin] + 1, group[edge]
                             size += 1
-        if not found:
-            return level
+        if not (found and phases):
+            return level, found
+        phases -= 1
 
         for source in queue[:sources]:
             depth = 0  # Even places of the path hold forward edges, odd ones backward edges.

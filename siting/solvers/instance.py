@@ -34,6 +34,8 @@ class Instance:
         Bounds on the units at each site, and on their sum.
     split
         Whether a flow's integer amounts are acceptable as they fall.
+    grain
+        Every load is a multiple of this: the weights' common divisor for whole clients, else 1.
     """
 
     cost: Floats
@@ -50,6 +52,7 @@ class Instance:
     fewest_units: int
     most_units: int
     split: bool
+    grain: int
 
     @classmethod
     def of(cls, problem: Problem, objective: Objective = "center") -> "Instance":
@@ -77,6 +80,7 @@ class Instance:
             fewest_units=problem.k or 0,
             most_units=problem.k or min(problem.max_sites or 2**62, int(most.sum())),
             split=problem.split or int(weight.max()) == 1,
+            grain=1 if problem.split else int(np.gcd.reduce(weight)),
         )
 
     @property
@@ -101,11 +105,22 @@ class Instance:
         low, high = self.load_range(units)
         return bool(((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= self.budget)
 
+    def admits(self, units: Ints, assignment: Ints) -> bool:
+        """Whether `carries` holds and every trip is within the radius."""
+        served = np.flatnonzero(assignment >= 0)
+        longest = float(self.cost[served, assignment[served]].max(initial=0))
+        return longest <= self.radius and self.carries(units, assignment)
+
     def load_range(self, units: Ints) -> tuple[Ints, Ints]:
         """Return each site's least and greatest load with this many units, without overflow."""
         low = np.minimum(units, self.total // np.maximum(self.low, 1) + 1) * self.low
         high = np.minimum(units, self.total // np.maximum(self.high, 1) + 1) * self.high
+        low, high = low + -low % self.grain, high - high % self.grain
         return np.minimum(low, self.total + 1), np.minimum(high, self.total)
+
+    def on_grid(self, demand: float) -> float:
+        """Take the rounding error out of a sum or difference of the user's amounts."""
+        return demand if self.slack else round(demand * self.scale) / self.scale
 
     def allows(self, units: Ints) -> bool:
         """Whether the openings keep the rules on counts, whoever they serve."""

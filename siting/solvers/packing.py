@@ -6,9 +6,11 @@ from scipy.sparse import csr_array
 from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment import Openings
-from siting.solvers.transport import Choices, transport
+from siting.solvers.transport import Choices, Transport
 
 _SAMPLE = 48  # Moves out of and into a bin that one repair step weighs.
+_SWEEPS = 100  # Over all choices, to shorten trips.
+_EXCHANGES = 100_000_000  # Tried in all sweeps together: about half a second.
 
 
 class Packing:
@@ -16,7 +18,7 @@ class Packing:
 
     def __init__(self, openings: Openings, radius: float) -> None:
         instance = openings.instance
-        self._openings, self._radius = openings, radius
+        self._openings = openings
         self._weight = instance.weight
         self._low = np.append(openings.low, 0)
         self._high = np.append(openings.high, instance.budget)
@@ -37,9 +39,8 @@ class Packing:
         edges = np.flatnonzero(sites == assignment[self.choices.client])
         self._chosen[self.choices.client[edges]] = edges
 
-    def round_flow(self, unserved: int) -> None:
-        """Send each client where the flow of least travel sends most of it."""
-        flow = transport(self._openings, self._radius, unserved)
+    def round(self, flow: Transport) -> None:
+        """Send each client where the flow sends most of it."""
         edges = np.flatnonzero(flow.amount)
         edges = edges[np.argsort(flow.amount[edges], kind="stable")]
         assignment = np.full(len(self._weight), -1)
@@ -53,10 +54,11 @@ class Packing:
 
     def shorten(self, serve_more: bool) -> None:
         """Save travel, or first `serve_more`, by moves that keep every load fitting."""
-        cost = self.choices.cost
-        dearer_than_any_gain = 4 * (cost.max() + 1) * float(self._weight.max())
-        outlier = self.choices.bin == len(self._openings.sites)
-        _shorten(*self._arrays(), np.where(outlier, dearer_than_any_gain * serve_more, cost))
+        left = _EXCHANGES
+        for _ in range(_SWEEPS):
+            improved, left = _shorten(*self._arrays(), self.choices.cost, serve_more, left)
+            if not improved:
+                return
 
     def _arrays(self) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
         choices, load = self.choices, np.zeros(len(self._low), dtype=np.int64)
@@ -140,35 +142,37 @@ def _repair(
 @kernel
 def _shorten(
     start: Ints, client: Ints, bins: Ints, first: Ints, into: Ints, weight: Ints, low: Ints,
-    high: Ints, load: Ints, chosen: Ints, cost: Floats,
-) -> None:  # fmt: skip
-    improved, exchanges_left = True, 100_000_000
-    while improved:
-        improved = False
-        for edge in range(len(bins)):
-            mover = client[edge]
-            gain = weight[mover] * (cost[chosen[mover]] - cost[edge])
-            if gain <= 0:
-                continue
-            here, there = int64(bins[chosen[mover]]), int64(bins[edge])
-            last = first[here + 1] if exchanges_left > 0 else first[here]
-            for place in range(first[here] - 1, last):  # The first try is a move alone.
-                back, change = -1, weight[mover]
-                exchanges_left -= 1
-                if place >= first[here]:
-                    back = into[place]
-                    partner = client[back]
-                    loss = weight[partner] * (cost[back] - cost[chosen[partner]])
-                    if bins[chosen[partner]] != there or loss >= gain * (1 - 1e-12):
-                        continue
-                    change -= weight[partner]
-                if _breach(low, high, load, here, -change) + _breach(
-                    low, high, load, there, change
-                ):
+    high: Ints, load: Ints, chosen: Ints, cost: Floats, serve_more: bool, exchanges: int,
+) -> tuple[bool, int]:  # fmt: skip
+    """Try each choice once, alone or in exchange; return whether any helped, and tries left."""
+    improved, outliers = False, len(low) - 1 if serve_more else -1
+    for edge in range(len(bins)):
+        mover = client[edge]
+        here, there = int64(bins[chosen[mover]]), int64(bins[edge])
+        gain = weight[mover] * (cost[chosen[mover]] - cost[edge])
+        serving = (here == outliers) - (there == outliers)
+        if serving < 0 or (gain <= 0 and not serving):
+            continue
+        last = first[here + 1] if exchanges > 0 else first[here]
+        for place in range(first[here] - 1, last):  # The first try is a move alone.
+            back, change = -1, weight[mover]
+            exchanges -= 1
+            if place >= first[here]:
+                back = into[place]
+                partner = client[back]
+                if bins[chosen[partner]] != there:
                     continue
-                chosen[mover], improved = edge, True
-                if back >= 0:
-                    chosen[client[back]] = back
-                load[here] -= change
-                load[there] += change
-                break
+                change -= weight[partner]
+                loss = weight[partner] * (cost[back] - cost[chosen[partner]])
+                more = serving * change
+                if more < 0 or (not more and loss >= gain - 1e-12 * abs(gain)):
+                    continue
+            if _breach(low, high, load, here, -change) + _breach(low, high, load, there, change):
+                continue
+            chosen[mover], improved = edge, True
+            if back >= 0:
+                chosen[client[back]] = back
+            load[here] -= change
+            load[there] += change
+            break
+    return improved, exchanges

@@ -1,20 +1,22 @@
 """For a problem without a plan, the smallest single changes with which the engine finds one."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Any
 
 import numpy as np
 
-from siting.model.errors import Infeasible
+from siting.model.errors import Infeasible, InputError, VerificationError
 from siting.model.problem import Problem
-from siting.model.solution import Objective
-from siting.model.text import amount, counted
+from siting.model.solution import Objective, describe
+from siting.model.text import amount, counted, rounded_up
+from siting.model.verification import verify
 from siting.solvers.clock import Clock
 from siting.solvers.counting import counting_fault, island_fault
 from siting.solvers.engine.driver import Result, run
-from siting.solvers.engine.goals import Center, Coverage, Fewest, Goal
+from siting.solvers.engine.goals import Center, Coverage, Fewest, Found, Goal
 from siting.solvers.instance import Instance
 from siting.solvers.serving import Server
 
@@ -38,9 +40,9 @@ def explain(
     with clock.silenced():
         for attempt in search.attempts():
             with clock.at_most(_SECONDS_EACH):
-                remedies += attempt()
+                remedies += filter(search.confirms, attempt())
         with clock.at_most(_SECONDS_EACH):
-            remedies = remedies or list(search.everything())
+            remedies = remedies or list(filter(search.confirms, search.everything()))
     fault = (
         fault or island_fault(problem, Instance.of(problem, objective)) or search.reason(remedies)
     )
@@ -55,6 +57,7 @@ class _Search:
     def __init__(self, problem: Problem, objective: Objective, clock: Clock) -> None:
         self._problem, self._objective, self._clock = problem, objective, clock
         self._left_out: list[int] = []
+        self._plans: list[Found] = []
         whole = (problem.demand % 1 == 0).all()
         self._grid = 1.0 if whole else 10.0 ** (floor(log10(problem.total_demand)) - 4)
 
@@ -67,6 +70,10 @@ class _Search:
             self._max_cost,
             self._flags,
         ]
+
+    def confirms(self, remedy: _Remedy) -> bool:
+        """Whether a plan that was found on the way passes the verifier under just this change."""
+        return self._holds(remedy.changes)
 
     def reason(self, remedies: list[_Remedy]) -> Infeasible:
         rules = [remedy.rule for remedy in remedies if remedy.rule]
@@ -84,7 +91,7 @@ class _Search:
         text = "any number of sites with no load bounds"
         stranded = problem.cost.min(axis=1) > np.float64(Instance.of(problem).radius)
         if problem.outliers < (needed := problem.demand[stranded].sum()) < problem.total_demand:
-            changes["outliers"] = self._on_grid(ceil(needed / self._grid))
+            changes["outliers"] = self._enough_outliers(needed)
             text += f" and outliers of {amount(changes['outliers'])}"
         if self._works(changes):
             yield _Remedy(changes, f"{text}, then tighten one at a time", "")
@@ -128,9 +135,11 @@ class _Search:
     def _outliers(self) -> Iterator[_Remedy]:
         problem = self._problem
         result = None if self._objective == "coverage" else self._minimise(Coverage, {})
-        if result and result.best:
-            instance = Instance.of(problem)
-            lost = self._on_grid(ceil(result.value / instance.scale / self._grid - 1e-9))
+        instance = Instance.of(problem)
+        if result and result.best and result.value < instance.total:
+            lost = self._enough_outliers(max(0, result.value - instance.slack) / instance.scale)
+            if not self._holds({"outliers": lost}):
+                lost = self._enough_outliers(result.value / instance.scale)
             if lost < problem.total_demand:
                 server = Server(Coverage(instance).at(result.value), problem.demand)
                 if service := server.serve(result.best.units, result.best.assignment):
@@ -142,8 +151,7 @@ class _Search:
         if self._problem.max_cost is not None and (
             result := self._minimise(Center, {"max_cost": None})
         ):
-            radius = ceil(result.value * 100) / 100
-            radius = radius if radius >= result.value else result.value
+            radius = rounded_up(result.value)
             text = f"a maximum cost of {amount(radius)}"
             yield _Remedy({"max_cost": radius}, text, "the maximum cost")
 
@@ -155,6 +163,29 @@ class _Search:
 
     def _on_grid(self, steps: int) -> float:
         return round(steps * self._grid, 12 - floor(log10(self._grid)))
+
+    def _enough_outliers(self, demand: float) -> float:
+        """Round up to the grid, or less where that would let everybody go unserved."""
+        lost = self._on_grid(ceil(demand / self._grid * (1 - 1e-15)))
+        return lost if lost < self._problem.total_demand else demand
+
+    def _holds(self, changes: dict[str, Any]) -> bool:
+        try:
+            problem = self._problem.replace(**changes)
+        except InputError:
+            return False
+        instance = Instance.of(problem, self._objective)
+        server = Server(instance, problem.demand)
+        for plan in reversed(self._plans):
+            packed = plan.assignment
+            if packed is not None and not instance.admits(plan.units, packed):
+                packed = None
+            if instance.allows(plan.units) and (service := server.serve(plan.units, packed)):
+                with suppress(VerificationError):
+                    solution = describe(problem, plan.units, service.flows, self._objective, "auto")
+                    verify(problem, solution)
+                    return True
+        return False
 
     def _nearest(self, changes: Callable[[int], dict[str, Any]], fails: int, works: int) -> int:
         while abs(works - fails) > 1 and self._clock.remaining:
@@ -176,4 +207,7 @@ class _Search:
         if counting_fault(problem, instance):
             return None
         result = run(goal(instance), self._clock, seed=0, any_plan=any_plan)
-        return result if result.best else None
+        if result.best is None:
+            return None
+        self._plans = [*self._plans[-1:], result.best]
+        return result

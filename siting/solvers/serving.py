@@ -7,9 +7,10 @@ from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment import Openings
+from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
 from siting.solvers.packing import Packing, whole_flows
-from siting.solvers.transport import as_flows, transport
+from siting.solvers.transport import Transport, as_flows, transport
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +40,16 @@ class Server:
         return 0 if self.spend_budget else service.unserved, service.travel
 
     def serve(
-        self, units: Ints, packed: Ints | None = None, to_beat: Service | None = None
+        self,
+        units: Ints,
+        packed: Ints | None = None,
+        to_beat: Service | None = None,
+        clock: Clock | None = None,
     ) -> Service | None:
         """Return None if no assignment is found, or none better than `to_beat`.
 
         Exact for split demand. For whole clients `packed` is a known assignment to fall back on.
+        Raises `OutOfTime` if `clock` runs out on the way.
         """
         instance = self.instance
         openings = Openings(instance, units)
@@ -54,14 +60,17 @@ class Server:
             return None
         if self.spend_budget:
             unserved = min(instance.budget, instance.total - int(openings.low.sum()))
-        best = transport(openings, instance.radius, unserved)
+            unserved -= unserved % instance.grain
+        best = transport(openings, instance.radius, unserved, clock)
         flows = as_flows(openings, best.choices, best.amount, self.demand)
         split = Service(units, flows, unserved, best.travel, best.price[:-1])
         if not self._beats(split, to_beat):
             return None
         used = best.amount > 0
         shared = (best.amount[used] < instance.weight[best.choices.client[used]]).any()
-        service = self._pack(openings, split, packed) if shared and not instance.split else split
+        if instance.split or not shared:
+            return split
+        service = self._pack(openings, split, best, packed, clock)
         return service if self._beats(service, to_beat) else None
 
     def _beats(self, service: Service | None, other: Service | None) -> bool:
@@ -70,13 +79,21 @@ class Server:
         unserved, travel = self.rank(other)
         return self.rank(service) < (unserved, travel * (1 - 1e-12))
 
-    def _pack(self, openings: Openings, split: Service, packed: Ints | None) -> Service | None:
+    def _pack(
+        self,
+        openings: Openings,
+        split: Service,
+        flow: Transport,
+        packed: Ints | None,
+        clock: Clock | None,
+    ) -> Service | None:
         instance, services = self.instance, []
         packing = Packing(openings, instance.radius)
-        packing.round_flow(split.unserved)
+        packing.round(flow)
         rounded = packing.assignment if packing.repair(100 * len(openings.sites), 0) else None
         if rounded is None and not instance.has_loads:
-            packing.round_flow(openings.unserved(instance.radius) or 0)  # Everyone in reach.
+            out_of_reach = openings.unserved(instance.radius) or 0
+            packing.round(transport(openings, instance.radius, out_of_reach, clock))
             rounded = packing.assignment
         for start in (rounded, packed):
             if start is not None:

@@ -140,6 +140,8 @@ def solve_with_hints(
         if instance.has_loads:
             flows = settle_ties(problem.cost, problem.demand, flows)
         solution = describe(problem, units, flows, options.objective, options.method)
+        if options.objective == "median":
+            bound = _for_true_demand(bound, problem, instance)
         bound = _settled(bound, solution, instance)
         solution = replace(
             solution, lower_bound=bound, factor=factor, interrupted=clock.interrupted
@@ -147,6 +149,19 @@ def solve_with_hints(
         verify(problem, solution)
         clock.report(solution.value, solution.lower_bound)
     return solution
+
+
+def _for_true_demand(travel: float, problem: Problem, instance: Instance) -> float:
+    """Lower a bound on travel by the most that rounding demand up to weights can have added."""
+    if not instance.slack:
+        return travel
+    clients = np.flatnonzero(instance.weight)
+    kept = problem.demand[clients] * instance.scale / instance.weight[clients]
+    slight = clients[kept < 1 - 1e-10]
+    costs = problem.cost[slight].astype(np.float64)
+    longest = costs.max(axis=1, where=costs <= instance.radius, initial=0)
+    added = float((longest / instance.scale).sum())
+    return max(travel * float(kept.min()), travel * (1 - 1e-10) - added)
 
 
 def _settled(bound: float, solution: Solution, instance: Instance) -> float:

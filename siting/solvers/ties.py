@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from siting.model.arrays import Floats, Mask
 
 _CLIENTS_PER_SITE = 20  # With fewer there are no regions to speak of, and many pairs of sites.
+_SPREAD = 16
 
 
 def settle_ties(cost: Floats, demand: Floats, flows: csr_array) -> csr_array:
@@ -20,7 +21,7 @@ def settle_ties(cost: Floats, demand: Floats, flows: csr_array) -> csr_array:
     if len(site) <= _CLIENTS_PER_SITE * len(sites):
         return flows
     radius = cost[pairs.row, pairs.col].max()
-    noise = 8 * np.finfo(cost.dtype).eps * radius
+    noise = 8 * float(np.finfo(cost.dtype).eps)
     trips = cost.take(sites, axis=1)[pairs.row]
     whole = pairs.data == demand[pairs.row]
     members = [np.flatnonzero(whole & (site == index)) for index in range(len(sites))]
@@ -38,7 +39,11 @@ def settle_ties(cost: Floats, demand: Floats, flows: csr_array) -> csr_array:
 def _banded(to_one: Floats, to_other: Floats, demand: Floats, at_one: Mask, noise: float) -> Mask:
     margin = to_one - to_other
     order = np.lexsort((margin, demand))
-    breaks = (np.diff(margin[order]) > noise) | (np.diff(demand[order]) != 0)
+    # Rounding goes by the longer of two trips, but a huge one must not make its neighbours tie.
+    size = np.maximum(to_one, to_other)[order]
+    shorter, longer = np.minimum(size[1:], size[:-1]), np.maximum(size[1:], size[:-1])
+    blur = np.minimum(noise * longer, _SPREAD * noise * shorter)
+    breaks = (np.abs(np.diff(margin[order] / 2)) > blur / 2) | (np.diff(demand[order]) != 0)
     tie = np.zeros(len(order), dtype=np.int64)
     tie[order[1:]] = np.cumsum(breaks)
     one_is_nearer = (np.bincount(tie, margin) < 0)[tie]

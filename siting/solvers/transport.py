@@ -4,6 +4,10 @@ With few sites and many clients this beats a general min-cost flow by far. Every
 its nearest site, which is optimal but for the load bounds. Each step then moves demand along the
 cheapest chain of sites, so the flow stays optimal for the loads that it has. The cheapest client
 to move from site a to site b is the top of a heap kept for that pair.
+
+Each link of a chain pays a toll a little above rounding error, so that of equally cheap chains
+the one with the fewest links is taken. As in Edmonds and Karp's max-flow, that makes the number of
+steps independent of the amounts; without it, a chain can move the same crumb for ever.
 """
 
 from dataclasses import dataclass
@@ -14,17 +18,21 @@ from scipy.sparse import csr_array
 from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment import Openings
+from siting.solvers.clock import Clock
 
 _SOURCE, _TARGET, _CHILD, _SIBLING = range(4)
 _DEAREST = 1e100  # Sums of larger costs could overflow.
+_TOLL = 2.0**-48  # Of the prices at a link's ends: 16 units in their last place.
+_TINY = 1e-200  # So that a link pays a toll even where every price is 0.
+_SLICE = 20_000_000  # Operations between two looks at the clock: some hundredths of a second.
 
 
 @dataclass(frozen=True, eq=False)
 class Choices:
     """Where each client may go: `bin[start[i]:start[i + 1]]`, at `cost`.
 
-    The bins are the open sites in order and then one for outliers, which costs as much as the
-    dearest trip to a nearest site. A client without demand has no choices.
+    The bins are the open sites in order and then one for outliers, which costs nothing. A
+    client without demand has no choices.
     """
 
     start: Ints
@@ -49,24 +57,47 @@ class Transport:
     travel: float
 
 
-def transport(openings: Openings, radius: float, unserved: int) -> Transport:
-    """Serve all but exactly `unserved` with the least travel; a max-flow must have allowed it."""
-    weight, sites = openings.instance.weight, len(openings.sites)
+def transport(
+    openings: Openings, radius: float, unserved: int, clock: Clock | None = None
+) -> Transport:
+    """Serve all but exactly `unserved` with the least travel; a max-flow must have allowed it.
+
+    Raises `OutOfTime` if `clock` runs out on the way.
+    """
+    weight, size = openings.instance.weight, len(openings.sites) + 1
     choices = Choices.within(openings, radius, unserved > 0)
     low, high = np.append(openings.low, unserved), np.append(openings.high, unserved)
-    amount, load = _nearest(choices.start, choices.bin, choices.cost, weight, sites + 1)
+    price = np.zeros(size)
+    price[-1] = _outlier_price(choices, weight, unserved, size - 1)
+    graph = (choices.start, choices.client, choices.bin, choices.cost)
+    amount, load, waiting, link = _cheapest(choices.start, choices.bin, choices.cost, weight, price)
     taken = np.clip(load, low, high)
-    excess = np.append(load - taken, taken.sum() - load.sum())
-    potential = np.zeros(sites + 2)
-    size = len(amount) + 64 * sites
-    # A full pool of heap nodes stops the kernel; it then resumes with fresh heaps in a larger one.
+    excess, potential = np.append(load - taken, taken.sum() - load.sum()), np.append(-price, 0)
+    heaps, neighbours = np.zeros((2, size, size), dtype=np.int32)
+    state = (amount, low, high, taken, excess, potential, waiting, link, heaps, neighbours)
+    degree, used = np.zeros(size, dtype=np.int64), 1
+    nodes = np.zeros((len(amount) + 64 * size, 4), dtype=np.int32)
+    keys = np.empty(len(nodes))
     while excess.any():
-        arrays = (choices.start, choices.client, choices.bin, choices.cost, amount)
-        _balance(*arrays, low, high, taken, excess, potential, size)
-        size *= 2
-    served = choices.bin < sites
-    travel = float((choices.cost[served] * amount[served]).sum())
-    return Transport(choices, amount, potential[-1] - potential[:-1], travel)
+        if clock and used > 1:
+            clock.check()
+        if used + size > len(keys):
+            nodes, keys = np.vstack([nodes, np.zeros_like(nodes)]), np.append(keys, keys)
+        used = _balance(*graph, *state, degree, nodes, keys, used, _SLICE)
+    price = np.where((low < taken) & (taken < high), 0, potential[-1] - potential[:-1])
+    return Transport(choices, amount, price, float((choices.cost * amount).sum()))
+
+
+def _outlier_price(choices: Choices, weight: Ints, unserved: int, outliers: int) -> float:
+    """Return the trip beyond which `unserved` lives: what leaving one out saves without loads."""
+    if not unserved:
+        return 0.0
+    clients = np.flatnonzero(weight)
+    trips = np.where(choices.bin == outliers, np.inf, choices.cost)
+    nearest = np.minimum.reduceat(trips, choices.start[clients])
+    order = np.argsort(nearest)[::-1]
+    spared = np.searchsorted(np.cumsum(weight[clients[order]]), unserved, side="right")
+    return float(nearest[order[spared]]) if spared < len(order) else 0.0
 
 
 def as_flows(openings: Openings, choices: Choices, amount: Ints, demand: Floats) -> csr_array:
@@ -84,16 +115,14 @@ def _choices(
     cost: Floats, weight: Ints, radius: float, outliers: bool
 ) -> tuple[Ints, Ints, Ints, Floats]:
     clients, sites = cost.shape
-    start, dearest = np.zeros(clients + 1, np.int64), 0.0
+    start = np.zeros(clients + 1, np.int64)
     for client in range(clients):
-        count, nearest = 0, np.inf
-        for value in cost[client]:
-            if value <= radius and weight[client]:
-                count, nearest = count + 1, min(nearest, value)
-        dearest = max(dearest, min(nearest, _DEAREST) if count else 0.0)
+        count = 0
+        for site in range(sites if weight[client] else 0):
+            count += cost[client, site] <= radius
         start[client + 1] = start[client] + count + (weight[client] > 0 and (outliers or not count))
     owner, bins = np.empty(start[-1], np.int32), np.full(start[-1], sites, np.int32)
-    costs = np.full(start[-1], dearest)
+    costs = np.zeros(start[-1])
     for client in range(clients):
         edge = start[client]
         owner[edge : start[client + 1]] = client
@@ -105,17 +134,22 @@ def _choices(
 
 
 @kernel
-def _nearest(start: Ints, bins: Ints, cost: Floats, weight: Ints, size: int) -> tuple[Ints, Ints]:
-    amount, load = np.zeros(len(bins), np.int64), np.zeros(size, np.int64)
+def _cheapest(
+    start: Ints, bins: Ints, cost: Floats, weight: Ints, price: Floats
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Give each client its cheapest choice; return amounts, loads and `_balance`'s lists."""
+    amount, load = np.zeros(len(bins), np.int64), np.zeros(len(price), np.int64)
+    waiting, link = np.zeros(len(price), np.int64), np.empty(len(bins), np.int64)
     for client in range(len(weight)):
         if weight[client]:
             best = start[client]
             for edge in range(best, start[client + 1]):
-                if cost[edge] < cost[best]:
+                if cost[edge] + price[bins[edge]] < cost[best] + price[bins[best]]:
                     best = edge
             amount[best] = weight[client]
             load[bins[best]] += weight[client]
-    return amount, load
+            link[best], waiting[bins[best]] = waiting[bins[best]], best + 1
+    return amount, load, waiting, link
 
 
 @kernel
@@ -146,61 +180,74 @@ def _pop(nodes: Ints, keys: Floats, top: int) -> int:
 @kernel
 def _balance(
     start: Ints, client: Ints, bins: Ints, cost: Floats, amount: Ints, low: Ints, high: Ints,
-    taken: Ints, excess: Ints, potential: Floats, size: int,
-) -> None:  # fmt: skip
-    """Bin a passes `taken[a]` on to the sink; `excess` is what a node holds beyond that."""
-    sink = len(low)
-    nodes, keys, used = np.zeros((size, 4), np.int32), np.empty(size), 1
-    heaps = np.zeros((sink, sink), np.int64)
-    distance, settled = np.empty(sink + 1), np.empty(sink + 1, np.int64)
-    previous = np.empty(sink + 1, np.int64)
-    fresh, pending = np.empty(len(amount) + sink, np.int64), 0
-    for edge in range(len(amount)):
-        if amount[edge]:
-            fresh[pending], pending = edge, pending + 1
+    taken: Ints, excess: Ints, potential: Floats, waiting: Ints, link: Ints, heaps: Ints,
+    neighbours: Ints, degree: Ints, nodes: Ints, keys: Floats, used: int, operations: int,
+) -> int:  # fmt: skip
+    """Augment until nothing is in excess, `operations` are spent or `nodes` is full.
 
-    while True:
-        for source in fresh[:pending]:
-            for target in range(start[client[source]], start[client[source] + 1]):
-                if used == size:
-                    return
-                if target != source:
-                    nodes[used, _SOURCE], nodes[used, _TARGET] = source, target
-                    keys[used] = cost[target] - cost[source]
-                    pair = (bins[source], bins[target])
-                    heaps[pair], used = _meld(nodes, keys, heaps[pair], used), used + 1
-        root = pending = 0
+    Bin a passes `taken[a]` on to the sink; `excess` is what a node holds beyond that. The choices
+    that hold demand at bin a and are not yet in its heaps form the list `waiting[a]`, joined by
+    `link`. These two and `heaps` count from 1, so that 0 is none. Returns the nodes in use.
+    """
+    sink = len(low)
+    distance, settled = np.empty(sink + 1), np.empty(sink + 1, np.bool_)
+    previous, frontier = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)
+    while operations > 0:
+        root, size, operations = 0, 0, operations - 2 * sink
         for node in range(sink + 1):
-            distance[node], settled[node] = np.inf, 0
+            distance[node], settled[node] = np.inf, False
             if excess[node] > excess[root]:
                 root = node
         if excess[root] <= 0:
-            return
+            break
 
         node, distance[root] = root, 0.0
         while excess[node] >= 0:
-            settled[node], nearest = 1, -1
-            for other in range(sink + 1):
+            settled[node] = True
+            while node != sink and waiting[node]:
+                source = waiting[node] - 1
+                if used + sink > len(keys):
+                    return used
+                waiting[node] = link[source]
+                for target in range(start[client[source]], start[client[source] + 1]):
+                    if target != source:
+                        other = bins[target]
+                        if not heaps[node, other]:
+                            neighbours[node, degree[node]], heaps[node, other] = other, 1
+                            degree[node] += 1
+                        nodes[used, _SOURCE], nodes[used, _TARGET] = source, target
+                        keys[used] = cost[target] - cost[source]
+                        heaps[node, other] = 1 + _meld(nodes, keys, heaps[node, other] - 1, used)
+                        used += 1
+            arcs = sink if node == sink else degree[node] + 1
+            for arc in range(arcs):
+                other = arc if node == sink else sink if arc == 0 else neighbours[node, arc - 1]
                 if settled[other]:
                     continue
-                step = np.inf
                 if node == sink:
-                    step = 0.0 if taken[other] > low[other] else step
+                    step = 0.0 if taken[other] > low[other] else np.inf
                 elif other == sink:
-                    step = 0.0 if taken[node] < high[node] else step
+                    step = 0.0 if taken[node] < high[node] else np.inf
                 else:
-                    top = heaps[node, other]
+                    top = heaps[node, other] - 1
                     while top and not amount[nodes[top, _SOURCE]]:
-                        top = heaps[node, other] = _pop(nodes, keys, top)
-                    step = keys[top] if top else step
-                step = distance[node] + max(0.0, step + potential[node] - potential[other])
+                        top = _pop(nodes, keys, top)
+                    step, heaps[node, other] = keys[top] if top else np.inf, top + 1
+                toll = abs(potential[node]) + abs(potential[other]) + distance[node] + _TINY
+                step += potential[node] - potential[other] + _TOLL * toll
+                step = distance[node] + max(0.0, step)
                 if step < distance[other]:
+                    if distance[other] == np.inf:
+                        frontier[size], size = other, size + 1
                     distance[other], previous[other] = step, node
-                if nearest < 0 or distance[other] < distance[nearest]:
-                    nearest = other
-            if nearest < 0 or distance[nearest] == np.inf:
+            if not size:
                 raise ArithmeticError("no flow meets these load bounds")
-            node = nearest
+            nearest, operations = 0, operations - arcs - size
+            for place in range(1, size):
+                if distance[frontier[place]] < distance[frontier[nearest]]:
+                    nearest = place
+            node, size = frontier[nearest], size - 1
+            frontier[nearest] = frontier[size]
         for other in range(sink + 1):
             if settled[other]:
                 potential[other] += distance[other] - distance[node]
@@ -213,7 +260,7 @@ def _balance(
             elif head == sink:
                 moved = min(moved, high[tail] - taken[tail])
             else:
-                moved = min(moved, amount[nodes[heaps[tail, head], _SOURCE]])
+                moved = min(moved, amount[nodes[heaps[tail, head] - 1, _SOURCE]])
             head = tail
         excess[root] -= moved
         excess[node] += moved
@@ -224,9 +271,11 @@ def _balance(
             elif node == sink:
                 taken[tail] += moved
             else:
-                top = heaps[tail, node]
-                if not amount[nodes[top, _TARGET]]:
-                    fresh[pending], pending = nodes[top, _TARGET], pending + 1
+                top = heaps[tail, node] - 1
+                target = nodes[top, _TARGET]
+                if not amount[target]:
+                    link[target], waiting[node] = waiting[node], target + 1
                 amount[nodes[top, _SOURCE]] -= moved
-                amount[nodes[top, _TARGET]] += moved
+                amount[target] += moved
             node = tail
+    return used

@@ -7,7 +7,7 @@ import numpy as np
 
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints
-from siting.solvers.clock import Clock
+from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.serving import Server, Service
 
 
@@ -25,7 +25,10 @@ def improve(
             units[closing] -= closing >= 0
             if not instance.allows(units):
                 continue
-            better = server.serve(units, to_beat=service)
+            try:
+                better = server.serve(units, to_beat=service, clock=clock)
+            except OutOfTime:
+                return service
             work += 3e-4 + len(instance.weight) * (np.count_nonzero(units) * 5e-9 + 4e-7)
             service, improved = better or service, improved or better is not None
             failures += better is None

@@ -34,3 +34,15 @@ def test_closures_under_maximum_loads_equal_brute_force(seed):
         radius, unserved = min((r, u) for _, u, r in ways if u <= allowed)
         assert (row["radius"], row["status"]) == (radius, "optimal")
         assert unserved <= row["unserved"] <= allowed
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_closures_are_the_same_in_tenths(seed):
+    places = town(seed, clients=6, sites=3)
+    demand = np.random.default_rng(seed).integers(1, 4000, 6)
+    tables = []
+    for parts in (1, 10):
+        places["clients"]["demand"] = demand / parts
+        rules = {"max_load": (demand.sum() // 2 - 1) / parts, "outliers": 1 / parts, "split": True}
+        tables.append(siting.locate(**places, k=3, **rules, closures=True).closures)
+    assert tables[0][["radius", "status"]].equals(tables[1][["radius", "status"]])

@@ -45,3 +45,14 @@ def test_a_client_without_a_route_is_named():
 def test_sites_that_reach_nobody_are_refused():
     with pytest.raises(siting.InputError, match="within max_cost"):
         siting.evaluate(**street(), max_cost=0.5)
+
+
+@pytest.mark.parametrize("parts", [3, 10, 1000])
+def test_a_budget_that_just_covers_the_farthest_is_spent_exactly(parts):
+    for seed in range(100):
+        counts = np.random.default_rng(seed).integers(1, [5000, 500, 5, 9000])
+        cost = np.array([[np.inf], [60], [50], [1]])
+        for short, radius in ((0, 1), (1, 50)):
+            budget = (counts[:3].sum() - short) / parts
+            rules = siting.Problem(cost, counts / parts, outliers=budget)
+            assert at_nearest(cost, rules)[1].radius == radius, seed

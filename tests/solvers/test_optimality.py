@@ -113,10 +113,12 @@ def test_a_huge_cost_for_no_route_does_not_drown_the_median(method, huge):
         check_against_enumeration(arguments | {"split": False}, "median", method)
 
 
-def test_a_bound_that_the_plan_disproves_is_an_error():
+@pytest.mark.parametrize("objective", ["center", "median"])
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_bound_that_the_plan_disproves_is_an_error(method, objective):
     problem = siting.Problem([[1, 2], [2, 1]], k=2)
     with pytest.raises(siting.SolverError, match="above the value"):
-        solve_with_hints(problem, Options(method="milp"), lower_bound=2)
+        solve_with_hints(problem, Options(method, objective), lower_bound=5)
 
 
 @pytest.mark.parametrize(

@@ -97,3 +97,21 @@ def test_every_remedy_works_by_enumeration():
                 assert optimum(changed) is not None, (seed, changes)
                 confirmed += 1
     assert confirmed > 50
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"cost": [[1], [INF]], "demand": [2e6 + 0.5, 1e-7]},
+        {"cost": [[1], [INF]], "demand": [1e-7, 2e6 + 0.5]},
+        {"cost": [[1], [INF]], "demand": [1 / 3, 2 / 3]},
+        {"cost": [[1], [np.finfo(float).max]], "max_cost": 5},
+        {"cost": np.float32([[1e-5], [3.3e-5]]), "max_cost": 2e-5},
+        {"cost": [[1, 1], [1, 1]], "demand": [np.pi * 1e-9, np.e * 1e-9], "max_load": 1e-9},
+    ],
+)
+def test_remedies_work_for_awkward_numbers(arguments):
+    remedies = refusal(**arguments).remedies
+    assert remedies
+    for changes in remedies:
+        assert siting.solve(siting.Problem(**arguments | changes)).served > 0

@@ -44,7 +44,7 @@ def run(
         pass
     finally:
         lead.recall_scout()
-    return Result(lead.best, lead.value, min(lead.lower, lead.value), lead.closed)
+    return Result(lead.best, lead.value, lead.lower, lead.closed)
 
 
 def _searcher(goal: Goal, clock: Clock, seed: int) -> Searcher:

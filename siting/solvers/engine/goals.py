@@ -4,6 +4,7 @@ A plan at one level is a plan at every higher one, so a "no" is a lower bound.
 """
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from math import ceil, floor
 
@@ -13,6 +14,7 @@ from siting._kernel import kernel
 from siting.model.arrays import Ints
 from siting.solvers.assignment import Openings, best_radius, covering_radius
 from siting.solvers.instance import Instance
+from siting.solvers.reach import Reach, pack
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +110,10 @@ class Fewest(Goal):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        self.bottom = max(instance.fewest_units, int(instance.least.sum()))
         self.top = instance.most_units
+        room, needed = _Room(instance), instance.total - instance.budget
+        least = max(instance.fewest_units, int(instance.least.sum()))
+        self.bottom = bisect_left(range(self.top + 1), needed, lo=least, key=room.of)
 
     def at(self, level: float) -> Instance:
         return replace(self.instance, most_units=int(level))
@@ -124,7 +128,8 @@ class Coverage(Goal):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         beyond = instance.cost.min(axis=1) > np.float64(instance.radius)
-        self.bottom = int(instance.weight[beyond].sum())
+        overflow = instance.total - _Room(instance).of(instance.most_units)
+        self.bottom = max(int(instance.weight[beyond].sum()), overflow)
         self.top = instance.total
 
     def at(self, level: float) -> Instance:
@@ -141,6 +146,24 @@ class Coverage(Goal):
 
     def from_user(self, bound: float) -> float:
         return max(0, ceil(bound * self.instance.scale * (1 - 1e-9)) - self.instance.slack)
+
+
+class _Room:
+    """The most that a number of units can serve, if each is filled from all who reach its site."""
+
+    def __init__(self, instance: Instance) -> None:
+        reach = Reach(instance.cost, instance.weight, instance.radius)
+        each = np.minimum(instance.high, reach.weights(pack(instance.weight > 0)[None])[0])
+        order = np.argsort(-each, kind="stable")
+        # Python's integers, as many soft units can overflow NumPy's.
+        self._each = each[order].astype(object)
+        self._optional = np.maximum(instance.most - instance.least, 0)[order].astype(object)
+        self._required = instance.least[order].astype(object)
+
+    def of(self, units: int) -> int:
+        before = np.cumsum(self._optional) - self._optional + self._required.sum()
+        chosen = self._required + np.minimum(np.maximum(units - before, 0), self._optional)
+        return int(chosen @ self._each)
 
 
 @kernel

@@ -12,6 +12,7 @@ from siting.solvers.engine.loads import LoadSearcher
 from siting.solvers.engine.searcher import Verdict
 from siting.solvers.instance import Instance
 from siting.solvers.packing import Packing
+from siting.solvers.transport import transport
 
 _SMALL = 1_000_000  # Entries of a matrix for which annealing moves sites too.
 _COMPACT_PAIRS = 9000
@@ -42,8 +43,9 @@ class WholeSearcher(LoadSearcher):
 
     def _complete(self, unserved: int, effort: float) -> Found | bool:
         instance = self._flow_at = self.instance
-        packing = Packing(Openings(instance, self.units), instance.radius)
-        packing.round_flow(unserved)
+        openings = Openings(instance, self.units)
+        packing = Packing(openings, instance.radius)
+        packing.round(transport(openings, instance.radius, unserved, self.clock))
         steps = 30 * int(np.count_nonzero(self.units))
         self.work += 5e-4 + len(packing.choices.bin) * 3e-7
         if packing.repair(steps, self._seed()):
