@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # Spaces of every kind, and the invisible marks that pasting leaves behind.
@@ -58,5 +59,7 @@ def unguarded(text: pd.Series) -> pd.Series:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return str(value.tolist())  # NumPy's own text is rounded.
     # Whole numbers arrive as floats from any column that has a gap.
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

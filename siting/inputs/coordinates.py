@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from siting.inputs import columns
+from siting.inputs import columns, pairs
 from siting.inputs.cells import as_text
 from siting.inputs.files.table import Table
 from siting.inputs.numbers import Spelling, parse
@@ -17,16 +17,17 @@ from siting.inputs.source import Source, listing, quoted
 
 _LONGITUDE = columns.keys(
     "longitude lon lng long longitud longitudine längengrad laengengrad länge laenge lengtegraad "
-    "lengdegrad længdegrad pituusaste długość boylam долгота довгота 经度 經度 経度 경도 bujur"
+    "längengra laengengra lengdegrad længdegrad pituusaste długość boylam "
+    "долгота довгота 经度 經度 経度 경도 bujur"
 )
 _LATITUDE = columns.keys(
     "latitude lat latitud latitudine breitengrad breite breedtegraad breddegrad leveysaste "
-    "szerokość enlem широта 纬度 緯度 위도 lintang"
+    "breitengra szerokość enlem широта 纬度 緯度 위도 lintang"
 )
-_X = columns.keys("x xcoord coordx xcoordinate pointx xkoord")
-_Y = columns.keys("y ycoord coordy ycoordinate pointy ykoord")
-_EASTING = columns.keys("easting eastings east rechtswert ostwert este")
-_NORTHING = columns.keys("northing northings north hochwert nordwert norte")
+_X = columns.keys("x xcoord coordx xcoordinate xcoordinat pointx xkoord")
+_Y = columns.keys("y ycoord coordy ycoordinate ycoordinat pointy ykoord")
+_EASTING = columns.keys("easting eastings eastin east rechtswert ostwert este")
+_NORTHING = columns.keys("northing northings northin northi north hochwert nordwert norte")
 _AXES = {"degrees": (_LONGITUDE, _LATITUDE), "any": (_X, _Y), "metres": (_EASTING, _NORTHING)}
 _PLACES = columns.keys(
     "geometry geom thegeom wkt geoshape shape geojson geopoint2d geopoint coordinates coords "
@@ -36,12 +37,15 @@ _PLACES = columns.keys(
 _SAMPLE = 50
 _WKT = r"(?is:(?:SRID=\d+;)?\s*(?:MULTI)?(?:POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)\b.*)"
 _GEOJSON = r'(?s:\{.*"coordinates".*)'
-_WKB = r"0[01](?:[0-9A-Fa-f]{2}){20,}"
-# Two numbers with decimal points, or else with decimal commas.
-_PAIR = (
-    r"^[(\[]?\s*(?:[-+]?[\d.]+\s*[,;\s]\s*[-+]?[\d.]+"
-    r"|[-+]?[\d,]+(?:\s*;\s*|\s+)[-+]?[\d,]+)\s*[)\]]?$"
+# The byte order, then a type with its flags for height and SRID, then at least a point.
+_WKB = (
+    r"(?i:(?:01[0-9a-f]{2}0[037b]00[02468ace]0|00[02468ace]0000[037b][0-9a-f]{2})"
+    r"(?:[0-9a-f]{2}){16,})"
 )
+# The two words, whole or clipped by a format's limit on the length of names.
+_LON_INSIDE = re.compile(r"lon(?:g(?:i(?:t(?:u(?:de?)?)?)?)?)?|lng|lo$")
+_LAT_INSIDE = re.compile(r"lat(?:i(?:t(?:u(?:de?)?)?)?)?|la$")
+_PLACE_WORDS = frozenset((*_PLACES, *columns.keys("geolocation coord centroid center centre")))
 _ANGLE = re.compile(
     r"([-+NSEW]?)\s*(\d+(?:\.\d+)?)\s*[°º:\s]?\s*(?:(?<![\d.])(\d+(?:\.\d+)?)\s*['\u2032\u2019:\s]?"
     r"\s*(?:(?<![\d.])(\d+(?:\.\d+)?)\s*(?:[\"\u2033\u201d]|'')?)?)?\s*([NSEW]?)"
@@ -52,17 +56,21 @@ _ANGLE = re.compile(
 class Found:
     """Geometries in the file's own coordinates, None where a row has none.
 
-    `unit` is what the columns' names say: "degrees", "metres" or "any".
+    `unit` is what the columns' names say: "degrees", "metres" or "any". `on_grid` says that they
+    are a raster's cells, whose CRS is settled and for which 0, 0 is a place like any other.
     """
 
     shapes: Any
     crs: Any = None
     unit: str = "any"
+    on_grid: bool = False
 
 
 def has_coordinates(table: Table) -> bool:
     """Tell whether a table seems to hold locations."""
-    return bool(_axis_pairs(table) or _place_columns(table))
+    return bool(
+        _axis_pairs(table) or _place_columns(table) or _twins(table) or _likely_places(table)
+    )
 
 
 def find_shapes(table: Table, source: Source, spelling: Spelling, projected: bool) -> Found | None:
@@ -78,29 +86,45 @@ def find_shapes(table: Table, source: Source, spelling: Spelling, projected: boo
     if place:
         return _from_column(table.cells[place], source)
     if table.shapes is not None and not table.shapes.isna().all():
-        return Found(np.asarray(table.shapes.array), table.shapes.crs)
+        return Found(np.asarray(table.shapes.array), table.shapes.crs, on_grid=table.on_grid)
     return _guess(table, source, spelling, projected)
 
 
 def _guess(table: Table, source: Source, spelling: Spelling, projected: bool) -> Found | None:
-    pairs, places = _axis_pairs(table), _place_columns(table)
+    axes, places = _axis_pairs(table), _place_columns(table)
     # Degrees need no CRS, so they come first unless the user has named a projected one.
     for unit in (
         ("metres", "any", "place", "degrees") if projected else ("degrees", "place", *_AXES)
     ):
         if unit == "place" and places:
-            source.guesses.append(f"coordinates from {quoted(places[0])}")
-            return _from_column(table.cells[places[0]], source)
-        if unit in pairs:
-            xs, ys = pairs[unit]
-            if len(xs) > 1 or len(ys) > 1:
-                raise source.error(
-                    f"the coordinates could be any of {listing(xs + ys)}. Choose with "
-                    f"{source.flag('x')} and {source.flag('y')}."
-                )
-            source.guesses.append(f"x from {quoted(xs[0])}, y from {quoted(ys[0])}")
-            return _from_axes(table, xs[0], ys[0], unit, spelling)
-    return None
+            return _only_column(table, places[:1], source)
+        if unit in axes:
+            return _only_axes(table, *axes[unit], unit, spelling)
+    if twins := _twins(table):
+        return _only_axes(table, list(twins), list(twins.values()), "degrees", spelling)
+    places = _likely_places(table)
+    return _only_column(table, places, source) if places else None
+
+
+def _only_axes(table: Table, xs: list[str], ys: list[str], unit: str, spelling: Spelling) -> Found:
+    source = spelling.source
+    if len(xs) > 1 or len(ys) > 1:
+        raise source.error(
+            f"the coordinates could be any of {listing(xs + ys)}. Choose with "
+            f"{source.flag('x')} and {source.flag('y')}."
+        )
+    source.guesses.append(f"x from {quoted(xs[0])}, y from {quoted(ys[0])}")
+    return _from_axes(table, xs[0], ys[0], unit, spelling)
+
+
+def _only_column(table: Table, places: list[str], source: Source) -> Found:
+    if len(places) > 1:
+        raise source.error(
+            f"the coordinates could be any of {listing(places)}. Choose with "
+            f"{source.flag('geometry')}."
+        )
+    source.guesses.append(f"coordinates from {quoted(places[0])}")
+    return _from_column(table.cells[places[0]], source)
 
 
 def _axis_pairs(table: Table) -> dict[str, tuple[list[str], list[str]]]:
@@ -113,25 +137,64 @@ def _axis_pairs(table: Table) -> dict[str, tuple[list[str], list[str]]]:
             n for n, part in parts.items() if part & set(own) and not part & set(other)
         ]
 
-    pairs = {unit: (named(x, y), named(y, x)) for unit, (x, y) in _AXES.items()}
-    return {unit: pair for unit, pair in pairs.items() if all(pair)}
+    axes = {unit: (named(x, y), named(y, x)) for unit, (x, y) in _AXES.items()}
+    return {unit: pair for unit, pair in axes.items() if all(pair)}
+
+
+def _twins(table: Table) -> dict[str, str]:
+    """Pair the columns of degrees whose names or HXL tags differ only in "lon" and "lat".
+
+    Such are the US census's INTPTLON20 and INTPTLAT20, and the clipped LONGITU and LATITUD.
+    """
+
+    def stems(word: re.Pattern[str]) -> list[tuple[tuple[str, str], str]]:
+        labels = [*zip(table.cells, table.header, strict=True), *table.tags.items()]
+        return [
+            ((match.string[: match.start()], match.string[match.end() :]), name)
+            for name, label in labels
+            for match in word.finditer(columns.key(label))
+        ]
+
+    def holds_degrees(name: str) -> bool:
+        text = _sample(table, name)
+        angles = np.array([_angle(cell, "NSEW") for cell in text])
+        return bool(2 * (np.abs(angles) <= 180).sum() > len(text) and (angles % 1 > 0).any())
+
+    latitudes = stems(_LAT_INSIDE)
+    twins = [(x, y) for stem, x in stems(_LON_INSIDE) for same, y in latitudes if stem == same]
+    return {x: y for x, y in twins if holds_degrees(x) and holds_degrees(y)}
 
 
 def _place_columns(table: Table) -> list[str]:
     """List the columns of geometries, then those of pairs that have a fitting name."""
-
-    def share(name: str, pattern: str) -> float:
-        text = as_text(table.cells[name].head(_SAMPLE))
-        matches = [
-            bool(re.fullmatch(pattern, cell.replace("\u2212", "-"))) for cell in text if cell
-        ]
-        return sum(matches) / max(len(matches), 1)
-
     named = columns.known(table.cells, _PLACES)
     others = [name for name in table.cells if name not in named]
-    shapes = [name for name in named + others if share(name, rf"{_WKT}|{_GEOJSON}") > 0.5]
-    shapes += [name for name in named if share(name, _WKB) > 0.5]
-    return shapes + [name for name in named if share(name, _PAIR) > 0.5]
+    shapes = [name for name in named + others if _holds(table, name, rf"{_WKT}|{_GEOJSON}")]
+    shapes += [name for name in named if _holds(table, name, _WKB)]
+    return shapes + [name for name in named if _holds(table, name, pairs.PAIR)]
+
+
+def _likely_places(table: Table) -> list[str]:
+    """List the columns whose cells speak for themselves, or need only a hint from the name."""
+
+    def is_likely(name: str) -> bool:
+        if _PLACE_WORDS.intersection(columns.words(f"{name} {table.tags.get(name, '')}")):
+            return _holds(table, name, f"{pairs.DECIMAL_PAIR}|{_WKB}")
+        return _holds(table, name, f"{pairs.GEOPOINT}|{_WKB}")
+
+    return [
+        name for name, kind in table.cells.dtypes.items() if kind.kind == "O" and is_likely(name)
+    ]
+
+
+def _holds(table: Table, name: str, pattern: str) -> bool:
+    cells = _sample(table, name)
+    return 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells)
+
+
+def _sample(table: Table, name: str) -> list[str]:
+    text = as_text(table.cells[name].head(_SAMPLE))
+    return [cell.replace("\u2212", "-") for cell in text if cell]
 
 
 def _from_axes(table: Table, x: str, y: str, unit: str, spelling: Spelling) -> Found:
@@ -182,25 +245,11 @@ def _from_column(column: pd.Series, source: Source) -> Found:
         matching = text.str.fullmatch(pattern).to_numpy(bool)
         shapes[matching] = read(text[matching].to_numpy(object), on_invalid="ignore")
     if not shapely.is_geometry(shapes).any():
-        return _from_pairs(text, source)
+        return Found(_points(*pairs.read_pairs(text, source)))
     srids = {*map(int, srids), *shapely.get_srid(shapes).tolist()} - {0, -1}
     if len(srids) > 1:
         raise source.error(f"{quoted(column.name)} mixes the CRSs {listing(srids)}. Use only one.")
     return Found(shapes, srids.pop() if srids else None)
-
-
-def _from_pairs(text: pd.Series, source: Source) -> Found:
-    text = text.str.replace("\u2212", "-")
-    text = text.where(text.str.match(_PAIR), "").str.strip("()[] ")
-    has_decimal_commas = text.str.fullmatch(r"[^.]*[;\s][^.]*")
-    text = text.mask(has_decimal_commas, text.str.replace(", ", " ").str.replace(",", "."))
-    first, second = (
-        parse(text.str.replace(other, "", regex=True), ".") for other in (r"[,;\s].*", r".*[,;\s]")
-    )
-    x_first = columns.key(str(text.name)).startswith(("lon", "lng", "xy"))
-    x_first = x_first or first.abs().median() > 90
-    source.guesses.append("in the order x, y" if x_first else "in the order latitude, longitude")
-    return Found(_points(first, second) if x_first else _points(second, first))
 
 
 def _points(x: pd.Series, y: pd.Series) -> Any:

@@ -10,7 +10,10 @@ from siting.inputs.source import Source, listing, quoted, rows
 _IDS = columns.keys("site_id client_id geoid uid uuid identifier code codigo kennung")
 _SERIALS = columns.keys("objectid fid gid osm_id")
 _NAMES = columns.keys("name nombre nom nome naam navn namn nimi nazwa название 名称 label title")
-_DEMANDS = columns.keys("population pop weight people households einwohner población habitants")
+_DEMANDS = columns.keys(
+    "population populatio populati pop totpop weight people households einwohner "
+    "población habitants"
+)
 _ROW_NUMBERS = "row"
 
 

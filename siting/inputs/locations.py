@@ -57,9 +57,9 @@ def locate_shapes(found: Found, source: Source) -> Locations:
         shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
     points = _inside(shapes)
     x, y = shapely.get_x(points), shapely.get_y(points)
-    blank, zero = ~(np.isfinite(x) & np.isfinite(y)), (x == 0) & (y == 0)
+    blank, zero = ~(np.isfinite(x) & np.isfinite(y)), (x == 0) & (y == 0) & (not found.on_grid)
     usable = ~blank & ~zero
-    crs = settle_crs(found, x[usable], y[usable], source)
+    crs = found.crs if found.on_grid else settle_crs(found, x[usable], y[usable], source)
     points = _to_degrees(points, crs)
     longitude, latitude = shapely.get_x(points), shapely.get_y(points)
     stray = usable & _outside_area(crs, longitude, latitude)
@@ -102,7 +102,7 @@ def settle_crs(found: Found, x: Floats, y: Floats, source: Source) -> CRS:
             f"{sample} are not longitude and latitude, {label}. Name their CRS with "
             f"{source.flag('crs')}, as a code like EPSG:25830."
         )
-    if crs.is_projected and len(x) and like_degrees and np.abs([x, y]).max() <= 180:
+    if crs.is_projected and len(x) and not found.on_grid and np.abs([x, y]).max() <= 180:
         raise source.error(
             f"{sample} look like degrees, but {crs.name} is a projection. Set "
             f"{source.flag('crs')} to {WGS84}."

@@ -72,7 +72,8 @@ class Spelling:
         """Learn from the first cells of the columns that hold only numbers."""
         if (given := source.options.get("decimal")) not in (None, *_OTHER):
             raise source.error(f"{source.flag('decimal')} is '.' or ',', not {quoted(given)}.")
-        samples = (as_text(column.head(_SAMPLE)) for column in columns if not _typed(column))
+        heads = (column.head(_SAMPLE) for column in columns if not _typed(column))
+        samples = (as_text(head)[~_stored(head, source)] for head in heads)
         marks = (marks_shown(text) for text in samples if (is_number(text) | (text == "")).all())
         return cls(source, frozenset().union(*marks), separator)
 
@@ -80,9 +81,10 @@ class Spelling:
         """Read a column; NaN where a cell is no number. Refuses one that can be read two ways."""
         if _typed(column):
             return pd.Series(column.to_numpy("float64", na_value=np.nan), column.index)
-        text = as_text(column)
-        decimal = self._decimal(text)
+        text, stored = as_text(column), _stored(column, self.source)
+        decimal = self._decimal(text[~stored])
         if decimal is None:
+            text = text[~stored]
             cell = text[parse(text, ".").fillna(0) != parse(text, ",").fillna(0)]
             row = f"{cell.index.name or 'row'} {cell.index[0]}"
             raise self.source.error(
@@ -92,18 +94,21 @@ class Spelling:
             )
         if not self.source.options.get("decimal") and text.str.contains(",", regex=False).any():
             self.source.guesses.append(f"decimal {_NAMES[decimal]}")
-        return parse(text, decimal)
+        return _parse_beside(text, stored, decimal)
 
     def typed(self, text: pd.Series) -> pd.Series:
         """Turn a column into numbers if that is surely what it holds; blanks become missing."""
-        filled = text != ""
+        filled, stored = text != "", _stored(text, self.source)
         full = text[filled]
         for cells in (full.head(_SAMPLE), full):
-            decimal = self._decimal(cells)
+            decimal = self._decimal(cells[~stored[cells.index]])
             foreign = decimal == "," and "." in self.shown
+            if (decimal is None or foreign) and stored.any():
+                # As text, the stored numbers would later seem to settle the others' decimal mark.
+                return text.where(filled).astype(object).mask(stored, parse(text, "."))
             if decimal is None or foreign or cells.empty or cells.str.fullmatch(_CODE).any():
                 return text.where(filled)
-            values = parse(cells, decimal)
+            values = _parse_beside(cells, stored[cells.index], decimal)
             if not np.isfinite(values).all():
                 return text.where(filled)
         whole = filled.all() and (values % 1 == 0).all() and values.abs().max() < 2**53
@@ -126,14 +131,17 @@ class Spelling:
         return self._meaning_of_point()
 
     def _meaning_of_point(self) -> str | None:
-        """Decide on 1.234, which is thousands in much of the world that separates by semicolons."""
-        if self.separator is None:
+        """Decide on 1.234, which is thousands in much of the world that separates by semicolons.
+
+        It is as doubtful in a workbook, where it is often text because Excel took it for no number.
+        """
+        if self.separator is None and self.source.text_numbers is None:
             return "."
         if self.shown == {","}:
             if "decimal comma" not in self.source.guesses:
                 self.source.guesses.append("decimal comma")
             return ","
-        return None if self.separator == ";" or len(self.shown) == 2 else "."
+        return None if self.separator in (";", None) or len(self.shown) == 2 else "."
 
 
 def own_numbers(points: pd.DataFrame, column: str) -> pd.Series:
@@ -146,6 +154,23 @@ def own_numbers(points: pd.DataFrame, column: str) -> pd.Series:
     cells = points[column].set_axis(pd.Index(points["id"], name="the row with id"))
     spelling = Spelling(source, frozenset(), separator=";")
     return spelling.numbers(cells.infer_objects(), quoted(column)).set_axis(points.index)
+
+
+def _stored(column: pd.Series, source: Source) -> pd.Series:
+    """Mark the fractions that are stored as numbers among text, whatever its decimal mark is."""
+    if source.text_numbers is not None:
+        text = as_text(column)
+        is_fraction = text.str.contains(".", regex=False) & text.str.fullmatch(_PLAIN)
+        return is_fraction & ~text.isin(source.text_numbers)
+    if column.dtype == object:
+        return column.map(lambda cell: isinstance(cell, float)).astype(bool)
+    return pd.Series(False, column.index)
+
+
+def _parse_beside(text: pd.Series, stored: pd.Series, decimal: str) -> pd.Series:
+    if decimal == "," and stored.any():
+        text = text.mask(stored.to_numpy(), text.str.replace(".", ",").to_numpy())
+    return parse(text, decimal)
 
 
 def _typed(column: pd.Series) -> bool:

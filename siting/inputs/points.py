@@ -1,5 +1,6 @@
 """Clients and sites, from any file or frame, as one kind of table."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias, Unpack
@@ -41,7 +42,8 @@ def read_points(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataF
     id, name
         The columns of ids ("row" numbers the rows) and of names.
     x, y, geometry
-        The two columns of coordinates, or the one of "lat, lon" pairs, WKT or GeoJSON.
+        The two columns of coordinates, or the one of "lat, lon" or "[lon, lat]" pairs, WKT, WKB or
+        GeoJSON.
     crs, default_crs
         The coordinates' CRS. `crs` overrules the file; `default_crs` yields to the file's own
         CRS, and to coordinates that are plainly degrees.
@@ -106,6 +108,9 @@ def _read(data: Points, options: PointOptions, need_coordinates: bool) -> gpd.Ge
             raise source.error(f"{source.flag('cell_size')} is only for rasters.")
         else:
             table = formats.read_file(path, source, has_coordinates)
+    if not table.untyped:
+        # A format that has numbers holds 4.000 as text for a reason, so it is in doubt.
+        table = replace(table, separator=";")
     return _build(table, source, need_coordinates)
 
 
@@ -154,11 +159,14 @@ def _locations(table: Table, source: Source, spelling: Spelling, needed: bool) -
     if found is not None:
         return locate_shapes(found, source)
     if needed:
+        layout = (
+            f" If these are not its columns, set {source.flag('header_row')} or "
+            f"{source.flag('separator')}."
+        )
         raise source.error(
             f"no coordinates were found. Name them with {source.flag('x')} and "
             f"{source.flag('y')}, or {source.flag('geometry')}. {columns.available(table.cells)}"
-            + f" If these are not its columns, set {source.flag('header_row')} or "
-            f"{source.flag('separator')}." * table.untyped
+            + (layout if table.untyped else "")
         )
     return Locations(np.full(len(table.cells), None), None, {})
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,9 @@ from siting.inputs.source import Source, quoted
 from siting.model.text import amount, counted
 
 _CELLS_AT_ONCE = 4_000_000
+# No grid of people has cells of this many degrees.
+_SURELY_METRES = 10
+_CELLS_TRIED = 100
 
 
 def read_raster(path: Path, source: Source) -> Table:
@@ -47,7 +51,8 @@ def read_raster(path: Path, source: Source) -> Table:
     source.options.update({"demand": "demand", "crs": crs})
     ids = [f"r{row}c{column}" for row, column in pools.index]
     cells = pd.DataFrame({"id": ids, "demand": pools["demand"].to_numpy()})
-    return Table.of_frame(cells, gpd.GeoSeries.from_xy(np.asarray(x), np.asarray(y), crs=crs))
+    centres = gpd.GeoSeries.from_xy(np.asarray(x), np.asarray(y), crs=crs)
+    return replace(Table.of_frame(cells, centres), on_grid=True)
 
 
 def _place(raster: Any, across: Any, down: Any) -> tuple[Any, Any]:
@@ -58,8 +63,11 @@ def _place(raster: Any, across: Any, down: Any) -> tuple[Any, Any]:
 def _crs(raster: Any, source: Source) -> CRS:
     if raster.transform.is_identity:
         raise source.error("this image has no position on the map. Export it as a GeoTIFF.")
-    x, y = _place(raster, np.array([raster.width / 2]), np.array([raster.height / 2]))
-    return settle_crs(Found(None, raster.crs and raster.crs.to_wkt()), x, y, source)
+    # Not at the centre, which is 0, 0 in any CRS for a raster of the whole world.
+    quarters = np.array([0.25, 0.75])
+    x, y = _place(raster, raster.width * quarters, raster.height * quarters)
+    own = raster.crs and raster.crs.to_wkt()
+    return settle_crs(Found(None, own, on_grid=min(raster.res) >= _SURELY_METRES), x, y, source)
 
 
 def _band(raster: Any, source: Source) -> int:
@@ -83,13 +91,33 @@ def _block(raster: Any, crs: CRS, source: Source) -> tuple[int, int]:
         return 1, 1
     if not 0 < size < np.inf:
         raise source.error(f"{source.flag('cell_size')} must be above 0 metres, not {size}.")
-    across, down = raster.width / 2 + np.array([0, 0, 1]), raster.height / 2 + np.array([1, 0, 0])
-    to_degrees = Transformer.from_crs(crs, WGS84, always_xy=True)
-    corner = to_degrees.transform(*_place(raster, across, down))
-    height, width = Geod(ellps="WGS84").line_lengths(*corner)
+    height, width = _cell_metres(raster, crs, source)
     return (
         int(np.clip(round(size / height), 1, raster.height)),
         int(np.clip(round(size / width), 1, raster.width)),
+    )
+
+
+def _cell_metres(raster: Any, crs: CRS, source: Source) -> tuple[float, float]:
+    """Measure a cell at the centre, or where people live if that is off the globe.
+
+    It is for some tiles at the rim of the Mollweide projection, in which GHSL comes.
+    """
+    to_degrees = Transformer.from_crs(crs, WGS84, always_xy=True)
+
+    def places() -> Iterator[tuple[float, float]]:
+        yield raster.width / 2, raster.height / 2
+        for cells in _cells(raster, source):
+            fullest = cells.nlargest(_CELLS_TRIED, "demand")
+            yield from zip(fullest["across"], fullest["down"], strict=True)
+
+    for across, down in places():
+        corner = _place(raster, across + np.array([0, 0, 1]), down + np.array([1, 0, 0]))
+        height, width = Geod(ellps="WGS84").line_lengths(*to_degrees.transform(*corner))
+        if 0 < height * width < np.inf:
+            return height, width
+    raise source.error(
+        f"no cell above 0 lies on the globe in {crs.name}. Check {source.flag('crs')}."
     )
 
 

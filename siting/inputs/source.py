@@ -56,7 +56,11 @@ class Options(PointOptions, MatrixOptions, total=False):
 
 @dataclass
 class Source:
-    """An input's name and options, with the guesses made so far."""
+    """An input's name and options, with the guesses made so far.
+
+    `text_numbers` is set for a workbook. It has the cells such as 4.000 that are stored as text,
+    as the decimal mark is in doubt only for those.
+    """
 
     label: str
     options: Options
@@ -64,6 +68,7 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     dropped: int = 0
     most_rows: int | None = None
+    text_numbers: frozenset[str] | None = None
 
     @classmethod
     def of(cls, label: str, given: Any, known: type, most_rows: int | None = None) -> "Source":

@@ -12,11 +12,11 @@ from tests.inputs.samples import refusal
 PEOPLE = [[1, 3, -99, 0], [0, 4, np.nan, 2], [5, -99, -99, -99]]
 
 
-def raster(folder, *bands, crs="EPSG:32632", nodata=-99):
-    """Write cells of 100 m whose top left corner is at 500000, 5200000."""
+def raster(folder, *bands, crs="EPSG:32632", nodata=-99, corner=(500_000, 5_200_000), size=100):
+    """Write square cells from this top left corner."""
     values = np.array(bands, "float32")
     count, height, width = values.shape
-    transform = rasterio.Affine(100, 0, 500_000, 0, -100, 5_200_000)
+    transform = rasterio.Affine(size, 0, corner[0], 0, -size, corner[1])
     path = folder / "people.tif"
     with rasterio.open(
         path, "w", "GTiff", width, height, count, crs, transform, "float32", nodata
@@ -76,3 +76,28 @@ def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     path = raster(tmp_path, PEOPLE)
     monkeypatch.setitem(sys.modules, "rasterio", None)
     assert "'raster' extra" in refusal(read_points, path)
+
+
+@pytest.mark.parametrize("size", [100, 1000])
+def test_a_mollweide_raster_whose_centre_is_at_0_0(tmp_path, size):
+    corner = (-1.5 * size, 1.5 * size)
+    path = raster(tmp_path, np.ones((3, 3)), crs="ESRI:54009", corner=corner, size=size)
+    points = read_points(path)
+    assert (len(points), *points.get_coordinates().loc[4]) == (9, 0, 0)
+    assert read_points(path, cell_size=4 * size)["demand"].tolist() == [9]
+
+
+def test_a_mollweide_tile_whose_centre_is_off_the_globe(tmp_path):
+    people = np.full((40, 400), -99)
+    people[:2, :2] = 5
+    # The globe ends at x = 18,040,096 on the equator.
+    path = raster(tmp_path, people, crs="ESRI:54009", corner=(17_900_000, 2000), size=1000)
+    pooled = read_points(path, cell_size=2000)
+    assert pooled["demand"].tolist() == [20]
+    assert pooled.geometry[0].x == pytest.approx(180 * 17_901_000 / 18_040_096, abs=1e-4)
+
+
+def test_a_raster_in_degrees_that_is_labelled_as_a_projection(tmp_path):
+    assert "look like degrees" in refusal(
+        read_points, raster(tmp_path, PEOPLE, corner=(9, 47), size=0.01)
+    )

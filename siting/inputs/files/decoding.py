@@ -15,6 +15,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE_LINES = 2000
+# The broken bar, section sign and pilcrow of cp1252, which separate cells if every line has one.
+_SEPARATORS = (b"\xa6", b"\xa7", b"\xb6")
 # Western text has no long runs of accents, and no symbols inside its words.
 _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]"
@@ -75,6 +77,9 @@ def _mostly_utf8(sample: bytes) -> bool:
 
 
 def _code_page(sample: bytes) -> str:
+    for symbol in _SEPARATORS:
+        if sample.count(b"\n") and all(symbol in line for line in sample.splitlines()):
+            sample = sample.replace(symbol, b",")
     # The detector takes a few Western names for Baltic or Czech, so it only gets the other cases.
     if not _NOT_WESTERN.search(sample):
         return "cp1252"

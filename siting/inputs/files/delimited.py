@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 # Ties go to the first: a comma is the likeliest to be part of a value.
 _SEPARATORS = "\t;|,"
+# Symbols that are common inside names and numbers, and so are never guessed to separate them.
+_IN_WORDS = " \xa0\"'.-+_/()[]%&°"
+# Stands in for a separator of several bytes, which the fast parser of pandas cannot take.
+_STAND_IN = "\x1f"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -32,23 +36,30 @@ def read_delimited(data: bytes, source: Source) -> Table:
     """Read every cell as text, guessing the encoding, the separator and the header's row."""
     text = decode(data, source).rstrip("\x1a").replace("\0", "")
     start = text[:4000]
-    if 100 * len(_CONTROLS.findall(start)) > len(start) or _MARKUP.match(start):
+    controls = _CONTROLS.findall(start)
+    # One control character alone may be the separator, as in Hive's exports.
+    if (100 * len(controls) > len(start) and len(set(controls)) > 1) or _MARKUP.match(start):
         raise source.error(
             "this is not a text table. The other formats are told by the file's ending: .xlsx, "
-            ".ods, .gpkg, .shp, .geojson, .kml, .kmz, .gpx, .fgb, .gdb, .parquet, .tif, .zip, .gz."
+            ".ods, .dbf, .gpkg, .shp, .geojson, .kml, .kmz, .gpx, .fgb, .gdb, .parquet, .tif, "
+            ".zip, .gz."
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     hint = _EXCEL_HINT.match(text)
     if hint:
         text = text[hint.end() - 1 :]
     separator = _separator(text[:_SAMPLE_CHARACTERS], hint[1] if hint else None, source)
-    return Table.of_grid(_grid(text, separator, source), source, separator)
+    if separator.isascii():
+        return Table.of_grid(_grid(text, separator, source), source, separator)
+    grid = _grid(text.replace(_STAND_IN, " ").replace(separator, _STAND_IN), _STAND_IN, source)
+    grid = grid.apply(lambda cells: cells.str.replace(_STAND_IN, separator))
+    return Table.of_grid(grid, source, separator)
 
 
 def _separator(sample: str, hint: str | None, source: Source) -> str:
     if given := source.options.get("separator") or hint:
         separator = _SPELLED.get(given.lower(), given)
-        if len(separator) != 1 or not separator.isascii() or separator in '"\r\n':
+        if len(separator) != 1 or separator in '"\r\n':
             raise source.error(
                 f"{quoted(given)} cannot separate cells. Give {source.flag('separator')} one "
                 "character, 'tab' or 'space'."
@@ -56,9 +67,20 @@ def _separator(sample: str, hint: str | None, source: Source) -> str:
         return separator
     agreeing = {mark: _agreeing_rows(sample, mark) for mark in _SEPARATORS}
     best = max(agreeing, key=agreeing.__getitem__) if any(agreeing.values()) else ","
+    best = _rare_separator(sample, agreeing[best]) or best
     if best != ",":
         source.guesses.append(f"separator {best!r}")
     return best
+
+
+def _rare_separator(sample: str, to_beat: int) -> str | None:
+    """Find the one symbol, such as ~ or ¬, that cuts every line alike where no usual one does."""
+    lines = [line for line in sample.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS] if line.strip()]
+    if len(lines) <= max(to_beat, 1):
+        return None
+    symbols = {mark for mark in lines[0] if not mark.isalnum()} - {*_IN_WORDS, *_SEPARATORS}
+    fitting = [mark for mark in symbols if _agreeing_rows(sample, mark) == len(lines)]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _agreeing_rows(sample: str, separator: str) -> int:

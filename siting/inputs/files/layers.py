@@ -8,6 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import pyogrio
+import shapely
 
 from siting.inputs import columns, limits
 from siting.inputs.files.decoding import guess_encoding
@@ -15,6 +16,7 @@ from siting.inputs.files.table import Table
 from siting.inputs.source import Source, listing, quoted
 
 _ALL = "all"
+_BINARY = (bytes, bytearray, memoryview)
 # What GDAL adds to every KML placemark, with the value that means "not set".
 _KML_UNSET = {"tessellate": -1, "extrude": 0, "visibility": -1}
 
@@ -91,7 +93,9 @@ def read_parquet(path: Path, source: Source) -> Table:
     limits.check_table(source, about.num_rows, about.num_columns)
     unpacked = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
     limits.check(source, unpacked, limits.FILE_BYTES, "unpacked bytes")
-    return of_frame((gpd if b"geo" in (about.metadata or {}) else pd).read_parquet(path))
+    if b"geo" in (about.metadata or {}):
+        return of_frame(gpd.read_parquet(path))
+    return of_frame(pd.read_parquet(path))
 
 
 def of_frame(frame: pd.DataFrame) -> Table:
@@ -101,8 +105,19 @@ def of_frame(frame: pd.DataFrame) -> Table:
         frame = frame.reset_index()
     active = getattr(frame, "active_geometry_name", None)
     if active is None:
-        return Table.of_frame(frame)
+        return Table.of_frame(_with_hex_wkb(frame))
     return Table.of_frame(frame.drop(columns=active), frame.geometry)
+
+
+def _with_hex_wkb(frame: pd.DataFrame) -> pd.DataFrame:
+    """Write the columns of binary geometries in hex, as a database's text export has them."""
+    frame = frame.copy(deep=False)
+    for place in [place for place, kind in enumerate(frame.dtypes) if kind.kind in "OS"]:
+        cells = frame.iloc[:, place]
+        binary = [bytes(cell) for cell in cells.dropna().head() if isinstance(cell, _BINARY)]
+        if any(shapely.from_wkb(cell, on_invalid="ignore") is not None for cell in binary):
+            frame.isetitem(place, [c.hex() if isinstance(c, _BINARY) else c for c in cells])
+    return frame
 
 
 def pick(names: list[str], noun: str, source: Source, suits: Callable[[str], bool]) -> str:

@@ -1,13 +1,14 @@
 """A table as a file holds it, and how to find it in a grid of cells."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import median_high
 from typing import Any
 
 import pandas as pd
 
 from siting.inputs.cells import trimmed
+from siting.inputs.files import hxl
 from siting.inputs.source import Source, listing, rows
 
 _ROWS_SEARCHED = 60
@@ -20,7 +21,8 @@ class Table:
 
     `header` has the names as written, of which some may be blank or repeated. `untyped` says that
     the format has only text, so that numbers are yet to be recognised. `separator` is that of a
-    delimited file, and `shapes` the GeoSeries of a format that has geometries.
+    delimited file, and `shapes` the GeoSeries of a format that has geometries. `tags` has the
+    columns' HXL hashtags, and `on_grid` says that the rows are the cells of a raster.
     """
 
     cells: pd.DataFrame
@@ -28,6 +30,8 @@ class Table:
     untyped: bool = False
     separator: str | None = None
     shapes: Any = None
+    tags: dict[str, str] = field(default_factory=dict)
+    on_grid: bool = False
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, shapes: Any = None) -> "Table":
@@ -46,12 +50,19 @@ class Table:
         grid = grid.loc[filled.any(axis=1), filled.any(axis=0)]
         if grid.empty:
             return cls(pd.DataFrame(), [])
-        top = _header_row(grid, source)
+        tagged = hxl.tag_row(grid)
+        top = _header_row(grid, tagged, source)
         grid = grid.loc[top:, filled.loc[top:].any(axis=0)[grid.columns]]
         header, cells = grid.iloc[0].tolist(), grid.iloc[1:]
+        tags = {}
+        if tagged is not None and tagged > top:
+            source.guesses.append(f"HXL hashtags in row {tagged}")
+            header = [name or tag for name, tag in zip(header, cells.loc[tagged], strict=True)]
+            tags = dict(zip(distinct(header), cells.loc[tagged], strict=True))
+            cells = cells.drop(index=tagged)
         if separator and not header[-1]:
             _refuse_overflow(header, cells, source, separator)
-        return cls(cells.set_axis(distinct(header), axis=1), header, True, separator)
+        return cls(cells.set_axis(distinct(header), axis=1), header, True, separator, tags=tags)
 
 
 def distinct(names: list[str]) -> list[str]:
@@ -71,11 +82,13 @@ def distinct(names: list[str]) -> list[str]:
     return list(result.values())
 
 
-def _header_row(grid: pd.DataFrame, source: Source) -> int:
+def _header_row(grid: pd.DataFrame, tagged: int | None, source: Source) -> int:
     given = source.options.get("header_row")
     if given is None:
         head = grid.head(_ROWS_SEARCHED)
         top = int(head.index[_header_place(head.to_numpy().tolist())])
+        if tagged is not None and top >= tagged - 1:
+            top = int(grid.index[grid.index < tagged][-1])
         if top != grid.index[0]:
             source.guesses.append(f"header in row {top}")
         return top

@@ -1,6 +1,8 @@
 """Excel and OpenDocument workbooks, read through GDAL, which ignores their styles."""
 
-from collections.abc import Callable, Iterator
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
@@ -9,10 +11,13 @@ import pandas as pd
 import pyogrio
 
 from siting.inputs import limits
+from siting.inputs.cells import trimmed
 from siting.inputs.files import xls
 from siting.inputs.files.archives import check_zip
 from siting.inputs.files.layers import pick
+from siting.inputs.files.remarks import is_remarks
 from siting.inputs.files.table import Table
+from siting.inputs.numbers import is_number
 from siting.inputs.source import Source, quoted
 
 _PREVIEW_ROWS = 200
@@ -23,6 +28,16 @@ _PLAIN_CELLS = {
     "OGR_ODS_HEADERS": "DISABLE",
     "OGR_ODS_FIELD_TYPES": "STRING",
 }
+# GDAL does not tell text from numbers. These find Excel's strings and its formulas that give
+# text, then OpenDocument's strings.
+_TEXT_CELLS = (
+    re.compile(rb"<(?:\w+:)?t(?: [^<>]*)?>([^<]+)"),
+    re.compile(
+        rb't="str"[^<>]*>\s*(?:<(?:\w+:)?f\b[^<]*(?:</[\w:]+>\s*)?)?'
+        rb"<(?:\w+:)?v\b[^<>]*>([^<]+)"
+    ),
+    re.compile(rb'value-type="string"[^<>]*>(?:\s*<text:[^<>]*>)+([^<]+)'),
+)
 _STORED_FLOAT = r"-?(?:0|[1-9][0-9]*)\.[0-9]+(?:[eE][-+]?[0-9]+)?"
 
 
@@ -32,8 +47,10 @@ def read_sheet(path: Path, source: Source, wanted: Callable[[Table], bool]) -> T
         is_old = file.read(4) == xls.SIGNATURE
     if is_old:
         book = xls.open_book(path, source)
+        source.text_numbers = _with_points(xls.texts(book))
         return _choose(book.sheet_names(), partial(xls.sheet_grid, book), source, wanted)
     check_zip(path, source, limits.XML_BYTES)
+    source.text_numbers = _with_points(_texts(path))
     with _plain_cells():
         names = pyogrio.list_layers(path)[:, 0].tolist()
         return _choose(names, partial(_sheet_grid, path), source, wanted)
@@ -49,12 +66,29 @@ def _choose(
     def preview(name: str) -> Table:
         return Table.of_grid(grid(name, _PREVIEW_ROWS), Source(source.label, {}))
 
+    likely = names
     if len(names) > 1 and source.options.get("layer") is None:
-        names = [name for name in names if len(preview(name).cells)] or names[:1]
+        likely = names = [name for name in names if len(preview(name).cells)] or names[:1]
         if len(names) == 1:
             source.guesses.append(f"sheet {quoted(names[0])}")
-    name = pick(names, "sheet", source, lambda name: wanted(preview(name)))
+        else:
+            likely = [name for name in names if wanted(preview(name))] or names
+            likely = [name for name in likely if not is_remarks(name, preview(name))] or likely
+    name = pick(names, "sheet", source, lambda name: name in likely)
     return Table.of_grid(grid(name, None), source)
+
+
+def _texts(path: Path) -> Iterator[str]:
+    with zipfile.ZipFile(path) as archive:
+        for part in (archive.read(name) for name in archive.namelist() if name.endswith(".xml")):
+            for pattern in _TEXT_CELLS:
+                yield from (text.decode(errors="replace") for text in pattern.findall(part))
+
+
+def _with_points(texts: Iterable[str]) -> frozenset[str]:
+    """Keep the numbers that have a point, which alone could be mistaken for stored ones."""
+    cells = trimmed(pd.Series(list({text for text in texts if "." in text}), dtype=str))
+    return frozenset(cells[is_number(cells)])
 
 
 def _sheet_grid(path: Path, name: str, count: int | None) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,13 @@ def sheet_grid(book: Any, name: str, count: int | None) -> pd.DataFrame:
     sheet = book.sheet_by_name(name)
     rows = [[_text(cell, book) for cell in sheet.row(n)] for n in range(sheet.nrows)[:count]]
     return pd.DataFrame(rows, range(1, len(rows) + 1)).fillna("").astype(str)
+
+
+def texts(book: Any) -> Iterator[str]:
+    """Give every cell that is stored as text."""
+    for sheet in book.sheets():
+        for row in range(sheet.nrows):
+            yield from (cell for cell in sheet.row_values(row) if isinstance(cell, str))
 
 
 def _text(cell: Any, book: Any) -> str:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from siting.inputs.points import read_table
 from tests.inputs.dialects import dialects
 from tests.inputs.samples import CSV, assert_clinics, read, refusal, write
 
@@ -90,3 +91,25 @@ def test_a_table_that_cannot_be_trusted_is_refused_with_the_cause(
     tmp_path, content, options, cause
 ):
     assert cause in refusal(read, tmp_path, content, **options)
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [*((mark, "utf-8") for mark in "¬~^:\x01\x1f\uff1b"), ("¬", "cp1252"), ("¦", "cp1252")],
+)
+def test_any_symbol_may_separate(tmp_path, mark, encoding):
+    text = CSV.replace(",", mark).replace(f"Nord{mark}", "Nord,")
+    path = write(tmp_path, text.encode(encoding))
+    assert f"separator {mark!r}" in assert_clinics(path).attrs["notes"][0]
+    assert_clinics(path, separator=mark)
+
+
+@pytest.mark.parametrize("mark", "þx¬")
+def test_a_named_separator_stays_inside_quotes(tmp_path, mark):
+    text = 'Title\nid/lat/lon\n"a/b"/47,5/9,5'.replace("/", mark)
+    points = read(tmp_path, text, separator=mark)
+    assert (points["id"][0], points.geometry[0].y) == (f"a{mark}b", 47.5)
+
+
+def test_a_symbol_inside_ids_does_not_separate(tmp_path):
+    assert read_table(write(tmp_path, "id\nuuid:1\nuuid:2"))["id"].tolist() == ["uuid:1", "uuid:2"]

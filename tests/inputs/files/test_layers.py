@@ -5,6 +5,7 @@ import sys
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 
 from siting.inputs.matrices import read_matrix
 from siting.inputs.points import read_points
@@ -109,3 +110,28 @@ def test_a_shapefile_is_preferred_to_the_tables_beside_it(tmp_path):
     assert_clinics(tmp_path)
     assert_clinics(tmp_path / "clinics.dbf")
     assert read_points(tmp_path, layer="a")["id"].tolist() == ["z"]
+
+
+@pytest.mark.parametrize("name", ["geometry", "wkb_geometry", "outline"])
+def test_parquet_with_plain_wkb(tmp_path, name):
+    path, table = tmp_path / "a.parquet", clinics().drop(columns="geometry")
+    table.assign(hash=b"\x01\xff", **{name: clinics().geometry.to_wkb()}).to_parquet(path)
+    assert_clinics(path)
+    swiss = clinics().to_crs(2056).geometry.to_numpy()
+    table.assign(**{name: shapely.to_wkb(swiss)}).to_parquet(path)
+    assert "--crs" in refusal(read_points, path)
+    assert_clinics(path, crs=2056)
+    stated = shapely.to_wkb(shapely.set_srid(swiss, 2056), include_srid=True)
+    table.assign(**{name: stated}).to_parquet(path)
+    assert_clinics(path)
+
+
+def test_parquet_with_lists_for_positions(tmp_path):
+    pd.DataFrame({"coordinates": [[9.1234567891, 47.5]]}).to_parquet(tmp_path / "a.parquet")
+    assert read_points(tmp_path / "a.parquet").geometry[0] == shapely.Point(9.1234567891, 47.5)
+
+
+def test_thousands_in_a_field_of_text_are_in_doubt(tmp_path):
+    clinics().assign(demand=["4.000", "250", "1.200"]).to_file(path := tmp_path / "a.gpkg")
+    assert "decimal=" in refusal(read_points, path)
+    assert read_points(path, decimal=",")["demand"].tolist() == [4000, 250, 1200]

@@ -2,12 +2,14 @@ import zipfile
 from datetime import date
 
 import openpyxl
+import pandas as pd
 import pyogrio
 import pytest
 import xlwt
 
 from siting.inputs.matrices import read_matrix
-from siting.inputs.points import read_points
+from siting.inputs.numbers import own_numbers
+from siting.inputs.points import read_points, read_table
 from tests.inputs.samples import IDS, LAT, LON, NAMES, PEOPLE, assert_clinics, clinics, refusal
 
 ROWS = [["id", "name", "lat", "lon", "people"], *zip(IDS, NAMES, LAT, LON, PEOPLE, strict=True)]
@@ -99,3 +101,50 @@ def test_an_old_workbook_that_is_cut_off(tmp_path, kept):
     path = old_workbook(tmp_path, Data=ROWS)
     path.write_bytes(path.read_bytes()[:kept])
     assert "damaged" in refusal(read_points, path)
+
+
+@pytest.mark.parametrize("save", [workbook, old_workbook])
+@pytest.mark.parametrize("text", ["4.000", "4,000", " 4.000\xa0"])
+def test_thousands_as_text_are_in_doubt_and_stored_numbers_never(tmp_path, save, text):
+    rows = [["id", "lat", "lon", "beds"], ["a", 47.25, 9.5, text], ["b", 47.5, 9.125, 850.5]]
+    path = save(tmp_path, Data=[*rows, ["c", 47, 9, 1.234]])
+    assert "decimal=" in refusal(read_points, path, demand="beds")
+    assert "decimal=" in refusal(own_numbers, read_points(path), "beds")
+    for decimal in ".,":
+        beds = [4 if decimal in text else 4000, 850.5, 1.234]
+        points = read_points(path, demand="beds", decimal=decimal)
+        assert points["demand"].tolist() == own_numbers(points, "beds").tolist() == beds
+        assert points.geometry.x.tolist() == [9.5, 9.125, 9]
+
+
+def test_thousands_as_text_in_opendocument_a_formula_and_a_matrix(tmp_path):
+    table = pd.DataFrame({"id": ["a"], "demand": ["4.000"], "size": [1.234]})
+    pyogrio.write_dataframe(table, tmp_path / "book.ods")
+    assert "decimal=" in refusal(read_table, tmp_path / "book.ods")
+    assert read_table(tmp_path / "book.ods", demand="size")["demand"][0] == 1.234
+    path = workbook(tmp_path, Data=[["id", "demand"], ["a", 77]])
+    path = edited(path, b't="n"><v>77<', b't="str"><f>TRIM(C2)</f><v>4.000<')
+    assert "decimal=" in refusal(read_table, path)
+    path = workbook(tmp_path, Data=[["id", "S", "T"], ["a", "4.000", 2.5], ["b", 3, 4]])
+    assert "decimal=" in refusal(read_matrix, path)
+    assert read_matrix(path, decimal=",").cost.tolist() == [[4000, 2.5], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        {"Sheet2": [["Exported from the register"], ["Do not edit"]]},
+        {"Sheet2": [["Source", "Census"], ["Year", 2020], ["Contact", "Ann"]]},
+        {"Read me": [["Field", "Type", "Meaning"], ["id", "text", "The hall"]]},
+    ],
+)
+def test_a_sheet_of_notes_is_passed_over(tmp_path, notes):
+    path = workbook(tmp_path, **notes, Data=[["id", "S", "T"], ["a", 1, 2], ["b", 3, 4]])
+    assert read_table(path).attrs["notes"] == ["book.xlsx: sheet 'Data'"]
+    assert read_matrix(path).cost.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_plain_list_is_not_taken_for_notes(tmp_path):
+    halls = [["Hall"], ["North Hall"], ["Mill Yard"]]
+    path = workbook(tmp_path, Halls=halls, Homes=[["id", "demand"], ["a", 1]])
+    assert "layer=: 'Halls', 'Homes'" in refusal(read_table, path)
