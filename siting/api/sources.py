@@ -51,7 +51,7 @@ class Sources:
         if self.network is not None and self.place is not None:
             raise InputError("Give --network or --place, not both.")
         if self.line_options and self.network is None:
-            name = next(iter(self.line_options))
+            name = next(iter(self.line_options)).removeprefix("road_")
             raise InputError(f"--network-{name} is for a file of road lines: give --network.")
         if self.clients is None and self.matrix is None:
             raise InputError("Give the clients (--clients): a file of points, or osm:buildings.")

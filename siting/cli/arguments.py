@@ -13,7 +13,10 @@ from siting.planning.question import Question
 from siting.planning.sweeping import PARAMETERS
 
 _ROADS = ("speeds", "ferries", "max_snap")
-_LINES = ("network_speed", "network_oneway", "network_layer", "network_crs", "network_crossings")
+_LINES = (
+    *("network_road_class", "network_speed", "network_oneway", "network_crossings"),
+    *("network_layer", "network_encoding", "network_crs"),
+)
 _SERVERS = ("overpass_url", "nominatim_url")
 
 

@@ -59,9 +59,13 @@ class Routing:
         bool, _road(None, "Leave out points beyond --max-snap, and count them.", "--drop-far")
     ] = False
     margin: Annotated[float | None, _road("METRES", "Roads kept beyond the area.")] = None
+    network_road_class: Annotated[
+        Text, _lines("COLUMN", "Road classes, or 'none'.", "--network-class")
+    ] = None
     network_speed: Annotated[Text, _lines("COLUMN", "Average km/h.")] = None
     network_oneway: Annotated[Text, _lines("COLUMN", "One-way roads.")] = None
     network_layer: Annotated[Text, _lines("NAME", "Layer.")] = None
+    network_encoding: Annotated[Text, _lines("NAME", "Such as utf-8 or cp1250.")] = None
     network_crs: Annotated[Text, _lines("CRS", "CRS, whatever the file says.")] = None
     network_crossings: Annotated[
         bool, _lines(None, "Lines that cross without a shared vertex meet.", "--network-crossings")

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from siting.inputs.locations import WGS84
@@ -40,7 +41,8 @@ _MOST_SITES = 100_000
 class Network:
     """The roads that are open to one mode: "drive", "walk" or "bike".
 
-    Make one with a `from_` method. All of them take these options.
+    Make one with a `from_` method; `notes` then says how a line layer was read.
+    All of them take these options.
 
     Other Parameters
     ----------------
@@ -139,7 +141,7 @@ class Network:
     @classmethod
     def from_lines(
         cls,
-        lines: str | PathLike[str] | gpd.GeoDataFrame,
+        lines: str | PathLike[str] | pd.DataFrame,
         mode: str = "drive",
         *,
         speed: str | None = None,
@@ -147,33 +149,48 @@ class Network:
         layer: str | None = None,
         crs: Any = None,
         crossings: bool | None = None,
+        road_class: str | None = None,
+        encoding: str | None = None,
         **options: Unpack[RoadOptions],
     ) -> "Network":
         """Use road centrelines from a GeoDataFrame or a file such as a GeoPackage or Shapefile.
 
         Parameters
         ----------
-        speed, oneway
-            The columns of average km/h and of direction. By default those with these names.
-        layer, crs
-            The layer of the file, and the CRS if it states none or a wrong one.
+        speed, oneway, road_class
+            The columns of average km/h, direction and class. `notes` says which were found.
+        layer, encoding, crs
+            The layer and encoding of the file, and the CRS if it states none or a wrong one.
         crossings
             Whether lines that cross without a shared vertex meet. By default one is a bridge,
             and the layer is refused if that leaves it in pieces.
         """
         profile = Profile.of(mode, options)
-        data = lines if isinstance(lines, gpd.GeoDataFrame) else Path(lines).expanduser()
+        data = lines if isinstance(lines, pd.DataFrame) else Path(lines).expanduser()
         roads = sources.of_lines(
             data,
             profile,
-            {"speed": speed, "oneway": oneway, "layer": layer, "crs": crs, "crossings": crossings},
+            {
+                "speed": speed,
+                "oneway": oneway,
+                "layer": layer,
+                "crs": crs,
+                "crossings": crossings,
+                "road_class": road_class,
+                "encoding": encoding,
+            },
         )
         return cls._of(roads, profile)
 
     @classmethod
     def _of(cls, roads: Roads, profile: Profile) -> "Network":
         if not roads.segments.speeds.any():
-            raise InputError(f"{roads.label} has no roads that are open to mode {profile.mode!r}.")
+            error = InputError(
+                f"{roads.label} has no roads that are open to mode {profile.mode!r}."
+            )
+            for note in roads.notes:
+                error.add_note(note)
+            raise error
         chains = Chains.of(roads.segments)
         return cls(chains, profile, roads.islands, roads.origin, roads.credit, roads.notes)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from siting.inputs.osm.download import Servers, download_outline, download_roads
@@ -14,7 +14,9 @@ from siting.inputs.osm.extract import read_roads
 from siting.inputs.osm.origin import CREDIT, Origin
 from siting.inputs.osm.ways import Ways
 from siting.model.errors import InputError
-from siting.roads import areas, graphs, layers
+from siting.roads import areas, graphs
+from siting.roads.layers import reading
+from siting.roads.layers.source import LineOptions
 from siting.roads.profile import Profile
 from siting.roads.segments import Segments, islands_of, of_ways
 from siting.roads.snapping import swapped_advice
@@ -79,12 +81,11 @@ def of_graph(graph: Any, profile: Profile, label: str) -> Roads:
     return Roads(segments, label, CREDIT if from_osm else graph.graph.get("credit") or None)
 
 
-def of_lines(
-    lines: Path | gpd.GeoDataFrame, profile: Profile, options: layers.LineOptions
-) -> Roads:
+def of_lines(lines: Path | pd.DataFrame, profile: Profile, options: LineOptions) -> Roads:
     """Convert a line layer."""
     label = lines.name if isinstance(lines, Path) else "The line layer"
-    return Roads(layers.of_lines(lines, label, profile, options), label)
+    segments, notes = reading.of_lines(lines, label, profile, options)
+    return Roads(segments, label, notes=tuple(notes))
 
 
 def _of_osm(ways: Ways, profile: Profile, label: str, origin: Origin) -> Roads:

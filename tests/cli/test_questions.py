@@ -258,3 +258,11 @@ def test_far_points_are_left_out_of_a_matrix(roads):
     Path("far.csv").write_text("id,lon,lat\nnear,10.001,10.001\nfar,11,12\n")
     assert "Left out 1 site of 2" in run(f"matrix {TOWN} --sites far.csv --drop-far").stdout
     assert list(pd.read_csv("matrix.csv"))[1:] == ["near"]
+
+
+def test_how_a_road_layer_was_read_reaches_the_terminal_and_the_summary(roads):
+    grid_roads().assign(rank="tertiary").to_file("roads.gpkg")
+    text = run(f"evaluate {TOWN} --sites auto:2 --network-class rank").stdout
+    assert "roads.gpkg: class from 'rank', no speed column" in text
+    notes = siting.load("maps/evaluation").summary["notes"]
+    assert any(note.startswith("roads.gpkg: class from 'rank'") for note in notes)

@@ -1,7 +1,10 @@
 """A user's own centrelines."""
 
+import json
+
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
@@ -87,7 +90,11 @@ def test_a_bare_crossing_is_a_bridge_unless_that_ruins_the_network():
         (layer(BLOCK, oneway=["T", "F"]), {}, "'oneway' has 'T', 'F' in rows 1, 2"),
         (layer(BLOCK, v=[1, 2]), {"speed": "kph"}, "no speed column 'kph'"),
         (points((0, 0)), {}, "it has no lines"),
-        (layer([*BLOCK, shapely.Point(10, 0)]), {}, "other than lines in row 3"),
+        (layer(BLOCK, speed=[30, 999]), {}, "'speed' has '999' in row 2"),
+        (layer(BLOCK, v=[1, 2]), {"road_class": "kind"}, "no class column 'kind'"),
+        (layer(BLOCK, fclass=["rail", "tram"]), {}, "(?s)has no roads.*1 'rail', 1 'tram'"),
+        (layer(BLOCK, highway=[None, None], railway=["rail", "rail"]), {}, "has no roads"),
+        (pd.DataFrame({"wkt": [BLOCK[0].wkt, BLOCK[1].wkt[:-5]]}), {}, "no whole shape in row 2"),
         (layer(BLOCK).to_crs(3857).set_crs(None, allow_override=True), {}, "--network-crs"),
         (layer(BLOCK), {"crs": "flat"}, "CRS cannot be used"),
         (layer([line((0, 0), (0, 0))]), {}, "has no roads"),
@@ -96,3 +103,149 @@ def test_a_bare_crossing_is_a_bridge_unless_that_ruins_the_network():
 def test_bad_layers_are_refused(lines, options, message):
     with pytest.raises(InputError, match=message):
         Network.from_lines(lines, **options)
+
+
+def trips(lines, mode="drive", **options):
+    """Measure there and back: 10 on the first line of the block, 20 round the second."""
+    roads = Network.from_lines(lines, mode, **options)
+    return round(steps(roads, (0, 0), (10, 0))), round(steps(roads, (10, 0), (0, 0)))
+
+
+@pytest.mark.parametrize(
+    ("columns", "drive", "walk"),
+    [
+        ({"subtype": ["rail", "road"], "class": ["unknown", "residential"]}, 20, 20),
+        ({"subtype": ["water", "road"], "class": [None, "unknown"]}, 20, 20),
+        ({"type": ["segment", "segment"], "class": ["steps", "tertiary"]}, 20, 10),
+        ({"MTFCC": ["R1011", "S1400"]}, 20, 20),
+        ({"MTFCC": ["S1720", "S1200"]}, 20, 10),
+        ({"MTFCC": ["S1100", "S1400"]}, 10, 20),
+        ({"fclass": ["narrow_gauge", "track_grade2"]}, 20, 20),
+        ({"type": ["construction", "residential"], "oneway": [0, 0]}, 20, 20),
+        ({"TYPE": ["Railway line", "Minor road"]}, 20, 20),
+        ({"Category": ["Rail trail", "Minor road"]}, 20, 10),
+        ({"objektart": ["Treppe", "Gemeindestrasse"]}, 20, 10),
+        ({"highway": ["['residential', 'steps']", "residential"]}, 20, 10),
+        ({"highway": ["residential", "residential"], "railway": ["tram", None]}, 10, 10),
+        ({"railway": ["rail", None]}, 20, 20),
+        ({"other_tags": ['"railway"=>"rail"', None]}, 20, 20),
+        ({"tags": [{"highway": "steps"}, {"highway": "primary"}]}, 20, 10),
+        ({"other_tags": ['"name"=>"a \\"b\\"","motor_vehicle"=>"no"', ""]}, 20, 10),
+        ({"name": ["Steps", "Railway"]}, 10, 10),
+    ],
+)
+def test_each_publishers_classes(columns, drive, walk):
+    lines = layer(BLOCK, **columns)
+    assert (trips(lines), trips(lines, "walk")) == ((drive, drive), (walk, walk))
+
+
+def test_a_guessed_class_column_can_be_turned_down():
+    suffixes = layer(BLOCK, type=["Trail", "Avenue"])
+    assert (trips(suffixes), trips(suffixes, road_class="none")) == ((20, 20), (10, 10))
+
+
+def rule(access, **when):
+    return {"access_type": access, "when": when or None}
+
+
+@pytest.mark.parametrize("suffix", [".parquet", ".geojson"])
+@pytest.mark.parametrize(
+    ("rules", "drive", "bike", "walk"),
+    [
+        ([rule("denied", heading="backward")], (10, 20), (10, 20), (10, 10)),
+        (
+            [
+                rule("denied", heading="forward"),
+                rule("allowed", heading="forward", mode=["bicycle"]),
+            ],
+            *((20, 10), (10, 10), (10, 10)),
+        ),
+        (
+            [
+                rule("denied", heading="backward"),
+                rule("allowed", using=["at_destination"], mode=["car"]),
+            ],
+            *((10, 20), (10, 20), (10, 10)),
+        ),
+        ([rule("denied"), rule("designated", mode=["foot"])], (20, 20), (20, 20), (10, 10)),
+        ([rule("denied", mode=["motor_vehicle"])], (20, 20), (10, 10), (10, 10)),
+        ([rule("allowed", recognized=["as_private"])], (20, 20), (20, 20), (20, 20)),
+        ([rule("denied", mode=["hgv"]), rule("denied", during="Su")], (10, 10), (10, 10), (10, 10)),
+    ],
+)
+def test_overtures_access_rules(tmp_path, suffix, rules, drive, bike, walk):
+    path = tmp_path / f"segments{suffix}"
+    lines = layer(BLOCK, access_restrictions=[rules, None], **{"class": ["tertiary"] * 2})
+    if suffix == ".parquet":
+        lines.to_parquet(path)
+    else:
+        path.write_text(json.dumps(lines.to_geo_dict()))
+    assert [trips(path, mode) for mode in ("drive", "bike", "walk")] == [drive, bike, walk]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "kmh"),
+    [
+        ({"maxspeed": [0, 50]}, {"speed": "maxspeed"}, 25),
+        ({"MAXSPEED": [40, 0]}, {}, 30),
+        ({"speed": ["30 mph", "NULL"]}, {}, 48.28),
+        ({"speed": ["32,5", ""]}, {}, 32.5),
+        ({"other_tags": ['"maxspeed"=>"40"', None]}, {}, 30),
+        ({"speed_limits": [[{"max_speed": {"value": 20, "unit": "mph"}}], None]}, {}, 24.14),
+    ],
+)
+def test_speeds_and_limits(columns, options, kmh):
+    ends = points((0, 0), (10, 0))
+    minutes = Network.from_lines(layer(BLOCK, **columns), **options).costs(ends, ends)[0, 1]
+    assert minutes == pytest.approx(10 * STEP * 0.06 / kmh, rel=1e-3)
+
+
+def test_directions_of_gdal_and_geofabrik():
+    tags = ['"lit"=>"yes","oneway"=>"-1"', None]
+    assert trips(layer(BLOCK, highway=["primary"] * 2, other_tags=tags)) == (20, 10)
+    assert trips(layer(BLOCK, fclass=["primary"] * 2, oneway=["F", "F"])) == (10, 20)
+
+
+def test_the_notes_name_the_columns_and_what_was_left_out_or_unknown():
+    lines = [*BLOCK, line((0, 0), (0, -3)), shapely.Point(10, 0)]
+    roads = layer(lines, k=["steps", "B road", "B road", None], mph=[0, 9, 9, 9], one_way=0)
+    assert Network.from_lines(roads, road_class="k").notes == tuple(
+        f"The line layer: {note}"
+        for note in (
+            "class from 'k', speed in mph from 'mph', direction from 'one_way'",
+            "left out 1 row with a point, a polygon or no shape: row 4",
+            "2 lines of no known class, taken for plain roads that are open to all: 'b road'",
+            "a speed of 0 is taken as unknown, not as closed, on 1 line",
+            "left out 1 line of 3, closed to mode 'drive' by class or access: 1 'steps'",
+        )
+    )
+    assert "'steps' in 'k' are travelled as roads" in " ".join(Network.from_lines(roads).notes)
+    (bare,) = Network.from_lines(layer(BLOCK)).notes
+    assert all(f"--network-{name} names one" in bare for name in ("class", "speed", "oneway"))
+
+
+def test_tags_that_a_shapefile_cut_short_are_warned_of():
+    cut = ('"note"=>"' + "x" * 300)[:254]
+    assert "cut short" in Network.from_lines(layer(BLOCK, other_tags=[cut, None])).notes[1]
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        shapely.to_wkt,
+        shapely.to_geojson,
+        lambda shapes: shapely.to_wkb(shapes, hex=True),
+        lambda shapes: shapely.force_3d([shapely.MultiLineString([shape]) for shape in shapes]),
+        lambda shapes: [f"SRID=3857;{shape}" for shape in layer(shapes).to_crs(3857).geometry],
+    ],
+)
+def test_lines_as_text_in_a_table(tmp_path, spell):
+    table = pd.DataFrame({"lat": 0, "lon": 10, "course": spell(BLOCK), "oneway": ["yes", ""]})
+    table.to_csv(tmp_path / "roads.csv", sep=";", index=False)
+    assert trips(tmp_path / "roads.csv") == (10, 20)
+
+
+def test_only_the_lines_among_other_shapes_are_roads():
+    both = shapely.GeometryCollection([shapely.Point(10, 0), shapely.MultiLineString(BLOCK[1:])])
+    shapes = [shapely.Polygon(BLOCK[1]), shapely.Point(10, 0), both]
+    assert trips(layer(shapes, speed=["fast", None, 30])) == (20, 20)

@@ -1,0 +1,1 @@
+"""Road centrelines from a GIS layer: their shapes, junctions and columns."""
