@@ -157,8 +157,8 @@ def _twins(table: Table) -> dict[str, str]:
 
     def holds_degrees(name: str) -> bool:
         text = _sample(table, name)
-        angles = np.array([_angle(cell, "NSEW") for cell in text])
-        return bool(2 * (np.abs(angles) <= 180).sum() > len(text) and (angles % 1 > 0).any())
+        angles = _degrees(pd.Series(text, dtype=str), "NSEW")
+        return bool(2 * (angles.abs() <= 180).sum() >= len(text) and (angles % 1 > 0).any())
 
     latitudes = stems(_LAT_INSIDE)
     twins = [(x, y) for stem, x in stems(_LON_INSIDE) for same, y in latitudes if stem == same]
@@ -208,13 +208,18 @@ def _axis(column: pd.Series, unit: str, compass: str, spelling: Spelling) -> pd.
     text = as_text(column)
     crs = spelling.source.options.get("crs")
     if unit == "degrees" or (unit == "any" and not (crs and CRS(crs).is_projected)):
-        # Degrees have no thousands, so either mark is the decimal one.
-        values = parse(text.str.replace(",", "."), ".")
-        odd = values.isna() & (text != "")
-        values[odd] = [_angle(cell, compass) for cell in text[odd]]
+        values = _degrees(text, compass)
         if unit == "degrees" or 2 * (values.abs() <= 180).sum() > (text != "").sum():
             return values
     return spelling.numbers(text, quoted(column.name))
+
+
+def _degrees(text: pd.Series, compass: str) -> pd.Series:
+    # Degrees have no thousands, so either mark is the decimal one.
+    values = parse(text.str.replace(",", "."), ".")
+    odd = values.isna() & (text != "")
+    values[odd] = [_angle(cell, compass) for cell in text[odd]]
+    return values
 
 
 def _angle(text: str, compass: str) -> float:

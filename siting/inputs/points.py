@@ -16,11 +16,11 @@ from siting.inputs.files import formats
 from siting.inputs.files.layers import of_frame
 from siting.inputs.files.table import Table, distinct
 from siting.inputs.locations import WGS84, Locations, given_crs, locate_shapes
-from siting.inputs.numbers import Spelling
+from siting.inputs.numbers import Spelling, parse
 from siting.inputs.rasters import read_raster
 from siting.inputs.source import PointOptions, Source, quoted, rows
-from siting.inputs.totals import ends_in_total
-from siting.model.arrays import Mask
+from siting.inputs.totals import ends_in_total, is_called_total
+from siting.model.arrays import Floats, Mask
 from siting.model.text import counted
 
 Points: TypeAlias = "str | PathLike[str] | pd.DataFrame"
@@ -183,6 +183,12 @@ def _core(
     if roles["demand"]:
         demand = spelling.numbers(cells[roles["demand"]], column)
     is_total = ends_in_total(as_text(cells.iloc[-1]), demand.to_numpy())
+    is_total = is_total or any(
+        ends_in_total([label], _amounts(cells[name]))
+        for label in (ids.iloc[-1], names.iloc[-1])
+        if is_called_total(label)
+        for name in cells
+    )
     faults = {
         "a total of the other rows": (numbered == len(cells)).to_numpy() & is_total,
         f"a blank id in {quoted(roles['id'])}": (ids == "").to_numpy(),
@@ -192,6 +198,12 @@ def _core(
     return pd.DataFrame(
         {"id": ids, "name": names.where(names != "", ids), "demand": demand}
     ), faults
+
+
+def _amounts(column: pd.Series) -> Floats:
+    """Read a column in whichever way gives numbers, which is enough to check a sum."""
+    text = as_text(column)
+    return np.asarray(parse(text, ".").fillna(parse(text, ",")), dtype=np.float64)
 
 
 def _good_rows(faults: dict[str, Mask], cells: pd.DataFrame, source: Source) -> Mask:

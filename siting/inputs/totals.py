@@ -22,3 +22,8 @@ def ends_in_total(last_labels: Iterable[str], values: Floats) -> bool:
         return False
     values = np.where(np.isfinite(values), values, 0)
     return bool(values[-1].any() and np.allclose(values[:-1].sum(axis=0), values[-1], rtol=1e-3))
+
+
+def is_called_total(label: str) -> bool:
+    """Tell whether a label says "total" and no more."""
+    return columns.key(label).removeprefix("grand") in _WORDS

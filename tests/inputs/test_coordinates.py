@@ -126,3 +126,8 @@ def test_two_likely_places_are_for_the_user_to_choose(tmp_path, text, option):
 
 def test_the_census_pads_its_degrees(tmp_path):
     assert place(tmp_path, "GEOID\tINTPTLAT\tINTPTLONG   \n01\t+47.250\t-009.500   ") == HERE
+
+
+def test_a_bad_cell_does_not_hide_the_census_columns(tmp_path):
+    text = "INTPTLAT,INTPTLON\n4.725E+01,-9.5\n47.5,n/a"
+    assert "unreadable in row 3" in refusal(read, tmp_path, text)

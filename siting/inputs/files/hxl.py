@@ -19,10 +19,9 @@ def tag_row(grid: pd.DataFrame) -> int | None:
     """Give the number of the row of hashtags, if there is one under a row of names."""
     head = grid.head(_ROWS_SEARCHED).to_numpy().tolist()
     for place, row in enumerate(head):
-        if not all(_TAG.fullmatch(cell) for cell in row if cell):
-            continue
         tags = [match[1] for cell in row if (match := _TAG.fullmatch(cell))]
-        if len(tags) > 1 and any(map(_STANDARD.fullmatch, tags)):
+        mostly_tags = len(tags) > max(1, sum(map(bool, row)) / 2)
+        if mostly_tags and any(map(_STANDARD.fullmatch, tags)):
             names = sum(map(bool, head[place - 1])) if place else 0
             return int(grid.index[place]) if 2 * names > len(tags) else None
     return None

@@ -68,7 +68,11 @@ def _choose(
 
     likely = names
     if len(names) > 1 and source.options.get("layer") is None:
-        likely = names = [name for name in names if len(preview(name).cells)] or names[:1]
+        filled = [name for name in names if len(preview(name).cells)]
+        if all(is_remarks(name, preview(name)) and not wanted(preview(name)) for name in filled):
+            # The table may have lost its rows, and the notes must not stand in for it.
+            filled = [name for name in names if preview(name).header]
+        likely = names = filled or names[:1]
         if len(names) == 1:
             source.guesses.append(f"sheet {quoted(names[0])}")
         else:

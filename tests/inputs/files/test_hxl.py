@@ -12,6 +12,7 @@ TAGS = "#loc+code,#loc +name,#geo+lat,#geo+lon,#population"
     [
         f"{HEADER}\n{TAGS}",
         f"{HEADER}\n,,#geo+lat,#geo+lon,",
+        f"{HEADER},remark\n{TAGS},checked",
         f"Clinics\n\n{HEADER}\n\n{TAGS}",
         f"About,,Place,,Size\n{HEADER}\n{TAGS}",
         f"id,name,,,people\n{TAGS}",

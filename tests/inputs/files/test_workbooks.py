@@ -148,3 +148,15 @@ def test_a_plain_list_is_not_taken_for_notes(tmp_path):
     halls = [["Hall"], ["North Hall"], ["Mill Yard"]]
     path = workbook(tmp_path, Halls=halls, Homes=[["id", "demand"], ["a", 1]])
     assert "layer=: 'Halls', 'Homes'" in refusal(read_table, path)
+
+
+def test_notes_do_not_stand_in_for_a_table_without_rows(tmp_path):
+    path = workbook(tmp_path, Data=ROWS[:1], Notes=[["Exported today"], ["by Ann"]])
+    assert "no rows" in refusal(read_table, path)
+
+
+def test_a_total_of_capacities_is_no_site(tmp_path):
+    rows = [["id", "beds"], ["a", 10], ["b", 20.5]]
+    path = workbook(tmp_path, Data=[*rows, ["Total", 30.5]])
+    assert "a total of the other rows in row 4" in refusal(read_table, path)
+    assert len(read_table(workbook(tmp_path, Data=[*rows, ["Total", 7]]))) == 3
