@@ -44,12 +44,16 @@ _POINTS: _Flags = {
 }
 _MATRIX: _Flags = {
     "layout": (str, "long|wide", "A row a pair, or a row an origin."),
-    "origin": (str, "COLUMN", "Ids of the origins."),
+    "origin": (str, "COLUMN", "Ids of the origins; 'row' if there are none."),
     "destination": (str, "COLUMN", "Destinations of a long matrix."),
-    "cost": (str, "COLUMN", "Costs of a long matrix."),
+    "cost": (str, "COLUMN", "Costs of a long matrix or a router's reply."),
     "origins_are": (str, "clients|sites", "What the origins are."),
     "allow_absent": (bool, None, "An id that the matrix lacks has no route."),
+    "no_route": (str, "VALUE", "What stands for no route, such as 99999; or 'none'."),
+    "ignore": (str, "COLUMNS", "Columns of a wide matrix that are not costs; or 'none'."),
+    "count_from": (int, "0|1", "Its ids are row numbers of the other files, from this."),
     **_FILE,
+    "header_row": (int, "N", "Row of the column names, from 1; 0 if there is none."),
 }
 _FILES = {"clients": _POINTS, "sites": _POINTS, "baseline": _POINTS, "matrix": _MATRIX}
 

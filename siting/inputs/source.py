@@ -48,6 +48,9 @@ class MatrixOptions(FileOptions, total=False):
     cost: str | None
     origins_are: str | None
     allow_absent: bool | None
+    no_route: str | float | None
+    ignore: str | None
+    count_from: int | None
 
 
 class Options(PointOptions, MatrixOptions, total=False):

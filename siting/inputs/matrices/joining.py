@@ -1,10 +1,11 @@
-"""Matching a matrix's ids to those of the clients and sites. Order never counts."""
+"""Matching a matrix's ids to those of the clients and sites. Order counts only without ids."""
 
 import numpy as np
 import pandas as pd
 
 from siting.inputs.cells import as_text
-from siting.inputs.matrices.layouts import Axis, Grid
+from siting.inputs.matrices import ordering
+from siting.inputs.matrices.grid import Axis, Grid
 from siting.inputs.source import Source, flag, listing, quoted
 from siting.model.arrays import Ints
 from siting.model.text import counted
@@ -23,15 +24,15 @@ def origins_are_clients(
             )
         return given == "clients"
     usual = grid.origins_are or expected
-    fits = _fits(grid, tables, by_id=True)
+    fits = _fits(grid, tables, source, by_id=True)
     if max(fits.values())[0] < len(tables):
-        fits = _fits(grid, tables, by_id=False)
+        fits = _fits(grid, tables, source, by_id=False)
     role = usual if fits["clients"] == fits["sites"] else max(fits, key=fits.__getitem__)
     counts = len(grid.origins.ids), len(grid.destinations.ids)
     clients, sites = counts if role == "clients" else counts[::-1]
     if not tables and not grid.origins_are and clients < sites:
         raise source.error(
-            f"there are {counts[0]:,} ids in {grid.origins.where} and {counts[1]:,} in "
+            f"there are {counts[0]:,} places in {grid.origins.where} and {counts[1]:,} in "
             f"{grid.destinations.where}, and no clients or sites to match them with. Say what "
             f"the former are by setting {source.flag('origins_are')} to clients or sites."
         )
@@ -41,6 +42,8 @@ def origins_are_clients(
 
 def positions(axis: Axis, table: pd.DataFrame, role: str, source: Source) -> Ints:
     """Find each of a table's ids on an axis; -1 for one that is absent, where that is allowed."""
+    if (in_order := ordering.positions(axis, table, role, source)) is not None:
+        return in_order
     found: Ints = axis.ids.get_indexer(table["id"])
     absent = table["id"][found < 0]
     if len(absent) or table.attrs.get("numbered"):
@@ -56,7 +59,7 @@ def positions(axis: Axis, table: pd.DataFrame, role: str, source: Source) -> Int
 
 
 def _fits(
-    grid: Grid, tables: dict[str, pd.DataFrame], by_id: bool
+    grid: Grid, tables: dict[str, pd.DataFrame], source: Source, by_id: bool
 ) -> dict[str, tuple[float, float]]:
     """Score each meaning of the origins: the share of ids found, then of the matrix's used."""
     scores = {}
@@ -64,7 +67,12 @@ def _fits(
         found = used = 0.0
         for role, table in tables.items():
             axis = grid.origins if role == origins_are else grid.destinations
-            count = max(_matches(axis, table[["id"]] if by_id else table).values())
+            if axis.by_order:
+                count = len(table) if len(table) == len(axis.ids) else 0
+            elif ordering.are_row_numbers(axis, table, source.options.get("count_from")):
+                count = len(axis.ids)
+            else:
+                count = max(_matches(axis, table[["id"]] if by_id else table).values())
             found, used = found + count / len(table), used + count / len(axis.ids)
         scores[origins_are] = found, used
     return scores
@@ -98,6 +106,8 @@ def _explain_mismatch(
     )
     counts = _matches(axis, table.drop(columns=[n for n in ("id", "name") if n not in written]))
     best = max(counts, key=counts.__getitem__, default="id")
+    if counts.get(best, 0) < min(len(table), len(axis.ids)):
+        ordering.refuse_shift(axis, table, role, source)
     if counts.get(best, 0) > max(0 if numbered else len(table) - len(absent), len(table) / 2):
         name = written.get(best, best)
         raise source.error(
@@ -115,7 +125,10 @@ def _explain_mismatch(
             f"{quoted(twins[_loosely(own).iloc[0]])} here. Spell them alike in both files."
         )
     if len(absent) == len(table):
-        raise source.error(f"{problem} Give {id_flag} the column that has the matrix's ids.")
+        raise source.error(
+            f"{problem} Give {id_flag} the column that has the matrix's ids."
+            f"{ordering.advice(axis, table, role, source)}"
+        )
     if not source.options.get("allow_absent"):
         raise source.error(
             f"{problem} If they have no route at all, say so with {source.flag('allow_absent')}."

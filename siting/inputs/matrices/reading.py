@@ -1,6 +1,6 @@
 """A cost matrix from a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
@@ -14,11 +14,15 @@ from siting.inputs.coordinates import has_coordinates
 from siting.inputs.files import formats
 from siting.inputs.files.layers import of_frame
 from siting.inputs.files.table import Table
+from siting.inputs.matrices.arrays import read_npy, read_reply
+from siting.inputs.matrices.costs import check_not_empty, without_stand_ins
+from siting.inputs.matrices.grid import Grid
 from siting.inputs.matrices.joining import origins_are_clients, positions
 from siting.inputs.matrices.layouts import read_grid
+from siting.inputs.matrices.own_trips import free_trips
 from siting.inputs.points import as_points
-from siting.inputs.source import MatrixOptions, Source
-from siting.model.arrays import Floats
+from siting.inputs.source import MatrixOptions, Source, quoted
+from siting.model.arrays import Floats, Ints
 from siting.model.text import counted
 
 
@@ -51,7 +55,8 @@ def read_matrix(
     Parameters
     ----------
     path
-        A text table, a workbook, Parquet or a GeoPackage; or a DataFrame.
+        A text table, a workbook, Parquet or a GeoPackage; or a DataFrame. A `.npy` file and a
+        JSON reply of OSRM or Valhalla have no ids, and are joined by order.
     clients, sites
         Tables such as `read_table` gives. One that is left out is made from the matrix's ids.
     direction
@@ -59,47 +64,90 @@ def read_matrix(
     layout
         "long" (a row a pair) or "wide" (a row an origin, a column a destination).
     origin, destination, cost
-        The columns of a long table.
+        The columns of a long table. A wide one has only `origin`, which is "row" if it has no ids.
     origins_are
         "clients" or "sites".
     allow_absent
         Take a client or site that the matrix never names to have no route.
+    no_route
+        The number or text that stands for no route. With "none", every number is a real cost.
+    ignore
+        The columns of a wide table that are not costs, with commas between; or "none".
+    count_from
+        0 or 1: the matrix's ids are the row numbers of the clients and sites, counted from this.
     layer, encoding, separator, decimal, header_row, role
-        As in `read_points`.
+        As in `read_points`. A `header_row` of 0 means that there is no header.
 
     Raises
     ------
     InputError
-        If a cost is negative or text, or the ids do not match. The message names a column that
-        would match, if there is one.
+        If a cost is negative or text, the ids do not match, or the table can be read in two ways.
+        The message names the option that settles it.
     """
     label = "The matrix" if isinstance(path, pd.DataFrame) else Path(path).name
     source = Source.of(label, options, MatrixOptions)
-    grid = read_grid(_table(path, source), source)
+    _check_options(source)
     given = {"clients": clients, "sites": sites}
     tables = {role: as_points(table) for role, table in given.items() if table is not None}
-    cost, axes = grid.cost, (grid.origins, grid.destinations)
+    found = _contents(path, source)
+    grid = read_grid(found, tables, source) if isinstance(found, Table) else found
+    grid = without_stand_ins(grid, source)
+    check_not_empty(grid, source)
+    free = free_trips(grid, tables, source)
     expected = "sites" if direction == "from_site" else "clients"
-    if not origins_are_clients(grid, tables, expected, source):
-        cost, axes = cost.T, axes[::-1]
+    turned = not origins_are_clients(grid, tables, expected, source)
+    axes = (grid.destinations, grid.origins) if turned else (grid.origins, grid.destinations)
+    places = []
     for role, axis in zip(given, axes, strict=True):
-        if role not in tables:
+        if role in tables:
+            places.append(positions(axis, tables[role], role, source))
+        else:
             tables[role] = as_points(pd.DataFrame({"id": axis.ids}))
-    limits.check(source, len(tables["clients"]) * len(tables["sites"]), limits.TABLE_CELLS, "pairs")
-    rows, columns = (
-        positions(axis, tables[role], role, source) for role, axis in zip(given, axes, strict=True)
-    )
-    cost = np.ascontiguousarray(cost[np.ix_(rows, columns)])
-    cost[rows < 0] = cost[:, columns < 0] = np.inf
+            places.append(np.arange(len(axis.ids)))
+    rows, columns = places
+    limits.check(source, len(rows) * len(columns), limits.TABLE_CELLS, "pairs")
+    cost = _dense(grid, free, turned, rows, columns)
     if missing := int(np.isinf(cost).sum()):
         source.warnings.append(f"no route for {missing:,} of {counted(cost.size, 'pair')}")
     return CostMatrix(cost, tables["clients"], tables["sites"], source.notes(), missing)
 
 
-def _table(path: str | PathLike[str] | pd.DataFrame, source: Source) -> Table:
+def _check_options(source: Source) -> None:
+    for option, allowed in (("layout", ("long", "wide")), ("count_from", (0, 1))):
+        if (given := source.options.get(option)) not in (None, *allowed):
+            raise source.error(
+                f"{source.flag(option)} is {allowed[0]!r} or {allowed[1]!r}, not {quoted(given)}."
+            )
+
+
+def _contents(path: str | PathLike[str] | pd.DataFrame, source: Source) -> Table | Grid:
     if isinstance(path, pd.DataFrame):
-        return of_frame(path)
+        return _of_frame(path)
     with formats.opened(Path(path).expanduser(), source) as file:
+        if file.suffix.lower() in (".npy", ".npz"):
+            return read_npy(file, source)
+        if file.suffix.lower() == ".json" and (reply := read_reply(file, source)) is not None:
+            return reply
+        if source.options.get("header_row") == 0:
+            # The first row is read as a header, and put back later.
+            source = replace(source, options={**source.options, "header_row": None})
         return formats.read_file(
             file, source, lambda table: len(table.header) > 2 and not has_coordinates(table)
         )
+
+
+def _of_frame(frame: pd.DataFrame) -> Table:
+    """Keep an unnamed index of numbers, as `to_csv` would, unless it only counts the rows."""
+    is_bare = frame.index.names == [None] and pd.api.types.is_numeric_dtype(frame.index)
+    if is_bare and not frame.index.equals(pd.RangeIndex(len(frame))):
+        frame = frame.reset_index(names="", allow_duplicates=True)
+    return of_frame(frame)
+
+
+def _dense(grid: Grid, free: tuple[Ints, Ints], turned: bool, rows: Ints, columns: Ints) -> Floats:
+    """Lay the triples out as clients x sites. A position of -1 is a place with no route."""
+    cost = grid.dense()
+    cost[free] = 0
+    cost = np.ascontiguousarray((cost.T if turned else cost)[np.ix_(rows, columns)])
+    cost[rows < 0] = cost[:, columns < 0] = np.inf
+    return cost

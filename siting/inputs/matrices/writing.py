@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from siting.inputs.cells import as_id, guarded
-from siting.inputs.matrices.layouts import CORNER
+from siting.inputs.matrices.names import CORNER
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
 
