@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from siting.planning.plan import Comparison
     from siting.roads.network import Network
     from siting.solvers.approx.tree_graph import core_center_tree
-    from siting.solvers.solving import solve
+    from siting.solvers.solve import solve
 
 # Loaded on first use, so that `import siting` costs neither GeoPandas nor Numba.
 _HOMES = {
@@ -49,7 +49,7 @@ _HOMES = {
     "read_matrix": "inputs.matrices",
     "read_points": "inputs.points",
     "read_table": "inputs.points",
-    "solve": "solvers.solving",
+    "solve": "solvers.solve",
     "sweep": "api.questions",
     "verify": "model.verification",
 }

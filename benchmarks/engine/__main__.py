@@ -16,7 +16,7 @@ from benchmarks.engine.common import Folder, warm_up
 PARTS = {
     "peers": peers.center,
     "objectives": peers.objectives,
-    "transport": peers.min_cost_flow,
+    "transport": peers.final_assignment,
     "whole": suites.whole_clients,
     "large": sizes.large,
     "scale": sizes.scale,

@@ -8,9 +8,9 @@ import pulp
 
 import siting
 from benchmarks.engine.common import Folder, header, row, timed
-from siting.solvers.assignment import Openings
+from siting.solvers.assignment.min_cost_flow import min_cost_flow
+from siting.solvers.assignment.open_sites import OpenSites
 from siting.solvers.instance import Instance
-from siting.solvers.transport import transport
 
 LIMIT = 60
 
@@ -62,16 +62,16 @@ def objectives(folder: Folder) -> None:
         row(objective, f"spopt {model}", "no", f"{value:,.0f}", "", f"{seconds:.1f} s")
 
 
-def min_cost_flow(folder: Folder) -> None:
+def final_assignment(folder: Folder) -> None:
     """Time the final assignment against a general min-cost flow on the same arcs."""
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     problem = siting.Problem(**folder.arguments("comoros-50"))
     solution = siting.solve(problem)
     instance = replace(Instance.of(problem), radius=solution.radius)
-    openings = Openings(instance, solution.units)
+    openings = OpenSites(instance, solution.units)
     unserved = openings.unserved(solution.radius)
-    ours, our_seconds = timed(transport, openings, solution.radius, unserved)
+    ours, our_seconds = timed(min_cost_flow, openings, solution.radius, unserved)
 
     clients, choices = len(instance.weight), ours.choices
     low, high = np.append(openings.low, unserved), np.append(openings.high, unserved)

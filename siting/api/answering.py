@@ -19,7 +19,7 @@ from siting.outputs.sweep_folder import Journal, save_overview
 from siting.planning.assembly import chosen_plan, evaluated_plan
 from siting.planning.question import Question
 from siting.planning.sweeping import MAX_POINTS, PARAMETERS, Points
-from siting.solvers.solving import solve
+from siting.solvers.solve import solve
 
 _log = logging.getLogger(__name__)
 

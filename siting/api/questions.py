@@ -19,7 +19,8 @@ from siting.api.preparing import prepare
 from siting.api.results import Plan, Sweep
 from siting.api.sources import Sources
 from siting.inputs.matrices import CostMatrix
-from siting.model.solution import Method, Objective, Progress
+from siting.model.objectives import Objective
+from siting.model.solution import Method, Progress
 from siting.planning.columns import Load, Selection
 from siting.planning.question import Question
 from siting.roads.network import Network

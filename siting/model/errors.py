@@ -74,4 +74,5 @@ class DownloadError(SitingError):
 def _listing(noun: str, indices: Sequence[int], name: Callable[[int], str]) -> str:
     shown = ", ".join(name(index) for index in indices[:_NAMES_SHOWN])
     more = len(indices) - _NAMES_SHOWN
-    return f"{noun}{'s' * (len(indices) != 1)} {shown}" + f" and {more:,} more" * (more > 0)
+    listed = f"{noun} {shown}" if len(indices) == 1 else f"{noun}s {shown}"
+    return f"{listed} and {more:,} more" if more > 0 else listed

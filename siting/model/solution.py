@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
+from siting.model.objectives import OBJECTIVES, Objective, Totals
 from siting.model.problem import Problem
 
 Method: TypeAlias = Literal["auto", "approx", "milp"]
-Objective: TypeAlias = Literal["center", "median", "coverage", "fewest"]
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Solution:
         )
 
 
-def describe(
+def build_solution(
     problem: Problem, units: Ints, flows: csr_array, objective: Objective, method: Method
 ) -> Solution:
     """Work out the figures of given openings and flows, with the trivial lower bound of 0."""
@@ -106,7 +106,6 @@ def describe(
         block = problem.cost[np.ix_(idle, opened)]
         assignment[idle] = np.where(block.min(axis=1) < np.inf, opened[block.argmin(axis=1)], -1)
 
-    values = {"center": radius, "median": travel, "coverage": unserved, "fewest": units.sum()}
     return Solution(
         units=np.asarray(units, dtype=np.int64),
         flows=flows,
@@ -116,7 +115,7 @@ def describe(
         mean_cost=travel / served if served else 0.0,
         served=served,
         unserved=unserved,
-        value=float(values[objective]),
+        value=OBJECTIVES[objective].value(Totals(radius, travel, unserved, float(units.sum()))),
         lower_bound=0.0,
         objective=objective,
         method=method,

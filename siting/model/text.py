@@ -33,4 +33,4 @@ def counted(count: float, noun: str) -> str:
     >>> counted(1, "site"), counted(1200, "site")
     ('1 site', '1,200 sites')
     """
-    return f"{amount(count)} {noun}{'s' * int(count != 1)}"
+    return f"{amount(count)} {noun}" if count == 1 else f"{amount(count)} {noun}s"

@@ -13,7 +13,7 @@ from siting.model.solution import Solution
 from siting.planning.nearest import at_nearest
 from siting.planning.plan import Plan
 from siting.solvers.instance import Instance
-from siting.solvers.solving import solve
+from siting.solvers.solve import solve
 
 _log = logging.getLogger(__name__)
 _LEAST_SECONDS = 2.0

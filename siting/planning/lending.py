@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from siting.model.arrays import Ints
+from siting.model.objectives import Objective
 from siting.model.problem import Problem
-from siting.model.solution import Objective, Solution
+from siting.model.solution import Solution
 
 _STARTS = 2
 

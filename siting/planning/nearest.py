@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, nearest_sites
 from siting.model.problem import Problem
-from siting.model.solution import Solution, describe
+from siting.model.solution import Solution, build_solution
 from siting.model.verification import verify
-from siting.solvers.assignment import covering_radius
+from siting.solvers.assignment.open_sites import covering_radius
 from siting.solvers.instance import Instance
 
 
@@ -33,7 +33,7 @@ def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
     served = np.flatnonzero(reached & (trip <= max(radius, trip[reached].min())))
     flows = csr_array((demand[served], (served, nearest_sites(cost)[served])), shape=cost.shape)
     problem = Problem(cost, demand, k=count, required=range(count), max_cost=rules.max_cost)
-    solution = describe(problem, np.ones(count, dtype=np.int64), flows, "center", "auto")
+    solution = build_solution(problem, np.ones(count, dtype=np.int64), flows, "center", "auto")
     problem = problem.replace(outliers=min(solution.unserved, np.nextafter(demand.sum(), 0)))
     solution = replace(solution, lower_bound=solution.value)
     verify(problem, solution)

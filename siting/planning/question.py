@@ -8,12 +8,13 @@ import numpy as np
 from pandas import DataFrame
 
 from siting.model.errors import InputError
+from siting.model.objectives import Objective
 from siting.model.problem import Problem
-from siting.model.solution import Method, Objective
+from siting.model.solution import Method
 from siting.model.text import amount
 from siting.planning.columns import Load, Selection, select_sites, site_loads
 from siting.planning.study import Study
-from siting.solvers.solving import Options
+from siting.solvers.solve import Options
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from siting.planning.question import Question
 from siting.planning.study import Study
 from siting.planning.sweep import Sweep
 from siting.planning.workers import workers
-from siting.solvers.solving import Options, solve_with_hints
+from siting.solvers.solve import Options, solve_with_hints
 
 PARAMETERS = ("k", "max_sites", "outliers", "min_load", "max_load", "max_cost")
 MAX_POINTS = 200

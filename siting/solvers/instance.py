@@ -1,13 +1,14 @@
 """A problem restated in whole numbers, so that every feasibility test is exact."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import floor, frexp
 
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
+from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
-from siting.model.solution import Objective
+from siting.solvers.rows import OpeningRows, rows_of
 
 ANY_ROUTE = float(np.finfo(np.float64).max)
 _ROUNDING = 2.0**-50  # A few units in the last place of a float.
@@ -30,8 +31,8 @@ class Instance:
         Weight that may go unserved.
     radius
         The largest cost allowed; always finite, so that `cost <= radius` excludes `inf`.
-    least, most, fewest_units, most_units
-        Bounds on the units at each site, and on their sum.
+    rows
+        The rules on which sites open.
     split
         Whether a flow's integer amounts are acceptable as they fall.
     grain
@@ -47,10 +48,7 @@ class Instance:
     high: Ints
     budget: int
     radius: float
-    least: Ints
-    most: Ints
-    fewest_units: int
-    most_units: int
+    rows: OpeningRows
     split: bool
     grain: int
 
@@ -62,9 +60,6 @@ class Instance:
         low = _integers(problem.min_load, scale, -1, slack, total + 1)
         high = _integers(problem.max_load, scale, +1, slack, total)
         budget = int(_integers(np.array([problem.outliers]), scale, +1, slack, total)[0])
-        least = np.zeros(len(low), dtype=np.int64)
-        least[list(problem.required)] = 1
-        most = _most_units(problem, low, high, total)
         return cls(
             cost=problem.cost,
             weight=weight,
@@ -73,12 +68,9 @@ class Instance:
             slack=slack,
             low=low,
             high=high,
-            budget=total if objective == "coverage" else budget,
+            budget=total if OBJECTIVES[objective].counts_unserved else budget,
             radius=ANY_ROUTE if problem.max_cost is None else problem.max_cost,
-            least=least,
-            most=most,
-            fewest_units=problem.k or 0,
-            most_units=problem.k or min(problem.max_sites or 2**62, int(most.sum())),
+            rows=OpeningRows.of(rows_of(problem), *_unit_limits(problem, low, high, total)),
             split=problem.split or int(weight.max()) == 1,
             grain=1 if problem.split else int(np.gcd.reduce(weight)),
         )
@@ -96,20 +88,20 @@ class Instance:
     @property
     def level(self) -> tuple[float, int, int]:
         """The three limits that an objective can tighten."""
-        return self.radius, self.budget, self.most_units
+        return self.radius, self.budget, self.rows.most_units
 
-    def carries(self, units: Ints, assignment: Ints) -> bool:
+    def carries(self, units: Ints, site_of: Ints) -> bool:
         """Whether whole clients at these sites, -1 for none, keep the loads and the budget."""
         loads = np.zeros(len(units) + 1, dtype=np.int64)
-        np.add.at(loads, assignment, self.weight)
+        np.add.at(loads, site_of, self.weight)
         low, high = self.load_range(units)
         return bool(((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= self.budget)
 
-    def admits(self, units: Ints, assignment: Ints) -> bool:
+    def admits(self, units: Ints, site_of: Ints) -> bool:
         """Whether `carries` holds and every trip is within the radius."""
-        served = np.flatnonzero(assignment >= 0)
-        longest = float(self.cost[served, assignment[served]].max(initial=0))
-        return longest <= self.radius and self.carries(units, assignment)
+        served = np.flatnonzero(site_of >= 0)
+        longest = float(self.cost[served, site_of[served]].max(initial=0))
+        return longest <= self.radius and self.carries(units, site_of)
 
     def load_range(self, units: Ints) -> tuple[Ints, Ints]:
         """Return each site's least and greatest load with this many units, without overflow."""
@@ -122,10 +114,9 @@ class Instance:
         """Take the rounding error out of a sum or difference of the user's amounts."""
         return demand if self.slack else round(demand * self.scale) / self.scale
 
-    def allows(self, units: Ints) -> bool:
-        """Whether the openings keep the rules on counts, whoever they serve."""
-        counts_hold = self.fewest_units <= units.sum() <= self.most_units
-        return bool(counts_hold and (units >= self.least).all() and (units <= self.most).all())
+    def between(self, least: Ints, most: Ints) -> "Instance":
+        """Return the same instance with other bounds on each site's units."""
+        return replace(self, rows=self.rows.between(least, most))
 
 
 def _weights(problem: Problem, objective: Objective) -> tuple[float, Ints, int]:
@@ -161,10 +152,8 @@ def _integers(amounts: Floats, scale: float, side: int, slack: int, cap: int) ->
     return np.where(amounts > 0, np.clip(rounded + side * slack, slack > 0, cap), 0)
 
 
-def _most_units(problem: Problem, low: Ints, high: Ints, total: int) -> Ints:
+def _unit_limits(problem: Problem, low: Ints, high: Ints, total: int) -> tuple[Ints, Ints]:
+    """Return for each site the units that would hold everyone, and the most that can be filled."""
     fillable: Ints = np.where(low > 0, total // np.maximum(low, 1), 2**40) * (low <= high)
-    if not problem.soft_capacity:
-        return np.minimum(fillable, 1)
-    # Beyond the units that hold everyone, more serve only to make up an exact k.
-    useful: Ints | int = problem.k or np.where(high > 0, -(-total // np.maximum(high, 1)), 1)
-    return np.minimum(np.minimum(fillable, useful), problem.max_sites or 2**40)
+    useful = np.where(high > 0, -(-total // np.maximum(high, 1)), 1)
+    return useful, fillable if problem.soft_capacity else np.minimum(fillable, 1)

@@ -9,13 +9,13 @@ MEETS = 1 - 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class BoundedOpenings:
     """Openings that admit a plan, and a proven bound on the objective in the user's units.
 
-    `assignment` is each client's site, where whole clients were packed.
+    `site_of` is each client's site, where whole clients were packed.
     """
 
     units: Ints
     lower_bound: float
     factor: float | None = None
-    assignment: Ints | None = None
+    site_of: Ints | None = None

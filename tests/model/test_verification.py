@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import siting
-from siting.model.solution import describe
+from siting.model.solution import build_solution
 
 PROBLEM = siting.Problem(
     [[1, 5, 9], [2, 6, 9], [7, 3, np.inf], [8, 9, 9], [4, 2, 0]],
@@ -26,7 +26,7 @@ def plan(flows=FLOWS, units=(1, 1, 0)):
     matrix = np.zeros((5, 3))
     for pair, amount in flows.items():
         matrix[pair] = amount
-    return describe(PROBLEM, np.array(units), csr_array(matrix), "center", "auto")
+    return build_solution(PROBLEM, np.array(units), csr_array(matrix), "center", "auto")
 
 
 def test_the_figures_of_a_sound_plan():

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import siting
-from siting.solvers.engine import driver, searcher, whole
-from siting.solvers.solving import Options, solve_with_hints
+from siting.solvers.solve import Options, solve_with_hints
+from siting.solvers.threshold import driver, feasibility, single_source
 from tests.solvers.brute import check_against_enumeration, random_arguments, town
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -64,11 +64,11 @@ def test_ties_infinities_fractions_and_billions(method, objective, count):
 @pytest.mark.parametrize("objective", ["center", "coverage", "fewest"])
 def test_the_programs_alone_find_every_plan(monkeypatch, objective, compact_pairs):
     """A search that finds the optimum first would hide a row that wrongly cuts it off."""
-    monkeypatch.setattr(searcher.Searcher, "_search", lambda *_: None)
-    monkeypatch.setattr(driver, "_SCOUT_AFTER", np.inf)
-    monkeypatch.setattr(whole, "_COMPACT_PAIRS", compact_pairs)
-    monkeypatch.setattr(whole, "anneal", lambda *_: False)
-    monkeypatch.setattr(whole.Packing, "repair", lambda *_: False)
+    monkeypatch.setattr(feasibility.FeasibilitySearch, "_search", lambda *_: None)
+    monkeypatch.setattr(driver, "_WORKER_AFTER", np.inf)
+    monkeypatch.setattr(single_source, "_COMPACT_PAIRS", compact_pairs)
+    monkeypatch.setattr(single_source, "anneal", lambda *_: False)
+    monkeypatch.setattr(single_source.Packing, "repair", lambda *_: False)
     for seed in range(5000, 5150):
         check_against_enumeration(random_arguments(np.random.default_rng(seed), 5), objective)
 

@@ -14,10 +14,10 @@ from siting.solvers.approx.variant import Variant
 from siting.solvers.approx.with_k import attempt_with_k
 from siting.solvers.approx.without_k import attempt_without_k
 from siting.solvers.clock import Clock
-from siting.solvers.outcome import Outcome
+from siting.solvers.outcome import BoundedOpenings
 
 
-def approximate(problem: Problem, clock: Clock) -> Outcome:
+def approximate(problem: Problem, clock: Clock) -> BoundedOpenings:
     """Run the algorithm of the problem's cell, for the center objective.
 
     Attempts are judged in hops, so the bound holds for any costs. The factor is stated only for a
@@ -37,8 +37,10 @@ def approximate(problem: Problem, clock: Clock) -> Outcome:
     # Each two hops may lose the tolerance once.
     certified = found.radius <= factor * found.lower_bound * (1 + factor * TOLERANCE)
     # Units beyond those that could hold everybody change nothing.
-    units = np.minimum(found.units, variant.instance.most)
-    return Outcome(units, found.lower_bound, factor if certified and is_metric(problem) else None)
+    units = np.minimum(found.units, variant.instance.rows.most)
+    return BoundedOpenings(
+        units, found.lower_bound, factor if certified and is_metric(problem) else None
+    )
 
 
 def attempt_of(variant: Variant, clock: Clock) -> Attempt:

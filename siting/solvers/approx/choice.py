@@ -16,7 +16,7 @@ from siting.solvers.approx.pass_up import Slots
 
 @dataclass(frozen=True)
 class Choice:
-    """Openings for slots: `units[i]` units at `site[i]` stand in for as many of `slot[i]`."""
+    """OpenSites for slots: `units[i]` units at `site[i]` stand in for as many of `slot[i]`."""
 
     site: Ints
     slot: Ints

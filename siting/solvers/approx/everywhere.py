@@ -6,8 +6,8 @@ import numpy as np
 
 from siting.model.arrays import Ints
 from siting.solvers.approx.variant import Variant
-from siting.solvers.assignment import Openings
-from siting.solvers.transport import transport
+from siting.solvers.assignment.min_cost_flow import min_cost_flow
+from siting.solvers.assignment.open_sites import OpenSites
 
 
 def open_where_needed(variant: Variant, radius: float) -> Ints | None:
@@ -19,11 +19,11 @@ def open_where_needed(variant: Variant, radius: float) -> Ints | None:
     usable = np.asarray(variant.reach(radius).any(axis=0))
     if not usable.any():
         return None
-    openings = Openings(instance, usable * (instance.total if variant.cell.soft else 1))
+    openings = OpenSites(instance, usable * (instance.total if variant.cell.soft else 1))
     unserved = openings.unserved(radius) or 0
     if instance.total - unserved < variant.to_serve:
         return None
-    assignment = transport(openings, radius, unserved)
+    assignment = min_cost_flow(openings, radius, unserved)
     load = np.zeros(len(openings.sites) + 1, dtype=np.int64)  # The last is the outliers'.
     np.add.at(load, assignment.choices.bin, assignment.amount)
     units = np.zeros(len(usable), dtype=np.int64)

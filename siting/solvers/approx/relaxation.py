@@ -8,7 +8,7 @@ from siting.solvers.approx.graph import Graph
 from siting.solvers.approx.pieces import Piece
 from siting.solvers.approx.variant import Variant
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.pulp_solver import run
+from siting.solvers.mip.pulp_solver import run
 
 _ERROR = 1e-6  # Allowed for in an optimum, as a share of the piece's demand.
 

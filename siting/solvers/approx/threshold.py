@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.solvers.assignment import best_radius, covering_radius
+from siting.solvers.assignment.open_sites import best_radius, covering_radius
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance
 
@@ -17,7 +17,7 @@ Attempt: TypeAlias = Callable[[float], Ints | None]
 
 
 @dataclass(frozen=True)
-class Found:
+class BestAttempt:
     """The best openings seen (None if none gave a plan), their radius, and a proven bound.
 
     The bound is `inf` if the problem has no plan at all.
@@ -28,7 +28,7 @@ class Found:
     lower_bound: float
 
 
-def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Found:
+def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> BestAttempt:
     """Bisect the distinct costs until a refuted one and a successful one are neighbours.
 
     The optimum is one of the costs and lies above every refuted one, so the successful neighbour
@@ -55,7 +55,7 @@ def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Foun
     except OutOfTime:
         if best is None:
             raise
-    return Found(best, radius, float(radii[low]) if low < len(radii) else inf)
+    return BestAttempt(best, radius, float(radii[low]) if low < len(radii) else inf)
 
 
 def _next_index(low: int, high: int, count: int) -> int:

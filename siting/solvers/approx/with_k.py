@@ -25,7 +25,7 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
     within one hop more than the rounding needs (Lemma 17).
     """
     instance, cell = variant.instance, variant.cell
-    if instance.fewest_units > sum(instance.most.tolist()):
+    if instance.rows.fewest_units > sum(instance.rows.most.tolist()):
         return None
     plain = cell.center and not cell.outliers
     reach = variant.pairs(radius) if plain else variant.reach(radius)
@@ -34,7 +34,9 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
         return None
     for pieces in _layouts(variant, graph):
         clock.check()
-        relaxations = [Relaxation(variant, graph, piece, instance.most_units) for piece in pieces]
+        relaxations = [
+            Relaxation(variant, graph, piece, instance.rows.most_units) for piece in pieces
+        ]
         if counts := _share_units(variant, relaxations, clock):
             units = np.zeros(graph.sites, dtype=np.int64)
             for relaxation, count in zip(relaxations, counts, strict=True):
@@ -45,18 +47,18 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
 
 def _layouts(variant: Variant, graph: Graph) -> Iterable[list[Piece]]:
     if variant.cell.outliers:
-        return skeletons(graph, variant.instance.high, variant.instance.most_units)
-    pieces = components(graph, variant.instance.most_units)
+        return skeletons(graph, variant.instance.high, variant.instance.rows.most_units)
+    pieces = components(graph, variant.instance.rows.most_units)
     return [pieces] if pieces else []
 
 
 def _share_units(variant: Variant, relaxations: list[Relaxation], clock: Clock) -> list[int] | None:
     """Run the dynamic program on upper bounds, and solve LPs until it picks only solved ones."""
     instance = variant.instance
-    exact = instance.fewest_units > 0 and variant.min_load > 0
+    exact = instance.rows.fewest_units > 0 and variant.min_load > 0
     while True:
         tables = [relaxation.served for relaxation in relaxations]
-        served, counts = allocate(tables, instance.most_units, exact=exact)
+        served, counts = allocate(tables, instance.rows.most_units, exact=exact)
         if served < variant.to_serve * (1 - 1e-12):  # Floats hold very large amounts inexactly.
             return None
         for relaxation, count in zip(relaxations, counts, strict=True):
@@ -77,7 +79,7 @@ def _round(variant: Variant, graph: Graph, relaxation: Relaxation, count: int) -
 
 def _pad(variant: Variant, graph: Graph, units: Ints) -> Ints:
     """Make up an exact k. Units fall short only without a minimum load, when any site will do."""
-    missing = variant.instance.fewest_units - int(units.sum())
+    missing = variant.instance.rows.fewest_units - int(units.sum())
     order = np.argsort(-graph.degree, kind="stable")
     if missing > 0 and variant.cell.soft:
         units[order[0]] += missing

@@ -11,7 +11,7 @@ from siting.solvers.approx.everywhere import open_where_needed
 from siting.solvers.approx.pass_down import pass_down
 from siting.solvers.approx.pass_up import Slots, pass_up
 from siting.solvers.approx.variant import Variant
-from siting.solvers.assignment import feasible
+from siting.solvers.assignment.open_sites import feasible
 
 _SUPPLIER_HOPS = 13
 

@@ -14,7 +14,7 @@ import shapely
 from scipy.sparse import csr_array
 
 from siting.model.problem import Problem
-from siting.model.solution import describe
+from siting.model.solution import build_solution
 from siting.planning.plan import Comparison, Plan
 from siting.planning.regions import service_regions
 from siting.planning.sweep import Sweep
@@ -47,7 +47,7 @@ def town(names=("East", "Middle", "West"), last_western=6, west=9.5):
     rows = np.arange(len(site))
     flows = csr_array((np.full(60, 2.0), (rows, site)), shape=cost.shape)
     problem = Problem(cost, demand=np.full(61, 2.0), k=2, outliers=2)
-    solution = describe(problem, np.array([1, 0, 1]), flows, "center", "auto")
+    solution = build_solution(problem, np.array([1, 0, 1]), flows, "center", "auto")
     trips = pd.Series(cost[rows, site])
     sites = _table(PLACES, west, id=IDS, name=names, units=solution.units, load=solution.loads)
     sites = sites.assign(

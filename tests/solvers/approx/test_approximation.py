@@ -7,7 +7,7 @@ import siting
 from siting import Infeasible, NoPlanFound, Problem
 from siting.solvers.approx.approximation import approximate, attempt_of
 from siting.solvers.approx.variant import Variant
-from siting.solvers.assignment import best_radius
+from siting.solvers.assignment.open_sites import best_radius
 from siting.solvers.clock import Clock, OutOfTime
 from tests.solvers.approx.instances import (
     CELLS,

@@ -1,0 +1,88 @@
+"""Each objective, once: its value, its unit and its wording. The verifier has its own sums."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Objective: TypeAlias = Literal["center", "median", "coverage", "fewest"]
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The figures of a plan from which every objective's value follows."""
+
+    radius: float
+    travel: float
+    unserved: float
+    units: float
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What an objective minimises, and how reports speak of it.
+
+    Attributes
+    ----------
+    value
+        What is minimised.
+    quantity
+        What the value is an amount of, which gives its unit and how it is rounded.
+    name, aim
+        The value as a heading, and the objective as a setting.
+    claim
+        What is said of an optimal plan.
+    limit
+        Completes "a better plan may exist, but none ...", from `{bound}` or `{gap}`.
+    counts_unserved
+        Whether it counts who is beyond `max_cost`, which it then needs; `outliers` does not apply.
+    """
+
+    value: Callable[[Totals], float]
+    quantity: Literal["cost", "travel", "demand", "sites"]
+    name: str
+    aim: str
+    claim: str
+    limit: str
+    counts_unserved: bool = False
+
+    @property
+    def is_sum(self) -> bool:
+        """Whether the value is a sum of floats, which a bound can meet only to some precision."""
+        return self.quantity not in ("cost", "sites")
+
+
+OBJECTIVES: dict[Objective, Definition] = {
+    "center": Definition(
+        lambda totals: totals.radius,
+        quantity="cost",
+        name="Longest trip",
+        aim="shorten the longest trip",
+        claim="no plan does better",
+        limit="gets below {bound}",
+    ),
+    "median": Definition(
+        lambda totals: totals.travel,
+        quantity="travel",
+        name="Total travel",
+        aim="least travel in total",
+        claim="no plan has less travel in total",
+        limit="has over {gap} less travel in total",
+    ),
+    "coverage": Definition(
+        lambda totals: totals.unserved,
+        quantity="demand",
+        name="Left out",
+        aim="serve the most",
+        claim="no plan serves more",
+        limit="leaves out fewer than {bound}",
+        counts_unserved=True,
+    ),
+    "fewest": Definition(
+        lambda totals: totals.units,
+        quantity="sites",
+        name="Sites needed",
+        aim="fewest sites",
+        claim="no plan has fewer",
+        limit="has fewer than {bound}",
+    ),
+}

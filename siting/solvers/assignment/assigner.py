@@ -1,0 +1,109 @@
+"""The final assignment for given openings: as much served as can be, with the least travel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from siting.model.arrays import Floats, Ints
+from siting.solvers.assignment.min_cost_flow import MinCostFlow, as_flows, min_cost_flow
+from siting.solvers.assignment.open_sites import OpenSites
+from siting.solvers.assignment.packing import Packing, single_source_flows
+from siting.solvers.clock import Clock
+from siting.solvers.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """Openings with their assignment; `unserved` and `travel` are in the instance's weights.
+
+    `price` per open site is what its load bounds add to a trip there.
+    """
+
+    units: Ints
+    flows: csr_array
+    unserved: int
+    travel: float
+    price: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Assigner:
+    """Assigns within the instance's radius. With `spend_budget`, outliers save travel."""
+
+    instance: Instance
+    demand: Floats
+    spend_budget: bool = False
+
+    def rank(self, assignment: Assignment) -> tuple[int, float]:
+        """Order assignments, the best first."""
+        return 0 if self.spend_budget else assignment.unserved, assignment.travel
+
+    def assign(
+        self,
+        units: Ints,
+        packed: Ints | None = None,
+        to_beat: Assignment | None = None,
+        clock: Clock | None = None,
+    ) -> Assignment | None:
+        """Return None if no assignment is found, or none better than `to_beat`.
+
+        Exact for split demand. For whole clients `packed` is a known assignment to fall back on.
+        Raises `OutOfTime` if `clock` runs out on the way.
+        """
+        instance = self.instance
+        openings = OpenSites(instance, units)
+        unserved = openings.unserved(instance.radius)
+        if unserved is None or unserved > instance.budget:
+            return None
+        if to_beat and not self.spend_budget and unserved > to_beat.unserved:
+            return None
+        if self.spend_budget:
+            unserved = min(instance.budget, instance.total - int(openings.low.sum()))
+            unserved -= unserved % instance.grain
+        best = min_cost_flow(openings, instance.radius, unserved, clock)
+        flows = as_flows(openings, best.choices, best.amount, self.demand)
+        split = Assignment(units, flows, unserved, best.travel, best.price[:-1])
+        if not self._beats(split, to_beat):
+            return None
+        used = best.amount > 0
+        shared = (best.amount[used] < instance.weight[best.choices.client[used]]).any()
+        if instance.split or not shared:
+            return split
+        assignment = self._pack(openings, split, best, packed, clock)
+        return assignment if self._beats(assignment, to_beat) else None
+
+    def _beats(self, assignment: Assignment | None, other: Assignment | None) -> bool:
+        if assignment is None or other is None:
+            return assignment is not None
+        unserved, travel = self.rank(other)
+        return self.rank(assignment) < (unserved, travel * (1 - 1e-12))
+
+    def _pack(
+        self,
+        openings: OpenSites,
+        split: Assignment,
+        flow: MinCostFlow,
+        packed: Ints | None,
+        clock: Clock | None,
+    ) -> Assignment | None:
+        instance, assignments = self.instance, []
+        packing = Packing(openings, instance.radius)
+        packing.round(flow)
+        rounded = packing.site_of if packing.repair(100 * len(openings.sites), 0) else None
+        if rounded is None and not instance.has_loads:
+            out_of_reach = openings.unserved(instance.radius) or 0
+            packing.round(min_cost_flow(openings, instance.radius, out_of_reach, clock))
+            rounded = packing.site_of
+        for start in (rounded, packed):
+            if start is not None:
+                packing.start_from(start)
+                packing.shorten(serve_more=not self.spend_budget)
+                site = packing.site_of
+                served = np.flatnonzero(site >= 0)
+                cost = instance.cost[served, site[served]].astype(float)
+                flows = single_source_flows(site, self.demand, len(split.units))
+                unserved = instance.total - int(instance.weight[served].sum())
+                travel = float((cost * instance.weight[served]).sum())
+                assignments.append(Assignment(split.units, flows, unserved, travel, split.price))
+        return min(assignments, key=self.rank, default=None)

@@ -1,1 +1,0 @@
-"""The exact engine behind `method="auto"`; docs/engine.md explains it."""

@@ -1,0 +1,140 @@
+"""Reasons for having no plan that simple counting finds, in the user's numbers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from siting.model.arrays import Floats, Ints, Mask
+from siting.model.errors import Infeasible
+from siting.model.problem import Problem
+from siting.model.text import amount, counted
+from siting.solvers.assignment.reach import Reach, pack, unpack
+from siting.solvers.instance import Instance
+
+
+def counting_fault(problem: Problem, instance: Instance) -> Infeasible | None:
+    """Return the first reason found, without remedies."""
+    for check in (_counts, _totals, _reach):
+        for fault in check(problem, instance):
+            return fault
+    return None
+
+
+def island_fault(problem: Problem, instance: Instance) -> Infeasible | None:
+    """Return the reason if more separate areas need a site than may open.
+
+    Too slow to try before every solve, so it only words what the engine has proven.
+    """
+    reach = Reach(instance.cost, instance.weight, instance.radius)
+    islands = reach.islands()
+    weights = reach.totals(islands)
+    order, most = np.argsort(-weights, kind="stable"), instance.rows.most_units
+    if len(islands) <= most or instance.total - weights[order[:most]].sum() <= instance.budget:
+        return None
+    left_out = unpack(np.bitwise_or.reduce(islands[order[most:]]), len(instance.weight))
+    return Infeasible(
+        f"The clients lie in {len(islands):,} areas that reach no site in common"
+        f"{_within(problem)}, so {counted(most, 'site')} must leave out a demand of "
+        f"{amount(problem.demand[left_out].sum())} or more ($clients)",
+        clients=np.flatnonzero(left_out).tolist(),
+    )
+
+
+def _within(problem: Problem) -> str:
+    return "" if problem.max_cost is None else f" within a cost of {amount(problem.max_cost)}"
+
+
+def _counts(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
+    candidates, most = len(instance.rows.least), problem.k or problem.max_sites
+    if most and len(problem.required) > most:
+        yield Infeasible(
+            f"{counted(len(problem.required), 'site')} must open, but only {most:,} may",
+            sites=problem.required,
+        )
+    if problem.k and problem.k > candidates and not problem.soft_capacity:
+        yield Infeasible(
+            f"{problem.k:,} sites cannot be chosen from {counted(candidates, 'candidate')}"
+        )
+
+
+def _totals(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
+    """Even the roomiest sites hold too little, or the least demanding ones need too much."""
+    total, soft = problem.total_demand, problem.soft_capacity
+    count = problem.k or problem.max_sites or (None if soft else len(instance.high))
+    if count:
+        sites, repeats = _extremes(-instance.high, problem, count)
+        if _sum(instance.high[sites], repeats) < instance.total - instance.budget:
+            needed = total - problem.outliers
+            of_what = " to be served" if instance.budget else ""
+            yield Infeasible(
+                f"{_product(problem.max_load[sites], repeats, 'largest')} hold "
+                f"{amount((problem.max_load[sites] * repeats).sum())} of {amount(needed)}{of_what}"
+            )
+    sites, repeats = _extremes(instance.low, problem, problem.k or len(problem.required))
+    if (
+        _sum(instance.low[sites], repeats) > instance.total
+        and problem.min_load[sites] @ repeats > total
+    ):
+        yield Infeasible(
+            f"{_product(problem.min_load[sites], repeats, 'smallest')} need a demand of "
+            f"{amount((problem.min_load[sites] * repeats).sum())} for the minimum load, "
+            f"but there is only {amount(total)}"
+        )
+
+
+def _extremes(key: Ints, problem: Problem, count: int) -> tuple[Ints, Ints]:
+    """Pick `count` units, the required ones and then those of least key; sites and their units."""
+    units = np.zeros(len(key), dtype=np.int64)
+    units[list(problem.required)] = 1
+    order = np.argsort(key, kind="stable")
+    if problem.soft_capacity:
+        units[order[0]] += count - units.sum()
+    else:
+        units[order[units[order] == 0][: count - units.sum()]] = 1
+    return np.flatnonzero(units), units[units > 0]
+
+
+def _sum(loads: Ints, repeats: Ints) -> int:
+    return sum(int(load) * int(times) for load, times in zip(loads, repeats, strict=True))
+
+
+def _product(loads: Floats, repeats: Ints, extreme: str) -> str:
+    sites = counted(int(repeats.sum()), "site")
+    return f"{sites} x {amount(loads[0])}" if np.ptp(loads) == 0 else f"The {extreme} {sites}"
+
+
+def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
+    reach = Reach(instance.cost, instance.weight, instance.radius)
+    within = _within(problem)
+    reached = reach.weights(pack(instance.weight > 0)[None])[0]
+    fillable: Mask = (reached >= instance.low) & (instance.rows.most > 0)
+    starved = np.flatnonzero(~fillable & (instance.rows.least > 0))
+    if len(starved):
+        yield Infeasible(
+            f"The required $sites cannot be given a load within bounds (a demand of "
+            f"{amount(reached[starved[0]] / instance.scale)} reaches the first{within}, "
+            f"for a minimum load of {amount(problem.min_load[starved[0]])})",
+            sites=starved.tolist(),
+        )
+    if problem.k and not problem.soft_capacity and fillable.sum() < problem.k:
+        yield Infeasible(
+            f"Only {fillable.sum():,} of the sites can be given their minimum load{within}, "
+            f"not {problem.k:,}",
+            sites=np.flatnonzero(~fillable).tolist(),
+        )
+    largest = instance.total if problem.soft_capacity or instance.split else instance.high.max()
+    for clients, reason in (
+        (reach.unreached(np.arange(len(reached))), f"can reach no site{within}"),
+        (np.flatnonzero(instance.weight > largest), "cannot fit whole under any maximum load"),
+        (
+            reach.unreached(np.flatnonzero(fillable)),
+            f"can reach{within} only sites that cannot be given their minimum load",
+        ),
+    ):
+        if instance.weight[clients].sum() > instance.budget:
+            allowed = f"only {amount(problem.outliers)}" if problem.outliers else "nobody"
+            yield Infeasible(
+                f"A demand of {amount(problem.demand[clients].sum())} ($clients) {reason}, "
+                f"and {allowed} may be left out",
+                clients=clients.tolist(),
+            )

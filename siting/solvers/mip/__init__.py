@@ -1,0 +1,1 @@
+"""Mixed-integer programs: HiGHS, our branch and bound, PuLP and the textbook model."""

@@ -1,0 +1,215 @@
+"""`solve`: run the chosen method, assign the clients, check the answer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any, get_args
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.model.errors import Infeasible, InputError, NoPlanFound, SolverError
+from siting.model.objectives import OBJECTIVES, Objective
+from siting.model.problem import Problem
+from siting.model.solution import Method, Progress, Solution, build_solution
+from siting.model.text import amount
+from siting.model.verification import verify
+from siting.solvers.assignment.assigner import Assigner, Assignment
+from siting.solvers.assignment.ties import settle_ties
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.exact import solve_exact
+from siting.solvers.infeasibility.prechecks import counting_fault
+from siting.solvers.infeasibility.remedies import explain
+from siting.solvers.instance import Instance
+from siting.solvers.outcome import MEETS, BoundedOpenings
+from siting.solvers.threshold.goals import Center, FeasibleOpenings
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to solve, checked once; `solve` explains each."""
+
+    method: Method = "auto"
+    objective: Objective = "center"
+    time_limit: float = 60
+    seed: int = 0
+    solver: Any = None
+    progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("method", get_args(Method)), ("objective", tuple(OBJECTIVES))):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} is {getattr(self, name)!r}: use {', '.join(choices)}.")
+        if not (isinstance(self.time_limit, Real) and self.time_limit > 0):
+            raise InputError(f"time_limit is {self.time_limit!r}: give seconds, more than 0.")
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"seed is {self.seed!r}: give a whole number that is 0 or more.")
+        if self.method == "approx" and self.objective != "center":
+            raise InputError("Method 'approx' only minimises the radius: use method 'auto'.")
+        if self.solver is not None and self.method != "milp":
+            raise InputError("A PuLP solver is only used by method 'milp': pass that too.")
+
+    def check(self, max_cost: float | None) -> None:
+        """Refuse an objective that needs `max_cost` when there is none."""
+        if OBJECTIVES[self.objective].counts_unserved and max_cost is None:
+            raise InputError(
+                f"The objective {self.objective!r} counts who is within max_cost: give one."
+            )
+
+
+def solve(
+    problem: Problem,
+    method: Method = "auto",
+    objective: Objective = "center",
+    time_limit: float = 60,
+    seed: int = 0,
+    *,
+    solver: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Solution:
+    """Choose the sites, and prove how close to the best possible they are.
+
+    When time runs out, or on Ctrl-C, the best plan so far is returned with its true gap.
+
+    Parameters
+    ----------
+    problem
+        The clients, sites and constraints.
+    method
+        `"auto"` (the exact engine), `"approx"` (the paper's algorithm) or `"milp"` (the solve_milp
+        model).
+    objective
+        What to minimise: `"center"` (the radius), `"median"` (total travel), `"coverage"` (demand
+        not served within `max_cost`; `outliers` does not apply) or `"fewest"` (units).
+    time_limit
+        Seconds, not counting compilation on first use.
+    seed
+        The same problem and seed give the same answer unless the time limit is reached.
+    solver
+        A PuLP solver for `"milp"`, in place of HiGHS.
+    progress
+        Called with the best value and the bound as they close.
+
+    Raises
+    ------
+    Infeasible
+        No plan is possible; the message gives the reason and changes that would work.
+    NoPlanFound
+        Time ran out before there was any plan.
+
+    Examples
+    --------
+    >>> cost = [[1, 9], [2, 8], [3, 4], [9, 1]]
+    >>> solution = solve(Problem(cost, k=2, max_load=2))
+    >>> solution.status, solution.radius, solution.site_of.tolist()
+    ('optimal', 4.0, [0, 0, 1, 1])
+    """
+    return solve_with_hints(problem, Options(method, objective, time_limit, seed, solver, progress))
+
+
+def solve_with_hints(
+    problem: Problem, options: Options, starts: Sequence[Ints] = (), lower_bound: float = 0.0
+) -> Solution:
+    """Solve with openings to search from, and a bound that is already proven for this problem."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve needs a siting.Problem, not a {type(problem).__name__}.")
+    options.check(problem.max_cost)
+    clock = Clock(options.time_limit, options.progress)
+    with clock.running():
+        instance = Instance.of(problem, options.objective)
+        if fault := counting_fault(problem, instance):
+            raise explain(problem, options.objective, fault, clock)
+        assigner = Assigner(instance, problem.demand, spend_budget=options.objective == "median")
+        try:
+            if options.method == "auto":
+                hints = (options.seed, starts, lower_bound)
+                assignment, bound = solve_exact(assigner, options.objective, clock, *hints)
+                factor = None
+            else:
+                outcome = _other_method(problem, instance, options, clock)
+                assignment = _serve(assigner, outcome, options.objective)
+                bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
+        except Infeasible:
+            raise explain(problem, options.objective, None, clock) from None
+        except OutOfTime:
+            if clock.interrupted:
+                raise KeyboardInterrupt from None
+            raise NoPlanFound(
+                f"No plan was found in {amount(options.time_limit)} s, nor a proof that there is "
+                "none: raise the time limit, or loosen the loads."
+            ) from None
+        units = _without_idle_units(instance, assignment)
+        flows = assignment.flows
+        if instance.has_loads:
+            flows = settle_ties(problem.cost, problem.demand, flows)
+        solution = build_solution(problem, units, flows, options.objective, options.method)
+        if options.objective == "median":
+            bound = _for_true_demand(bound, problem, instance)
+        bound = _settled(bound, solution, instance)
+        solution = replace(
+            solution, lower_bound=bound, factor=factor, interrupted=clock.interrupted
+        )
+        verify(problem, solution)
+        clock.report(solution.value, solution.lower_bound)
+    return solution
+
+
+def _for_true_demand(travel: float, problem: Problem, instance: Instance) -> float:
+    """Lower a bound on travel by the most that rounding demand up to weights can have added."""
+    if not instance.slack:
+        return travel
+    clients = np.flatnonzero(instance.weight)
+    kept = problem.demand[clients] * instance.scale / instance.weight[clients]
+    slight = clients[kept < 1 - 1e-10]
+    costs = problem.cost[slight].astype(np.float64)
+    longest = costs.max(axis=1, where=costs <= instance.radius, initial=0)
+    added = float((longest / instance.scale).sum())
+    return max(travel * float(kept.min()), travel * (1 - 1e-10) - added)
+
+
+def _settled(bound: float, solution: Solution, instance: Instance) -> float:
+    """Let a bound on a sum of floats meet it; refuse one that the plan itself disproves."""
+    value, noise = solution.value, 0.0
+    if OBJECTIVES[solution.objective].is_sum:
+        noise = value * (1 - MEETS)
+    if solution.objective == "coverage":
+        noise += 2 * instance.slack / instance.scale
+    if bound > value + 10 * noise:
+        raise SolverError(
+            f"The bound {bound:.10g} is above the value {value:.10g} of a plan, so the solver has "
+            "met numerical trouble. Please report this; rounding the demand may avoid it."
+        )
+    return value if bound >= value - noise else bound
+
+
+def _other_method(
+    problem: Problem, instance: Instance, options: Options, clock: Clock
+) -> BoundedOpenings:
+    # Both bring PuLP, which the default method can spare.
+    if options.method == "approx":
+        from siting.solvers.approx import approximate
+
+        return approximate(problem, clock)
+    from siting.solvers.mip.textbook import solve_milp
+
+    return solve_milp(instance, options.objective, clock, options.seed, options.solver)
+
+
+def _serve(assigner: Assigner, outcome: BoundedOpenings, objective: Objective) -> Assignment:
+    if objective == "center":
+        goal = Center(assigner.instance)
+        radius = goal.value(FeasibleOpenings(outcome.units, outcome.site_of), goal.top)
+        assigner = replace(assigner, instance=goal.at(radius))
+    assignment = assigner.assign(outcome.units, outcome.site_of)
+    assert assignment, "a method returns only openings that admit a plan"
+    return assignment
+
+
+def _without_idle_units(instance: Instance, assignment: Assignment) -> Ints:
+    """Close the units that no load needs, unless an exact number was asked for."""
+    if instance.rows.fewest_units:
+        return assignment.units
+    loads = assignment.flows.sum(axis=0) * instance.scale
+    needed: Ints = np.ceil(loads / np.maximum(instance.high, 1) * (1 - 1e-15)).astype(np.int64)
+    needed = np.clip(needed, instance.rows.least, assignment.units)
+    return needed if instance.rows.allows(needed) else assignment.units

@@ -1,0 +1,79 @@
+"""The integer program with a variable per client and site in reach, for whole clients."""
+
+import numpy as np
+from scipy.sparse import coo_array, diags_array, eye_array
+
+from siting.model.arrays import Floats, Ints
+from siting.solvers.instance import Instance
+from siting.solvers.mip.highs import IntegerProgram
+from siting.solvers.threshold.goals import FeasibleOpenings
+from siting.solvers.threshold.master import add_opening_rows, exclude, step_for
+
+
+class Compact:
+    """The compact formulation of one level.
+
+    Large amounts are scaled down and rounded in the plan's favour, so no plan is lost. A solution
+    may then break a load by a hair; `read` checks it exactly and excludes it if so.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        weight, sites = instance.weight, len(instance.rows.most)
+        fits = (weight > 0)[:, None] & (
+            weight[:, None] <= instance.load_range(instance.rows.most)[1]
+        )
+        within = fits & (instance.cost <= np.float64(instance.radius))
+        may_lose = (weight > 0) & (weight <= instance.budget)
+        # A last column stands for going unserved.
+        self._client, self._site = np.nonzero(np.column_stack([within, may_lose]))
+        self._misses: list[Ints] = []
+        pairs = np.arange(len(self._client))
+        self._by_client = coo_array(
+            (np.ones(len(pairs)), (self._client, pairs)), (len(weight), len(pairs))
+        )
+        self._by_site = coo_array(
+            (np.ones(len(pairs)), (self._site, pairs)), (sites + 1, len(pairs))
+        ).tocsr()
+
+    def program(self) -> IntegerProgram:
+        """Build the program; its columns are the units, then the pairs."""
+        instance, program = self._instance, IntegerProgram(self._instance.rows.most_units)
+        units = program.add_columns(instance.rows.least, instance.rows.most, cost=1.0)
+        pairs = program.add_columns(0, np.ones(len(self._client)))
+        add_opening_rows(program, units, instance)
+        program.add_rows([(pairs, self._by_client)], instance.weight > 0, instance.weight > 0)
+        program.add_rows(
+            [(pairs, eye_array(len(pairs))), (units, -self._by_site[:-1].T)],
+            -np.inf,
+            self._site == len(units),
+        )
+
+        step = float(step_for(np.array([instance.total]))[0])
+        margin = float(step > 1)
+        floor, ceiling = (
+            self._by_site @ diags_array(rounded(instance.weight[self._client] / step * 256) / 256)
+            for rounded in (np.floor, np.ceil)
+        )
+        high, low = (-diags_array(bound / step) for bound in (instance.high, instance.low))
+        program.add_rows([(pairs, floor[:-1]), (units, high)], -np.inf, margin)
+        program.add_rows([(pairs, floor[-1:])], -np.inf, instance.budget / step + margin)
+        if instance.low.any():
+            program.add_rows([(pairs, ceiling[:-1]), (units, low)], -margin)
+        columns = np.concatenate([units, pairs])
+        exclude(
+            program, columns, np.append(instance.rows.most, np.ones(len(pairs), int)), self._misses
+        )
+        return program
+
+    def read(self, values: Floats) -> FeasibleOpenings | None:
+        """Return the solution's plan if it holds exactly; otherwise rule the solution out."""
+        instance, sites = self._instance, len(self._instance.rows.most)
+        chosen = np.rint(values[: sites + len(self._client)]).astype(np.int64)
+        units, used = chosen[:sites], (chosen[sites:] > 0) & (self._site < sites)
+        site_of = np.full(len(instance.weight), -1)
+        site_of[self._client[used]] = self._site[used]
+        if instance.carries(units, site_of) and not len(instance.rows.broken(units)):
+            return FeasibleOpenings(units, site_of)
+        self._misses.append(chosen)
+        return None

@@ -1,0 +1,123 @@
+"""Rounds of search and proof with growing effort, and a heuristic worker beside them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.threshold.benders import BendersSearch
+from siting.solvers.threshold.feasibility import FeasibilitySearch
+from siting.solvers.threshold.goals import Coverage, FeasibleOpenings, Goal
+from siting.solvers.threshold.heuristic_worker import HeuristicWorker
+from siting.solvers.threshold.search import ThresholdSearch
+from siting.solvers.threshold.set_cover import SetCoverSearch
+from siting.solvers.threshold.single_source import SingleSourceSearch
+from siting.solvers.work import Rate
+
+_WORKER_AFTER = 0.05  # Work; an easy problem is over before a thread would pay.
+_FROM_A_START = 1e-3  # Work: enough to test given openings and make a few swaps.
+_FIRST_ROUND = Rate(0.01, (6e-9,))  # By pairs: what a few changes of level take.
+_LONGEST_FIRST_ROUND = 0.61
+
+
+@dataclass(frozen=True, eq=False)
+class ThresholdResult:
+    """The best plan, if any, between levels `lower` and `value`; `closed` if nothing is open."""
+
+    best: FeasibleOpenings | None
+    value: float
+    lower: float
+    closed: bool
+
+
+def search_levels(
+    goal: Goal,
+    clock: Clock,
+    seed: int,
+    starts: Sequence[Ints] = (),
+    lower: float = 0,
+    any_plan: bool = False,
+) -> ThresholdResult:
+    """Minimise until proven or out of time, or with `any_plan` until there is a plan at all."""
+    lead = _Lead(goal, clock, seed, max(lower, goal.bottom))
+    try:
+        lead.narrow(starts, any_plan)
+    except OutOfTime:
+        pass
+    finally:
+        lead.stop_worker()
+    return ThresholdResult(lead.best, lead.value, lead.lower, lead.closed)
+
+
+def _searcher(goal: Goal, clock: Clock, seed: int) -> FeasibilitySearch:
+    instance = goal.at(goal.top)
+    if instance.needs_packing:
+        return SingleSourceSearch(instance, clock, seed)
+    nobody_spared = instance.budget < instance.weight[instance.weight > 0].min()
+    plain = not (instance.has_loads or instance.rows.has_side_rows)
+    if nobody_spared and plain and not isinstance(goal, Coverage):
+        return SetCoverSearch(instance, clock, seed)
+    return BendersSearch(instance, clock, seed)
+
+
+class _Lead(ThresholdSearch):
+    """The search that gives the answer."""
+
+    proves = True
+
+    def __init__(self, goal: Goal, clock: Clock, seed: int, lower: float) -> None:
+        super().__init__(goal, _searcher(goal, clock, seed), lower)
+        self._clock, self._seed = clock, seed
+        self._worker: HeuristicWorker | None = None
+        self._worker_value = np.inf
+        self.searcher.wanted = self._hear_worker
+        self.on_change = lambda: clock.report(goal.for_user(self.value), goal.for_user(self.lower))
+
+    def narrow(self, starts: Sequence[Ints], any_plan: bool) -> None:
+        self.any_plan = any_plan
+        if any_plan:
+            self.on_change = lambda: None
+        for start in starts:
+            self._record(self.searcher.search(self.goal.at(self.goal.top), start, _FROM_A_START))
+        effort = min(_FIRST_ROUND.of(self.goal.instance.cost.size), _LONGEST_FIRST_ROUND)
+        while not self.closed:
+            before = self.value
+            self.descend(effort / 6)
+            if self.value < self._worker_value:
+                self._start_worker(self.searcher.work)
+            if not self.closed:
+                self.ascend(effort)
+            effort *= 4 if self.value == before else 1.5
+
+    def stop_worker(self) -> None:
+        find = self._worker.stop() if self._worker else None
+        if find and not self.closed:
+            self.on_change = lambda: None
+            self.offer(*find)
+
+    def _start_worker(self, work: float) -> None:
+        """Start the worker, or start it again from a plan that is better than its own."""
+        if work < _WORKER_AFTER or self.closed or not self.best:
+            return
+        if self._worker:
+            self._worker.stop()
+        self._seed += 1
+        lower, value, best, seed = self.lower, self.value, self.best, self._seed
+
+        def make_search() -> ThresholdSearch:
+            search = ThresholdSearch(self.goal, _searcher(self.goal, self._clock, seed), lower)
+            search.offer(value, best)
+            return search
+
+        self._worker, self._worker_value = HeuristicWorker(make_search, work), value
+
+    def _hear_worker(self, work: float) -> bool:
+        """Take the worker's plans; an attempt is moot once one of them meets its level."""
+        if self._worker is None:
+            self._start_worker(work)
+        elif find := self._worker.best_by(work):
+            self._worker_value = find[0]
+            self.offer(*find)
+        return self.value > self.level

@@ -1,0 +1,103 @@
+"""The Benders master problem, over sites alone. Its "infeasible" is the engine's proof.
+
+Rounding here only ever weakens a row, and openings that it wrongly lets through fail the exact
+flow test and are excluded one by one.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import diags_array, eye_array
+
+from siting.model.arrays import Floats, Ints
+from siting.solvers.assignment.reach import unpack
+from siting.solvers.instance import Instance
+from siting.solvers.mip.highs import IntegerProgram
+from siting.solvers.rows import NO_LIMIT
+from siting.solvers.threshold.cut_pool import CutPool
+
+_LARGEST = 2.0**20  # Beyond this, a unit in a row would drown in the solver's tolerances.
+
+
+def master_program(cuts: CutPool) -> IntegerProgram:
+    """Build the program; its first columns are the units."""
+    instance, zones = cuts.instance, cuts.zones
+    step = step_for(np.array([instance.total]))[0]
+    spared = instance.budget / step + (step > 1)
+    guided = bool(zones) or not instance.low.any()
+    program = IntegerProgram(spared if zones else instance.rows.most_units, over_sites=guided)
+    units = program.add_columns(instance.rows.least, cuts.most, cost=float(not zones))
+    add_opening_rows(program, units, instance, exact_count=bool(cuts.excluded))
+
+    coefficient, need, starved = cuts.coefficient, cuts.need, cuts.starved
+    clipped = np.minimum(coefficient, np.maximum(need, 0)[:, None])
+    alone = np.where(starved, clipped.any(axis=1), need > 0)
+    if zones:
+        alone &= starved | (clipped < coefficient).any(axis=1)
+    size = np.maximum(np.abs(clipped).max(axis=1), np.abs(need) // 1024)
+    values, bounds = _weakened(clipped[alone], need[alone], size[alone])
+    program.add_rows([(units, values)], bounds)
+    if zones:
+        _add_outliers(program, units, cuts, spared)
+    exclude(program, units, cuts.most, cuts.excluded)
+    return program
+
+
+def add_opening_rows(
+    program: IntegerProgram, units: Ints, instance: Instance, exact_count: bool = False
+) -> None:
+    """Add the cardinality row and the side rows."""
+    rows = instance.rows
+    # Where a further unit never hurts, a short count is made up afterwards.
+    hurts = exact_count or instance.low.any() or rows.has_side_rows
+    fewest = rows.fewest_units if hurts else 0
+    program.add_rows([(units, np.ones((1, len(units))))], fewest, rows.most_units)
+    if rows.has_side_rows:
+        step = step_for(rows.matrix.max(axis=1).toarray())
+        scaled = diags_array(1 / step) @ rows.matrix
+        high = np.where(rows.high < NO_LIMIT, rows.high / step + (step > 1), np.inf)
+        program.add_rows([(units, scaled)], rows.low / step - (step > 1), high)
+
+
+def _add_outliers(program: IntegerProgram, units: Ints, cuts: CutPool, spared: float) -> None:
+    """Give each zone its own outliers, so that the rows share one budget and not one each."""
+    instance, zones = cuts.instance, cuts.zones
+    assert zones
+    size = np.array([instance.total])
+    step = step_for(size)[0]
+    lost = program.add_columns(0, zones.weight / step + (step > 1), 1.0, integer=False)
+    values, bounds = _weakened(np.minimum(zones.reached, instance.high), zones.weight, size)
+    program.add_rows([(units, values), (lost, eye_array(len(lost)))], bounds)
+    program.add_rows([(lost, np.ones((1, len(lost))))], -np.inf, spared)
+
+    crowded = np.flatnonzero(~cuts.starved)
+    touched = np.zeros((len(crowded), len(lost)))
+    for row, members in zip(touched, cuts.sets[crowded], strict=True):
+        row[zones.of_client[unpack(members, len(instance.weight))]] = 1
+    values, bounds = _weakened(cuts.coefficient[crowded], cuts.weight[crowded], size)
+    program.add_rows([(units, values), (lost, touched)], bounds)
+
+
+def step_for(size: Ints) -> Floats:
+    """Return the power of two that brings amounts of this size into the solver's safe range."""
+    return 2.0 ** np.ceil(np.log2(np.maximum(1, size / _LARGEST)))
+
+
+def _weakened(coefficient: Ints, need: Ints, size: Ints) -> tuple[Floats, Floats]:
+    """Bring rows `coefficient @ x >= need` of magnitude `size` into the solver's safe range."""
+    step = step_for(size)
+    values = np.ceil(coefficient / step[:, None] * 256) / 256
+    return values, need / step - (step > 1)
+
+
+def exclude(program: IntegerProgram, units: Ints, most: Ints, openings: Iterable[Ints]) -> None:
+    """Require the units to differ from each of `openings` at some site."""
+    for taken in openings:
+        between = np.flatnonzero((taken > 0) & (taken < most))
+        signs = np.where(taken == 0, 1.0, -1.0 * (taken >= most))
+        more, fewer = (program.add_columns(0, np.ones(len(between))) for _ in range(2))
+        ones, each, now = np.ones((1, len(between))), np.eye(len(between)), taken[between]
+        program.add_rows([(units, signs[None]), (more, ones), (fewer, ones)], 1 + signs @ taken)
+        program.add_rows([(units[between], each), (more, -each * (now + 1))], 0)
+        room = each * (most[between] - now + 1)
+        program.add_rows([(units[between], each), (fewer, room)], -np.inf, most[between])

@@ -1,0 +1,83 @@
+"""Single sourcing: whole weighted clients under load bounds, where a flow is not yet a plan."""
+
+import numpy as np
+
+from siting.solvers import work
+from siting.solvers.assignment.min_cost_flow import min_cost_flow
+from siting.solvers.assignment.open_sites import OpenSites
+from siting.solvers.assignment.packing import Packing
+from siting.solvers.instance import Instance
+from siting.solvers.threshold.annealing import anneal
+from siting.solvers.threshold.benders import BendersSearch
+from siting.solvers.threshold.compact import Compact
+from siting.solvers.threshold.feasibility import Verdict
+from siting.solvers.threshold.goals import FeasibleOpenings
+
+_SMALL = 1_000_000  # Entries of a matrix for which annealing moves sites too.
+_COMPACT_PAIRS = 9000  # Beyond this HiGHS makes no headway on a variable per pair.
+_LONGEST_ANNEALING = 0.5  # Work between two looks at the clock.
+
+
+class SingleSourceSearch(BendersSearch):
+    """What refutes split demand refutes whole clients; what admits it must still be packed."""
+
+    _flow_at: Instance | None = None  # The last level at which split demand was seen to fit.
+
+    def decide(self, instance: Instance, effort: float) -> FeasibleOpenings | Verdict:
+        """Go by the sites-only program until a flow fits, and then by the compact one."""
+        if not self._begin(instance, self.units):
+            return Verdict.REFUTED
+        instance = instance.between(instance.rows.least, self._most)
+        within = int(np.count_nonzero(instance.cost <= np.float64(instance.radius)))
+        end, fits = self.work + effort, self._flow_fits()
+        # Whole clients can refute a small problem sooner than the flow can.
+        if within > (
+            _COMPACT_PAIRS if fits else _COMPACT_PAIRS / 3
+        ) or effort < work.COMPACT_PROGRAM.of(within):
+            return super().decide(self.instance, effort)
+        if not fits and (result := super().decide(self.instance, effort / 2)) != Verdict.UNDECIDED:
+            return result
+        return self._compact(instance, end - self.work)
+
+    def _flow_fits(self) -> bool:
+        return self._flow_at is not None and self._flow_at.level <= self.instance.level
+
+    def _complete(self, unserved: int, effort: float) -> FeasibleOpenings | bool:
+        instance = self._flow_at = self.instance
+        openings = OpenSites(instance, self.units)
+        packing = Packing(openings, instance.radius)
+        packing.round(min_cost_flow(openings, instance.radius, unserved, self.clock))
+        steps = 30 * int(np.count_nonzero(self.units))
+        self.work += work.ROUNDING.of(len(packing.choices.bin))
+        if packing.repair(steps, self._seed()):
+            return FeasibleOpenings(self.units.copy(), packing.site_of)
+        self.work += work.REPAIR.of(steps, steps * min(len(instance.weight), 1000))
+        if instance.cost.size > _SMALL:
+            return False
+        units, site_of = self.units.copy(), packing.site_of
+        steps = int(work.ANNEALING.count_for(min(effort / 2, _LONGEST_ANNEALING)))
+        packed = anneal(instance, units, site_of, steps, self._seed())
+        self.work += work.ANNEALING.of(steps)
+        return packed and instance.rows.allows(units) and FeasibleOpenings(units, site_of)
+
+    def _exclude(self, effort: float) -> FeasibleOpenings | bool:
+        if not self.instance.rows.allows(self.units):
+            return super()._exclude(effort)
+        result = self._compact(self.instance.between(self.units, self.units), effort)
+        if result is Verdict.REFUTED:
+            return super()._exclude(effort)
+        return result if isinstance(result, FeasibleOpenings) else False
+
+    def _compact(self, instance: Instance, effort: float) -> FeasibleOpenings | Verdict:
+        compact, end = Compact(instance), self.work + effort
+        while True:
+            program = compact.program()
+            answer = program.relax(self.clock)
+            self.work += answer.work
+            if answer.values is not None:
+                answer = self._solve(program, end - self.work)
+            if answer.values is None:
+                return Verdict.REFUTED if answer.refuted else Verdict.UNDECIDED
+            if found := compact.read(answer.values):
+                self._begin(self.instance, found.units)
+                return FeasibleOpenings(self.units.copy(), found.site_of)

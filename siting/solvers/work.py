@@ -1,0 +1,56 @@
+"""Effort, counted from operations so that a run repeats exactly; one unit is about a second.
+
+Each rate is charged right after its step. `python -m benchmarks.work` times the steps and fits the
+rates again. They only share effort out between steps: a wrong rate costs time, never a proof.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, eq=False)
+class Rate:
+    """The work of one kind of step: `fixed`, and `each` of the things that it counts."""
+
+    fixed: float
+    each: tuple[float, ...] = ()
+
+    def of(self, *counts: float) -> float:
+        """Return the work of one step."""
+        return float(self.fixed + sum(a * b for a, b in zip(self.each, counts, strict=True)))
+
+    def count_for(self, work: float) -> float:
+        """Return how many of the first thing counted take this much work."""
+        return work / self.each[0]
+
+
+# The threshold search. After each rate, what it counts.
+NEW_LEVEL = Rate(3e-4, (1e-9, 3e-12))  # Pairs; pairs x cuts.
+SWAP_SEARCH = Rate(5e-5, (1 / 4e9,))  # The kernel's operations.
+FLOW_TEST = Rate(3e-4, (3e-8, 2e-11))  # Clients; pairs.
+ZONE_SPLIT = Rate(1e-3, (2e-7,))  # Clients.
+SHAKE = Rate(1e-4)
+
+# Set covering.
+COVER_LEVEL = Rate(1e-4, (1e-9,))  # Pairs.
+COVER_LISTS = Rate(0, (8e-9,))  # Rows x sites.
+COVER_SEARCH = Rate(5e-5, (1 / 6e8,))  # The kernel's operations.
+COVER_TEST = Rate(3e-4, (1e-8,))  # Clients.
+COVER_ROWS_AHEAD = Rate(0, (3e-9,))  # Clients x open sites.
+COVER_PROGRAM = Rate(0, (1e-8,))  # Rows x sites.
+
+# Single sourcing.
+ROUNDING = Rate(5e-4, (3e-7,))  # Choices.
+REPAIR = Rate(0, (1e-6, 4e-9))  # Steps; steps x clients, up to 1,000.
+ANNEALING = Rate(0, (3e-8,))  # Steps.
+COMPACT_PROGRAM = Rate(0, (3e-5,))  # Pairs. The least effort with which it is worth starting.
+
+# HiGHS.
+RELAXATION = Rate(2e-3, (2.5e-5, 6e-8, 1e-9))  # Simplex steps; steps x rows; steps x entries.
+NODE = Rate(3e-4, RELAXATION.each)
+CLUSTERING = Rate(0, (1e-4,))  # Sites.
+CUT_ROUND = Rate(3e-3, (4e-6,))  # Entries.
+HIGHS_NODE = Rate(3e-3, (6e-7,))  # Entries.
+
+# Least travel.
+SWAP_ESTIMATES = Rate(0, (1.5e-9,))  # Pairs.
+ASSIGNMENT = Rate(3e-4, (4e-7, 5e-9))  # Clients; clients x open sites.
