@@ -45,6 +45,15 @@ def test_progress_closes_from_both_ends():
     assert values[-1] == bounds[-1] == solution.radius
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 @pytest.mark.parametrize("objective", ["center", "median"])
 def test_ctrl_c_gives_the_plan_so_far(objective):
     threads = threading.active_count()
