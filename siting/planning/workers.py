@@ -5,7 +5,7 @@ from concurrent.futures import as_completed
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeAlias
 
-from siting.model.errors import InputError
+from siting.model.errors import InputError, SolverError
 
 Job: TypeAlias = Callable[[Any, Any], Any]
 # Calls job(shared, item) for each item, and yields (index, result) as they finish.
@@ -41,13 +41,20 @@ def _in_process(shared: Any) -> Iterator[Runner]:
 @contextmanager
 def _local(shared: Any, processes: int) -> Iterator[Runner]:
     # Unlike multiprocessing, loky starts fresh processes without running the user's script again.
-    from loky import ProcessPoolExecutor
+    from loky import BrokenProcessPool, ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(processes, initializer=_keep, initargs=(shared,))
 
     def run(job: Job, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        futures = {pool.submit(_call, job, item): index for index, item in enumerate(items)}
-        return ((futures[future], future.result()) for future in as_completed(futures))
+        try:
+            futures = {pool.submit(_call, job, item): index for index, item in enumerate(items)}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        except BrokenProcessPool as error:
+            raise SolverError(
+                "A worker process was killed, perhaps for want of memory. Free some or use fewer "
+                "candidates, and run the sweep again: points saved in its folder are kept."
+            ) from error
 
     try:
         yield run
