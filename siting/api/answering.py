@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from math import ceil, floor, inf
 from pathlib import Path
@@ -14,8 +15,9 @@ from siting.api.results import Plan, Sweep
 from siting.api.sources import Sources
 from siting.model.errors import Infeasible, InputError
 from siting.model.solution import Progress
+from siting.outputs.folder import output_folder
 from siting.outputs.summary import cost_text, rounded
-from siting.outputs.sweep_folder import Journal, save_overview
+from siting.outputs.sweep_folder import SWEEP_FILES, Journal
 from siting.planning.assembly import chosen_plan, evaluated_plan
 from siting.planning.question import Question
 from siting.planning.sweeping import MAX_POINTS, PARAMETERS, Points
@@ -73,6 +75,11 @@ def answer_sweep(
     sources: Sources, question: Question, folder: Path | None, tiles: str | None = None
 ) -> Sweep:
     """Choose the sites for each value of the one setting that holds several."""
+    with output_folder(folder, SWEEP_FILES, tiles) if folder else nullcontext():
+        return _sweep(sources, question, folder, tiles)
+
+
+def _sweep(sources: Sources, question: Question, folder: Path | None, tiles: str | None) -> Sweep:
     parameter, values = _varied(question)
     data = gather(sources)
     # The varied setting is put aside meanwhile, or its values would pass for one a site.
@@ -93,8 +100,8 @@ def answer_sweep(
         label = f"{parameter} = {points.labels[point]}"
         _log.info("Finished %d of %d: %s is %s", len(answers), total, label, answer.status)
     result = points.sweep(answers)
-    if folder:
-        save_overview(result, folder, tiles)
+    if journal:
+        journal.finish(result)
     return Sweep._of(result)
 
 

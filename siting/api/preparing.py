@@ -16,6 +16,7 @@ from siting.api.sources import UNITS, Sources
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
 from siting.outputs.checksums import file_hash
+from siting.planning.attaching import index_labels
 from siting.planning.columns import own_column, own_columns, select_sites
 from siting.planning.question import Question
 from siting.planning.routing import route_costs
@@ -63,6 +64,7 @@ def prepare(
         group=group,
         notes=tuple(data.notes),
         files=_files(sources),
+        client_index=index_labels(sources.clients, clients),
     )
     if sources.baseline is None:
         return study

@@ -5,12 +5,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from pandas import DataFrame
+
 from siting.outputs.folder import load_plan, save_plan
 from siting.outputs.map import plan_map, sweep_html
 from siting.outputs.notebook import plan_display, sweep_display
 from siting.outputs.report import plan_text, sweep_text
 from siting.outputs.summary import headline
 from siting.planning import plan, sweep
+from siting.planning.attaching import attach
 from siting.planning.audit import audit
 
 if TYPE_CHECKING:
@@ -25,8 +28,26 @@ class Plan(plan.Plan):
     def _of(cls, tables: plan.Plan) -> Self:
         return cls(**vars(tables))
 
+    def attach(self, clients: DataFrame) -> DataFrame:
+        """Return a copy of your frame of clients, with each row's results as further columns.
+
+        They are `site`, `cost`, `served`, `nearest_site`, `nearest_cost` and `snap_distance`; if
+        the frame has such a column, the result's gets `_plan` appended, with a warning. The frame
+        may have been filtered or shuffled: rows are found by id, or else by place and values. A
+        row that is not in the plan, such as one dropped on reading, gets missing values.
+
+        Raises
+        ------
+        InputError
+            If it is in doubt which client a row is.
+        """
+        return attach(self, clients)
+
     def save(self, folder: str | PathLike[str], *, tiles: str | None = None) -> None:
-        """Write the plan folder, whole or not at all. `tiles` is as in `map`."""
+        """Write the plan folder, whole or not at all. `tiles` is as in `map`.
+
+        If that fails, the plan is saved in a new folder beside it, which the error names.
+        """
         save_plan(self, Path(folder).expanduser(), tiles)
 
     def map(self, *, tiles: str | None = None) -> "folium.Map":

@@ -96,9 +96,8 @@ def sweep(
     with running(output.quiet, "Interrupted. Run the same command to resume."):
         from siting.api.answering import answer_sweep
         from siting.cli.arguments import question, sources
-        from siting.outputs.sweep_folder import PAGE, SWEEP_FILES
+        from siting.outputs.sweep_folder import PAGE
 
-        _require_output(out, SWEEP_FILES, output)
         asked = question(extras, choice, bounds, read=values.several)
         result = answer_sweep(
             sources(reading, places, routing, costs, extras), asked, out, output.tiles
@@ -134,23 +133,14 @@ def matrix(
 
 def _deliver(make: Callable[[], "Plan"], out: Path, output: Output) -> None:
     with running(output.quiet):
-        from siting.outputs.folder import MAP, PLAN_FILES
+        from siting.outputs.folder import MAP, PLAN_FILES, output_folder
 
-        _require_output(out, PLAN_FILES, output)
-        plan = make()
-        plan.save(out, tiles=output.tiles)
+        with output_folder(out, PLAN_FILES, output.tiles):
+            plan = make()
+            plan.save(out, tiles=output.tiles)
     if output.json:
         say(json.dumps(plan.summary, indent=2))
     elif plan.has_coordinates:
         say(f"{plan}\n\nWrote {out}. Open {out / MAP} in a browser.")
     else:
         say(f"{plan}\n\nWrote {out}. There is no map, as the clients or sites have no coordinates.")
-
-
-def _require_output(out: Path, names: tuple[str, ...], output: Output) -> None:
-    """Refuse before the work what would be refused after it."""
-    from siting.outputs.map.tiles import tile_layer
-    from siting.outputs.whole import require_writable
-
-    require_writable(out, names)
-    tile_layer(output.tiles)

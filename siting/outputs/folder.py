@@ -1,6 +1,9 @@
 """The plan folder."""
 
 import logging
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 
@@ -9,10 +12,12 @@ from geopandas import GeoDataFrame
 
 from siting.model.errors import InputError
 from siting.outputs.checksums import read_checksums, read_json, require_intact, write_json
-from siting.outputs.geopackage import read_tables, write_tables
+from siting.outputs.geopackage import content_hash, read_tables, write_tables
 from siting.outputs.map import map_html
+from siting.outputs.map.tiles import tile_layer
+from siting.outputs.rescue import SaveError, failure, rescue
 from siting.outputs.spreadsheet import csv_bytes
-from siting.outputs.whole import restore, whole_folder
+from siting.outputs.whole import reserved, restore, staging, whole_folder
 from siting.planning.plan import FORMAT_VERSION, Comparison, Plan
 from siting.planning.tables import solution_from
 
@@ -23,7 +28,40 @@ PLAN_FILES = (SUMMARY, TABLES, MAP, *(f"{name}.csv" for name in _SHEETS))
 _log = logging.getLogger(__name__)
 
 
+@contextmanager
+def output_folder(folder: Path, names: Sequence[str], tiles: str | None) -> Iterator[None]:
+    """Lock a folder for a whole run, and refuse before the work what would fail after it."""
+    tile_layer(tiles)
+    with reserved(folder, names):
+        try:
+            with staging(folder) as trial:
+                write_tables({"trial": pd.DataFrame({"id": ["1"]})}, trial / TABLES)
+                content_hash(trial / TABLES)
+        except (OSError, sqlite3.Error) as error:
+            raise SaveError(
+                f"A trial file could not be written in {folder} ({error}): make room there, or "
+                "choose another folder (--out)."
+            ) from None
+        yield
+
+
 def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
+    """Write a plan folder. If that fails, keep the plan elsewhere, and raise to say where."""
+    if plan.has_coordinates:
+        tile_layer(tiles)
+    try:
+        write_plan(plan, folder, tiles)
+    except Exception as error:
+        if spare := rescue(folder, lambda other: write_plan(plan, other, tiles)):
+            raise failure(error, folder, "plan", spare) from error
+        spare = rescue(folder, lambda other: write_plan(plan, other, with_map=False))
+        what = "plan, without its map," if spare else "plan"
+        raise failure(error, folder, what, spare) from error
+
+
+def write_plan(
+    plan: Plan, folder: Path, tiles: str | None = None, *, with_map: bool = True
+) -> None:
     """Write a plan folder, whole or not at all."""
     _log.info("Writing %s", folder)
     tables = _tables(plan)
@@ -34,15 +72,15 @@ def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
             # Unless demand may be split, the flows only repeat clients.csv.
             if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
                 (new / f"{name}.csv").write_bytes(csv_bytes(tables[name]))
-        if plan.has_coordinates:
+        if with_map and plan.has_coordinates:
             (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
 
 
 def redraw_map(folder: Path, tiles: str | None = None) -> None:
     """Replace a saved plan's map, and nothing else."""
-    plan = load_plan(folder)
+    _require_plan(folder)
     with whole_folder(folder, keep=True) as new:
-        (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
+        (new / MAP).write_bytes(map_html(load_plan(folder), tiles=tiles).encode())
 
 
 def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
@@ -63,7 +101,7 @@ def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
         stated = {f.name: figures[f.name] for f in fields(Comparison) if f.name in figures}
         stated |= {name: tuple(figures[name]) for name in ("opened", "closed")}
         comparison = Comparison(tables["baseline_sites"], tables["baseline_clients"], **stated)
-    trip = tables.get("longest_trip")
+    trip, index = tables.get("longest_trip"), tables.get("client_index")
     return Plan(
         **{name: tables[name] for name in ("sites", "clients", "flows", "regions")},
         **{name: tables.get(name) for name in ("roads", "groups", "closures")},
@@ -71,6 +109,7 @@ def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
         summary=summary,
         longest_trip=None if trip is None else trip.geometry.iloc[0],
         comparison=comparison,
+        client_index=None if index is None else index["label"].to_numpy(),
     )
 
 
@@ -92,6 +131,8 @@ def _tables(plan: Plan) -> dict[str, pd.DataFrame]:
     tables = {name: getattr(plan, name) for name in names}
     if plan.longest_trip is not None:
         tables["longest_trip"] = GeoDataFrame(geometry=[plan.longest_trip], crs=4326)
+    if plan.client_index is not None:
+        tables["client_index"] = pd.DataFrame(plan.clients["id"]).assign(label=plan.client_index)
     if plan.comparison:
         tables["baseline_sites"] = plan.comparison.sites
         tables["baseline_clients"] = plan.comparison.clients

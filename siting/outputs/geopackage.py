@@ -15,45 +15,56 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 _TYPES = "column_types"
+_MOST_COLUMNS = 1990  # SQLite allows 2,000, of which a GeoPackage takes a few.
+_CONTINUED = "__"
 _FILE_OPTIONS = {"VERSION": "1.2"}  # Older QGIS releases warn about any later version.
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """Write a layer for each table, and one more for each further geometry column."""
+    """Write a layer for each table, and one more for each further geometry column.
+
+    Columns that one layer has no room for go on in `<table>__2` and so on, beside the ids.
+    """
     types = []
-    for layer, table in tables.items():
-        columns = {}
-        for name, values in table.items():
+    for title, table in tables.items():
+        layers: dict[str, dict[str, pd.Series]] = {title: {}}
+        for place, (name, values) in enumerate(table.items()):
             kind, stored = _encoded(values)
+            part = 0 if kind == "geometry" else place // _MOST_COLUMNS
+            layer = f"{title}{_CONTINUED}{part + 1}" if part else title
             types.append((layer, name, kind))
             if kind == "geometry" and name != "geometry":
                 shapes = GeoDataFrame(table[["id"]], geometry=values.rename("geometry"))
                 _write(shapes, path, f"{layer}_{name}")
             else:
-                columns[name] = stored
-        _write((GeoDataFrame if "geometry" in columns else pd.DataFrame)(columns), path, layer)
+                if layer not in layers:
+                    layers[layer] = {"id": table["id"]}
+                layers[layer][name] = stored
+        for layer, columns in layers.items():
+            _write(_frame(columns), path, layer)
     _write(pd.DataFrame(types, columns=["layer", "name", "type"]), path, _TYPES)
 
 
 def read_tables(path: Path) -> dict[str, pd.DataFrame]:
     """Read what `write_tables` wrote."""
-    tables = {}
-    for layer, types in pyogrio.read_dataframe(path, layer=_TYPES).groupby("layer"):
-        stored = pyogrio.read_dataframe(path, layer=layer)
-        columns = {}
-        for name, kind in zip(types["name"], types["type"], strict=True):
-            if kind == "geometry" and name != "geometry":
-                columns[name] = pyogrio.read_dataframe(path, layer=f"{layer}_{name}").geometry
-            else:
-                columns[name] = _decoded(stored[name], kind)
-        tables[layer] = (GeoDataFrame if "geometry" in columns else pd.DataFrame)(columns)
-    return tables
+    types = pyogrio.read_dataframe(path, layer=_TYPES)
+    stored = {layer: pyogrio.read_dataframe(path, layer=layer) for layer in set(types["layer"])}
+    tables: dict[str, dict[str, pd.Series]] = {}
+    for layer, name, kind in zip(types["layer"], types["name"], types["type"], strict=True):
+        columns = tables.setdefault(layer.partition(_CONTINUED)[0], {})
+        if kind == "geometry" and name != "geometry":
+            columns[name] = pyogrio.read_dataframe(path, layer=f"{layer}_{name}").geometry
+        else:
+            columns[name] = _decoded(stored[layer][name], kind)
+    return {title: _frame(columns) for title, columns in tables.items()}
 
 
 def content_hash(path: Path) -> str:
     """Hash the rows of our layers. The file's bytes change when a GIS so much as opens it."""
     digest = sha256()
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+    # Not by URI: that of a Windows share or mapped drive names a host, which SQLite rejects.
+    with closing(sqlite3.connect(path.absolute())) as database:
+        database.execute("PRAGMA query_only = ON")
         layers = {_TYPES}
         for layer, name, kind in database.execute(f"SELECT layer, name, type FROM {_TYPES}"):
             layers.add(f"{layer}_{name}" if kind == "geometry" and name != "geometry" else layer)
@@ -64,6 +75,10 @@ def content_hash(path: Path) -> str:
             for row in rows:
                 digest.update(ascii(row).encode())
     return digest.hexdigest()
+
+
+def _frame(columns: Mapping[str, pd.Series]) -> pd.DataFrame:
+    return (GeoDataFrame if "geometry" in columns else pd.DataFrame)(columns)
 
 
 def _write(table: pd.DataFrame, path: Path, layer: str) -> None:

@@ -1,16 +1,18 @@
 """The sweep folder: a plan folder a point, the table and the page."""
 
 import json
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
 from siting._version import __version__
-from siting.model.errors import InputError
+from siting.model.errors import InputError, SitingError
 from siting.outputs.checksums import CHECKSUMS, file_hash, read_json, require_intact, write_json
-from siting.outputs.folder import PLAN_FILES, SWEEP, load_plan, save_plan
+from siting.outputs.folder import PLAN_FILES, SWEEP, load_plan, write_plan
 from siting.outputs.map import sweep_html
+from siting.outputs.rescue import failure, rescue
 from siting.outputs.spreadsheet import csv_bytes
 from siting.outputs.whole import require_writable, whole_folder
 from siting.planning.plan import FORMAT_VERSION
@@ -20,33 +22,67 @@ from siting.planning.sweeping import Answer, Points
 TABLE, PAGE = "sweep.csv", "sweep.html"
 SWEEP_FILES = (SWEEP, TABLE, PAGE)
 
+_log = logging.getLogger(__name__)
+
 
 class Journal:
-    """Saves each point as it is finished, and finds those of an earlier run again."""
+    """Saves each point as it is finished, and finds those of an earlier run again.
+
+    If a save fails, the whole sweep moves to another folder and goes on there; `finish` says so.
+    """
 
     def __init__(self, folder: Path, points: Points, tiles: str | None) -> None:
         self._folder, self._tiles = folder, tiles
         self._names = point_names(points.parameter, points.labels)
         self._questions = [_fingerprint(points, point) for point in range(len(self._names))]
         self._records: dict[str, Mapping[str, str]] = {}
-        require_writable(folder, SWEEP_FILES)
-        for name in self._names:
-            require_writable(folder / name, PLAN_FILES)
+        self._failure: SitingError | None = None
         with suppress(InputError):  # Without an intact record, every point is solved again.
             require_intact(folder, [SWEEP])
             saved = read_json(folder / SWEEP)
             if saved["format_version"] == FORMAT_VERSION:
                 self._records = saved["points"]
+        self._answers: dict[int, Answer] = {}
+        for point, name in enumerate(self._names):
+            if answer := self._saved(point):
+                self._answers[point] = answer
+            else:
+                require_writable(folder / name, PLAN_FILES)
 
     def finished(self) -> dict[int, Answer]:
         """Return the points that were answered for the same data and settings."""
-        answers = {point: self._saved(point) for point in range(len(self._names))}
-        return {point: answer for point, answer in answers.items() if answer}
+        return dict(self._answers)
 
     def record(self, point: int, answer: Answer) -> None:
         """Save a point. One on which time ran out is tried again by the next run."""
-        if answer.status == "unknown":
-            return
+        if answer.status != "unknown":
+            self._save(lambda folder: self._write_point(folder, point, answer))
+            self._answers[point] = answer
+
+    def finish(self, sweep: Sweep) -> None:
+        """Save the table and the page, and raise if the sweep is not in the folder asked for."""
+        self._save(lambda folder: _write_overview(sweep, folder, self._tiles))
+        if self._failure:
+            raise self._failure
+
+    def _save(self, write: Callable[[Path], None]) -> None:
+        def write_all(folder: Path) -> None:
+            self._records = {}
+            for point, answer in self._answers.items():
+                self._write_point(folder, point, answer)
+            write(folder)
+
+        try:
+            write(self._folder)
+        except Exception as error:
+            spare = rescue(self._folder, write_all)
+            self._failure = failure(error, self._folder, "sweep", spare)
+            if spare is None:
+                raise self._failure from error
+            _log.warning("%s could not be written; going on in %s", self._folder, spare)
+            self._folder = spare
+
+    def _write_point(self, folder: Path, point: int, answer: Answer) -> None:
         name = self._names[point]
         record = {
             "question": self._questions[point],
@@ -54,10 +90,10 @@ class Journal:
             "reason": answer.reason,
         }
         if answer.plan:
-            save_plan(answer.plan, self._folder / name, self._tiles)
-            record["plan"] = file_hash(self._folder / name / CHECKSUMS)
+            write_plan(answer.plan, folder / name, self._tiles)
+            record["plan"] = file_hash(folder / name / CHECKSUMS)
         self._records[name] = record
-        with whole_folder(self._folder, keep=True) as new:
+        with whole_folder(folder, keep=True) as new:
             write_json({"format_version": FORMAT_VERSION, "points": self._records}, new / SWEEP)
 
     def _saved(self, point: int) -> Answer | None:
@@ -81,8 +117,7 @@ def point_names(parameter: str, labels: Iterable[str]) -> list[str]:
     return [f"{parameter}-{label.replace('%', 'pct')}" for label in labels]
 
 
-def save_overview(sweep: Sweep, folder: Path, tiles: str | None) -> None:
-    """Write a sweep's table and page."""
+def _write_overview(sweep: Sweep, folder: Path, tiles: str | None) -> None:
     names = point_names(sweep.parameter, sweep.table["label"])
     folders = [name if plan else None for name, plan in zip(names, sweep.plans, strict=True)]
     with whole_folder(folder, keep=True) as new:
@@ -96,4 +131,6 @@ def _fingerprint(points: Points, point: int) -> str:
     loads = [problem.min_load.tolist(), problem.max_load.tolist()]
     inputs = {name: value for name, value in study.inputs.items() if name != "files"}
     asked = [__version__, inputs, settings, loads, study.unit, study.demand_unit]
+    if study.client_index is not None:
+        asked.append(sha256(study.client_index.tobytes()).hexdigest())
     return sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()

@@ -1,14 +1,14 @@
 """Writing a folder's files all together or not at all.
 
-New files are made in a hidden folder first. A folder that did not exist is that one, renamed. In
-one that did, the files are swapped one by one, since it may hold the user's own, be the working
-directory or be a mount point. The old ones wait in `.siting-earlier` until all new ones are in, and
-whoever finds that folder after a crash puts them back.
+New files are made in a hidden folder first, and then swapped in one by one, since the folder may
+hold the user's own, be the working directory or be a mount point. The old ones wait in
+`.siting-earlier` until all new ones are in, and whoever finds that folder after a crash puts them
+back.
 """
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,25 +16,37 @@ import psutil
 
 from siting.model.errors import InputError
 from siting.outputs.checksums import CHECKSUMS, checksum, read_checksums, write_json
+from siting.outputs.locking import held_open, locked
 
 _NEW = ".siting-new-"
 _EARLIER = ".siting-earlier"
 _ADDED = ".added-"
+_JOURNALS = ("-wal", "-shm", "-journal")
 
 
-def require_writable(folder: Path, names: Iterable[str]) -> None:
+@contextmanager
+def reserved(folder: Path, names: Sequence[str]) -> Iterator[None]:
+    """Lock a folder for a run that will write these files, and refuse now what would fail then."""
+    _require_folder(folder)
+    with locked(folder):
+        require_writable(folder, names)
+        yield
+
+
+def require_writable(folder: Path, names: Sequence[str]) -> None:
     """Raise `InputError` if these files cannot go into the folder without a loss."""
-    home = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not home.is_dir():
-        raise InputError(f"{home} is a file, not a folder: choose another folder (--out).")
-    if not os.access(home, os.W_OK | os.X_OK):
-        raise InputError(f"You may not write to {home}: choose another folder (--out).")
+    _require_folder(folder)
     restore(folder)
     ours = _listed(folder)
     if theirs := [n for n in names if os.path.lexists(folder / n) and n not in ours]:
         raise InputError(
             f"{folder} holds {', '.join(theirs)}, which siting has no record of writing and will "
             "not overwrite: choose another folder (--out)."
+        )
+    if held := [name for name in names if held_open(folder / name)]:
+        raise InputError(
+            f"Another program, such as Excel or a GIS, has {', '.join(held)} in {folder} open: "
+            "close it there, or choose another folder (--out)."
         )
 
 
@@ -44,21 +56,20 @@ def whole_folder(folder: Path, *, keep: bool = False) -> Iterator[Path]:
 
     Files of an earlier run are removed, unless `keep` is set. Nobody else's are touched.
     """
-    require_writable(folder, ())
-    existed = folder.exists()
-    with _staging(folder if existed else folder.parent) as new:
+    with reserved(folder, ()), staging(folder) as new:
         yield new
         names = sorted(path.name for path in new.iterdir())
-        require_writable(folder, names)
         earlier = _listed(folder)
         listed = (earlier if keep else {}) | {name: checksum(new / name) for name in names}
         write_json(listed, new / CHECKSUMS)
         for path in new.iterdir():
             _flush(path)
-        if existed:
-            _swap(new, folder, [*names, CHECKSUMS], set(earlier) - set(listed))
-        else:
-            new.rename(folder)
+        stale = sorted(set(earlier) - set(listed))
+        require_writable(folder, names + stale)
+        # SQLite would replay what a GIS left of the old database onto the new one.
+        databases = [name for name in names + stale if name.endswith(".gpkg")]
+        journals = [name + suffix for name in databases for suffix in _JOURNALS]
+        _swap(new, folder, [*names, CHECKSUMS], stale + journals)
 
 
 def restore(folder: Path) -> None:
@@ -66,16 +77,25 @@ def restore(folder: Path) -> None:
     earlier = folder / _EARLIER
     if not earlier.is_dir():
         return
-    for path in list(earlier.iterdir()):
-        if path.name.startswith(_ADDED):
-            (folder / path.name.removeprefix(_ADDED)).unlink(missing_ok=True)
-            path.unlink()
-        else:
-            path.replace(folder / path.name)
-    earlier.rmdir()
+    with locked(folder):  # The swap may be another run's, and still under way.
+        for path in list(earlier.iterdir()):
+            if path.name.startswith(_ADDED):
+                (folder / path.name.removeprefix(_ADDED)).unlink(missing_ok=True)
+                path.unlink()
+            else:
+                path.replace(folder / path.name)
+        earlier.rmdir()
 
 
-def _swap(new: Path, folder: Path, names: list[str], stale: set[str]) -> None:
+def _require_folder(folder: Path) -> None:
+    home = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not home.is_dir():
+        raise InputError(f"{home} is a file, not a folder: choose another folder (--out).")
+    if not os.access(home, os.W_OK | os.X_OK):
+        raise InputError(f"You may not write to {home}: choose another folder (--out).")
+
+
+def _swap(new: Path, folder: Path, names: list[str], stale: list[str]) -> None:
     earlier = folder / _EARLIER
     try:
         earlier.mkdir()
@@ -93,8 +113,8 @@ def _swap(new: Path, folder: Path, names: list[str], stale: set[str]) -> None:
 
 
 @contextmanager
-def _staging(home: Path) -> Iterator[Path]:
-    home.mkdir(parents=True, exist_ok=True)
+def staging(home: Path) -> Iterator[Path]:
+    """Give a hidden folder inside `home`, which is removed afterwards."""
     for left in home.glob(f"{_NEW}*-*"):
         process = left.name.removeprefix(_NEW).partition("-")[0]
         if process.isdecimal() and not psutil.pid_exists(int(process)):

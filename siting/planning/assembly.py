@@ -83,7 +83,8 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
     }
     regions = service_regions(clients, sites, study.roads)
     trip = _longest_trip(study, flows)
-    return Plan(sites, clients, flows, regions, solution, summary, study.roads, trip)
+    plan = Plan(sites, clients, flows, regions, solution, summary, study.roads, trip)
+    return replace(plan, client_index=study.client_index)
 
 
 def _summary(study: Study, solution: Solution) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 from shapely import LineString
 
+from siting.model.arrays import Ints
 from siting.model.solution import Solution
 
 # Of the summary and the plan folder; raised only when an older siting would misread them.
@@ -87,6 +88,8 @@ class Plan:
     closures
         If asked for, a row an open site, for the case that it alone closes: `site`, `name`,
         `load` (what it serves now), `radius`, `mean_cost`, `unserved`, `status`.
+    client_index
+        If the clients came as a frame without ids, the label of each in that frame's index.
     """
 
     sites: GeoDataFrame
@@ -100,6 +103,7 @@ class Plan:
     comparison: Comparison | None = None
     groups: DataFrame | None = None
     closures: DataFrame | None = None
+    client_index: Ints | None = None
 
     @property
     def has_coordinates(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from siting.model.arrays import Floats
+from siting.model.arrays import Floats, Ints
 from siting.roads.network import Network
 
 
@@ -27,7 +27,7 @@ class Study:
     """Clients, sites and the cost matrix between them, made once and used for every answer.
 
     `baseline` is the same study on today's sites, `group` a column of the clients, and `files`
-    holds the name and hash of each file that was read.
+    holds the name and hash of each file that was read. `client_index` is as in `Plan`.
     """
 
     clients: GeoDataFrame
@@ -41,6 +41,7 @@ class Study:
     group: str | None = None
     notes: tuple[str, ...] = ()
     files: dict[str, dict[str, str]] = field(default_factory=dict)
+    client_index: Ints | None = None
 
     @cached_property
     def snap_distances(self) -> tuple[Floats, Floats]:
