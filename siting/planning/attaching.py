@@ -108,8 +108,10 @@ def _by_index(plan: Plan, index: pd.Index, values: Trait) -> Ints | None:
     labels, count = plan.client_index, len(plan.clients)
     same_order = np.array_equal(values.frame, values.plan)
     if labels is None:
-        # The clients came from a file or a matrix. Those alike and at one place can change places.
+        # No index was seen. A guess is harmless only among clients that are alike and at one place.
         if not (values.name and plan.has_coordinates):
+            return None
+        if (plan.clients.get_coordinates().groupby(values.plan).nunique() > 1).any(axis=None):
             return None
         if same_order:
             return np.arange(count)

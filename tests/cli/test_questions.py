@@ -3,15 +3,19 @@
 import json
 import re
 import shlex
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import typer
+from pyogrio.errors import DataSourceError
 from typer.testing import CliRunner
 
 import siting
+from siting.api.answering import answer_locate
 from siting.cli.app import app
+from siting.outputs.locking import locked
 from tests.planning.towns import grid_roads, street, town
 
 STREET = "--matrix costs.csv --clients homes.csv --sites halls.csv --demand people --unit minutes"
@@ -109,6 +113,35 @@ def test_a_failure_while_saving_leaves_the_earlier_plan(monkeypatch, error):
     monkeypatch.setattr("siting.outputs.folder.map_html", fail)
     run(f"locate {STREET} -k 2", 1)
     assert siting.check("maps/plan").summary["open_sites"] == ["s2"]
+
+
+def test_a_failed_save_says_where_the_plan_is(monkeypatch):
+    def locate_and_block(*arguments):
+        Path("plan/sites.csv").write_text("mine")
+        return answer_locate(*arguments)
+
+    monkeypatch.setattr("siting.api.answering.answer_locate", locate_and_block)
+    assert "saved in plan-rescued instead" in run(f"locate {STREET} -k 1 --out plan", 2).stderr
+    assert siting.check("plan-rescued").summary["open_sites"] == ["s2"]
+
+
+@pytest.mark.parametrize("command", ["locate -k 1", "sweep -k 1,2"])
+def test_the_folder_is_locked_from_before_the_reading(monkeypatch, command):
+    def second_run(_):
+        with ThreadPoolExecutor() as pool:
+            pool.submit(locked(Path("plan")).__enter__).result()
+
+    monkeypatch.setattr("siting.api.answering.gather", second_run)
+    assert "Another run" in run(f"{command} {STREET} --out plan", 2).stderr
+    assert not Path("plan").exists()
+
+
+def test_a_drive_that_takes_no_geopackage_is_found_before_the_reading(monkeypatch):
+    def fail(*_, **__):
+        raise DataSourceError("database is locked")
+
+    monkeypatch.setattr("pyogrio.write_dataframe", fail)
+    assert "trial file" in run("locate --matrix absent.csv -k 1", 1).stderr
 
 
 def test_check_notices_a_lost_map_and_map_draws_it_again():

@@ -80,6 +80,24 @@ def test_awkward_columns_and_polygons_come_back_equal(tmp_path):
     assert written["id"].tolist() == ["007", "NA", "060750479.01", "'=1+1", "-5"]
 
 
+def test_more_columns_than_sqlite_allows_come_back_equal(tmp_path):
+    places = street()
+    census = pd.DataFrame({f"count_{number}": range(number, number + 5) for number in range(2100)})
+    places["clients"] = places["clients"].join(census)
+    plan = siting.evaluate(**places)
+    plan.save(tmp_path)
+    assert_same_plan(siting.check(tmp_path), plan)
+    rest = gpd.read_file(tmp_path / "plan.gpkg", layer="clients__2").set_index("id")
+    assert rest.loc["c1", "count_2099"] == 2100
+
+
+def test_a_plan_on_a_windows_share_is_saved_and_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "as_uri", lambda path: f"file://server{path.as_posix()}")
+    plan = siting.evaluate(**street())
+    plan.save(tmp_path)
+    assert_same_plan(siting.check(tmp_path), plan)
+
+
 def test_without_coordinates_there_is_everything_but_the_map(folder):
     places = street()
     places["clients"] = pd.DataFrame(places["clients"].drop(columns="geometry"))
