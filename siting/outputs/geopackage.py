@@ -1,6 +1,7 @@
 """Tables in a GeoPackage, from which they come back with their column types."""
 
 import json
+import shutil
 import sqlite3
 from collections.abc import Mapping
 from contextlib import closing, suppress
@@ -13,6 +14,9 @@ import pandas as pd
 import pyogrio
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.util import vsi_path
+
+from siting.inputs.scratch import scratch_folder
 
 _TYPES = "column_types"
 _MOST_COLUMNS = 1990  # SQLite allows 2,000, of which a GeoPackage takes a few.
@@ -25,6 +29,28 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
     Columns that one layer has no room for go on in `<table>__2` and so on, beside the ids.
     """
+    if _misread(path):
+        with scratch_folder() as folder:
+            _write_layers(tables, folder / path.name)
+            shutil.copyfile(folder / path.name, path)
+    else:
+        _write_layers(tables, path)
+
+
+def read_tables(path: Path) -> dict[str, pd.DataFrame]:
+    """Read what `write_tables` wrote."""
+    if not _misread(path):
+        return _read_layers(path)
+    with scratch_folder() as folder:
+        return _read_layers(shutil.copyfile(path, folder / path.name))
+
+
+def _misread(path: Path) -> bool:
+    """Tell whether pyogrio would take the path for another, as it does one with a "!" in it."""
+    return bool(vsi_path(str(path)) != str(path))
+
+
+def _write_layers(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     types = []
     for title, table in tables.items():
         layers: dict[str, dict[str, pd.Series]] = {title: {}}
@@ -45,8 +71,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     _write(pd.DataFrame(types, columns=["layer", "name", "type"]), path, _TYPES)
 
 
-def read_tables(path: Path) -> dict[str, pd.DataFrame]:
-    """Read what `write_tables` wrote."""
+def _read_layers(path: Path) -> dict[str, pd.DataFrame]:
     types = pyogrio.read_dataframe(path, layer=_TYPES)
     stored = {layer: pyogrio.read_dataframe(path, layer=layer) for layer in set(types["layer"])}
     tables: dict[str, dict[str, pd.Series]] = {}

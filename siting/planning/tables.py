@@ -109,6 +109,8 @@ def with_figures(
 
     Names that differ only in case clash too, as they do in a GeoPackage.
     """
+    table = table.copy(deep=False)
+    table.attrs = {}  # pandas copies them with each column, which takes minutes on a wide table.
     columns = {"id": table["id"], "name": table["name"], **figures}
     # A column that was used as a setting, such as `max_load`, may be the result column itself.
     own = [

@@ -91,6 +91,15 @@ def test_more_columns_than_sqlite_allows_come_back_equal(tmp_path):
     assert rest.loc["c1", "count_2099"] == 2100
 
 
+@pytest.mark.parametrize("name", ["final!/plan", "a.zip!b", "50% of a;b", "file:plan"])
+def test_a_folder_may_have_any_name(saved, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    plan = siting.load(saved)
+    plan.save(name)
+    assert_same_plan(siting.check(name), plan)
+    assert len(list(tmp_path.iterdir())) == 1
+
+
 def test_a_plan_on_a_windows_share_is_saved_and_read(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "as_uri", lambda path: f"file://server{path.as_posix()}")
     plan = siting.evaluate(**street())
