@@ -85,7 +85,8 @@ def _sweep(sources: Sources, question: Question, folder: Path | None, tiles: str
     # The varied setting is put aside meanwhile, or its values would pass for one a site.
     question = fitted(replace(question, **{parameter: values[0]}), sources, data)
     study = prepare(sources, data, *(replace(question, **{parameter: value}) for value in values))
-    question = replace(question, **{parameter: values})
+    varied: dict[str, Any] = {parameter: values}
+    question = replace(question, **varied)
     points = Points.of(study, question, parameter, values)
     journal = Journal(folder, points, tiles) if folder else None
     answers = journal.finished() if journal else {}

@@ -28,7 +28,7 @@ def with_demand(clients: GeoDataFrame, demand: Any, given: Any) -> GeoDataFrame:
         demand = pd.Series(demand).rename_axis("id")
     if isinstance(demand, pd.Series):
         demand = in_row_order(demand, clients, given, "demand")
-    values = np.ma.filled(np.ma.array(demand, dtype=object), np.nan)
+    values: Any = np.ma.filled(np.ma.array(demand, dtype=object), np.nan)
     if values.shape != (len(clients),):
         raise InputError(
             f"demand has shape {values.shape}, for {counted(len(clients), 'client')}: give one "

@@ -51,8 +51,8 @@ def gather(sources: Sources) -> Gathered:
     remember(notes)
     far = None
     if sources.drop_far and network is not None:
-        for role, table in list(tables.items()):
-            found, said = find_far(network, table, role)
+        for role in [role for role in _ROLES if role in tables]:
+            found, said = find_far(network, tables[role], role)
             remember(said)
             notes += said
             tables[role] = found.rest()

@@ -84,6 +84,11 @@ def of_graph(graph: Any, profile: Profile, label: str) -> Roads:
 def of_lines(lines: Path | pd.DataFrame, profile: Profile, options: LineOptions) -> Roads:
     """Convert a line layer."""
     label = lines.name if isinstance(lines, Path) else "The line layer"
+    if label.lower().endswith((".pbf", ".osm", ".graphml", ".osm.gz", ".osm.bz2")):
+        raise InputError(
+            f"{label} is no layer of lines, and states its own classes, speeds and directions: "
+            "give it without the other --network-... flags (Network.from_file)."
+        )
     segments, notes = reading.of_lines(lines, label, profile, options)
     return Roads(segments, label, notes=tuple(notes))
 

@@ -10,7 +10,7 @@ import shapely
 
 from siting import InputError
 from siting.roads.network import Network
-from tests.roads.maps import STEP, line, points, steps
+from tests.roads.maps import MONACO, STEP, line, points, steps
 
 BLOCK = [line((0, 0), (10, 0)), line((10, 0), (10, 5), (0, 5), (0, 0))]
 GRID = [line((-1, n), (9, n)) for n in (0, 4, 8)] + [line((n, -1), (n, 9)) for n in (0, 4, 8)]
@@ -89,6 +89,7 @@ def test_a_bare_crossing_is_a_bridge_unless_that_ruins_the_network():
         (layer(BLOCK, speed=[30, -5]), {}, "'speed' has '-5' in row 2"),
         (layer(BLOCK, oneway=["T", "F"]), {}, "'oneway' has 'T', 'F' in rows 1, 2"),
         (layer(BLOCK, v=[1, 2]), {"speed": "kph"}, "no speed column 'kph'"),
+        (MONACO, {"road_class": "highway"}, "no layer of lines"),
         (points((0, 0)), {}, "it has no lines"),
         (layer(BLOCK, speed=[30, 999]), {}, "'speed' has '999' in row 2"),
         (layer(BLOCK, v=[1, 2]), {"road_class": "kind"}, "no class column 'kind'"),

@@ -114,7 +114,7 @@ def _say(source: Source, option: str, column: str | None, what: str | None = Non
     source.guesses.append(
         f"{what or noun} from {quoted(column)}"
         if column
-        else f"no {noun} column ({otherwise}; {flag} names one)"
+        else f"no {noun} column used ({otherwise}; {flag} names one)"
     )
 
 
