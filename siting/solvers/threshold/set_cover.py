@@ -13,6 +13,7 @@ from siting.solvers.assignment.reach import Reach, pack
 from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
 from siting.solvers.mip.highs import IntegerProgram
+from siting.solvers.rows import OpeningRows
 from siting.solvers.threshold.cut_pool import hardest_to_reach
 from siting.solvers.threshold.feasibility import FeasibilitySearch
 from siting.solvers.threshold.goals import FeasibleOpenings
@@ -43,7 +44,7 @@ class SetCoverSearch(FeasibilitySearch):
 
     def _propose(self, effort: float) -> bool:
         if self._graph is None:
-            self._graph = _both_ways(self._rows, _undominated(self._rows, self.instance.rows.least))
+            self._graph = _both_ways(self._rows, _undominated(self._rows, self.instance.rows))
             self._searched = -work.COVER_LISTS.of(self._rows.size)
             self.work -= self._searched
         instance = self.instance
@@ -81,7 +82,7 @@ class SetCoverSearch(FeasibilitySearch):
 
     def _program(self) -> IntegerProgram:
         instance, program = self.instance, IntegerProgram(self.instance.rows.most_units)
-        useful = _undominated(self._rows, instance.rows.least)
+        useful = _undominated(self._rows, instance.rows)
         units = program.add_columns(instance.rows.least, useful, cost=1.0)
         program.add_rows([(units, np.ones((1, len(units))))], 0, instance.rows.most_units)
         rows = self._rows & useful
@@ -94,9 +95,11 @@ class SetCoverSearch(FeasibilitySearch):
         return False  # A missed client is always a new row.
 
 
-def _undominated(rows: Mask, required: Ints) -> Mask:
-    """Mark the required sites, and those whose clients no other site reaches all of."""
-    return _not_contained(pack(rows.T)) | (required > 0)
+def _undominated(reached: Mask, rules: OpeningRows) -> Mask:
+    """Mark the required sites, and the allowed ones whose clients no other reaches all of."""
+    allowed = rules.most > 0
+    useful: Mask = (_not_contained(pack((reached & allowed).T)) & allowed) | (rules.least > 0)
+    return useful
 
 
 @kernel
