@@ -47,10 +47,13 @@ def read_npy(path: Path, source: Source) -> Grid | Table:
 
 def read_reply(path: Path, source: Source) -> Grid | Table | None:
     """Read a router's reply or a list of rows; None for other JSON, which may be a map."""
+    text = decode(path.read_bytes(), source)
     try:
-        reply = json.loads(decode(path.read_bytes(), source), strict=False)
-    except (json.JSONDecodeError, RecursionError):
-        return None
+        reply = json.loads(text, strict=False)
+    except (json.JSONDecodeError, RecursionError) as error:
+        if '"Feature"' in text:
+            return None
+        raise source.error(f"it is not valid JSON ({error}). Save the whole reply again.") from None
     if isinstance(reply, list):
         if reply and all(isinstance(row, dict) for row in reply):
             return Table.of_frame(pd.DataFrame(reply))

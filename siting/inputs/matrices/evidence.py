@@ -55,7 +55,8 @@ def _number(text: str) -> float:
 def sample(cells: pd.DataFrame) -> Floats:
     """Give the numbers in the first rows and columns."""
     values = np.ravel([numbers(cells[name]) for name in cells.columns[:SAMPLE_COLUMNS]])
-    return values[np.isfinite(values)]
+    finite: Floats = values[np.isfinite(values)]
+    return finite
 
 
 def has_labels(column: pd.Series) -> bool:

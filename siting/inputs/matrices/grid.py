@@ -55,7 +55,7 @@ class Grid:
         exact: bool = False,
     ) -> "Grid":
         """Make the grid of an origins x destinations array."""
-        starts, ends = np.indices(cost.shape, sparse=True)
+        starts, ends = np.arange(len(cost))[:, None], np.arange(cost.shape[1])[None, :]
         return cls(starts, ends, cost, origins, destinations, origins_are, exact)
 
     def dense(self) -> Floats:

@@ -57,7 +57,7 @@ def _is_long(table: Table, headed: bool, tables: Tables, source: Source) -> bool
     if headed and evidence.confirmed(table.header, tables):
         return False
     ends = possible_ends(cells.iloc[:, :_SEARCHED])
-    if is_priced and len(ends) > 1:
+    if is_priced and (len(ends) > 1 or any(not cells[name].is_unique for name in ends)):
         return True
     if len(table.header) > evidence.SAMPLE_COLUMNS:
         return False

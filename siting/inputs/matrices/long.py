@@ -9,7 +9,7 @@ from siting.inputs import columns, limits
 from siting.inputs.cells import as_id, unguarded
 from siting.inputs.files.table import Table
 from siting.inputs.matrices import arcgis, evidence, names
-from siting.inputs.matrices.costs import read_costs
+from siting.inputs.matrices.costs import DASHES, read_costs
 from siting.inputs.matrices.evidence import Tables
 from siting.inputs.matrices.grid import Axis, Grid
 from siting.inputs.source import Source, listing, quoted, rows
@@ -22,6 +22,13 @@ def read_long(table: Table, tables: Tables, source: Source) -> Grid:
     """Read the triples. A row with one end and no cost names a place that has no route."""
     cells = arcgis.with_ends(table.cells, source)
     origin, destination, cost = _columns(cells, tables, source)
+    is_numbering = origin == cells.columns[0] and _numbers_rows(cells[origin])
+    if is_numbering and not table.header[0] and not source.options.get("origin"):
+        raise source.error(
+            "beside its row numbers it has two columns, and a long matrix needs three. If the row "
+            f"numbers are the origins, set {source.flag('origin')} to {quoted(origin)}. "
+            f"{columns.available(cells)}"
+        )
     values = read_costs(cells[[cost]], source, table.separator)[:, 0]
     ends = [as_id(cells[name]) for name in (origin, destination)]
     if not source.options.get("origin") and not source.options.get("destination"):
@@ -32,7 +39,7 @@ def read_long(table: Table, tables: Tables, source: Source) -> Grid:
     ]
     axes, places = [], []
     for ids in ends:
-        is_blank = (ids == "").to_numpy()
+        is_blank = ((ids == "") | (ids.isin(DASHES) & np.isnan(values))).to_numpy()
         if len(blank := ids.index[is_blank & np.isfinite(values)]):
             raise source.error(f"the id in {quoted(ids.name)} is blank in {rows(blank)}.")
         codes, labels = pd.factorize((unguarded(ids) if table.separator else ids).mask(is_blank))

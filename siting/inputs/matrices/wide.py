@@ -55,7 +55,8 @@ def read_wide(table: Table, headed: bool, tables: Tables, source: Source) -> Gri
             raise source.error(
                 f"{axis.where} repeats {listing(axis.ids[axis.ids.duplicated()].unique())}. If the "
                 f"file has a row for each pair, set {source.flag('layout')} to long. If the ids "
-                f"are in another column, name it with {source.flag('origin')}."
+                f"are in another column, name it with {source.flag('origin')}, which is 'row' "
+                "if there are none."
             )
     cost = read_costs(cells.loc[:, is_cost], source, table.separator)
     if exact:

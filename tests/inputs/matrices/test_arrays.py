@@ -79,3 +79,8 @@ def test_an_array_of_triples_is_not_taken_for_three_sites(tmp_path):
 def test_only_plain_numbers_in_two_dimensions_are_read(tmp_path, array, cause):
     np.save(path := tmp_path / "a.npy", array)
     assert cause in refusal(read_matrix, path)
+
+
+def test_a_reply_that_was_cut_short_is_named_as_such(tmp_path):
+    path = write(tmp_path, json.dumps(OSRM)[:40], "reply.json")
+    assert "not valid JSON" in refusal(read_matrix, path)

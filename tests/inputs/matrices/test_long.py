@@ -74,3 +74,11 @@ def test_arcgis_numbers_are_held_against_the_names(tmp_path):
 def test_the_names_alone_give_the_pairs(tmp_path):
     matrix = read(tmp_path, "Name,Total_Minutes|a - S,1|b - S,2")
     assert (matrix.cost.tolist(), matrix.sites["id"].tolist()) == ([[1], [2]], ["S"])
+
+
+def test_row_numbers_do_not_make_up_for_a_missing_column(tmp_path):
+    assert "needs three" in refused(tmp_path, ",tract,minutes|0,7001,1|1,7001,2|2,7002,1|3,7002,2")
+
+
+def test_a_row_of_units_is_no_place(tmp_path):
+    assert read(tmp_path, "from,to,cost|-,-,-|a,S,1|b,S,2").cost.tolist() == [[1], [2]]
