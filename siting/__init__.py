@@ -13,18 +13,20 @@ from siting.model.errors import (
     SolverError,
     VerificationError,
 )
+from siting.planning import presenting as _presenting
 
 if TYPE_CHECKING:
     from siting.api.demo import demo_file
     from siting.api.questions import cost_matrix, evaluate, locate, sweep
-    from siting.api.results import Plan, Sweep, check, load
+    from siting.api.saved import check, load
     from siting.inputs.matrices import read_matrix
     from siting.inputs.osm.download import Servers
     from siting.inputs.points import read_points, read_table
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
-    from siting.planning.plan import Comparison
+    from siting.planning.plan import Comparison, Plan
+    from siting.planning.sweep.result import Sweep
     from siting.roads.network import Network
     from siting.solvers.approx.tree_graph import core_center_tree
     from siting.solvers.solve import solve
@@ -33,18 +35,18 @@ if TYPE_CHECKING:
 _HOMES = {
     "Comparison": "planning.plan",
     "Network": "roads.network",
-    "Plan": "api.results",
+    "Plan": "planning.plan",
     "Problem": "model.problem",
     "Progress": "model.solution",
     "Servers": "inputs.osm.download",
     "Solution": "model.solution",
-    "Sweep": "api.results",
-    "check": "api.results",
+    "Sweep": "planning.sweep.result",
+    "check": "api.saved",
     "core_center_tree": "solvers.approx.tree_graph",
     "cost_matrix": "api.questions",
     "demo_file": "api.demo",
     "evaluate": "api.questions",
-    "load": "api.results",
+    "load": "api.saved",
     "locate": "api.questions",
     "read_matrix": "inputs.matrices",
     "read_points": "inputs.points",
@@ -85,6 +87,15 @@ __all__ = [
     "sweep",
     "verify",
 ]
+
+
+def _load_presenter() -> _presenting.Presenter:
+    from siting.outputs import presenter
+
+    return presenter
+
+
+_presenting.provide(_load_presenter)
 
 
 def __getattr__(name: str) -> Any:

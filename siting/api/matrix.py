@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from siting.api.gathering import gather
-from siting.api.preparing import prepare
+from siting.api.build_study import build_study
+from siting.api.load_inputs import load_inputs
 from siting.api.sources import CLIENTS, Sources
 from siting.inputs.matrices.writing import check_matrix_path, write_matrix
 from siting.model.errors import InputError
@@ -22,7 +22,7 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     roles = ("clients", "sites")
     if path.resolve() in [file.resolve() for role in roles if (file := sources.path(role))]:
         raise InputError(f"{path} is one of the inputs: choose another file (--out).")
-    study = prepare(sources, gather(sources), max_cost=max_cost)
+    study = build_study(sources, load_inputs(sources), max_cost=max_cost)
     # Without these files, nobody could tell where the ids of OSM features or spread points lie.
     beside = {
         role: path.with_name(f"{path.stem}-{role}.csv")

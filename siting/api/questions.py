@@ -12,17 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pandas import DataFrame
 
-from siting.api.answering import answer_evaluate, answer_locate, answer_sweep
-from siting.api.gathering import gather
+from siting.api.build_study import build_study
+from siting.api.load_inputs import load_inputs
 from siting.api.notes import notes_on_failure
-from siting.api.preparing import prepare
-from siting.api.results import Plan, Sweep
+from siting.api.run import run_evaluate, run_locate, run_sweep
 from siting.api.sources import Sources
 from siting.inputs.matrices import CostMatrix
 from siting.model.objectives import Objective
 from siting.model.solution import Method, Progress
 from siting.planning.columns import Load, Selection
+from siting.planning.plan import Plan
 from siting.planning.question import Question
+from siting.planning.sweep.result import Sweep
 from siting.roads.network import Network
 
 Points: TypeAlias = DataFrame | str | PathLike[str] | None
@@ -123,7 +124,7 @@ def locate(
     >>> plan.summary["open_sites"]
     ['north']
     """
-    return answer_locate(*_grouped(locals()), solver, progress)
+    return run_locate(*_grouped(locals()), solver, progress)
 
 
 def evaluate(
@@ -136,7 +137,7 @@ def evaluate(
     and so do the farthest, up to `outliers`.
     """
     _require_known("evaluate", options, (*_ONE_SOLVE, *_CHOOSING))
-    return answer_evaluate(*_grouped(options, clients=clients, sites=sites, network=network))
+    return run_evaluate(*_grouped(options, clients=clients, sites=sites, network=network))
 
 
 def sweep(
@@ -157,7 +158,7 @@ def sweep(
     """
     _require_known("sweep", options, _ONE_SOLVE)
     folder = None if out is None else Path(out).expanduser()
-    return answer_sweep(*_grouped(options, clients=clients, sites=sites, network=network), folder)
+    return run_sweep(*_grouped(options, clients=clients, sites=sites, network=network), folder)
 
 
 def cost_matrix(
@@ -178,7 +179,7 @@ def cost_matrix(
     """
     sources = _grouped(locals())[0]
     with notes_on_failure():
-        study = prepare(sources, gather(sources))
+        study = build_study(sources, load_inputs(sources))
     missing = int(np.isinf(study.cost).sum())
     return CostMatrix(
         study.cost, study.clients, study.sites, list(study.notes), missing, study.unit

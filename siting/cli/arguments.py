@@ -10,7 +10,7 @@ from siting.cli.flags import Bounds, Choice, Costs, Extras, Places, Routing
 from siting.cli.reading import Reading
 from siting.inputs.osm.download import Servers
 from siting.planning.question import Question
-from siting.planning.sweeping import PARAMETERS
+from siting.planning.sweep.points import PARAMETERS
 
 _ROADS = ("speeds", "ferries", "max_snap")
 _LINES = (

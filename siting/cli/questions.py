@@ -13,7 +13,7 @@ from siting.cli.reading import Reading
 from siting.model.errors import Infeasible, NoPlanFound
 
 if TYPE_CHECKING:
-    from siting.api.results import Plan
+    from siting.planning.plan import Plan
 
 Folder = Annotated[Path, flag("Report", "DIR", "The folder to write.")]
 
@@ -43,10 +43,10 @@ def locate(
     """Choose sites, and write the plan with its map."""
 
     def make() -> "Plan":
-        from siting.api.answering import answer_locate
+        from siting.api.run import run_locate
         from siting.cli.arguments import question, sources
 
-        return answer_locate(
+        return run_locate(
             sources(reading, places, routing, costs, extras), question(extras, choice, bounds)
         )
 
@@ -66,10 +66,10 @@ def evaluate(
     """Describe today's sites as they stand: all open, each client at the nearest."""
 
     def make() -> "Plan":
-        from siting.api.answering import answer_evaluate
+        from siting.api.run import run_evaluate
         from siting.cli.arguments import question, sources
 
-        return answer_evaluate(
+        return run_evaluate(
             sources(reading, places, routing, costs, extras), question(extras, bounds)
         )
 
@@ -94,12 +94,12 @@ def sweep(
     or 100..500:50 with a step) or a list (0,1%,2%). The same command resumes an interrupted sweep.
     """
     with running(output.quiet, "Interrupted. Run the same command to resume."):
-        from siting.api.answering import answer_sweep
+        from siting.api.run import run_sweep
         from siting.cli.arguments import question, sources
         from siting.outputs.sweep_folder import PAGE
 
         asked = question(extras, choice, bounds, read=values.several)
-        result = answer_sweep(
+        result = run_sweep(
             sources(reading, places, routing, costs, extras), asked, out, output.tiles
         )
     if output.json:

@@ -14,10 +14,10 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan folder.")]
 def check(folder: Folder) -> None:
     """Verify a saved plan again, and that none of its files has changed."""
     with running(quiet=True):
-        from siting.api import results
+        from siting.api import saved
         from siting.outputs.summary import headline
 
-        plan = results.check(folder)
+        plan = saved.check(folder)
     kept = "keeps its rules and " * (plan.summary["question"] == "locate")
     say(f"{folder} passes: its files are intact, and the plan {kept}states true figures.")
     say(headline(plan))

@@ -19,7 +19,7 @@ from siting.outputs.rescue import SaveError, failure, rescue
 from siting.outputs.spreadsheet import csv_bytes
 from siting.outputs.whole import reserved, restore, staging, whole_folder
 from siting.planning.plan import FORMAT_VERSION, Comparison, Plan
-from siting.planning.tables import solution_from
+from siting.planning.results.tables import solution_from
 
 SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
 _SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")

@@ -5,7 +5,7 @@ from html import escape
 from siting.outputs.map import plan_map
 from siting.outputs.report import plan_text, sweep_text
 from siting.planning.plan import Plan
-from siting.planning.sweep import Sweep
+from siting.planning.sweep.result import Sweep
 
 
 def plan_display(plan: Plan) -> str:

@@ -15,8 +15,8 @@ from siting.outputs.map.colours import INK
 from siting.outputs.map.drawing import Drawing, require_coordinates
 from siting.outputs.map.layers import client_end, trip_label
 from siting.outputs.summary import demand_text, headline
-from siting.planning.flat import Flat
 from siting.planning.plan import Plan
+from siting.planning.regions.projection import LocalProjection
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +71,7 @@ def _new_axes(metres: Floats, title: str) -> Any:
     return axes
 
 
-def _extent(drawing: Drawing, flat: Flat) -> tuple[Floats, Floats]:
+def _extent(drawing: Drawing, flat: LocalProjection) -> tuple[Floats, Floats]:
     clients = drawing.plan.clients
     shown = [
         clients.geometry[clients["demand"] > 0],
@@ -85,11 +85,11 @@ def _extent(drawing: Drawing, flat: Flat) -> tuple[Floats, Floats]:
     return low - margin, high + margin
 
 
-def _xy(geometries: Any, flat: Flat) -> Floats:
+def _xy(geometries: Any, flat: LocalProjection) -> Floats:
     return flat.unwrap(shapely.get_coordinates(geometries))
 
 
-def _draw_land(axes: Any, drawing: Drawing, flat: Flat) -> None:
+def _draw_land(axes: Any, drawing: Drawing, flat: LocalProjection) -> None:
     from matplotlib.collections import LineCollection
     from shapely.plotting import patch_from_polygon
 
@@ -107,7 +107,7 @@ def _draw_land(axes: Any, drawing: Drawing, flat: Flat) -> None:
             axes.add_patch(patch_from_polygon(region, **style))
 
 
-def _draw_sites(axes: Any, drawing: Drawing, flat: Flat) -> None:
+def _draw_sites(axes: Any, drawing: Drawing, flat: LocalProjection) -> None:
     plan, sites = drawing.plan, drawing.sites
     listed = len(sites) <= _MOST_LISTED_SITES
     for site, (x, y) in zip(sites.itertuples(), _xy(sites["point"], flat), strict=True):
@@ -127,7 +127,7 @@ def _draw_sites(axes: Any, drawing: Drawing, flat: Flat) -> None:
         axes.scatter(*others.T, 7, "white", label="Candidate not chosen", **style)
 
 
-def _draw_clients(axes: Any, drawing: Drawing, flat: Flat, metres: Floats) -> None:
+def _draw_clients(axes: Any, drawing: Drawing, flat: LocalProjection, metres: Floats) -> None:
     clients = drawing.plan.clients
     xy, rows = _xy(clients.geometry, flat), drawing.rows(clients["site"])
     demand = clients["demand"].to_numpy()
@@ -148,7 +148,7 @@ def _draw_clients(axes: Any, drawing: Drawing, flat: Flat, metres: Floats) -> No
         axes.scatter(*xy[drawing.outliers].T, 10, INK, label="Left out", **style)
 
 
-def _draw_trip(axes: Any, plan: Plan, flat: Flat) -> None:
+def _draw_trip(axes: Any, plan: Plan, flat: LocalProjection) -> None:
     if plan.longest_trip:
         path = _xy(plan.longest_trip, flat)
         axes.plot(*path.T, color="white", linewidth=3.2, zorder=5)

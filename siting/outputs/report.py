@@ -9,8 +9,8 @@ import pandas as pd
 from siting.model.text import amount, counted
 from siting.outputs.summary import cost_text, demand_text, headline, rounded
 from siting.planning.plan import Comparison, Plan
-from siting.planning.remarks import named
-from siting.planning.sweep import Sweep
+from siting.planning.results.remarks import named
+from siting.planning.sweep.result import Sweep
 
 _ROWS = 25
 _WIDTH = 32

@@ -16,8 +16,8 @@ from siting.outputs.rescue import failure, rescue
 from siting.outputs.spreadsheet import csv_bytes
 from siting.outputs.whole import require_writable, whole_folder
 from siting.planning.plan import FORMAT_VERSION
-from siting.planning.sweep import Sweep
-from siting.planning.sweeping import Answer, Points
+from siting.planning.sweep.points import PointResult, Points
+from siting.planning.sweep.result import Sweep
 
 TABLE, PAGE = "sweep.csv", "sweep.html"
 SWEEP_FILES = (SWEEP, TABLE, PAGE)
@@ -42,18 +42,18 @@ class Journal:
             saved = read_json(folder / SWEEP)
             if saved["format_version"] == FORMAT_VERSION:
                 self._records = saved["points"]
-        self._answers: dict[int, Answer] = {}
+        self._answers: dict[int, PointResult] = {}
         for point, name in enumerate(self._names):
             if answer := self._saved(point):
                 self._answers[point] = answer
             else:
                 require_writable(folder / name, PLAN_FILES)
 
-    def finished(self) -> dict[int, Answer]:
+    def finished(self) -> dict[int, PointResult]:
         """Return the points that were answered for the same data and settings."""
         return dict(self._answers)
 
-    def record(self, point: int, answer: Answer) -> None:
+    def record(self, point: int, answer: PointResult) -> None:
         """Save a point. One on which time ran out is tried again by the next run."""
         if answer.status != "unknown":
             self._save(lambda folder: self._write_point(folder, point, answer))
@@ -82,7 +82,7 @@ class Journal:
             _log.warning("%s could not be written; going on in %s", self._folder, spare)
             self._folder = spare
 
-    def _write_point(self, folder: Path, point: int, answer: Answer) -> None:
+    def _write_point(self, folder: Path, point: int, answer: PointResult) -> None:
         name = self._names[point]
         record = {
             "question": self._questions[point],
@@ -96,15 +96,15 @@ class Journal:
         with whole_folder(folder, keep=True) as new:
             write_json({"format_version": FORMAT_VERSION, "points": self._records}, new / SWEEP)
 
-    def _saved(self, point: int) -> Answer | None:
+    def _saved(self, point: int) -> PointResult | None:
         record, folder = self._records.get(self._names[point]), self._folder / self._names[point]
         if record is None or record["question"] != self._questions[point]:
             return None
         if "plan" not in record:
-            return Answer(record["status"], reason=record["reason"])
+            return PointResult(record["status"], reason=record["reason"])
         with suppress(InputError, FileNotFoundError):
             if file_hash(folder / CHECKSUMS) == record["plan"]:
-                return Answer(record["status"], load_plan(folder))
+                return PointResult(record["status"], load_plan(folder))
         return None
 
 

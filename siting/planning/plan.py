@@ -1,7 +1,9 @@
-"""A plan as tables. The methods that save and draw one are added in `siting.api`."""
+"""A plan, and its comparison with today's sites."""
 
 from dataclasses import dataclass
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from geopandas import GeoDataFrame
 from pandas import DataFrame
@@ -9,6 +11,11 @@ from shapely import LineString
 
 from siting.model.arrays import Ints
 from siting.model.solution import Solution
+from siting.planning.presenting import presenter
+from siting.planning.results.attaching import attach
+
+if TYPE_CHECKING:
+    import folium
 
 # Of the summary and the plan folder; raised only when an older siting would misread them.
 FORMAT_VERSION = 1
@@ -109,3 +116,45 @@ class Plan:
     def has_coordinates(self) -> bool:
         """Whether clients and sites have locations, without which there is no map."""
         return bool(self.clients.geometry.notna().all() and self.sites.geometry.notna().all())
+
+    def attach(self, clients: DataFrame) -> DataFrame:
+        """Return a copy of your frame of clients, with each row's results as further columns.
+
+        They are `site`, `cost`, `served`, `nearest_site`, `nearest_cost` and `snap_distance`; if
+        the frame has such a column, the result's gets `_plan` appended, with a warning. The frame
+        may have been filtered or shuffled: rows are found by id, or else by place and values. A
+        row that is not in the plan, such as one dropped on reading, gets missing values.
+
+        Raises
+        ------
+        InputError
+            If it is in doubt which client a row is.
+        """
+        return attach(self, clients)
+
+    def save(self, folder: str | PathLike[str], *, tiles: str | None = None) -> None:
+        """Write the plan folder, whole or not at all. `tiles` is as in `map`.
+
+        If that fails, the plan is saved in a new folder beside it, which the error names.
+        """
+        presenter().save_plan(self, Path(folder).expanduser(), tiles)
+
+    def map(self, *, tiles: str | None = None) -> "folium.Map":
+        """Draw the report as a Folium map, which takes further layers.
+
+        `tiles` is a URL with `{z}`, `{x}` and `{y}`, or a provider's name, to show from the start.
+        """
+        return presenter().plan_map(self, tiles=tiles)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the plan with Matplotlib, on `ax` if given, and return the figure."""
+        return presenter().plot_plan(self, ax)
+
+    def __str__(self) -> str:
+        return presenter().plan_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {presenter().headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        return presenter().plan_display(self)

@@ -7,7 +7,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from siting.model.arrays import Floats
-from siting.planning.workers import workers
+from siting.parallel.workers import workers
 from siting.roads.memory import check_fits
 from siting.roads.network import Network
 

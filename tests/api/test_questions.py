@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import siting
-from siting.api import answering, preparing
+from siting.api import build_study, run
 from tests.planning.towns import grid_roads, least_radius, routed_town, street, town
 
 
@@ -94,7 +94,7 @@ def test_an_interrupted_search_gives_its_plan_and_says_so(monkeypatch):
     def interrupted(*arguments, **options):
         return replace(siting.solve(*arguments, **options), interrupted=True, lower_bound=1.0)
 
-    monkeypatch.setattr(answering, "solve", interrupted)
+    monkeypatch.setattr(run, "solve", interrupted)
     plan = siting.locate(**street(), k=1, closures=True)
     assert (plan.summary["status"], plan.closures) == ("feasible", None)
     assert "interrupted" in str(plan)
@@ -164,7 +164,7 @@ def test_outliers_that_look_like_a_share_are_pointed_out(outliers, warned):
     ],
 )
 def test_a_wrong_rule_is_refused_before_the_routing(places, monkeypatch, ask, rules, cause):
-    monkeypatch.setattr(preparing, "route_costs", lambda *_, **__: pytest.fail("It has routed."))
+    monkeypatch.setattr(build_study, "route_costs", lambda *_, **__: pytest.fail("It has routed."))
     with pytest.raises(siting.InputError, match=cause):
         ask(**places, **rules)
 

@@ -13,7 +13,7 @@ from pyogrio.errors import DataSourceError
 from typer.testing import CliRunner
 
 import siting
-from siting.api.answering import answer_locate
+from siting.api.run import run_locate
 from siting.cli.app import app
 from siting.outputs.locking import locked
 from tests.planning.towns import grid_roads, street, town
@@ -118,9 +118,9 @@ def test_a_failure_while_saving_leaves_the_earlier_plan(monkeypatch, error):
 def test_a_failed_save_says_where_the_plan_is(monkeypatch):
     def locate_and_block(*arguments):
         Path("plan/sites.csv").write_text("mine")
-        return answer_locate(*arguments)
+        return run_locate(*arguments)
 
-    monkeypatch.setattr("siting.api.answering.answer_locate", locate_and_block)
+    monkeypatch.setattr("siting.api.run.run_locate", locate_and_block)
     assert "saved in plan-rescued instead" in run(f"locate {STREET} -k 1 --out plan", 2).stderr
     assert siting.check("plan-rescued").summary["open_sites"] == ["s2"]
 
@@ -131,7 +131,7 @@ def test_the_folder_is_locked_from_before_the_reading(monkeypatch, command):
         with ThreadPoolExecutor() as pool:
             pool.submit(locked(Path("plan")).__enter__).result()
 
-    monkeypatch.setattr("siting.api.answering.gather", second_run)
+    monkeypatch.setattr("siting.api.run.load_inputs", second_run)
     assert "Another run" in run(f"{command} {STREET} --out plan", 2).stderr
     assert not Path("plan").exists()
 

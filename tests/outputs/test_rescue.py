@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import siting
-from siting.planning import sweeping
+from siting.planning.sweep import points as sweep_points
 from tests.planning.towns import assert_same_plan, street
 
 
@@ -71,7 +71,7 @@ def test_a_map_that_fails_does_not_take_the_tables_with_it(plan, tmp_path, monke
 
 @pytest.mark.parametrize("name", ["k-2", "sweep.csv"])
 def test_a_sweep_goes_on_beside_its_folder(tmp_path, refused, monkeypatch, name):
-    monkeypatch.setattr(sweeping, "local_processes", lambda cost: 1)
+    monkeypatch.setattr(sweep_points, "local_processes", lambda cost: 1)
     siting.sweep(**street(), k=[1], out=tmp_path / "sweep")
     (tmp_path / "sweep" / "sweep.csv").unlink()
     refused.append(tmp_path / "sweep" / name)
@@ -80,5 +80,5 @@ def test_a_sweep_goes_on_beside_its_folder(tmp_path, refused, monkeypatch, name)
     spare = tmp_path / "sweep-rescued"
     folders = pd.read_csv(spare / "sweep.csv")["folder"]
     assert [len(siting.check(spare / k).summary["open_sites"]) for k in folders] == [1, 2, 3]
-    monkeypatch.delattr(sweeping, "solve_with_hints")
+    monkeypatch.delattr(sweep_points, "solve_with_hints")
     assert siting.sweep(**street(), k=[1, 2, 3], out=spare).table["radius"].tolist() == [10] * 3

@@ -11,8 +11,8 @@ from siting.model.arrays import Floats
 from siting.outputs.map import packing
 from siting.outputs.map.bands import decimals
 from siting.outputs.map.drawing import labels, site_labels
-from siting.planning.flat import Flat
 from siting.planning.plan import Plan
+from siting.planning.regions.projection import LocalProjection
 
 # About 2 MB of the page, and a fraction of a second to paint.
 _MOST_ROAD_VERTICES = 400_000
@@ -36,12 +36,12 @@ class Roads:
     colour: str
 
 
-def frame(plan: Plan) -> Flat:
+def frame(plan: Plan) -> LocalProjection:
     """Centre a frame on the clients."""
-    return Flat.around(shapely.get_coordinates(plan.clients.geometry))
+    return LocalProjection.around(shapely.get_coordinates(plan.clients.geometry))
 
 
-def backdrop(plan: Plan, flat: Flat) -> dict[str, Any]:
+def backdrop(plan: Plan, flat: LocalProjection) -> dict[str, Any]:
     """Pack the roads, clients and candidates for the page."""
     clients = shapely.get_coordinates(plan.clients.geometry)
     demand = plan.clients["demand"].to_numpy()
@@ -80,7 +80,7 @@ def spacing(metres: Floats) -> float:
     return round(float(np.median(tree.query(tree.data[:: 1 + tree.n // 2000], k=2)[0][:, 1])), 2)
 
 
-def background_roads(plan: Plan, flat: Flat) -> list[Roads]:
+def background_roads(plan: Plan, flat: LocalProjection) -> list[Roads]:
     """Simplify the roads around a plan, minor first; those go first too if there are too many."""
     if plan.roads is None or plan.roads.empty:
         return []

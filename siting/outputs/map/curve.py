@@ -8,7 +8,7 @@ from siting.model.arrays import Floats
 from siting.model.text import amount
 from siting.outputs.map.bands import ticks
 from siting.outputs.map.panel import SETTING_NAMES
-from siting.planning.sweep import Sweep
+from siting.planning.sweep.result import Sweep
 
 # The plotting area inside the template's view box.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 326, 38, 160

@@ -12,11 +12,11 @@ from siting.outputs.map.bands import decimals
 from siting.outputs.map.colours import CHANGE_COLOURS
 from siting.outputs.map.drawing import Drawing, site_labels
 from siting.outputs.summary import cost_text, demand_text
-from siting.planning.flat import Flat
 from siting.planning.plan import Plan
+from siting.planning.regions.projection import LocalProjection
 
 
-def layers(drawing: Drawing, flat: Flat) -> dict[str, Any]:
+def layers(drawing: Drawing, flat: LocalProjection) -> dict[str, Any]:
     """Pack the open sites, their regions, each client's trip and the longest of them."""
     plan, clients = drawing.plan, drawing.plan.clients
     places = decimals(plan.summary["radius"])
@@ -50,7 +50,7 @@ def client_end(plan: Plan) -> int:
     return -1 if plan.summary["settings"]["direction"] == "from_site" else 0
 
 
-def _site(site: Any, plan: Plan, flat: Flat) -> dict[str, Any]:
+def _site(site: Any, plan: Plan, flat: LocalProjection) -> dict[str, Any]:
     facts = [f"{'Existing' if site.existing else 'New'} site"]
     facts[0] += f", serves {demand_text(site.load, plan.summary)}"
     if site.load:
@@ -66,14 +66,14 @@ def _site(site: Any, plan: Plan, flat: Flat) -> dict[str, Any]:
     }
 
 
-def _trip(plan: Plan, flat: Flat) -> dict[str, Any] | None:
+def _trip(plan: Plan, flat: LocalProjection) -> dict[str, Any] | None:
     if not plan.longest_trip:
         return None
     line = packing.lines(plan.longest_trip, flat)
     return {"line": line, "label": trip_label(plan), "clientEnd": client_end(plan)}
 
 
-def _baseline(plan: Plan, flat: Flat, places: int) -> dict[str, Any] | None:
+def _baseline(plan: Plan, flat: LocalProjection, places: int) -> dict[str, Any] | None:
     if plan.comparison is None:
         return None
     sites, clients = plan.comparison.sites, plan.comparison.clients

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from siting.model.arrays import Floats
-from siting.planning.flat import Flat
+from siting.planning.regions.projection import LocalProjection
 
 DEGREE_DECIMALS = 5  # About a metre.
 
@@ -34,13 +34,13 @@ def numbers(values: ArrayLike, decimals: int) -> dict[str, Any]:
     return {"decimals": decimals, "values": integers(np.where(np.isfinite(scaled), scaled, -1))}
 
 
-def points(degrees: Floats, flat: Flat) -> dict[str, str]:
+def points(degrees: Floats, flat: LocalProjection) -> dict[str, str]:
     """Pack rows of longitude and latitude."""
     x, y = np.round(flat.unwrap(degrees) * 10**DEGREE_DECIMALS).T
     return {"x": integers(x), "y": integers(y)}
 
 
-def lines(geometries: Any, flat: Flat) -> dict[str, str]:
+def lines(geometries: Any, flat: LocalProjection) -> dict[str, str]:
     """Pack lines, or the rings of polygons."""
     parts = shapely.get_parts(geometries)
     is_area = shapely.get_dimensions(parts) == 2

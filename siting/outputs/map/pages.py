@@ -15,7 +15,7 @@ from siting.outputs.map.panel import panel
 from siting.outputs.map.tiles import tile_layer
 from siting.outputs.summary import headline
 from siting.planning.plan import Plan
-from siting.planning.sweep import Sweep
+from siting.planning.sweep.result import Sweep
 
 
 def plan_map(plan: Plan, *, tiles: str | None = None) -> folium.Map:

@@ -16,8 +16,8 @@ from scipy.sparse import csr_array
 from siting.model.problem import Problem
 from siting.model.solution import build_solution
 from siting.planning.plan import Comparison, Plan
-from siting.planning.regions import service_regions
-from siting.planning.sweep import Sweep
+from siting.planning.regions.outlines import service_regions
+from siting.planning.sweep.result import Sweep
 
 AWKWARD = (
     "</script><b>x",

@@ -26,7 +26,7 @@ _DEFAULT_CANDIDATES = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Gathered:
+class Inputs:
     """The tables by role, with the network or the matrix or both.
 
     `far` holds all the sites that were given, if some have been left out.
@@ -39,7 +39,7 @@ class Gathered:
     far: Far | None
 
 
-def gather(sources: Sources) -> Gathered:
+def load_inputs(sources: Sources) -> Inputs:
     """Read the user's points, then the roads around them, then the points that roads give."""
     tables: dict[str, GeoDataFrame] = {}
     for role in _ROLES:
@@ -81,7 +81,7 @@ def gather(sources: Sources) -> Gathered:
         notes += matrix.notes
     guesses = [note for table in tables.values() for note in table.attrs.get("notes", ())]
     remember(guesses + notes)
-    return Gathered(tables, network, matrix, list(dict.fromkeys(guesses + notes)), far)
+    return Inputs(tables, network, matrix, list(dict.fromkeys(guesses + notes)), far)
 
 
 def _accepted(sources: Sources, role: Role, table: GeoDataFrame) -> GeoDataFrame:

@@ -12,7 +12,7 @@ _METRES_PER_DEGREE = 111_320.0
 
 
 @dataclass(frozen=True)
-class Flat:
+class LocalProjection:
     """Metres east and north of a centre; it may lie beside the antimeridian."""
 
     longitude: float

@@ -10,22 +10,22 @@ from geopandas import GeoDataFrame
 
 from siting.api.demand import in_row_order
 from siting.api.far import Far, for_the_rest
-from siting.api.gathering import Gathered
+from siting.api.load_inputs import Inputs
 from siting.api.notes import remember
 from siting.api.sources import UNITS, Sources
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
 from siting.outputs.checksums import file_hash
-from siting.planning.attaching import index_labels
 from siting.planning.columns import own_column, own_columns, select_sites
 from siting.planning.question import Question
+from siting.planning.results.attaching import index_labels
 from siting.planning.routing import route_costs
 from siting.planning.study import Study, Travel
 
 _PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re.IGNORECASE)
 
 
-def fitted(question: Question, sources: Sources, data: Gathered) -> Question:
+def fitted(question: Question, sources: Sources, data: Inputs) -> Question:
     """Match what a question says of each site to the sites as gathered, whose notes may grow."""
     question = replace(question, required=_selection(question.required, "required", sources, data))
     if data.far is not None:
@@ -35,8 +35,8 @@ def fitted(question: Question, sources: Sources, data: Gathered) -> Question:
     return question
 
 
-def prepare(
-    sources: Sources, data: Gathered, *questions: Question, max_cost: float | None = None
+def build_study(
+    sources: Sources, data: Inputs, *questions: Question, max_cost: float | None = None
 ) -> Study:
     """Work out the costs; routes beyond `max_cost` count as none.
 
@@ -71,13 +71,13 @@ def prepare(
     return replace(study, baseline=_baseline(sources, data, study))
 
 
-def _routed(sources: Sources, data: Gathered, sites: GeoDataFrame, max_cost: Any = None) -> Floats:
+def _routed(sources: Sources, data: Inputs, sites: GeoDataFrame, max_cost: Any = None) -> Floats:
     assert data.network is not None
     options = {"cost": sources.cost, "direction": sources.direction, "max_cost": max_cost}
     return route_costs(data.network, data.tables["clients"], sites, sources.scheduler, **options)
 
 
-def _baseline(sources: Sources, data: Gathered, study: Study) -> Study:
+def _baseline(sources: Sources, data: Inputs, study: Study) -> Study:
     table = data.tables.get("baseline")
     if table is not None and data.matrix is None:
         return replace(study, sites=table, cost=_routed(sources, data, table))
@@ -100,7 +100,7 @@ def _baseline(sources: Sources, data: Gathered, study: Study) -> Study:
     return replace(study, sites=sites, cost=np.take(study.cost, columns, axis=1))
 
 
-def _selection(chosen: Any, setting: str, sources: Sources, data: Gathered) -> Any:
+def _selection(chosen: Any, setting: str, sources: Sources, data: Inputs) -> Any:
     """Put a Series of True and False in the order of the sites as they were given."""
     if not (isinstance(chosen, pd.Series) and pd.api.types.is_bool_dtype(chosen)):
         return chosen

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from siting.planning.comparison import changed_trips
+from siting.planning.analysis.baseline import changed_trips
 from siting.planning.plan import Plan
-from siting.planning.tables import trips
+from siting.planning.results.tables import trips
 
 _BLANK = "(none)"
 

@@ -8,7 +8,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from siting.planning.regions import service_regions
+from siting.planning.regions.outlines import service_regions
 
 SITES = pd.DataFrame({"id": list("abcd"), "name": list("ABCD"), "load": 1.0, "units": [1, 1, 1, 0]})
 

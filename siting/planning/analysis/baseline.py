@@ -7,11 +7,11 @@ from geopandas import GeoDataFrame
 
 from siting.model.arrays import Floats, Mask
 from siting.model.problem import Problem
-from siting.planning.flat import Flat
-from siting.planning.nearest import at_nearest
+from siting.planning.analysis.nearest import at_nearest
 from siting.planning.plan import Comparison, Plan
+from siting.planning.regions.projection import LocalProjection
+from siting.planning.results.tables import ids_at, trips
 from siting.planning.study import Study
-from siting.planning.tables import ids_at, trips
 
 _SAME_PLACE_METRES = 10
 
@@ -90,7 +90,7 @@ def _same_sites(today: GeoDataFrame, opened: GeoDataFrame) -> Mask:
     same: Mask = today["id"].to_numpy(object)[:, None] == opened["id"].to_numpy(object)
     if today.geometry.isna().any() or opened.geometry.isna().any():
         return same
-    flat = Flat.around(shapely.get_coordinates(today.geometry))
+    flat = LocalProjection.around(shapely.get_coordinates(today.geometry))
     old, new = (shapely.transform(np.asarray(t.geometry), flat.metres) for t in (today, opened))
     near: Mask = shapely.dwithin(old[:, None], new, _SAME_PLACE_METRES)
     return near

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from siting.model.arrays import Floats, Ints
-from siting.planning.flat import Flat, wrap
-from siting.planning.footprint import footprint
+from siting.planning.regions.footprint import footprint
+from siting.planning.regions.projection import LocalProjection, wrap
 
 _NOWHERE = shapely.MultiPolygon()
 
@@ -67,7 +67,7 @@ def _around_points(
     clients: gpd.GeoDataFrame, owner: Ints, count: int, roads: gpd.GeoDataFrame | None
 ) -> Any:
     degrees = shapely.get_coordinates(clients.geometry)
-    flat = Flat.around(degrees)
+    flat = LocalProjection.around(degrees)
     spots, owner = _spots(flat.metres(degrees), owner, clients["demand"].to_numpy())
     lines = np.empty(0, dtype=object) if roads is None else np.asarray(roads.geometry)
     land = footprint(spots[owner >= 0], shapely.transform(lines, flat.metres))

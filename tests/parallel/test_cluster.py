@@ -12,8 +12,8 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import siting
-from siting.planning import sweeping
-from siting.planning.workers import workers
+from siting.parallel.workers import workers
+from siting.planning.sweep import points as sweep_points
 from tests.planning.towns import assert_same_plan, routed_town
 
 
@@ -62,15 +62,15 @@ def test_shared_data_reaches_each_worker_once_and_is_dropped(client):
 
 def test_a_sweep_survives_a_worker_stopped_in_the_middle_of_a_solve(client, tmp_path, monkeypatch):
     places, rules = routed_town(), {"k": range(1, 7), "max_load": 25, "outliers": 2}
-    monkeypatch.setattr(sweeping, "local_processes", lambda cost: 1)
+    monkeypatch.setattr(sweep_points, "local_processes", lambda cost: 1)
     here = siting.sweep(**places, **rules)
     stopped = tmp_path / "stopped"
 
     class StopOnce(WorkerPlugin):
         def setup(self, worker):
-            from siting.planning import sweeping
+            from siting.planning.sweep import points as sweep_points
 
-            solve = sweeping.solve_with_hints
+            solve = sweep_points.solve_with_hints
 
             def dying(problem, *options, **hints):
                 if problem.k == 4 and not stopped.exists():
@@ -78,7 +78,7 @@ def test_a_sweep_survives_a_worker_stopped_in_the_middle_of_a_solve(client, tmp_
                     os._exit(1)
                 return solve(problem, *options, **hints)
 
-            sweeping.solve_with_hints = dying
+            sweep_points.solve_with_hints = dying
 
     client.register_plugin(StopOnce())
     there = siting.sweep(**places, **rules, scheduler=client)

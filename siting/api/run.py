@@ -8,35 +8,36 @@ from math import ceil, floor, inf
 from pathlib import Path
 from typing import Any
 
-from siting.api.gathering import gather
+from siting.api.build_study import build_study, fitted
+from siting.api.load_inputs import load_inputs
 from siting.api.notes import notes_on_failure
-from siting.api.preparing import fitted, prepare
-from siting.api.results import Plan, Sweep
 from siting.api.sources import Sources
 from siting.model.errors import Infeasible, InputError
 from siting.model.solution import Progress
 from siting.outputs.folder import output_folder
 from siting.outputs.summary import cost_text, rounded
 from siting.outputs.sweep_folder import SWEEP_FILES, Journal
-from siting.planning.assembly import chosen_plan, evaluated_plan
+from siting.planning.plan import Plan
 from siting.planning.question import Question
-from siting.planning.sweeping import MAX_POINTS, PARAMETERS, Points
+from siting.planning.results.assembly import chosen_plan, evaluated_plan
+from siting.planning.sweep.points import MAX_POINTS, PARAMETERS, Points
+from siting.planning.sweep.result import Sweep
 from siting.solvers.solve import solve
 
 _log = logging.getLogger(__name__)
 
 
 @notes_on_failure()
-def answer_locate(
+def run_locate(
     sources: Sources,
     question: Question,
     solver: Any = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """Choose the sites."""
-    data = gather(sources)
+    data = load_inputs(sources)
     question = fitted(question, sources, data)
-    study = prepare(sources, data, question)
+    study = build_study(sources, data, question)
     problem = question.problem(study)
 
     def report(state: Progress) -> None:
@@ -57,21 +58,21 @@ def answer_locate(
             )
         error.name(study.clients["id"].tolist(), study.sites["id"].tolist())
         raise
-    return Plan._of(chosen_plan(study, question, solution))
+    return chosen_plan(study, question, solution)
 
 
 @notes_on_failure()
-def answer_evaluate(sources: Sources, question: Question) -> Plan:
+def run_evaluate(sources: Sources, question: Question) -> Plan:
     """Describe the sites as they stand."""
     if sources.sites is None and sources.matrix is None:
         raise InputError("Give the sites to evaluate (--sites).")
-    data = gather(sources)
+    data = load_inputs(sources)
     question = fitted(question, sources, data)
-    return Plan._of(evaluated_plan(prepare(sources, data, question), question))
+    return evaluated_plan(build_study(sources, data, question), question)
 
 
 @notes_on_failure()
-def answer_sweep(
+def run_sweep(
     sources: Sources, question: Question, folder: Path | None, tiles: str | None = None
 ) -> Sweep:
     """Choose the sites for each value of the one setting that holds several."""
@@ -81,10 +82,12 @@ def answer_sweep(
 
 def _sweep(sources: Sources, question: Question, folder: Path | None, tiles: str | None) -> Sweep:
     parameter, values = _varied(question)
-    data = gather(sources)
+    data = load_inputs(sources)
     # The varied setting is put aside meanwhile, or its values would pass for one a site.
     question = fitted(replace(question, **{parameter: values[0]}), sources, data)
-    study = prepare(sources, data, *(replace(question, **{parameter: value}) for value in values))
+    study = build_study(
+        sources, data, *(replace(question, **{parameter: value}) for value in values)
+    )
     varied: dict[str, Any] = {parameter: values}
     question = replace(question, **varied)
     points = Points.of(study, question, parameter, values)
@@ -103,7 +106,7 @@ def _sweep(sources: Sources, question: Question, folder: Path | None, tiles: str
     result = points.sweep(answers)
     if journal:
         journal.finish(result)
-    return Sweep._of(result)
+    return result
 
 
 def _varied(question: Question) -> tuple[str, Sequence[Any]]:

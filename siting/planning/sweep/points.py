@@ -12,13 +12,13 @@ from siting.model.arrays import Floats, Ints
 from siting.model.errors import Infeasible, InputError, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
-from siting.planning.assembly import chosen_plan
-from siting.planning.lending import hints, waves
+from siting.parallel.workers import workers
 from siting.planning.plan import Plan
 from siting.planning.question import Question
+from siting.planning.results.assembly import chosen_plan
 from siting.planning.study import Study
-from siting.planning.sweep import Sweep
-from siting.planning.workers import workers
+from siting.planning.sweep.result import Sweep
+from siting.planning.sweep.warm_start import hints, waves
 from siting.solvers.solve import Options, solve_with_hints
 
 PARAMETERS = ("k", "max_sites", "outliers", "min_load", "max_load", "max_cost")
@@ -31,7 +31,7 @@ _FIGURES = ("value", "lower_bound", "gap", "radius", "mean_cost", "unserved")
 
 
 @dataclass(frozen=True)
-class Answer:
+class PointResult:
     """How one point ended: with a plan, or with the reason for none."""
 
     status: str
@@ -68,7 +68,9 @@ class Points:
         labels, questions, problems = zip(*(points[value] for value in order), strict=True)
         return cls(study, parameter, tuple(order), labels, questions, problems)
 
-    def answer(self, known: Mapping[int, Answer], scheduler: Any) -> Iterator[tuple[int, Answer]]:
+    def answer(
+        self, known: Mapping[int, PointResult], scheduler: Any
+    ) -> Iterator[tuple[int, PointResult]]:
         """Solve the points that are not known yet, and yield each as it is finished."""
         solutions = {point: a.plan.solution for point, a in known.items() if a.plan}
         order = waves(len(self.values), self.parameter)
@@ -84,7 +86,7 @@ class Points:
                     yield pending[index], self._answer(pending[index], result)
                 earlier |= {point: solutions[point] for point in wave if point in solutions}
 
-    def sweep(self, answers: Mapping[int, Answer]) -> Sweep:
+    def sweep(self, answers: Mapping[int, PointResult]) -> Sweep:
         """Put the answers to all points into a table."""
         ordered = [answers[point] for point in range(len(self.values))]
         rows = [
@@ -106,15 +108,15 @@ class Points:
         rules = asked.rules(self.study.clients, self.study.sites)
         return _Job(rules, asked.options(), *hints(point, self.problems, earlier))
 
-    def _answer(self, point: int, result: Solution | Infeasible | NoPlanFound) -> Answer:
+    def _answer(self, point: int, result: Solution | Infeasible | NoPlanFound) -> PointResult:
         if isinstance(result, Infeasible):
             result.name(self.study.clients["id"].tolist(), self.study.sites["id"].tolist())
-            return Answer("infeasible", reason=str(result))
+            return PointResult("infeasible", reason=str(result))
         if isinstance(result, NoPlanFound):
-            return Answer("unknown", reason=str(result))
+            return PointResult("unknown", reason=str(result))
         if result.interrupted:
             raise KeyboardInterrupt
-        return Answer(result.status, chosen_plan(self.study, self.questions[point], result))
+        return PointResult(result.status, chosen_plan(self.study, self.questions[point], result))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import siting
-from siting.planning.lending import hints, relaxes, waves
+from siting.planning.sweep.warm_start import hints, relaxes, waves
 from tests.planning.towns import least_radius, town
 
 # With a minimum load of 2, one site reaches all within 2, but a second must serve from 9.

@@ -13,15 +13,15 @@ from siting.model.errors import InputError
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.verification import verify
-from siting.planning import tables
-from siting.planning.closures import closure_table
-from siting.planning.comparison import compare
-from siting.planning.groups import group_table
-from siting.planning.nearest import at_nearest
+from siting.planning.analysis.baseline import compare
+from siting.planning.analysis.closures import closure_table
+from siting.planning.analysis.groups import group_table
+from siting.planning.analysis.nearest import at_nearest
 from siting.planning.plan import FORMAT_VERSION, Plan
 from siting.planning.question import Question
-from siting.planning.regions import service_regions
-from siting.planning.remarks import broken_bounds, mistaken_share, warnings_for
+from siting.planning.regions.outlines import service_regions
+from siting.planning.results import tables
+from siting.planning.results.remarks import broken_bounds, mistaken_share, warnings_for
 from siting.planning.study import Study
 
 _log = logging.getLogger(__name__)

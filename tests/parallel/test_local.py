@@ -6,7 +6,7 @@ import signal
 import pytest
 
 import siting
-from siting.planning.workers import workers
+from siting.parallel.workers import workers
 
 
 def test_a_killed_worker_is_an_error_of_ours():

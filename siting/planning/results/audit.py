@@ -11,8 +11,8 @@ from siting.model.errors import VerificationError
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.verification import verify
-from siting.planning import tables
 from siting.planning.plan import Plan
+from siting.planning.results import tables
 
 _RULES = ("k", "max_sites", "outliers", "max_cost", "split", "soft_capacity")
 

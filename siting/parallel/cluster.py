@@ -9,7 +9,7 @@ from uuid import uuid4
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
 
 from siting.model.errors import InputError, SolverError
-from siting.planning.workers import Job, Runner
+from siting.parallel.jobs import Job, Runner
 
 _log = logging.getLogger(__name__)
 

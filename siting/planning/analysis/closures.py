@@ -10,7 +10,7 @@ from siting.model.arrays import Ints
 from siting.model.errors import NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
-from siting.planning.nearest import at_nearest
+from siting.planning.analysis.nearest import at_nearest
 from siting.planning.plan import Plan
 from siting.solvers.instance import Instance
 from siting.solvers.solve import solve

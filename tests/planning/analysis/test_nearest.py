@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import siting
-from siting.planning.nearest import at_nearest
+from siting.planning.analysis.nearest import at_nearest
 from tests.planning.towns import assignments, street
 
 

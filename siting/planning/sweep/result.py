@@ -1,10 +1,11 @@
-"""One question answered for several values of one setting."""
+"""The result of a sweep."""
 
 from dataclasses import dataclass
 
 from pandas import DataFrame
 
 from siting.planning.plan import Plan
+from siting.planning.presenting import presenter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,3 +29,16 @@ class Sweep:
     parameter: str
     table: DataFrame
     plans: tuple[Plan | None, ...]
+
+    def html(self, *, tiles: str | None = None) -> str:
+        """Return the page with the trade-off curve and a map that switches between the plans."""
+        return presenter().sweep_html(self, tiles=tiles)
+
+    def __str__(self) -> str:
+        return presenter().sweep_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Sweep: {self.parameter} = {', '.join(self.table['label'])}>"
+
+    def _repr_html_(self) -> str:
+        return presenter().sweep_display(self)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import siting
-from siting.planning import sweeping
+from siting.planning.sweep import points as sweep_points
 from tests.planning.towns import assert_same_plan, least_radius, street, town
 
 
@@ -43,14 +43,14 @@ def test_an_infeasible_point_has_its_reason_and_no_plan():
 
 
 def test_later_points_are_lent_plans_and_bounds(monkeypatch):
-    lent, solve = {}, sweeping.solve_with_hints
+    lent, solve = {}, sweep_points.solve_with_hints
 
     def watched(problem, options, starts, lower_bound):
         lent[problem.k] = (sorted(units.sum() for units in starts), lower_bound)
         return solve(problem, options, starts, lower_bound)
 
-    monkeypatch.setattr(sweeping, "solve_with_hints", watched)
-    monkeypatch.setattr(sweeping, "local_processes", lambda cost: 1)
+    monkeypatch.setattr(sweep_points, "solve_with_hints", watched)
+    monkeypatch.setattr(sweep_points, "local_processes", lambda cost: 1)
     radius = siting.sweep(**town(), k=range(1, 6)).table.set_index("k")["radius"]
     assert lent[5] == ([], 0)
     assert lent[3] == ([1, 5], radius[5])
@@ -60,7 +60,7 @@ def test_later_points_are_lent_plans_and_bounds(monkeypatch):
 def test_local_processes_give_the_same_plans(monkeypatch):
     results = []
     for processes in (1, 2):
-        monkeypatch.setattr(sweeping, "local_processes", lambda cost, count=processes: count)
+        monkeypatch.setattr(sweep_points, "local_processes", lambda cost, count=processes: count)
         results.append(siting.sweep(**town(), k=range(1, 6), max_load=25))
     pd.testing.assert_frame_equal(results[0].table, results[1].table)
     for here, there in zip(results[0].plans[1:], results[1].plans[1:], strict=True):

@@ -1,0 +1,34 @@
+"""Reading saved plans."""
+
+from os import PathLike
+from pathlib import Path
+
+from siting.outputs.folder import load_plan
+from siting.planning.plan import Plan
+from siting.planning.results.audit import audit
+
+
+def load(folder: str | PathLike[str]) -> Plan:
+    """Read a plan folder.
+
+    Raises
+    ------
+    InputError
+        If `summary.json` or `plan.gpkg` is missing, changed, damaged or of a newer format.
+    """
+    return load_plan(Path(folder).expanduser())
+
+
+def check(folder: str | PathLike[str]) -> Plan:
+    """Read a plan folder, and verify the plan again from the costs that it records.
+
+    Raises
+    ------
+    InputError
+        If any file that siting wrote there is missing, changed or damaged.
+    VerificationError
+        If the plan breaks one of its settings or misstates a figure.
+    """
+    saved = load_plan(Path(folder).expanduser(), every_file=True)
+    audit(saved)
+    return saved

@@ -1,0 +1,27 @@
+"""Running jobs that share one large object: here, on local processes or on a Dask cluster."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+from siting.model.errors import InputError
+from siting.parallel.jobs import Runner
+from siting.parallel.local import in_process, process_pool
+
+
+def workers(
+    shared: Any, scheduler: Any = None, processes: int = 1
+) -> AbstractContextManager[Runner]:
+    """Send `shared` to each worker once, and give a runner for jobs on it.
+
+    `scheduler` is a Dask scheduler's address or a `Client`. Without one, jobs run on so many
+    local processes.
+    """
+    if scheduler is None:
+        return process_pool(shared, processes) if processes > 1 else in_process(shared)
+    try:
+        from siting.parallel.cluster import cluster
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"A scheduler needs Dask ({error}): install siting with its extra 'cluster'."
+        ) from None
+    return cluster(shared, scheduler)

@@ -1,0 +1,1 @@
+"""What a report adds to a plan: the baseline, groups and closures."""

@@ -1,0 +1,1 @@
+"""Service regions: the land whose clients each open site serves."""

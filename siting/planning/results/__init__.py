@@ -1,0 +1,1 @@
+"""A plan's tables: building them, checking them, and joining them to the user's."""

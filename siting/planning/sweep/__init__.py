@@ -1,0 +1,1 @@
+"""One question answered for several values of one setting."""
