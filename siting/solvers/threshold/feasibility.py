@@ -148,7 +148,9 @@ class FeasibilitySearch(ABC):
         self.instance = instance
         self._most = most = self._move_to(instance)
         least, fewest = instance.rows.least, instance.rows.fewest_units
-        if (least > most).any() or least.sum() > instance.rows.most_units or most.sum() < fewest:
+        if (least > most).any() or max(least.sum(), fewest) > min(
+            most.sum(), instance.rows.most_units
+        ):
             return False
         units = self.units = np.clip(start, least, most)
         while (change := np.clip(units.sum(), fewest, instance.rows.most_units) - units.sum()) != 0:
