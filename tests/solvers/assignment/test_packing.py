@@ -1,0 +1,68 @@
+"""Packing whole clients: planted packings are found, and shortening ends in a local optimum."""
+
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+
+from siting.solvers.assignment.min_cost_flow import as_flows, min_cost_flow
+from siting.solvers.assignment.packing import Packing
+from tests.solvers.cases import loads_of, open_sites, planted_packing, trips_of
+
+
+def neighbours(site_of, sites):
+    """Yield every assignment that moves one client or exchanges two."""
+    for client, site in product(range(len(site_of)), range(sites)):
+        moved = site_of.copy()
+        moved[client] = site
+        yield moved
+    for one, other in combinations(range(len(site_of)), 2):
+        exchanged = site_of.copy()
+        exchanged[[one, other]] = site_of[[other, one]]
+        yield exchanged
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_rounded_flow_is_repaired_to_exact_loads(seed):
+    cost, demand, load = planted_packing(seed, sites=6, each=8)
+    openings = open_sites(cost, demand, min_load=load, max_load=load)
+    flow, packing = min_cost_flow(openings, 1.0, 0), Packing(openings, 1.0)
+    packing.round(flow)
+    shares = as_flows(openings, flow.choices, flow.amount, demand).toarray()
+    assert np.array_equal(trips_of(packing.site_of, shares), shares.max(axis=1))
+
+    assert packing.repair(20_000, seed)
+    assert (loads_of(packing.site_of, demand, 6) == load).all()
+    assert trips_of(packing.site_of, cost).max() <= 1
+
+
+def test_what_fits_only_when_split_is_not_repaired():
+    packing = Packing(open_sites(np.ones((3, 2)), [5, 6, 7], max_load=10), 1.0)
+    packing.start_from(np.array([0, 0, 1]))
+    assert not packing.repair(1000, 0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_after_shortening_no_move_or_exchange_saves_travel(seed):
+    cost, demand, load = planted_packing(seed)
+
+    def travel(site_of):
+        trips = trips_of(site_of, cost)
+        fits = (abs(loads_of(site_of, demand, 4) - load) <= 6).all() and trips.max() <= 1
+        return trips @ demand if fits else np.inf
+
+    packing = Packing(open_sites(cost, demand, min_load=load - 6, max_load=load + 6), 1.0)
+    planted = np.arange(20) // 5
+    packing.start_from(planted)
+    packing.shorten(serve_more=False)
+    assert travel(packing.site_of) <= travel(planted) < np.inf
+    assert travel(packing.site_of) <= min(map(travel, neighbours(packing.site_of, 4))) + 1e-9
+
+
+@pytest.mark.parametrize(("serve_more", "site_of"), [(True, [-1, 0, -1]), (False, [0, -1, -1])])
+def test_serving_more_comes_before_travel_only_if_asked(serve_more, site_of):
+    openings = open_sites(np.array([[1.0], [9.0], [1.0]]), [2, 3, 0], max_load=4, outliers=3)
+    packing = Packing(openings, 9.0)
+    packing.start_from(np.array([0, -1, -1]))
+    packing.shorten(serve_more)
+    assert packing.site_of.tolist() == site_of
