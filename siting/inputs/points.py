@@ -217,7 +217,7 @@ def _good_rows(faults: dict[str, Mask], cells: pd.DataFrame, source: Source) -> 
         source.warnings.append(f"dropped {counted(bad.sum(), 'row')}: {causes}")
         return ~bad
     first = cells[bad].iloc[0]
-    example = f" Row {first.name} is {quoted(' | '.join(as_text(first)))}." * (len(first) > 0)
+    example = f" Row {first.name} is {quoted(' | '.join(as_text(first)))}." if len(first) else ""
     fix = f" Mend the file, or leave such rows out with {source.flag('drop_bad_rows')}."
     raise source.error(f"found {causes}.{example}{' No row is usable.' if bad.all() else fix}")
 

@@ -46,7 +46,7 @@ def read_raster(path: Path, source: Source) -> Table:
         x, y = _place(raster, pools["across"] / pools["demand"], pools["down"] / pools["demand"])
     total = amount(round(pools["demand"].sum(), 2))
     where = counted(len(pools), "cell" if block == (1, 1) else "pool")
-    size = f" of {block[0]} x {block[1]} cells" * (block != (1, 1))
+    size = "" if block == (1, 1) else f" of {block[0]} x {block[1]} cells"
     source.guesses.append(f"demand of {total} in {where}{size}")
     source.options.update({"demand": "demand", "crs": crs})
     ids = [f"r{row}c{column}" for row, column in pools.index]

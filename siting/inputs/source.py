@@ -131,8 +131,9 @@ def rows(numbers: Sequence[int]) -> str:
     ('row 3', 'rows 1, 2, 3, 4, 5, 6, 7, 8 and 2 more')
     """
     shown = _and_more([str(number) for number in numbers[:_SHOWN]], len(numbers))
-    return f"row{'s' * (len(numbers) != 1)} {shown}"
+    return f"row {shown}" if len(numbers) == 1 else f"rows {shown}"
 
 
 def _and_more(shown: list[str], total: int) -> str:
-    return ", ".join(shown) + f" and {total - len(shown):,} more" * (total > len(shown))
+    listed, others = ", ".join(shown), total - len(shown)
+    return f"{listed} and {others:,} more" if others > 0 else listed

@@ -145,7 +145,7 @@ def _text_tags(data: _Data) -> dict[str, str]:
 def _tags(along: _Data, against: _Data | None, classified: bool) -> dict[str, str]:
     tags = _text_tags(along) | {"oneway": "yes" if against is None else "no"}
     # Of merged classes the slowest counts, whatever order the list happens to have.
-    kinds = sorted(_values(along.get("highway")) or [""] * classified or ["road"])
+    kinds = sorted(_values(along.get("highway"))) or ["" if classified else "road"]
     tags["highway"] = min(kinds, key=lambda kind: DEFAULTS["drive"].get(kind, 0))
     if "frontage" in along:  # Written by `to_graph`, which has settled access already.
         tags |= dict.fromkeys(("motorcar", "bicycle", "foot"), "yes")

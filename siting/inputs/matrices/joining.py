@@ -110,9 +110,10 @@ def _explain_mismatch(
         ordering.refuse_shift(axis, table, role, source)
     if counts.get(best, 0) > max(0 if numbered else len(table) - len(absent), len(table) / 2):
         name = written.get(best, best)
+        space = " " if id_flag.startswith("-") else ""
         raise source.error(
             f"{problem} Their column {quoted(name)} matches {counts[best]:,}: use "
-            f"{id_flag}{' ' * id_flag.startswith('-')}{quoted(name)}."
+            f"{id_flag}{space}{quoted(name)}."
         )
     if numbered:
         raise source.error(f"{problem} Give {id_flag} their column, or 'row' for 1, 2, 3...")
