@@ -1,9 +1,10 @@
-"""A contraction hierarchy (Geisberger, Sanders, Schultes and Delling, 2008).
+"""Contraction hierarchies (Geisberger, Sanders, Schultes and Delling, 2008).
 
-Nodes are removed one by one, and a shortcut replaces each path through the removed node unless a
-search finds another that is as short. Distances among the remaining nodes never change, so every
-distance is that of a path which first climbs the order of removal and then descends it. A search
-that gives up early only adds a needless shortcut.
+Nodes are contracted, that is removed, one by one; a node's rank is its place in that order. A
+shortcut replaces each path through the contracted node, unless a witness search finds another path
+that is as short. Distances among the remaining nodes never change, so every distance is that of a
+path which first rises in rank and then falls. A witness search that gives up early only adds a
+needless shortcut.
 """
 
 import heapq
@@ -14,14 +15,14 @@ import numpy as np
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints
 
-_SEARCH_NODES = 40
-_ROOM_PER_ARC = 4
+_SEARCH_NODES = 40  # A witness search gives up after taking this many from its queue.
+_ROOM_PER_ARC = 4  # Arcs and shortcuts allocated at first, for each arc of the graph.
 # Widens a stored node number, so that each kernel is compiled for one type only.
 _index: Any = np.int64
 
 
 class Arcs(NamedTuple):
-    """Node `v` is joined to the higher nodes `higher[first[v]:first[v + 1]]`."""
+    """Arcs in CSR form: node `v` is joined to the higher nodes `higher[first[v]:first[v + 1]]`."""
 
     first: Ints
     higher: Ints
@@ -29,7 +30,10 @@ class Arcs(NamedTuple):
 
 
 class Hierarchy(NamedTuple):
-    """Arcs out of and into each node from above, with nodes numbered by `rank`."""
+    """Each node's `rank`, and the arcs and shortcuts between ranks.
+
+    `out` is the upward graph. `into` is the downward graph, with each arc listed at its head.
+    """
 
     rank: Ints
     out: Arcs
@@ -37,7 +41,11 @@ class Hierarchy(NamedTuple):
 
 
 class _Graph(NamedTuple):
-    """Linked lists of arcs; side 0 is by tail and side 1 by head."""
+    """The graph during contraction, as linked lists of arcs.
+
+    Side 0 lists the arcs out of each node, and side 1 those into it. `first` starts a list,
+    `following` continues it, and -1 ends it. An arc runs from `ends[0, arc]` to `ends[1, arc]`.
+    """
 
     first: Ints  # [side, node]
     degree: Ints  # [side, node]
@@ -48,7 +56,7 @@ class _Graph(NamedTuple):
 
 
 def contract(node_count: int, tails: Ints, heads: Ints, costs: Floats) -> Hierarchy:
-    """Build the hierarchy of a graph without loops."""
+    """Build the hierarchy of the arcs from `tails` to `heads`, none from a node to itself."""
     room = _ROOM_PER_ARC * len(tails) + 1
     while True:
         graph = _Graph(
@@ -71,6 +79,7 @@ def contract(node_count: int, tails: Ints, heads: Ints, costs: Floats) -> Hierar
 
 
 def _rising(lower: Ints, higher: Ints, costs: Floats, node_count: int) -> Arcs:
+    """Keep the arcs whose `lower` end has the lower rank, and list them by that end."""
     arcs = np.flatnonzero(lower < higher)
     arcs = arcs[np.argsort(lower[arcs])]
     first = np.append(0, np.cumsum(np.bincount(lower[arcs], minlength=node_count)))
@@ -79,7 +88,11 @@ def _rising(lower: Ints, higher: Ints, costs: Floats, node_count: int) -> Arcs:
 
 @kernel
 def _remove_all(graph: _Graph, tails: Ints, heads: Ints, costs: Floats, rank: Ints) -> None:
-    """Rank the nodes, taking next one with few arcs and a shallow past; stop if room runs out."""
+    """Contract every node and set its `rank`; stop early if the graph has no room for a shortcut.
+
+    Next comes the node of least priority, which is updated lazily: the shortcuts that it could need
+    (arcs in times arcs out), plus twice the depth of the hierarchy already below it.
+    """
     for arc in range(len(tails)):
         _join(graph, tails[arc], heads[arc], costs[arc])
     degree, count = graph.degree, len(rank)
@@ -103,6 +116,7 @@ def _remove_all(graph: _Graph, tails: Ints, heads: Ints, costs: Floats, rank: In
 
 @kernel
 def _join(graph: _Graph, tail: int, head: int, cost: float) -> None:
+    """Add an arc if there is room, or lower the cost of the one that is there."""
     first, degree, following, ends, costs, used = graph
     arc = first[0, tail]
     while arc >= 0:
@@ -144,7 +158,7 @@ def _detach(graph: _Graph, node: int, depth: Ints) -> None:
 def _bridge(
     graph: _Graph, node: int, distance: Floats, frontier: list[tuple[float, int]], seen: list[int]
 ) -> None:
-    """Add the shortcuts that a detached node's neighbours need."""
+    """Add a shortcut for each path through a detached node that has no witness."""
     first, _, following, ends, costs, _ = graph
     into = first[1, node]
     while into >= 0:
@@ -171,7 +185,7 @@ def _search(
     frontier: list[tuple[float, int]],
     seen: list[int],
 ) -> None:
-    """Leave in `distance` the costs of paths from `start` that a short Dijkstra search finds."""
+    """Search for witnesses: leave in `distance` what a short Dijkstra search from `start` finds."""
     first, _, following, ends, costs, _ = graph
     while seen:
         distance[seen.pop()] = np.inf

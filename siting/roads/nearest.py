@@ -1,4 +1,8 @@
-"""The exactly nearest segment to each point, by a tree of boxes."""
+"""The nearest road segment to each point, by branch and bound in a packed R-tree.
+
+The tree is in three dimensions, around the Earth's centre, so it needs no projection and has no
+seam at 180 degrees. `python -m benchmarks.own_code nearest` times it against Shapely's STRtree.
+"""
 
 from dataclasses import dataclass
 
@@ -16,7 +20,11 @@ _DEPTH = 64
 
 @dataclass(frozen=True)
 class SegmentTree:
-    """A complete binary tree over segments in Z-order: box `i` holds boxes `2i` and `2i + 1`."""
+    """A complete binary tree of bounding boxes, over segments in Z-order.
+
+    Box 1 is the root, box `i` holds boxes `2i` and `2i + 1`, and a leaf holds `_LEAF` segments.
+    `rows` numbers the segments as `Segments` does, and `ends` holds their two ends in space.
+    """
 
     rows: Ints
     ends: Floats
@@ -24,7 +32,7 @@ class SegmentTree:
 
     @classmethod
     def of(cls, segments: Segments, rows: Ints) -> "SegmentTree":
-        """Index some of the segments, at least one."""
+        """Build the tree of the segments in `rows`, which must not be empty."""
         rows = rows[z_order(segments.vertices[segments.ends[rows, 0]])]
         ends = sphere.to_space(segments.vertices)[segments.ends[rows]]
         starts = np.arange(0, len(rows), _LEAF)
@@ -41,7 +49,10 @@ class SegmentTree:
         return cls(rows, ends, boxes)
 
     def nearest(self, lonlat: Floats) -> tuple[Ints, Floats, Floats]:
-        """Give each point's segment, the share of it up to the nearest spot, and metres to that."""
+        """Return each point's nearest segment, and where and how far the nearest spot on it is.
+
+        The spot is given as a share of the way along the segment, and the distance in metres.
+        """
         points = sphere.to_space(lonlat)
         found, shares = _search(self.boxes, self.ends, points, z_order(lonlat))
         start, end = self.ends[found, 0], self.ends[found, 1]
@@ -51,7 +62,7 @@ class SegmentTree:
 
 
 def z_order(lonlat: Floats) -> Ints:
-    """Order points along a curve that keeps near ones together."""
+    """Sort the points' indices along the Z-order (Morton) curve, which keeps near ones near."""
     if not len(lonlat):
         return np.arange(0)
     low = lonlat.min(axis=0)
@@ -63,7 +74,11 @@ def z_order(lonlat: Floats) -> Ints:
 
 @kernel
 def _search(boxes: Floats, ends: Floats, points: Floats, order: Ints) -> tuple[Ints, Floats]:
-    """Search depth first, the nearer box first. In `order`, the boxes stay in the CPU's cache."""
+    """Return each point's nearest segment, as a position in `ends`, and the share along it.
+
+    The search is depth first, takes the nearer box first, and skips boxes beyond the best segment
+    so far. Points are taken in `order`, so that neighbours find the same boxes in the CPU's cache.
+    """
     found, shares = np.zeros(len(points), np.int64), np.zeros(len(points))
     width = len(boxes) // 2
     stack, squares = np.empty(_DEPTH, np.int64), np.empty(_DEPTH)
@@ -91,6 +106,7 @@ def _search(boxes: Floats, ends: Floats, points: Floats, order: Ints) -> tuple[I
 
 @kernel
 def _to_box(boxes: Floats, box: int, point: tuple[float, float, float]) -> float:
+    """Return the squared distance from the point to the box, 0 inside it."""
     square = 0.0
     for axis in range(3):
         gap = max(boxes[box, axis] - point[axis], point[axis] + boxes[box, axis + 3], 0.0)
@@ -100,6 +116,7 @@ def _to_box(boxes: Floats, box: int, point: tuple[float, float, float]) -> float
 
 @kernel
 def _to_segment(ends: Floats, row: int, point: tuple[float, float, float]) -> tuple[float, float]:
+    """Return the squared distance to the segment's nearest spot, and that spot's share along it."""
     along = length = square = 0.0
     for axis in range(3):
         step = ends[row, 1, axis] - ends[row, 0, axis]

@@ -23,13 +23,13 @@ from siting.roads import areas, graphs, sources, spreading
 from siting.roads.chains import Chains
 from siting.roads.hierarchy import Hierarchy, contract
 from siting.roads.memory import check_fits
+from siting.roads.phast import fill
 from siting.roads.profile import Profile, RoadOptions, check_choice
 from siting.roads.routes import route_line
 from siting.roads.segments import CLASSES
 from siting.roads.snapping import Snapped, Snapper, within_reach
 from siting.roads.sources import Roads
 from siting.roads.stops import ARRIVING, LEAVING, Stops, stops_of
-from siting.roads.sweeps import fill
 
 _COSTS = ("time", "distance")
 # What the site does in each direction of travel.

@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from siting.roads import hierarchy
 from siting.roads.hierarchy import contract
+from siting.roads.phast import fill
 from siting.roads.stops import ARRIVING, LEAVING, Stops
-from siting.roads.sweeps import fill
 
 
 def random_arcs(seed, nodes=90, arcs_per_node=3):

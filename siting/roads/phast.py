@@ -1,7 +1,9 @@
-"""Cost matrices by sweeps over a hierarchy (PHAST: Delling, Goldberg, Nowatzyk and Werneck, 2011).
+"""Cost matrices by PHAST (Delling, Goldberg, Nowatzyk and Werneck, 2011).
 
-In the order of rank the arcs form no cycle, so one pass up and one pass down find all distances
-without a queue, for a block of sources at once in vector registers.
+PHAST finds all distances from a source by two sweeps over a contraction hierarchy (Geisberger et
+al., 2008): one over the upward arcs in rising order of rank, and one over the downward arcs in
+falling order. Neither needs a queue, so a block of sources is swept at once, each source in one
+*lane* of the vector registers. The downward sweep skips the nodes that lead to no target.
 """
 
 from collections.abc import Sequence
@@ -15,8 +17,8 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.roads.hierarchy import Arcs, Hierarchy
 from siting.roads.stops import LEAVING, Stops
 
-_LANES = 32
-# The tables of all threads together may always take this many bytes, else half of the matrix's.
+_LANES = 32  # Sources in a block.
+# Bytes for the distance tables of all threads, or half the matrix's size if that is more.
 _WORKSPACE = 250_000_000
 
 
@@ -28,9 +30,10 @@ def fill(
     ways: Sequence[int],
     limit: float,
 ) -> None:
-    """Set `out[target, source]` to the summed costs of the source's `ways`: LEAVING, ARRIVING.
+    """Set `out[target, source]` to the cost of the trip between the two.
 
-    Searches stop at `limit`, and greater costs become infinite.
+    `ways` holds LEAVING for the trip from the source, ARRIVING for the trip to it, or both for
+    their sum. Searches stop at `limit`, and greater costs become infinite.
     """
     rank, *arcs = hierarchy
     sources, targets = (s._replace(nodes=rank[s.nodes]) for s in (sources, targets))
@@ -71,7 +74,11 @@ def _above(down: Arcs, nodes: Ints) -> Mask:
 def _sweep(
     table: Floats, lanes: Stops, way: int, up: Arcs, down: Arcs, needed: Mask, limit: float
 ) -> None:
-    """Fill `table[node, lane]` for the needed nodes, exactly wherever it is within the limit."""
+    """Sweep up and down, so that `table[node, lane]` is the distance from that lane's source.
+
+    It is exact for the `needed` nodes within `limit`. A node is `live` once some lane reaches it
+    within the limit; arcs from other nodes are skipped.
+    """
     count, width = table.shape
     live = np.zeros(count, np.bool_)
     for lane in range(width):
@@ -94,7 +101,7 @@ def _sweep(
 
 @kernel
 def _relax(head: Floats, tail: Floats, cost: float, limit: float) -> bool:
-    """Lower `head` by way of `tail`, and tell whether some lane gets there within the limit."""
+    """Relax one arc in every lane; return whether some lane reaches its head within the limit."""
     within = 0
     for lane in range(len(head)):
         reached = tail[lane] + cost
@@ -113,6 +120,10 @@ def _write(
     targets: Stops,
     limit: float,
 ) -> None:
+    """Turn a block's distances to nodes into its costs to the targets, in the flat matrix `cells`.
+
+    A target is reached by the better end of its edge, and both off-road legs are added.
+    """
     width, lane_legs, (row_step, lane_step) = len(lanes.edges), lanes.legs, strides
     edges, nodes, links, legs = targets.edges, targets.nodes, targets.links, targets.legs
     shared = np.zeros(edges.max() + 1, np.bool_)
@@ -143,7 +154,10 @@ def _write(
 
 @kernel
 def _stay_on_edge(trip: Floats, lanes: Stops, targets: Stops, target: int, way: int) -> None:
-    """Lower the trips that need no junction. From a place to the same place there is no trip."""
+    """Lower `trip` for the sources on the target's own edge, which need pass no junction.
+
+    A source at the target's very coordinates costs 0, without off-road legs.
+    """
     for lane in range(len(trip)):
         if lanes.edges[lane] != targets.edges[target]:
             continue
