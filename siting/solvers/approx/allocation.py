@@ -10,8 +10,9 @@ from siting.model.arrays import Floats
 def allocate(served: Sequence[Floats], units: int, *, exact: bool) -> tuple[float, list[int]]:
     """Return the most that can be served, and how many units each piece then gets.
 
-    `served[i][j]` is what piece i serves with j units, `-inf` if it cannot have that many. The
-    total is `units`, or unless `exact`, the largest of the best totals up to `units`.
+    `served[i][j]` is what piece i serves with j units, `-inf` if it cannot have that many. With
+    `exact` the pieces get `units` in all. Otherwise they get at most that, and of totals that serve
+    equally much, the largest.
     """
     best, picks = np.zeros(1), []
     for table in served:

@@ -1,4 +1,4 @@
-"""`method="approx"`: find the cell, search the radius, and claim what was proven."""
+"""`method="approx"`: pick the paper's algorithm for the problem, and search for the radius."""
 
 from functools import partial
 from math import inf
@@ -18,10 +18,11 @@ from siting.solvers.outcome import BoundedOpenings
 
 
 def approximate(problem: Problem, clock: Clock) -> BoundedOpenings:
-    """Run the algorithm of the problem's cell, for the center objective.
+    """Return openings for the center objective, a lower bound, and the factor if it is proven.
 
-    Attempts are judged in hops, so the bound holds for any costs. The factor is stated only for a
-    metric, and only if the plan's radius really is within that factor of the bound.
+    Attempts count edges of the threshold graph and not costs, so the bound holds for any costs. The
+    factor is stated only for a metric, and only if the plan's radius really is within that factor
+    of the bound.
     """
     variant = Variant.of(problem)
     found = search_threshold(variant.instance, attempt_of(variant, clock), clock)
@@ -44,7 +45,7 @@ def approximate(problem: Problem, clock: Clock) -> BoundedOpenings:
 
 
 def attempt_of(variant: Variant, clock: Clock) -> Attempt:
-    """Return the cell's test of one radius."""
+    """Return the attempt: a function from a radius to openings, or to None if it is too small."""
     if variant.cell.counted:
         return partial(attempt_with_k, variant, clock=clock)
     return partial(attempt_without_k, variant)

@@ -1,4 +1,4 @@
-"""Rounding for soft, uniform capacities."""
+"""Round the LP's fractional openings to whole units, for soft, uniform capacities."""
 
 import numpy as np
 
@@ -8,10 +8,12 @@ from siting.solvers.approx.pieces import Piece
 
 
 def round_by_carry(piece: Piece, mass: Ints) -> Ints:
-    """Return units per site: each anchor opens the whole units near it and carries the rest up.
+    """Turn each site's `mass`, its fractional opening, into whole units per site.
 
-    A ball holds a unit of its own, so the fraction carried can be taken from it and no mass is
-    carried twice. Mass moves at most 2 + 10 hops. The anchors must be sites, as in a skeleton.
+    Each anchor gathers the mass nearest to it, opens the whole units, and carries the remaining
+    fraction to its parent. Its ball holds a full unit to take that fraction from, so no mass is
+    carried twice, and none moves more than 2 + 10 hops. The anchors must be sites, as in a
+    skeleton.
     """
     held = np.zeros(len(piece.parent), dtype=np.int64)
     np.add.at(held, piece.nearest_anchor, mass)

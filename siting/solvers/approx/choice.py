@@ -1,9 +1,9 @@
-"""The four ways to give the slots real sites when any number may open.
+"""Choose a site for each slot of `pass_up`, in the four cells where any number may open.
 
 A site *touches* a slot if it reaches one of the slot's clients, which puts it within 6 hops of the
-slot's core. The units of any plan within the radius can be matched to distinct units of slots that
-they touch (Hall's theorem: j units serve j minimum loads, and less than one has no seat). So the
-largest touching sites hold at least as much as that plan's.
+slot's core. Any j units of a plan within the radius serve at least j minimum loads, and less than
+one minimum load is in no slot, so they touch at least j units of slots. By Hall's theorem they can
+be matched to distinct ones. So the largest touching sites hold at least as much as that plan's.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from siting.solvers.approx.pass_up import Slots
 
 @dataclass(frozen=True)
 class Choice:
-    """OpenSites for slots: `units[i]` units at `site[i]` stand in for as many of `slot[i]`."""
+    """The chosen sites: `units[i]` units at `site[i]` stand in for as many of `slot[i]`."""
 
     site: Ints
     slot: Ints
@@ -24,12 +24,15 @@ class Choice:
 
 
 def at_cores(slots: Slots) -> Choice:
-    """Soft and uniform (Theorem 8, 5 hops): every slot opens at its core."""
+    """Open each slot at its core: soft, uniform capacities (Theorem 8, 5 hops)."""
     return _one_per_slot(slots.core, slots)
 
 
 def at_own_clients(slots: Slots, cost: Floats) -> Choice:
-    """Hard, uniform, center (Theorem 11, 5 + 5): a slot opens at its most central client."""
+    """Open each slot at its most central client.
+
+    For hard, uniform capacities in the center version (Theorem 11, 5 + 5 hops).
+    """
     seats = slots.seats.tocsc()
     groups = [seats.indices[seats.indptr[i] : seats.indptr[i + 1]] for i in range(len(slots.core))]
     sites = [group[cost[np.ix_(group, group)].max(axis=0).argmin()] for group in groups]
@@ -37,15 +40,19 @@ def at_own_clients(slots: Slots, cost: Floats) -> Choice:
 
 
 def at_largest(slots: Slots, touch: Mask, max_load: Ints) -> Choice:
-    """Soft and not uniform (Theorem 14, 5 + 6): a slot opens at the largest site touching it."""
+    """Open each slot at the largest site that touches it.
+
+    For soft capacities that differ between sites (Theorem 14, 5 + 6 hops).
+    """
     return _one_per_slot(np.where(touch, max_load[:, None], -1).argmax(axis=0), slots)
 
 
 def by_matching(slots: Slots, touch: Mask, max_load: Ints, cost: Floats) -> Choice:
-    """Hard (Lemma 13): the sites of greatest total capacity that can each have a unit of a slot.
+    """Match sites to slots that they touch, for the greatest total capacity.
 
-    The sets of sites that can be matched form a matroid, so taking the largest first is exact.
-    Among equals any order would do; those most central to some slot give shorter trips.
+    For hard capacities (Lemma 13). The sets of sites that can be matched form a matroid, so taking
+    the largest first is exact. Among equals any order would do; those most central to some slot
+    give shorter trips.
     """
     travel = np.where(touch.T, slots.seats.T.tocsr() @ cost, np.inf)
     place = travel.argsort(axis=1, kind="stable").argsort(axis=1).min(axis=0, initial=len(touch))

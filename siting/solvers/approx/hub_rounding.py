@@ -1,4 +1,4 @@
-"""Rounding for hard, uniform capacities."""
+"""Round the LP's fractional openings to whole units, for hard, uniform capacities."""
 
 from collections import defaultdict
 
@@ -11,7 +11,9 @@ from siting.solvers.approx.pieces import Piece
 
 
 def round_by_hubs(graph: Graph, piece: Piece, mass: Ints) -> Ints:
-    """Return units per site, 0 or 1, moving mass at most 5, 6 or 16 hops in the three layouts.
+    """Turn each site's `mass`, its fractional opening, into 0 or 1 units.
+
+    No mass moves more than 5 hops (center version), 6 (supplier version) or 16 (with outliers).
 
     The sites of the balls are *hubs*, and each collects the other sites closest to it as its
     *items*. From the leaves up, a hub opens as many items as their masses add up to and hands the

@@ -1,4 +1,4 @@
-"""The LP's openings as whole numbers, so that rounding never compares floats."""
+"""Masses: the LP's fractional openings in fixed point, so that rounding never compares floats."""
 
 import numpy as np
 
@@ -9,7 +9,11 @@ ONE = 2**30
 
 
 def exact_masses(openings: Floats, balls: Mask, units: int, *, soft: bool) -> Ints:
-    """Remove the solver's noise: `units` in total, one in each ball, at most one a site if hard."""
+    """Convert the LP's openings to masses, and remove the solver's rounding errors.
+
+    The result holds exactly `units` in total, at least one unit in each ball, and unless `soft` at
+    most one unit at a site.
+    """
     most = units * ONE if soft else ONE
     mass: Ints = np.clip(np.rint(openings * ONE), 0, most).astype(np.int64)
     for ball in balls:

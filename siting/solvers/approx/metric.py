@@ -13,7 +13,7 @@ _MOST_STEPS = 1e9  # About a second.
 
 
 def is_metric(problem: Problem) -> bool:
-    """Take the user's word; without it, check, and answer False if that would take long."""
+    """Return `problem.metric` if it is given; else check the costs, or say False if too many."""
     if problem.metric is not None:
         return problem.metric
     cost = problem.cost if len(problem.cost) >= problem.cost.shape[1] else problem.cost.T

@@ -1,4 +1,7 @@
-"""Pass-down (the paper's Algorithm 2): seat the waiting clients along exchange routes."""
+"""Pass-down (the paper's Algorithm 2): seat the waiting clients along exchange routes.
+
+A client is *seated* once it is assigned to a slot. Those that `pass_up` left over are *waiting*.
+"""
 
 from collections import defaultdict, deque
 from dataclasses import dataclass, replace
@@ -12,9 +15,9 @@ from siting.solvers.approx.pass_up import Slots, seat_matrix
 
 @dataclass(frozen=True)
 class Route:
-    """An exchange route: `amount` of `clients[i]` takes a seat in `slots[i]`.
+    """An exchange route: `amount` of the demand of `clients[i]` moves into `slots[i]`.
 
-    The first client was waiting. Each of the others gives up its seat to the one before it.
+    The first client was in no slot. Each of the others leaves its slot to the client before it.
     """
 
     clients: list[int]

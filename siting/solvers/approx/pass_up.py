@@ -1,4 +1,8 @@
-"""Pass-up (the paper's Algorithm 1): cut the clients into slots of exactly the minimum load."""
+"""Pass-up (the paper's Algorithm 1): cut the clients into slots of exactly the minimum load.
+
+A *slot* is a unit placed for now at a core; `choice` gives it its real site. A client is *seated*
+once it is assigned to a slot, and *waiting* until then.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass

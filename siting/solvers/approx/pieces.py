@@ -37,10 +37,11 @@ class Piece:
 
 
 def components(graph: Graph, most: int) -> list[Piece] | None:
-    """Without outliers: make each component a piece, or return None if that takes too many anchors.
+    """Make each component a piece, or return None if there are more anchors than units.
 
-    Anchors are clients exactly 3 hops from their parents in the plain graph, 4 in the bipartite
-    one, and no nearer to any other. Each must be served, so a unit opens within 1 hop of each.
+    For the cells without outliers. Anchors are clients exactly 3 hops from their parents in the
+    plain graph, 4 in the bipartite one, and no nearer to any other. Each must be served, so a unit
+    opens within 1 hop of each.
     """
     plain = graph.links.shape[0] == graph.sites
     first, spacing = (0, 3) if plain else (graph.sites, 4)

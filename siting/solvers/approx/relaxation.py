@@ -64,7 +64,11 @@ class Relaxation:
         return served
 
     def _tighten(self, units: int) -> None:
-        """The optimum is concave in the units: a chord, extended, passes above it."""
+        """Lower the bounds in `served` to the lines through pairs of solved optima.
+
+        The LP's optimum is concave in the number of units, so outside such a pair it lies below
+        their line.
+        """
         error, optimum = _ERROR * float(self._demand.sum()), self._optima[units]
         steps = np.arange(len(self.served)) - units
         bound = np.where(steps == 0, optimum + error, np.inf)

@@ -14,7 +14,7 @@ _BALL, _KEPT, _APART, _LINKED = 2, 4, 6, 10
 
 
 def skeletons(graph: Graph, max_load: Ints, most: int) -> Iterator[list[Piece]]:
-    """Yield the pieces around the first 1, 2, ... `most` anchors. One of these layouts is right.
+    """Yield the pieces around the first 1, 2, ... `most` anchors. If there is a plan, one fits.
 
     Anchors are sites at least 6 hops apart, taken in order of what they can serve. Say a plan has
     a unit within 2 hops of every anchor so far, and another more than 4 hops from them all. Then

@@ -59,8 +59,10 @@ def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Best
 
 
 def _next_index(low: int, high: int, count: int) -> int:
-    """Start at the top, where all clients are alike and a first plan is cheap.
+    """Return the index of the next radius to try.
 
-    Then take geometric means: an attempt's work grows with the index, and the answer is near `low`.
+    The first is the largest, where all clients reach the same sites and a plan is cheap to find.
+    Later ones are geometric means: an attempt's work grows with the index, and the answer is
+    usually near `low`.
     """
     return count - 1 if high == count else isqrt(low * (high - 1))

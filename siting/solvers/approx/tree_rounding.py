@@ -1,4 +1,4 @@
-"""Rounding for capacities that differ between sites (the paper's Lemma 21)."""
+"""Round the LP's fractional openings when capacities differ (the paper's Lemma 21)."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,9 @@ class _Leaf(NamedTuple):
 
 
 def round_on_tree(piece: Piece, mass: Ints, max_load: Ints) -> Ints:
-    """Return units per site, moving mass and capacity at most 8, 10 or 24 hops in the layouts.
+    """Turn each site's `mass`, its fractional opening, into whole units without losing capacity.
+
+    No mass moves more than 8 hops (center version), 10 (supplier version) or 24 (with outliers).
 
     Each anchor gathers one unit of its ball's mass and stands for the ball's largest site. The rest
     hangs from the nearest anchors as leaves. Going up, an anchor lends its leaves what they lack

@@ -60,7 +60,7 @@ class Variant:
 
 
 def _clients_are_sites(instance: Instance) -> bool:
-    """With several people to a point there are more clients than sites: the supplier version."""
+    """Whether this is the paper's center version: each point is one site and just one client."""
     cost = instance.cost
     if cost.shape[0] != cost.shape[1] or cost.diagonal().any() or (instance.weight != 1).any():
         return False

@@ -21,8 +21,9 @@ from siting.solvers.clock import Clock
 def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None:
     """Return units that serve enough within the cell's hops, or None if `radius` is too small.
 
-    The LP's clients follow the mass that rounding moves, so both flows of the assignment succeed
-    within one hop more than the rounding needs (Lemma 17).
+    The LP is solved for each piece and its openings are rounded. Clients can follow the openings
+    that served them in the LP, so they travel at most one hop more than rounding moves an opening,
+    and both load bounds can be kept (Lemma 17).
     """
     instance, cell = variant.instance, variant.cell
     if instance.rows.fewest_units > sum(instance.rows.most.tolist()):
@@ -78,7 +79,10 @@ def _round(variant: Variant, graph: Graph, relaxation: Relaxation, count: int) -
 
 
 def _pad(variant: Variant, graph: Graph, units: Ints) -> Ints:
-    """Make up an exact k. Units fall short only without a minimum load, when any site will do."""
+    """Open further units until there are exactly k.
+
+    Units fall short only when there is no minimum load, and then any site will do.
+    """
     missing = variant.instance.rows.fewest_units - int(units.sum())
     order = np.argsort(-graph.degree, kind="stable")
     if missing > 0 and variant.cell.soft:

@@ -54,11 +54,12 @@ def _choose(variant: Variant, slots: Slots, reach: Mask) -> choice.Choice:
 
 
 def _serves_enough(variant: Variant, units: Ints, reach: Mask) -> bool:
-    """Decide by flow when slots stay without a site, as they may in the hard supplier version.
+    """Test by max-flow whether the sites serve enough although some slots got none.
 
-    Lay our matching over that of a plan within the radius. Each of its sites that we lack starts
-    a chain of our sites, none smaller, in which neighbours touch one slot. Handing clients along
-    the chains moves each at most 12 hops, so if that plan exists, ours works within 13.
+    That can happen in the hard supplier version. Compare our matching of sites to slots with that
+    of any plan within the radius. Each of its sites that we lack starts an alternating path of our
+    sites, none smaller, in which neighbours touch the same slot. Passing clients along these paths
+    moves each at most 12 hops, so if that plan exists, ours works within 13.
     """
     edges = reach.astype(np.float32)
     near = reach[:, units > 0]

@@ -1,8 +1,9 @@
 """Branch and bound over a linear program whose integer columns are sites.
 
-Closing one site hardly moves the bound, as its neighbour steps in. So like sites are clustered,
-and the number of units in a cluster can be branched on as well. On these dense programs this is
-quicker than HiGHS's own search, which spends most of its time on cuts.
+Closing one site hardly moves the bound, as its neighbour steps in. So sites with similar columns
+are clustered, and the number of units in a cluster can be branched on as well. The search uses
+pseudocost branching and reduced-cost fixing, and HiGHS solves its linear programs.
+`python -m benchmarks.own_code branching` times it against HiGHS's own branch and cut.
 """
 
 from collections.abc import Callable
