@@ -1,0 +1,31 @@
+"""Seeded problems that need no files."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+import siting
+
+
+def region(clients: int, sites: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Return distances and demand for clients in twenty towns, with sites among them."""
+    rng = np.random.default_rng(seed)
+    homes = rng.random((20, 2))[rng.integers(0, 20, clients)] + rng.normal(0, 0.08, (clients, 2))
+    cost = 10_000 * cdist(homes, homes[rng.choice(clients, sites, replace=False)])
+    return cost.astype(np.float32), rng.integers(1, 100, clients)
+
+
+def loaded(
+    clients: int, sites: int, k: int, leeway: float, outliers: float = 0, split: bool = True
+) -> siting.Problem:
+    """Keep loads within `leeway` of an equal share, leaving out a share `outliers` of demand."""
+    cost, demand = region(clients, sites)
+    share = demand.sum() / k
+    return siting.Problem(
+        cost,
+        demand,
+        k=k,
+        min_load=int(share * (1 - 2 * leeway)),
+        max_load=int(share * (1 + leeway)) + 1,
+        outliers=int(demand.sum() * outliers),
+        split=split,
+    )
