@@ -75,7 +75,7 @@ def pool_sizes(monkeypatch):
     def watched(*arguments):
         *_, keys, _used, _operations = arguments
         sizes.append(len(keys))
-        assert len(sizes) < 20_000, "the flow makes no headway"
+        assert len(sizes) < 5_000, "the flow makes no headway"
         return balance(*arguments)
 
     monkeypatch.setattr(module, "_balance", watched)
@@ -113,16 +113,19 @@ def test_the_pool_of_heap_nodes_grows(pool_sizes):
 def test_the_number_of_paths_does_not_grow_with_the_amounts(seed, monkeypatch, pool_sizes):
     """Among tied costs, a crumb of demand could be sent round once for each unit to be moved."""
     monkeypatch.setattr(module, "_SLICE", 1)
+    rng = np.random.default_rng(seed)
+    # On a street grid many chains tie, and tenths make them differ by rounding alone.
+    homes, places = rng.integers(0, 9, (100, 1, 2)) * 0.1, rng.integers(0, 9, (50, 2)) * 0.1
+    cost = abs(homes - places).sum(axis=2)
+    size, crumbs = rng.integers(1, 5, 100), rng.integers(0, 3, 100)
     calls = []
-    for unit in (1e4, 1e10):
-        case = Transport(seed, clients=60, sites=12, unit=unit)
-        rng = np.random.default_rng(seed)
-        # Along a line many chains tie, and tenths make them differ by rounding alone.
-        case.cost = abs(rng.integers(0, 9, (60, 1)) * 0.1 - rng.integers(0, 9, 12) * 0.1)
-        case.demand[case.demand == 0] = 1
-        case.demand[:6] += 1
+    for unit in (10**5, 10**9):
+        demand = size * unit + crumbs
+        share = demand.sum() // 50
         pool_sizes.clear()
-        case.solve()
+        min_cost_flow(
+            open_sites(cost, demand, min_load=share, max_load=share + 1, split=True), 9.0, 0
+        )
         calls.append(len(pool_sizes))
     assert 0 < calls[1] <= calls[0]
 

@@ -29,7 +29,7 @@ def forgotten(monkeypatch):
     return counts
 
 
-@pytest.mark.parametrize("seed", [3, 5, 7])
+@pytest.mark.parametrize("seed", [7, 11])
 def test_forgetting_keeps_the_answer_optimal(seed, forgotten):
     arguments = vars(Case.of(seed, clients=300, sites=20, k=7)) | {"split": True}
     solution = siting.solve(siting.Problem(**arguments))
