@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from siting.api.demo import demo_file
     from siting.api.questions import cost_matrix, evaluate, locate, sweep
     from siting.api.saved import check, load
-    from siting.inputs.matrices import read_matrix
+    from siting.inputs.matrices import CostMatrix, read_matrix
     from siting.inputs.osm.download import Servers
     from siting.inputs.points import read_points, read_table
     from siting.model.problem import Problem
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `import siting` costs neither GeoPandas nor Numba.
 _HOMES = {
     "Comparison": "planning.plan",
+    "CostMatrix": "inputs.matrices",
     "Network": "roads.network",
     "Plan": "planning.plan",
     "Problem": "model.problem",
@@ -58,6 +59,7 @@ _HOMES = {
 
 __all__ = [
     "Comparison",
+    "CostMatrix",
     "DownloadError",
     "Infeasible",
     "InputError",

@@ -1,7 +1,7 @@
 """From sources to the study that questions are asked about."""
 
 import re
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from siting.api.notes import remember
 from siting.api.sources import UNITS, Sources
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
+from siting.options import OPTIONS
 from siting.outputs.checksums import file_hash
 from siting.planning.columns import own_column, own_columns, select_sites
 from siting.planning.question import Question
@@ -26,8 +27,12 @@ _PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re
 
 
 def fitted(question: Question, sources: Sources, data: Inputs) -> Question:
-    """Match what a question says of each site to the sites as gathered, whose notes may grow."""
-    question = replace(question, required=_selection(question.required, "required", sources, data))
+    """Align the question's per-site options with the sites that were loaded and kept.
+
+    Any note on that is added to `data.notes`.
+    """
+    required = _selection(question["required"], "required", sources, data)
+    question = question.replace({"required": required})
     if data.far is not None:
         question, notes = for_the_rest(question, data.far)
         remember(notes)
@@ -53,6 +58,7 @@ def build_study(
         assert data.matrix is not None
         travel, cost, unit = Travel(), data.matrix.cost, sources.unit or data.matrix.unit
     located = clients.geometry.notna().all() and sites.geometry.notna().all()
+    recorded = {name: value for name, value in sources.given.items() if OPTIONS[name].label}
     study = Study(
         clients,
         sites,
@@ -64,6 +70,7 @@ def build_study(
         group=group,
         notes=tuple(data.notes),
         files=_files(sources),
+        settings=recorded | asdict(travel) | {"group": group},
         client_index=index_labels(sources.clients, clients),
     )
     if sources.baseline is None:
@@ -90,7 +97,7 @@ def _baseline(sources: Sources, data: Inputs, study: Study) -> Study:
             raise InputError(
                 f"{error} With a matrix, today's sites must be among its own."
             ) from None
-        hint = " Nor is there a file of that name." * isinstance(sources.baseline, str)
+        hint = " Nor is there a file of that name." if isinstance(sources.baseline, str) else ""
         raise InputError(f"{error}{hint}") from None
     sites = Far(given.table.iloc[rows], given.rows[rows]).rest()
     if not len(sites):

@@ -23,6 +23,11 @@ def demo_file() -> Path:
     """Return the path of the OpenStreetMap extract of Monaco that ships with siting.
 
     The data is © OpenStreetMap contributors, under the ODbL.
+
+    Returns
+    -------
+    pathlib.Path
+        An `.osm.pbf` file, for `Network.from_file` or as `network`.
     """
     package = Path(__file__).parents[1]
     shipped = package / "data" / "monaco.osm.pbf"

@@ -1,7 +1,7 @@
-"""Leaving out the points beyond the roads, so that what was said of each site stays with it."""
+"""`drop_far`: leaving out points far from a road, and keeping per-site options aligned."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from siting.inputs.source import listing
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
 from siting.model.text import amount, counted
+from siting.options import PER_SITE
 from siting.planning.columns import own_column, select_sites
 from siting.planning.question import Question
 from siting.roads.network import Network
@@ -47,20 +48,21 @@ def find_far(network: Network, table: GeoDataFrame, role: str) -> tuple[Far, lis
 
 
 def for_the_rest(question: Question, sites: Far) -> tuple[Question, list[str]]:
-    """Reword a question about all the sites for those that stay; also give any note on that."""
-    rows, notes = select_sites(sites.table, question.required, "required"), []
+    """Cut the per-site options down to the sites that stay; return the question and any notes."""
+    required = question["required"]
+    rows, notes = select_sites(sites.table, required, "required"), []
     ids, far = sites.table["id"].to_numpy(), sites.rows[rows]
     if far.any():
         lost = f"{counted(far.sum(), 'required site')} ({listing(ids[rows[far]])})"
         # A column of a national list marks sites everywhere; ids were picked for this question.
-        if not (isinstance(question.required, str) and own_column(sites.table, question.required)):
+        if not (isinstance(required, str) and own_column(sites.table, required)):
             raise InputError(
                 f"--drop-far (drop_far=) would leave out {lost}. Require only sites near the "
                 "roads, or raise --max-snap (max_snap=)."
             )
         notes.append(f"Among the sites left out: {lost}.")
-    loads = {name: _load(getattr(question, name), name, sites) for name in ("min_load", "max_load")}
-    return replace(question, required=ids[rows[~far]].tolist(), **loads), notes
+    per_site = {rule.name: _load(question[rule.name], rule.name, sites) for rule in PER_SITE}
+    return question.replace(per_site | {"required": ids[rows[~far]].tolist()}), notes
 
 
 def _load(load: Any, setting: str, sites: Far) -> Any:

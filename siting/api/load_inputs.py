@@ -1,6 +1,7 @@
 """Reading the clients, sites and roads, in the order that each needs."""
 
 import logging
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from geopandas import GeoDataFrame
 from siting.api.demand import unused_demand, with_demand
 from siting.api.far import Far, find_far
 from siting.api.notes import remember
-from siting.api.reader import Guessing, Role
+from siting.api.reader import Guessing, Role, options_belong_to
 from siting.api.sources import CLIENTS, Sources, from_roads
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import as_points
@@ -59,7 +60,7 @@ def load_inputs(sources: Sources) -> Inputs:
             if said and role == (CLIENTS if sources.sites_are_clients else "sites"):
                 far = found
     for role in _ROLES:
-        wanted = getattr(sources, role)
+        wanted = sources.given[role]
         if role == "sites" and wanted is None and sources.matrix is None:
             wanted = f"auto:{_DEFAULT_CANDIDATES}"
         if from_roads(wanted):
@@ -85,7 +86,7 @@ def load_inputs(sources: Sources) -> Inputs:
 
 
 def _accepted(sources: Sources, role: Role, table: GeoDataFrame) -> GeoDataFrame:
-    """Remember how a table was read, and give the clients any demand that came as numbers."""
+    """Keep the notes on how a table was read, and add demand that was given as numbers."""
     remember(table.attrs.get("notes", ()))
     if role == "clients" and sources.demand is None:
         remember(unused_demand(table))
@@ -112,7 +113,7 @@ def _marked_clients(sources: Sources, clients: GeoDataFrame | None) -> GeoDataFr
 
 
 def _own_points(sources: Sources, role: Role) -> GeoDataFrame | None:
-    value, routed = getattr(sources, role), sources.matrix is None
+    value, routed = sources.given[role], sources.matrix is None
     if path := sources.path(role):
         _log.info("Reading %s", path.name)
         reader = sources.reader or Guessing(sources.demand_column)
@@ -138,7 +139,8 @@ def _network(sources: Sources, tables: dict[str, GeoDataFrame]) -> Network | Non
     if path := sources.path("network"):
         if sources.line_options:
             return Network.from_lines(path, **sources.line_options, **options)
-        return Network.from_file(path, around=around, margin=sources.margin, **options)
+        with nullcontext() if sources.reader else options_belong_to("Network.from_lines"):
+            return Network.from_file(path, around=around, margin=sources.margin, **options)
     if given is not None:
         raise InputError(
             f"network is a {type(given).__name__}: give a path or a Network, such as "
@@ -153,7 +155,7 @@ def _network(sources: Sources, tables: dict[str, GeoDataFrame]) -> Network | Non
 
 
 def _all_points(sources: Sources, tables: dict[str, GeoDataFrame]) -> GeoDataFrame | None:
-    """Return the points whose surroundings are needed; None if that is all of a source."""
+    """Return the points around which roads are needed; None if all the roads are."""
     if "clients" not in tables or from_roads(sources.clients):
         return None
     points = pd.concat([table.geometry for table in tables.values()], ignore_index=True).dropna()

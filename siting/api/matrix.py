@@ -27,9 +27,10 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     beside = {
         role: path.with_name(f"{path.stem}-{role}.csv")
         for role in roles
-        if sources.path(role) is None and getattr(sources, role) != CLIENTS
+        if sources.path(role) is None and sources.given[role] != CLIENTS
     }
-    points = {role: csv_bytes(getattr(study, role)) for role in beside}
+    tables = {"clients": study.clients, "sites": study.sites}
+    points = {role: csv_bytes(tables[role]) for role in beside}
     for role, file in beside.items():
         if file.exists() and file.read_bytes() != points[role]:
             raise InputError(f"{file} holds other points: remove it, or choose another --out.")
@@ -38,7 +39,7 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     size = f"{counted(len(study.clients), 'client')} x {counted(len(study.sites), 'site')}"
     lines = [f"Wrote {path}: {size}, in {study.unit}."]
     if blank := int(np.isinf(study.cost).sum()):
-        cause = "no route" + " within --max-cost" * (max_cost is not None)
+        cause = "no route" if max_cost is None else "no route within --max-cost"
         lines.append(f"Left blank for {cause}: {counted(blank, 'pair')}.")
     for role, text in points.items():
         beside[role].write_bytes(text)

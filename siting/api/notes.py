@@ -1,4 +1,4 @@
-"""The notes on how the inputs were read, which often explain a failure better than it does."""
+"""Attaching the notes on how the inputs were read to an error, as they often explain it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

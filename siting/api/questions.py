@@ -1,23 +1,22 @@
 """The questions, as Python functions."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields
-from difflib import get_close_matches
-from inspect import signature
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pandas import DataFrame
 
 from siting.api.build_study import build_study
+from siting.api.keywords import require_known, show_keywords
 from siting.api.load_inputs import load_inputs
 from siting.api.notes import notes_on_failure
 from siting.api.run import run_evaluate, run_locate, run_sweep
 from siting.api.sources import Sources
 from siting.inputs.matrices import CostMatrix
+from siting.inputs.osm.download import Servers
 from siting.model.objectives import Objective
 from siting.model.solution import Method, Progress
 from siting.planning.columns import Load, Selection
@@ -30,8 +29,53 @@ Points: TypeAlias = DataFrame | str | PathLike[str] | None
 Roads: TypeAlias = Network | str | PathLike[str] | None
 Demand: TypeAlias = str | Mapping[Any, float] | ArrayLike | None
 
-_ONE_SOLVE = ("solver", "progress")
-_CHOOSING = ("k", "max_sites", "required", "split", "soft_capacity", "objective", "method", "seed")
+
+class _SharedOptions(TypedDict, total=False):
+    matrix: CostMatrix | ArrayLike | Points
+    demand: Demand
+    mode: str | None
+    cost: str
+    direction: str
+    unit: str | None
+    demand_unit: str | None
+    time_limit: float
+    baseline: Points | Selection
+    group: str | None
+    closures: bool
+    scheduler: Any
+    drop_far: bool
+    place: str | None
+    speeds: Mapping[str, float] | None
+    ferries: bool
+    max_snap: float | None
+    margin: float | None
+    servers: Servers | None
+
+
+class EvaluateOptions(_SharedOptions, total=False):
+    """The keywords of `evaluate`."""
+
+    min_load: Load
+    max_load: Load
+    outliers: float | str
+    max_cost: float | None
+
+
+class SweepOptions(_SharedOptions, total=False):
+    """The keywords of `sweep`."""
+
+    k: int | Iterable[int] | None
+    max_sites: int | Iterable[int] | None
+    min_load: Load
+    max_load: Load
+    outliers: float | str | Iterable[float | str]
+    required: Selection
+    max_cost: float | Iterable[float] | None
+    split: bool
+    soft_capacity: bool
+    objective: Objective
+    method: Method
+    seed: int
 
 
 def locate(
@@ -66,6 +110,12 @@ def locate(
     solver: Any = None,
     progress: Callable[[Progress], None] | None = None,
     drop_far: bool = False,
+    place: str | None = None,
+    speeds: Mapping[str, float] | None = None,
+    ferries: bool = False,
+    max_snap: float | None = None,
+    margin: float | None = None,
+    servers: Servers | None = None,
 ) -> Plan:
     """Choose sites for clients, on a road network or a cost matrix.
 
@@ -107,11 +157,29 @@ def locate(
     drop_far
         Whether to leave out, name and count the points beyond the network's `max_snap`. Arrays
         and masks still have an entry for every point that was given.
+    place
+        The name of a place whose roads to download, in place of `network`.
+    speeds, ferries, max_snap
+        As in `Network`, for roads that are read or downloaded here. A `Network` has its own.
+    margin, servers
+        Metres of road to keep beyond the points or the place, and the `Servers` to download from.
+
+    Returns
+    -------
+    Plan
+        The best plan found, with what is proven about it.
 
     Raises
     ------
-    InputError, Infeasible, NoPlanFound, DownloadError
-        Each has the notes on how the inputs were read in `__notes__`.
+    InputError
+        If an argument or a file is wrong. This error and the others have the notes on how the
+        inputs were read in `__notes__`.
+    Infeasible
+        If no plan keeps the rules; the message gives the reason and changes that would work.
+    NoPlanFound
+        If time ran out before there was any plan.
+    DownloadError
+        If the roads could not be fetched whole.
 
     Examples
     --------
@@ -124,20 +192,83 @@ def locate(
     >>> plan.summary["open_sites"]
     ['north']
     """
-    return run_locate(*_grouped(locals()), solver, progress)
+    given = {
+        "clients": clients,
+        "sites": sites,
+        "network": network,
+        "matrix": matrix,
+        "demand": demand,
+        "k": k,
+        "max_sites": max_sites,
+        "min_load": min_load,
+        "max_load": max_load,
+        "outliers": outliers,
+        "required": required,
+        "max_cost": max_cost,
+        "split": split,
+        "soft_capacity": soft_capacity,
+        "mode": mode,
+        "cost": cost,
+        "direction": direction,
+        "unit": unit,
+        "demand_unit": demand_unit,
+        "objective": objective,
+        "method": method,
+        "time_limit": time_limit,
+        "seed": seed,
+        "baseline": baseline,
+        "group": group,
+        "closures": closures,
+        "scheduler": scheduler,
+        "drop_far": drop_far,
+        "place": place,
+        "speeds": speeds,
+        "ferries": ferries,
+        "max_snap": max_snap,
+        "margin": margin,
+        "servers": servers,
+    }
+    return run_locate(Sources.of(given), Question.of(given), solver, progress)
 
 
 def evaluate(
-    clients: Points = None, sites: Points = None, network: Roads = None, **options: Any
+    clients: Points = None,
+    sites: Points = None,
+    network: Roads = None,
+    **options: Unpack[EvaluateOptions],
 ) -> Plan:
     """Describe today's sites as they stand: all open, and each client at the nearest.
 
-    The options are those of `locate`, but for the ones about choosing sites. Load bounds are not
-    enforced: `summary["broken"]` says which are broken. Clients beyond `max_cost` go unserved,
-    and so do the farthest, up to `outliers`.
+    Parameters
+    ----------
+    clients, sites, network
+        As in `locate`.
+    min_load, max_load
+        As in `locate`, but not enforced: `summary["broken"]` says which are broken.
+    outliers, max_cost
+        Clients beyond `max_cost` go unserved, and so do the farthest, up to `outliers`.
+    time_limit
+        Seconds for working out the `closures`.
+    matrix, demand, unit, demand_unit, baseline, group, closures
+        As in `locate`.
+    mode, cost, direction, scheduler, drop_far, place, speeds, ferries, max_snap, margin, servers
+        How to route, as in `locate`.
+
+    Returns
+    -------
+    Plan
+        With every site open.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file is wrong, or no client can reach a site.
+    DownloadError
+        If the roads could not be fetched whole.
     """
-    _require_known("evaluate", options, (*_ONE_SOLVE, *_CHOOSING))
-    return run_evaluate(*_grouped(options, clients=clients, sites=sites, network=network))
+    require_known(evaluate, options)
+    given = {"clients": clients, "sites": sites, "network": network, **options}
+    return run_evaluate(Sources.of(given), Question.of(given))
 
 
 def sweep(
@@ -146,19 +277,53 @@ def sweep(
     network: Roads = None,
     *,
     out: str | PathLike[str] | None = None,
-    **options: Any,
+    **options: Unpack[SweepOptions],
 ) -> Sweep:
     """Choose sites for each of several values of one setting.
 
-    The options are those of `locate`, but for `solver` and `progress`. One of `k`, `max_sites`,
-    `outliers`, `min_load`, `max_load` and `max_cost` is a range or a list; per-site loads are
-    therefore given by column or dict. `time_limit` is for each point, and `scheduler` runs the
-    solves too. With `out`, each point is saved in that folder as it is finished, and a second
-    call solves only those that are missing.
+    Parameters
+    ----------
+    clients, sites, network
+        As in `locate`.
+    out
+        A folder in which each point is saved as it is finished. A second call then solves only
+        the points that are missing.
+    k, max_sites, outliers, min_load, max_load, max_cost
+        As in `locate`, but exactly one of them is a range or a list. Per-site loads are therefore
+        given by column or dict.
+    time_limit
+        Seconds for each point.
+    scheduler
+        A Dask scheduler's address or `Client`, on which to route and solve.
+    required, split, soft_capacity, objective, method, seed
+        As in `locate`.
+    matrix, demand, unit, demand_unit, baseline, group, closures
+        As in `locate`.
+    mode, cost, direction, drop_far, place, speeds, ferries, max_snap, margin, servers
+        How to route, as in `locate`.
+
+    Returns
+    -------
+    Sweep
+        A row and a plan for each value. A point without a plan has the reason in its row.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file is wrong, or not exactly one setting has several values.
+    DownloadError
+        If the roads could not be fetched whole.
+    SolverError
+        If a worker process is killed.
     """
-    _require_known("sweep", options, _ONE_SOLVE)
+    require_known(sweep, options)
     folder = None if out is None else Path(out).expanduser()
-    return run_sweep(*_grouped(options, clients=clients, sites=sites, network=network), folder)
+    given = {"clients": clients, "sites": sites, "network": network, **options}
+    return run_sweep(Sources.of(given), Question.of(given), folder)
+
+
+show_keywords(evaluate, EvaluateOptions)
+show_keywords(sweep, SweepOptions)
 
 
 def cost_matrix(
@@ -172,32 +337,55 @@ def cost_matrix(
     direction: str = "to_site",
     scheduler: Any = None,
     drop_far: bool = False,
+    place: str | None = None,
+    speeds: Mapping[str, float] | None = None,
+    ferries: bool = False,
+    max_snap: float | None = None,
+    margin: float | None = None,
+    servers: Servers | None = None,
 ) -> CostMatrix:
     """Route every client to every site once, for use as `matrix` in several questions.
 
-    The arguments are those of `locate`.
+    Parameters
+    ----------
+    clients, sites, network, demand
+        As in `locate`.
+    mode, cost, direction, scheduler, drop_far, place, speeds, ferries, max_snap, margin, servers
+        How to route, as in `locate`.
+
+    Returns
+    -------
+    CostMatrix
+        The costs, with the clients and sites in the order of its rows and columns.
+
+    Raises
+    ------
+    InputError
+        If an argument or a file is wrong.
+    DownloadError
+        If the roads could not be fetched whole.
     """
-    sources = _grouped(locals())[0]
+    given = {
+        "clients": clients,
+        "sites": sites,
+        "network": network,
+        "demand": demand,
+        "mode": mode,
+        "cost": cost,
+        "direction": direction,
+        "scheduler": scheduler,
+        "drop_far": drop_far,
+        "place": place,
+        "speeds": speeds,
+        "ferries": ferries,
+        "max_snap": max_snap,
+        "margin": margin,
+        "servers": servers,
+    }
+    sources = Sources.of(given)
     with notes_on_failure():
         study = build_study(sources, load_inputs(sources))
     missing = int(np.isinf(study.cost).sum())
     return CostMatrix(
         study.cost, study.clients, study.sites, list(study.notes), missing, study.unit
     )
-
-
-def _grouped(options: dict[str, Any], **more: Any) -> tuple[Sources, Question]:
-    given = options | more
-    sources, question = (
-        {field.name: given[field.name] for field in fields(group) if field.name in given}
-        for group in (Sources, Question)
-    )
-    return Sources(**sources), Question(**question)
-
-
-def _require_known(function: str, options: dict[str, Any], excluded: tuple[str, ...]) -> None:
-    known = [name for name in signature(locate).parameters if name not in excluded]
-    for name in options:
-        if name not in known:
-            hint = "".join(f" Did you mean {m!r}?" for m in get_close_matches(name, known, 1, 0.75))
-            raise TypeError(f"{function}() takes no argument {name!r}.{hint}")

@@ -1,5 +1,8 @@
 """How the paths that a caller gives become tables."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol, TypeAlias
@@ -8,6 +11,8 @@ from geopandas import GeoDataFrame
 
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import read_points, read_table
+from siting.model.errors import InputError
+from siting.options import OPTIONS
 
 Role: TypeAlias = Literal["clients", "sites", "baseline"]
 
@@ -33,10 +38,31 @@ class Guessing:
     def points(self, path: Path, role: Role, *, need_coordinates: bool) -> GeoDataFrame:
         """Read a file of points."""
         read = read_points if need_coordinates else read_table
-        return read(path, demand=self.demand if role == "clients" else "1")
+        with options_belong_to(read.__name__):
+            return read(path, demand=self.demand if role == "clients" else "1")
 
     def matrix(
         self, path: Path, clients: GeoDataFrame | None, sites: GeoDataFrame | None, direction: str
     ) -> CostMatrix:
         """Read a matrix, and join it to the tables that there are."""
-        return read_matrix(path, clients, sites, direction=direction)
+        with options_belong_to("read_matrix"):
+            return read_matrix(path, clients, sites, direction=direction)
+
+
+@contextmanager
+def options_belong_to(function: str) -> Iterator[None]:
+    """If reading a file fails with advice such as `crs=`, add which function takes that keyword.
+
+    The questions cannot take it themselves, as they read several files.
+    """
+    try:
+        yield
+    except InputError as error:
+        advised = re.findall(r"\b([a-z_]+)=", str(error))
+        # The `cost=` of a matrix is a column, and not the questions' keyword of that name.
+        if foreign := [name for name in advised if name not in OPTIONS or name == "cost"]:
+            error.add_note(
+                f"{foreign[0]}= is an option of siting.{function}: read the file with that, and "
+                "pass the result in place of the path."
+            )
+        raise

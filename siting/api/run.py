@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from math import ceil, floor, inf
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,16 @@ from siting.api.load_inputs import load_inputs
 from siting.api.notes import notes_on_failure
 from siting.api.sources import Sources
 from siting.model.errors import Infeasible, InputError
+from siting.model.objectives import Definition
 from siting.model.solution import Progress
+from siting.options import SWEEPABLE
 from siting.outputs.folder import output_folder
 from siting.outputs.summary import cost_text, rounded
 from siting.outputs.sweep_folder import SWEEP_FILES, Journal
 from siting.planning.plan import Plan
 from siting.planning.question import Question
 from siting.planning.results.assembly import chosen_plan, evaluated_plan
-from siting.planning.sweep.points import MAX_POINTS, PARAMETERS, Points
+from siting.planning.sweep.points import MAX_POINTS, Points
 from siting.planning.sweep.result import Sweep
 from siting.solvers.solve import solve
 
@@ -41,14 +42,15 @@ def run_locate(
     problem = question.problem(study)
 
     def report(state: Progress) -> None:
-        _log.info("Solving: %s", _state(state, question, study.unit), extra={"passing": True})
+        _log.info(
+            "Solving: %s", _state(state, question.objective, study.unit), extra={"passing": True}
+        )
         if progress:
             progress(state)
 
     _log.info("Solving")
-    search = question.method, question.objective, question.time_limit, question.seed
     try:
-        solution = solve(problem, *search, solver=solver, progress=report)
+        solution = solve(problem, **question.search(), solver=solver, progress=report)
     except Infeasible as error:
         nearest = study.cost.min(axis=1)[list(error.clients)]
         if study.travel.mode and len(nearest) and nearest.min() == inf:
@@ -83,13 +85,9 @@ def run_sweep(
 def _sweep(sources: Sources, question: Question, folder: Path | None, tiles: str | None) -> Sweep:
     parameter, values = _varied(question)
     data = load_inputs(sources)
-    # The varied setting is put aside meanwhile, or its values would pass for one a site.
-    question = fitted(replace(question, **{parameter: values[0]}), sources, data)
-    study = build_study(
-        sources, data, *(replace(question, **{parameter: value}) for value in values)
-    )
-    varied: dict[str, Any] = {parameter: values}
-    question = replace(question, **varied)
+    # Fit the question with one of the values: the whole list would be read as one value a site.
+    question = fitted(question.replace({parameter: values[0]}), sources, data)
+    study = build_study(sources, data, *(question.replace({parameter: value}) for value in values))
     points = Points.of(study, question, parameter, values)
     journal = Journal(folder, points, tiles) if folder else None
     answers = journal.finished() if journal else {}
@@ -110,32 +108,34 @@ def _sweep(sources: Sources, question: Question, folder: Path | None, tiles: str
 
 
 def _varied(question: Question) -> tuple[str, Sequence[Any]]:
-    varied = {
-        name: value
-        for name in PARAMETERS
-        if isinstance(value := getattr(question, name), list | tuple | range)
-        or getattr(value, "ndim", 0) == 1
-    }
+    """Find the one setting that has several values, and return it with them."""
+    names = [rule.name for rule in SWEEPABLE]
+    varied = {name: question[name] for name in names if _is_series(question[name])}
     if len(varied) != 1:
         found = f"{' and '.join(varied)} both have" if varied else "none has"
         raise InputError(
-            f"A sweep varies one of {', '.join(PARAMETERS)}, but {found} several values: "
+            f"A sweep varies one of {', '.join(names)}, but {found} several values: "
             "give one of them a range or a list."
         )
     parameter, values = varied.popitem()
     if not 0 < len(values) <= MAX_POINTS:
         raise InputError(f"{parameter} has {len(values):,} values: give 1 to {MAX_POINTS}.")
-    if parameter == "outliers" and question.objective == "coverage":
-        raise InputError("The objective coverage ignores outliers: vary another setting.")
+    if parameter == "outliers" and question.objective.counts_unserved:
+        raise InputError(
+            f"The objective {question['objective']} ignores outliers: vary another setting."
+        )
     return parameter, values
 
 
-def _state(state: Progress, question: Question, unit: str) -> str:
+def _is_series(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
+
+
+def _state(state: Progress, objective: Definition, unit: str) -> str:
     if state.value == inf:
         return "no plan yet"
-    if question.objective == "center":
-        value = f"radius {cost_text(state.value, {'unit': unit}, ceil)}"
+    if objective.quantity == "cost":
+        value = cost_text(state.value, {"unit": unit}, ceil)
     else:
-        name = {"median": "total travel", "coverage": "unserved", "fewest": "sites"}
-        value = f"{name[question.objective]} {rounded(state.value, ceil, 3)}"
-    return f"{value}, bound {rounded(state.lower_bound, floor, 3)}"
+        value = rounded(state.value, ceil, 3)
+    return f"{objective.short} {value}, bound {rounded(state.lower_bound, floor, 3)}"

@@ -11,6 +11,16 @@ from siting.planning.results.audit import audit
 def load(folder: str | PathLike[str]) -> Plan:
     """Read a plan folder.
 
+    Parameters
+    ----------
+    folder
+        One that `Plan.save` or the command line wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Plan
+        With the tables, solution and summary that were saved.
+
     Raises
     ------
     InputError
@@ -21,6 +31,16 @@ def load(folder: str | PathLike[str]) -> Plan:
 
 def check(folder: str | PathLike[str]) -> Plan:
     """Read a plan folder, and verify the plan again from the costs that it records.
+
+    Parameters
+    ----------
+    folder
+        One that `Plan.save` or the command line wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Plan
+        With the tables, solution and summary that were saved.
 
     Raises
     ------

@@ -1,17 +1,18 @@
 """Where a question's data comes from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pandas.api.types import is_list_like
 
 from siting.api.reader import Reader
 from siting.inputs.osm.download import Servers
 from siting.model.errors import InputError
-from siting.roads.network import DIRECTIONS
+from siting.options import OPTIONS, Part
+from siting.roads.network import Network
 
 CLIENTS = "clients"
 UNITS = {"time": "minutes", "distance": "metres"}
@@ -19,35 +20,55 @@ UNITS = {"time": "minutes", "distance": "metres"}
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """The arguments of `siting.locate` that make the cost matrix, and the command line's own."""
+    """The options that make the cost matrix and its tables; `siting.options` declares each.
 
-    clients: Any = None
-    sites: Any = None
-    network: Any = None
-    matrix: Any = None
-    demand: Any = None
-    mode: str | None = None
-    cost: str = "time"
-    direction: str = "to_site"
-    unit: str | None = None
-    demand_unit: str | None = None
-    baseline: Any = None
-    group: str | None = None
-    scheduler: Any = None
-    drop_far: bool = False
-    place: str | None = None
-    reader: Reader | None = None
-    road_options: Mapping[str, Any] = field(default_factory=dict)
-    line_options: Mapping[str, Any] = field(default_factory=dict)
-    margin: float | None = None
-    servers: Servers | None = None
+    `given` holds them all by name. `reader` is the command line's, which knows each file's flags.
+    """
+
+    given: Mapping[str, Any]
+    reader: Reader | None
+    clients: Any
+    sites: Any
+    network: Any
+    place: str | None
+    matrix: Any
+    unit: str | None
+    demand: Any
+    mode: str | None
+    cost: str
+    direction: str
+    drop_far: bool
+    margin: float | None
+    servers: Servers | None
+    scheduler: Any
+    baseline: Any
+    group: str | None
+    demand_unit: str | None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], reader: Reader | None = None) -> Self:
+        """Pick these options out of all that were given, and fill in the defaults."""
+        own = [option for option in OPTIONS.values() if not option.in_question]
+        values = {option.name: given.get(option.name, option.default) for option in own}
+        inputs = {option.name: values[option.name] for option in own if option.part is Part.INPUT}
+        return cls(values, reader, **inputs)
 
     def __post_init__(self) -> None:
-        for name, choices in (("cost", UNITS), ("direction", DIRECTIONS)):
-            value = getattr(self, name)
+        for name in ("cost", "direction"):
+            value, choices = self.given[name], OPTIONS[name].choices
             if not isinstance(value, str) or value not in choices:
-                hint = " A matrix goes into matrix=." * (not isinstance(value, str))
+                hint = "" if isinstance(value, str) else " A matrix goes into matrix=."
                 raise InputError(f"{name} must be one of {', '.join(choices)}.{hint}")
+        if isinstance(self.network, Network) and self.road_options:
+            name = next(iter(self.road_options))
+            raise InputError(
+                f"{name} has no effect on a Network that is already made: give {name}= to the "
+                "Network.from_ method that makes it, or give the network as a path."
+            )
+        if not isinstance(self.place, str | None):
+            raise InputError(f"place is a {type(self.place).__name__}: give the name of a place.")
+        if not isinstance(self.servers, Servers | None):
+            raise InputError(f"servers is a {type(self.servers).__name__}: give a siting.Servers.")
         if self.network is not None and self.place is not None:
             raise InputError("Give --network or --place, not both.")
         if self.line_options and self.network is None:
@@ -61,6 +82,26 @@ class Sources:
             raise InputError("--drop-far (drop_far=) is for routing on roads, not for a matrix.")
 
     @property
+    def road_options(self) -> dict[str, Any]:
+        """The options for any `Network` that are not at their defaults."""
+        return self._changed(Part.ROADS)
+
+    @property
+    def line_options(self) -> dict[str, Any]:
+        """The arguments for `Network.from_lines` that were given."""
+        changed = self._changed(Part.LINES)
+        return {name.removeprefix("network_"): value for name, value in changed.items()}
+
+    def _changed(self, part: Part) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in self.given.items()
+            if OPTIONS[name].part is part
+            and value is not None
+            and value is not OPTIONS[name].default
+        }
+
+    @property
     def demand_column(self) -> str | None:
         """The column of demand to read; "1" is none, for demand that is given as numbers."""
         return "1" if is_list_like(self.demand) else self.demand
@@ -72,7 +113,7 @@ class Sources:
 
     def path(self, role: str) -> Path | None:
         """Return the file that an input names, if it names one."""
-        value = getattr(self, role)
+        value = self.given[role]
         if isinstance(value, PathLike):
             return Path(value).expanduser()
         if not isinstance(value, str) or from_roads(value) or (role, value) == ("sites", CLIENTS):

@@ -8,9 +8,9 @@ import typer
 
 from siting._version import __version__
 from siting.cli import questions, saved
-from siting.cli.flags import with_groups
-from siting.cli.reading import with_reading
+from siting.cli.flags import with_flags
 from siting.cli.repeats import Command
+from siting.options import Scope
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -33,9 +33,19 @@ def _program(
     """
 
 
-app.command(cls=Command)(with_groups(questions.demo))
-for _command in (questions.locate, questions.evaluate, questions.sweep, questions.matrix):
-    app.command(cls=Command, no_args_is_help=True)(with_reading(with_groups(_command)))
+app.command(cls=Command)(with_flags(questions.demo, questions.output_flags("maps/demo")))
+app.command(cls=Command, no_args_is_help=True)(
+    with_flags(questions.locate, questions.plan_flags(Scope.CHOOSING, "maps/plan"))
+)
+app.command(cls=Command, no_args_is_help=True)(
+    with_flags(questions.evaluate, questions.plan_flags(Scope.EVALUATING, "maps/evaluation"))
+)
+app.command(cls=Command, no_args_is_help=True, help=questions.SWEEP_HELP)(
+    with_flags(questions.sweep, questions.plan_flags(Scope.CHOOSING, "maps/sweep"))
+)
+app.command(cls=Command, no_args_is_help=True)(
+    with_flags(questions.matrix, questions.matrix_flags())
+)
 app.command("check", cls=Command)(saved.check)
 app.command("map", cls=Command)(saved.redraw)
 

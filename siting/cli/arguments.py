@@ -1,58 +1,40 @@
-"""Groups of flags as the API's groups of arguments."""
+"""The values of flags as the API's arguments."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 from siting.api.sources import Sources
 from siting.cli import values
-from siting.cli.flags import Bounds, Choice, Costs, Extras, Places, Routing
+from siting.cli.flags import Given, is_read_later
 from siting.cli.reading import Reading
 from siting.inputs.osm.download import Servers
+from siting.options import OPTIONS, Form, Part
 from siting.planning.question import Question
-from siting.planning.sweep.points import PARAMETERS
-
-_ROADS = ("speeds", "ferries", "max_snap")
-_LINES = (
-    *("network_road_class", "network_speed", "network_oneway", "network_crossings"),
-    *("network_layer", "network_encoding", "network_crs"),
-)
-_SERVERS = ("overpass_url", "nominatim_url")
 
 
-def sources(reading: Reading, *groups: Places | Routing | Costs | Extras) -> Sources:
+def sources(given: Given) -> Sources:
     """Say where the data comes from."""
-    given = _given(*groups)
-    given.pop("closures", None)
-    if "speeds" in given:
-        given["speeds"] = values.speeds(given["speeds"])
-    roads, lines, servers = (
-        {name.removeprefix("network_"): given.pop(name) for name in names if name in given}
-        for names in (_ROADS, _LINES, _SERVERS)
-    )
-    return Sources(
-        **given,
-        demand=reading.demand,
-        reader=reading,
-        road_options=roads,
-        line_options=lines,
-        servers=Servers(**servers),
-    )
+    typed, reading = _typed(given), Reading(given)
+    for name, text in typed.items():
+        if OPTIONS[name].form is Form.SPEEDS:
+            typed[name] = values.speeds(text)
+    servers = {name: url for name, url in typed.items() if OPTIONS[name].part is Part.SERVER}
+    return Sources.of(typed | {"servers": Servers(**servers)}, reading)
 
 
-def question(
-    extras: Extras, *groups: Choice | Bounds, read: Callable[[str, str], Any] = values.single
-) -> Question:
-    """Say what is asked; `read` turns the text of a setting that a sweep can vary into a value."""
-    given = _given(*groups)
-    numbers = {name: read(name, given[name]) for name in PARAMETERS if name in given}
-    return Question(**given | numbers, closures=extras.closures)
+def question(given: Given, read: Callable[[str, str], Any] = values.single) -> Question:
+    """Say what is asked; `read` turns the text of a rule into its value or values."""
+    typed = _typed(given)
+    for name, text in typed.items():
+        if is_read_later(OPTIONS[name]):
+            typed[name] = read(name, text)
+    return Question.of(typed)
 
 
-def _given(*groups: Any) -> dict[str, Any]:
+def _typed(given: Given) -> Given:
+    """Keep the questions' options that have a value, and join those of a repeated flag."""
     return {
         name: ",".join(value) if isinstance(value, list) else value
-        for group in groups
-        for name, value in asdict(group).items()
-        if value is not None and value is not False and value != []
+        for name, value in given.items()
+        if name in OPTIONS and value is not None and value is not False and value != []
     }

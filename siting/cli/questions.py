@@ -3,22 +3,59 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 from siting.api.notes import notes_on_failure
 from siting.cli import values
 from siting.cli.console import running, say
-from siting.cli.flags import Bounds, Choice, Costs, Extras, Output, Places, Routing, flag
-from siting.cli.reading import Reading
+from siting.cli.flags import Given, command_flag, flags_for
+from siting.cli.reading import reading_flags
 from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.text import listed
+from siting.options import SWEEPABLE, Flag, Form, Option, Scope
 
 if TYPE_CHECKING:
     from siting.planning.plan import Plan
 
-Folder = Annotated[Path, flag("Report", "DIR", "The folder to write.")]
+TILES = Flag("Report", "URL|NAME", "Background tiles to show from the start.")
+_VARIED = listed([rule.spelling for rule in SWEEPABLE], "and")
+SWEEP_HELP = (
+    "Choose sites for several values of one setting, and show the trade-off.\n\n"
+    f"Give one of {_VARIED} a range (4..12,\nor 100..500:50 with a step) or a list (0,1%,2%). "
+    "The same command resumes an interrupted sweep."
+)
 
 
-def demo(output: Output, out: Folder = Path("maps/demo")) -> None:
+def output_flags(folder: str) -> list[Option]:
+    """Declare the flags that say how a result is shown, and where it goes by default."""
+    return [
+        command_flag("tiles", Form.TEXT, TILES),
+        command_flag("json", Form.SWITCH, Flag("Report", None, "Print only the summary, as JSON.")),
+        command_flag("quiet", Form.SWITCH, Flag("Report", None, "Show no progress.")),
+        command_flag(
+            "out", Form.PATH, Flag("Report", "DIR", "The folder to write.", default=Path(folder))
+        ),
+    ]
+
+
+def plan_flags(scope: Scope, folder: str) -> list[Option]:
+    """List the flags of a command that makes plans."""
+    return [*flags_for(scope), *output_flags(folder), *reading_flags()]
+
+
+def matrix_flags() -> list[Option]:
+    """List the flags of `siting matrix`."""
+    out = Flag("Data", "FILE", "A .csv or .parquet file.", default=Path("matrix.csv"))
+    return [
+        *flags_for(Scope.ROUTING),
+        command_flag("max_cost", Form.NUMBER, Flag("Roads", "X", "Leave longer trips blank.")),
+        command_flag("out", Form.PATH, out),
+        command_flag("quiet", Form.SWITCH, Flag(None, None, "Show no progress.")),
+        *reading_flags(),
+    ]
+
+
+def demo(given: Given) -> None:
     """Site clinics in Monaco, from data that ships with siting."""
 
     def make() -> "Plan":
@@ -26,83 +63,45 @@ def demo(output: Output, out: Folder = Path("maps/demo")) -> None:
 
         return demo_plan()
 
-    _deliver(make, out, output)
+    _deliver(make, given)
 
 
-def locate(
-    places: Places,
-    costs: Costs,
-    choice: Choice,
-    bounds: Bounds,
-    routing: Routing,
-    extras: Extras,
-    output: Output,
-    reading: Reading,
-    out: Folder = Path("maps/plan"),
-) -> None:
+def locate(given: Given) -> None:
     """Choose sites, and write the plan with its map."""
 
     def make() -> "Plan":
         from siting.api.run import run_locate
         from siting.cli.arguments import question, sources
 
-        return run_locate(
-            sources(reading, places, routing, costs, extras), question(extras, choice, bounds)
-        )
+        return run_locate(sources(given), question(given))
 
-    _deliver(make, out, output)
+    _deliver(make, given)
 
 
-def evaluate(
-    places: Places,
-    costs: Costs,
-    bounds: Bounds,
-    routing: Routing,
-    extras: Extras,
-    output: Output,
-    reading: Reading,
-    out: Folder = Path("maps/evaluation"),
-) -> None:
+def evaluate(given: Given) -> None:
     """Describe today's sites as they stand: all open, each client at the nearest."""
 
     def make() -> "Plan":
         from siting.api.run import run_evaluate
         from siting.cli.arguments import question, sources
 
-        return run_evaluate(
-            sources(reading, places, routing, costs, extras), question(extras, bounds)
-        )
+        return run_evaluate(sources(given), question(given))
 
-    _deliver(make, out, output)
+    _deliver(make, given)
 
 
 @notes_on_failure()
-def sweep(
-    places: Places,
-    costs: Costs,
-    choice: Choice,
-    bounds: Bounds,
-    routing: Routing,
-    extras: Extras,
-    output: Output,
-    reading: Reading,
-    out: Folder = Path("maps/sweep"),
-) -> None:
-    """Choose sites for several values of one setting, and show the trade-off.
-
-    Give one of -k, --max-sites, --outliers, --min-load, --max-load and --max-cost a range (4..12,
-    or 100..500:50 with a step) or a list (0,1%,2%). The same command resumes an interrupted sweep.
-    """
-    with running(output.quiet, "Interrupted. Run the same command to resume."):
+def sweep(given: Given) -> None:
+    """Run a sweep; `SWEEP_HELP` tells the user how."""
+    out = given["out"]
+    with running(given["quiet"], "Interrupted. Run the same command to resume."):
         from siting.api.run import run_sweep
         from siting.cli.arguments import question, sources
         from siting.outputs.sweep_folder import PAGE
 
-        asked = question(extras, choice, bounds, read=values.several)
-        result = run_sweep(
-            sources(reading, places, routing, costs, extras), asked, out, output.tiles
-        )
-    if output.json:
+        asked = question(given, read=values.several)
+        result = run_sweep(sources(given), asked, out, given["tiles"])
+    if given["json"]:
         points = result.table.astype(object).where(result.table.notna(), None).to_dict("records")
         say(json.dumps({"parameter": result.parameter, "points": points}, indent=2))
     else:
@@ -114,31 +113,25 @@ def sweep(
             raise NoPlanFound("No point of the sweep has a plan: raise --time-limit.")
 
 
-def matrix(
-    places: Places,
-    routing: Routing,
-    reading: Reading,
-    max_cost: Annotated[float | None, flag("Roads", "X", "Leave longer trips blank.")] = None,
-    out: Annotated[Path, flag("Data", "FILE", "A .csv or .parquet file.")] = Path("matrix.csv"),
-    quiet: Annotated[bool, flag(None, None, "Show no progress.", "--quiet")] = False,
-) -> None:
+def matrix(given: Given) -> None:
     """Write the cost from every client to every site, for --matrix or another tool."""
-    with running(quiet):
+    with running(given["quiet"]):
         from siting.api.matrix import export_matrix
         from siting.cli.arguments import sources
 
-        text = export_matrix(sources(reading, places, routing), out, max_cost)
+        text = export_matrix(sources(given), given["out"], given["max_cost"])
     say(text)
 
 
-def _deliver(make: Callable[[], "Plan"], out: Path, output: Output) -> None:
-    with running(output.quiet):
+def _deliver(make: Callable[[], "Plan"], given: Given) -> None:
+    out, tiles = given["out"], given["tiles"]
+    with running(given["quiet"]):
         from siting.outputs.folder import MAP, PLAN_FILES, output_folder
 
-        with output_folder(out, PLAN_FILES, output.tiles):
+        with output_folder(out, PLAN_FILES, tiles):
             plan = make()
-            plan.save(out, tiles=output.tiles)
-    if output.json:
+            plan.save(out, tiles=tiles)
+    if given["json"]:
         say(json.dumps(plan.summary, indent=2))
     elif plan.has_coordinates:
         say(f"{plan}\n\nWrote {out}. Open {out / MAP} in a browser.")

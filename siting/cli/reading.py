@@ -1,66 +1,67 @@
 """The flags that say how to read the input files, and the way from them to the readers."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal
 
-import typer
+from siting.cli.flags import command_flag
+from siting.options import Flag, Form, Option
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from siting.inputs.matrices import CostMatrix
 
-_Result = TypeVar("_Result")
-
-# An option's type, placeholder and help. Each name is a keyword of the readers.
-_Flags = dict[str, tuple[type, str | None, str]]
+# An option's form, placeholder and help. Each name is a keyword of the readers.
+_Flags = dict[str, tuple[Form, str | None, str]]
 _SHARED: _Flags = {
-    "demand": (str, "COLUMN", "Each client's demand. Default: a column 'demand', else 1 each."),
-    "crs": (str, "CRS", "CRS of files that do not state a usable one, such as EPSG:25830."),
-    "drop_bad_rows": (bool, None, "Leave out rows with unusable coordinates, demand or id."),
+    "demand": (
+        Form.TEXT,
+        "COLUMN",
+        "Each client's demand. Default: a column 'demand', else 1 each.",
+    ),
+    "crs": (Form.TEXT, "CRS", "CRS of files that do not state a usable one, such as EPSG:25830."),
+    "drop_bad_rows": (Form.SWITCH, None, "Leave out rows with unusable coordinates, demand or id."),
 }
 _FILE: _Flags = {
-    "layer": (str, "NAME", "Layer (or 'all'), sheet, zipped file or raster band."),
-    "encoding": (str, "NAME", "Such as utf-8 or cp1250."),
-    "separator": (str, "MARK", "One character, 'tab' or 'space'."),
-    "decimal": (str, "MARK", "'.' or ','."),
-    "header_row": (int, "N", "Row of the column names, from 1."),
+    "layer": (Form.TEXT, "NAME", "Layer (or 'all'), sheet, zipped file or raster band."),
+    "encoding": (Form.TEXT, "NAME", "Such as utf-8 or cp1250."),
+    "separator": (Form.TEXT, "MARK", "One character, 'tab' or 'space'."),
+    "decimal": (Form.TEXT, "MARK", "'.' or ','."),
+    "header_row": (Form.COUNT, "N", "Row of the column names, from 1."),
 }
 _POINTS: _Flags = {
-    "id": (str, "COLUMN", "Ids; 'row' numbers the rows."),
-    "name": (str, "COLUMN", "Names."),
-    "x": (str, "COLUMN", "Longitude or easting."),
-    "y": (str, "COLUMN", "Latitude or northing."),
-    "geometry": (str, "COLUMN", "'lat, lon' pairs, WKT or GeoJSON."),
-    "crs": (str, "CRS", "CRS, whatever the file says."),
-    "swap": (bool, None, "Exchange x and y."),
-    "cell_size": (float, "METRES", "Pool a raster's cells to this size."),
-    "drop_bad_rows": (bool, None, "Leave out this file's unusable rows."),
+    "id": (Form.TEXT, "COLUMN", "Ids; 'row' numbers the rows."),
+    "name": (Form.TEXT, "COLUMN", "Names."),
+    "x": (Form.TEXT, "COLUMN", "Longitude or easting."),
+    "y": (Form.TEXT, "COLUMN", "Latitude or northing."),
+    "geometry": (Form.TEXT, "COLUMN", "'lat, lon' pairs, WKT or GeoJSON."),
+    "crs": (Form.TEXT, "CRS", "CRS, whatever the file says."),
+    "swap": (Form.SWITCH, None, "Exchange x and y."),
+    "cell_size": (Form.NUMBER, "METRES", "Pool a raster's cells to this size."),
+    "drop_bad_rows": (Form.SWITCH, None, "Leave out this file's unusable rows."),
     **_FILE,
 }
 _MATRIX: _Flags = {
-    "layout": (str, "long|wide", "A row a pair, or a row an origin."),
-    "origin": (str, "COLUMN", "Ids of the origins; 'row' if there are none."),
-    "destination": (str, "COLUMN", "Destinations of a long matrix."),
-    "cost": (str, "COLUMN", "Costs of a long matrix or a router's reply."),
-    "origins_are": (str, "clients|sites", "What the origins are."),
-    "allow_absent": (bool, None, "An id that the matrix lacks has no route."),
-    "no_route": (str, "VALUE", "What stands for no route, such as 99999; or 'none'."),
-    "ignore": (str, "COLUMNS", "Columns of a wide matrix that are not costs; or 'none'."),
-    "count_from": (int, "0|1", "Its ids are row numbers of the other files, from this."),
+    "layout": (Form.TEXT, "long|wide", "A row a pair, or a row an origin."),
+    "origin": (Form.TEXT, "COLUMN", "Ids of the origins; 'row' if there are none."),
+    "destination": (Form.TEXT, "COLUMN", "Destinations of a long matrix."),
+    "cost": (Form.TEXT, "COLUMN", "Costs of a long matrix or a router's reply."),
+    "origins_are": (Form.TEXT, "clients|sites", "What the origins are."),
+    "allow_absent": (Form.SWITCH, None, "An id that the matrix lacks has no route."),
+    "no_route": (Form.TEXT, "VALUE", "What stands for no route, such as 99999; or 'none'."),
+    "ignore": (Form.TEXT, "COLUMNS", "Columns of a wide matrix that are not costs; or 'none'."),
+    "count_from": (Form.COUNT, "0|1", "Its ids are row numbers of the other files, from this."),
     **_FILE,
-    "header_row": (int, "N", "Row of the column names, from 1; 0 if there is none."),
+    "header_row": (Form.COUNT, "N", "Row of the column names, from 1; 0 if there is none."),
 }
 _FILES = {"clients": _POINTS, "sites": _POINTS, "baseline": _POINTS, "matrix": _MATRIX}
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The values of the reading flags, by parameter name, such as `sites_header_row`."""
+    """The reader that follows the flags. `values` has them by name, such as `sites_header_row`."""
 
     values: Mapping[str, Any] = field(default_factory=dict)
 
@@ -101,45 +102,18 @@ class Reading:
         return {"role": role} | {name: self.values.get(f"{role}_{name}") for name in _FILES[role]}
 
 
-def reading_parameters() -> list[inspect.Parameter]:
-    """Declare every reading flag as a keyword parameter that Typer understands."""
-    parameters = [_parameter(name, *about, "Reading files") for name, about in _SHARED.items()]
+def reading_flags() -> list[Option]:
+    """Declare the flags that all files share, and then those of each file."""
+    options = [
+        command_flag(name, form, Flag("Reading files", placeholder, text))
+        for name, (form, placeholder, text) in _SHARED.items()
+    ]
     for role, flags in _FILES.items():
         # The baseline's flags repeat the sites' and are rarely needed; an error names them then.
-        panel = None if role == "baseline" else f"Reading the {role} file (guessed if not given)"
-        parameters += [_parameter(f"{role}_{name}", *about, panel) for name, about in flags.items()]
-    return parameters
-
-
-def with_reading(command: Callable[..., _Result]) -> Callable[..., _Result]:
-    """Give a command the reading flags, which reach it gathered in its `reading` parameter."""
-    signature, added = inspect.signature(command, eval_str=True), reading_parameters()
-    own = [parameter for parameter in signature.parameters.values() if parameter.name != "reading"]
-
-    @wraps(command)
-    def gathered(**values: Any) -> _Result:
-        reading = Reading({parameter.name: values.pop(parameter.name) for parameter in added})
-        return command(**values, reading=reading)
-
-    gathered.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
-    gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
-    return gathered
-
-
-def _parameter(
-    name: str, kind: type, placeholder: str | None, text: str, panel: str | None
-) -> inspect.Parameter:
-    option = typer.Option(
-        f"--{name.replace('_', '-')}",
-        metavar=placeholder,
-        help=text,
-        rich_help_panel=panel,
-        hidden=panel is None,
-        show_default=False,
-    )
-    return inspect.Parameter(
-        name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=False if kind is bool else None,
-        annotation=Annotated[kind | None, option],
-    )
+        hidden = role == "baseline"
+        panel = None if hidden else f"Reading the {role} file (guessed if not given)"
+        options += [
+            command_flag(f"{role}_{name}", form, Flag(panel, placeholder, text, hidden=hidden))
+            for name, (form, placeholder, text) in flags.items()
+        ]
+    return options

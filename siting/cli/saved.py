@@ -6,9 +6,13 @@ from typing import Annotated
 import typer
 
 from siting.cli.console import running, say
-from siting.cli.flags import Tiles
+from siting.cli.questions import TILES
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan folder.")]
+Tiles = Annotated[
+    str | None,
+    typer.Option(metavar=TILES.placeholder, help=TILES.help, rich_help_panel=TILES.panel),
+]
 
 
 def check(folder: Folder) -> None:
@@ -18,7 +22,7 @@ def check(folder: Folder) -> None:
         from siting.outputs.summary import headline
 
         plan = saved.check(folder)
-    kept = "keeps its rules and " * (plan.summary["question"] == "locate")
+    kept = "keeps its rules and " if plan.summary["question"] == "locate" else ""
     say(f"{folder} passes: its files are intact, and the plan {kept}states true figures.")
     say(headline(plan))
 

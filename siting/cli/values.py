@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from siting.model.errors import InputError
+from siting.options import OPTIONS, Form
 
 _NUMBER = r"\d+(?:\.\d+)?"
 _RANGE = re.compile(rf"({_NUMBER})(%?)\.\.({_NUMBER})(%?)(?::({_NUMBER})(%?))?")
@@ -22,9 +23,9 @@ def single(name: str, text: str) -> float | str:
     except ValueError:
         if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
             raise InputError(f"{_flag(name)} is {text!r}: write it without commas.") from None
-        if ".." not in text and name in ("min_load", "max_load", "outliers"):
+        if ".." not in text and OPTIONS[name].form in (Form.PER_SITE, Form.DEMAND):
             return text
-        hint = " For several values, use siting sweep." * (".." in text or "," in text)
+        hint = " For several values, use siting sweep." if ".." in text or "," in text else ""
         raise InputError(f"{_flag(name)} is {text!r}: give a number.{hint}") from None
     return int(number) if number.is_integer() else number
 
@@ -73,7 +74,8 @@ def _expanded(name: str, text: str) -> list[str]:
         first, last, step = Decimal(match[1]), Decimal(match[3]), Decimal(match[5] or 1)
         if step and 0 <= (last - first) / step < _LONGEST_RANGE:
             count = int((last - first) / step) + 1
-            return [f"{first + index * step}{'%' * ('%' in text)}" for index in range(count)]
+            sign = "%" if "%" in text else ""
+            return [f"{first + index * step}{sign}" for index in range(count)]
     raise InputError(
         f"{_flag(name)} is {text!r}: give a short rising range such as 4..12, or 100..500:50 "
         "with a step."
@@ -81,4 +83,4 @@ def _expanded(name: str, text: str) -> list[str]:
 
 
 def _flag(name: str) -> str:
-    return "-k" if name == "k" else f"--{name.replace('_', '-')}"
+    return OPTIONS[name].spelling

@@ -29,6 +29,8 @@ class Definition:
         What the value is an amount of, which gives its unit and how it is rounded.
     name, aim
         The value as a heading, and the objective as a setting.
+    minimises, short
+        The value in `--help`, after "Least", and in a line of progress.
     claim
         What is said of an optimal plan.
     limit
@@ -41,6 +43,8 @@ class Definition:
     quantity: Literal["cost", "travel", "demand", "sites"]
     name: str
     aim: str
+    minimises: str
+    short: str
     claim: str
     limit: str
     counts_unserved: bool = False
@@ -50,6 +54,21 @@ class Definition:
         """Whether the value is a sum of floats, which a bound can meet only to some precision."""
         return self.quantity not in ("cost", "sites")
 
+    @property
+    def ignores_empty_sites(self) -> bool:
+        """Whether opening a site that serves nobody leaves the value as it is."""
+        return self.quantity in ("cost", "travel", "demand")
+
+    def unit(self, cost_unit: str, demand_unit: str) -> str:
+        """Name the unit of the value; it is empty for a count, or if it is not known."""
+        if self.quantity == "cost":
+            return cost_unit
+        if self.quantity == "demand":
+            return demand_unit
+        if self.quantity == "travel" and cost_unit:
+            return f"{demand_unit} \N{MULTIPLICATION SIGN} {cost_unit}"
+        return ""
+
 
 OBJECTIVES: dict[Objective, Definition] = {
     "center": Definition(
@@ -57,6 +76,8 @@ OBJECTIVES: dict[Objective, Definition] = {
         quantity="cost",
         name="Longest trip",
         aim="shorten the longest trip",
+        minimises="radius",
+        short="radius",
         claim="no plan does better",
         limit="gets below {bound}",
     ),
@@ -65,6 +86,8 @@ OBJECTIVES: dict[Objective, Definition] = {
         quantity="travel",
         name="Total travel",
         aim="least travel in total",
+        minimises="total travel",
+        short="total travel",
         claim="no plan has less travel in total",
         limit="has over {gap} less travel in total",
     ),
@@ -73,6 +96,8 @@ OBJECTIVES: dict[Objective, Definition] = {
         quantity="demand",
         name="Left out",
         aim="serve the most",
+        minimises="unserved demand",
+        short="unserved",
         claim="no plan serves more",
         limit="leaves out fewer than {bound}",
         counts_unserved=True,
@@ -82,6 +107,8 @@ OBJECTIVES: dict[Objective, Definition] = {
         quantity="sites",
         name="Sites needed",
         aim="fewest sites",
+        minimises="number of sites",
+        short="sites",
         claim="no plan has fewer",
         limit="has fewer than {bound}",
     ),

@@ -1,5 +1,6 @@
-"""Numbers as messages show them."""
+"""Numbers and lists as messages show them."""
 
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal
 from math import inf
 
@@ -34,3 +35,12 @@ def counted(count: float, noun: str) -> str:
     ('1 site', '1,200 sites')
     """
     return f"{amount(count)} {noun}" if count == 1 else f"{amount(count)} {noun}s"
+
+
+def listed(words: Sequence[str], conjunction: str) -> str:
+    """Write two or more words as a list in a sentence.
+
+    >>> listed(["a", "b", "c"], "or")
+    'a, b or c'
+    """
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"

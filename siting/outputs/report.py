@@ -34,7 +34,8 @@ def sweep_text(sweep: Sweep) -> str:
     summary = plans[0].summary
     columns = ["label", "status", "sites", "radius", "mean_cost", "unserved", "gap"]
     shown = table[columns].rename(columns={"label": sweep.parameter})
-    shown = shown.drop(columns=["sites"] * (sweep.parameter == "k"))
+    if sweep.parameter == "k":
+        shown = shown.drop(columns="sites")
     parts = [_table(shown, summary, len(shown)), "\n".join(reasons), _remarks(summary, "notes")]
     return "\n\n".join(filter(None, parts))
 
@@ -44,8 +45,8 @@ def _plan_parts(plan: Plan) -> Iterator[str]:
     yield headline(plan)
     yield _figures(plan)
     sites = plan.sites[plan.sites["units"] > 0]
-    columns = ["id", "name", *["units"] * summary["settings"]["soft_capacity"], "load"]
-    yield _table(sites[[*columns, "radius", "mean_cost"]], summary)
+    units = ["units"] if summary["settings"]["soft_capacity"] else []
+    yield _table(sites[["id", "name", *units, "load", "radius", "mean_cost"]], summary)
     if summary["question"] == "evaluate":
         yield "\n".join(summary["broken"])
         clients = plan.clients[plan.clients["demand"] > 0]
@@ -73,9 +74,10 @@ def _figures(plan: Plan) -> str:
         "Left out": demand_text(summary["unserved"], summary),
     }
     if summary["question"] == "locate":
-        gap = f", gap {_percent(summary['gap'])}" * (summary["status"] != "optimal")
         lines["Candidates"] = amount(len(plan.sites))
-        lines["Status"] = f"{summary['status']}{gap}"
+        lines["Status"] = summary["status"]
+        if summary["status"] != "optimal":
+            lines["Status"] += f", gap {_percent(summary['gap'])}"
     return "\n".join(f"  {name:<14}{text}" for name, text in lines.items())
 
 
@@ -87,19 +89,19 @@ def _against(comparison: Comparison, summary: Mapping[str, Any]) -> str:
         return demand_text(value, summary)
 
     def changed(who: float, by: float) -> str:
-        return demand(who) + f", by {cost(by)} on average" * bool(by)
+        return f"{demand(who)}, by {cost(by)} on average" if by else demand(who)
 
     lines = {
         "Longest trip": f"was {cost_text(comparison.radius, summary, ceil)}",
         "Mean trip": f"was {cost(comparison.mean_cost)}",
         "Left out": f"was {demand(comparison.unserved)}",
         "Shorter trip": changed(comparison.gained, comparison.mean_gain),
-        "Longer trip": changed(comparison.lost, comparison.mean_loss)
-        + f" and {cost_text(comparison.max_loss, summary, ceil)} at most"
-        * bool(comparison.max_loss),
+        "Longer trip": changed(comparison.lost, comparison.mean_loss),
         "Opens": named(comparison.opened, "site"),
         "Closes": named(comparison.closed, "site"),
     }
+    if comparison.max_loss:
+        lines["Longer trip"] += f" and {cost_text(comparison.max_loss, summary, ceil)} at most"
     rows = [f"  {name:<14}{text}" for name, text in lines.items()]
     return "\n".join([f"Against the baseline of {counted(len(comparison.sites), 'site')}:", *rows])
 
@@ -115,12 +117,15 @@ def _table(table: pd.DataFrame, summary: Mapping[str, Any], rows: int = _ROWS) -
             continue
         numeric = values.dtype.kind in "iuf"
         heading = _HEADINGS.get(name, name.replace("_", " "))
-        heading += f" ({summary['unit']})" * bool(name in _COSTS and summary["unit"])
+        if name in _COSTS and summary["unit"]:
+            heading += f" ({summary['unit']})"
         cells = [heading, *(_number(name, v) if numeric else _text(v) for v in values)]
         width = max(map(len, cells))
         columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
     lines = [f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True)]
-    return "\n".join(lines + [f"  and {len(table) - rows:,} more"] * (len(table) > rows))
+    if len(table) > rows:
+        lines.append(f"  and {len(table) - rows:,} more")
+    return "\n".join(lines)
 
 
 def _number(name: str, value: float) -> str:

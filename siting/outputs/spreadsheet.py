@@ -19,7 +19,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def _harmless(values: pd.Series) -> bool:
-    """Rule out most columns without a look at each cell."""
+    """Tell cheaply that no cell of a column could run as a formula."""
     if isinstance(values.dtype, pd.StringDtype):
         return bool(values.dropna().str.match("[0-9A-Za-z]").all())
     return values.dtype.kind in "biufmM"

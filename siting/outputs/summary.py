@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from math import ceil, floor, log10
 from typing import Any
 
+from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount, counted
 from siting.planning.plan import Plan
 
@@ -19,10 +20,12 @@ def headline(plan: Plan) -> str:
         total = demand_text(summary["served"] + summary["unserved"], summary)
         who = f"All but {rounded(summary['unserved'], round, 3)} of {total} are"
     where = "the one site" if sites == 1 else f"one of {counted(sites, 'site')}"
-    where += f" ({counted(units, 'unit')})" * (units > sites)
+    if units > sites:
+        where += f" ({counted(units, 'unit')})"
     trip = cost_text(summary["radius"], summary, ceil)
-    mean = f", {cost_text(summary['mean_cost'], summary)} on average"
-    mean *= summary["objective"] == "median"
+    mean = ""
+    if OBJECTIVES[summary["objective"]].quantity == "travel":
+        mean = f", {cost_text(summary['mean_cost'], summary)} on average"
     return f"{who} within {trip} of {where}{mean}{_proof(summary)}."
 
 
@@ -58,22 +61,17 @@ def rounded(value: float, rounding: Callable[[float], int], digits: int) -> str:
 
 def _proof(summary: Mapping[str, Any]) -> str:
     if summary["question"] == "evaluate":
-        return ", each going to the nearest" * bool(summary["served"])
-    objective, bound = summary["objective"], summary["lower_bound"]
+        return ", each going to the nearest" if summary["served"] else ""
+    objective, bound = OBJECTIVES[summary["objective"]], summary["lower_bound"]
     if summary["status"] == "optimal":
-        claims = {
-            "center": "no plan does better",
-            "median": "no plan has less travel in total",
-            "coverage": "no plan serves more",
-            "fewest": "no plan has fewer",
-        }
-        return f"; {claims[objective]}"
+        return f"; {objective.claim}"
     if not bound:
         return "; a better plan may exist"
-    limits = {
-        "center": f"gets below {cost_text(bound, summary, floor)}",
-        "median": f"has over {rounded(100 * summary['gap'], ceil, 2)}% less travel in total",
-        "coverage": f"leaves out fewer than {rounded(bound, floor, 3)}",
-        "fewest": f"has fewer than {ceil(bound):,}",
-    }
-    return f"; a better plan may exist, but none {limits[objective]}"
+    if objective.quantity == "cost":
+        least = cost_text(bound, summary, floor)
+    elif objective.quantity == "sites":
+        least = f"{ceil(bound):,}"
+    else:
+        least = rounded(bound, floor, 3)
+    gap = f"{rounded(100 * summary['gap'], ceil, 2)}%"
+    return f"; a better plan may exist, but none {objective.limit.format(bound=least, gap=gap)}"

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from siting._version import __version__
 from siting.model.errors import InputError, SitingError
+from siting.options import PER_SITE
 from siting.outputs.checksums import CHECKSUMS, file_hash, read_json, require_intact, write_json
 from siting.outputs.folder import PLAN_FILES, SWEEP, load_plan, write_plan
 from siting.outputs.map import sweep_html
@@ -128,9 +129,9 @@ def _write_overview(sweep: Sweep, folder: Path, tiles: str | None) -> None:
 def _fingerprint(points: Points, point: int) -> str:
     study, problem = points.study, points.problems[point]
     settings = points.questions[point].settings(study, problem)
-    loads = [problem.min_load.tolist(), problem.max_load.tolist()]
+    per_site = [getattr(problem, rule.name).tolist() for rule in PER_SITE]
     inputs = {name: value for name, value in study.inputs.items() if name != "files"}
-    asked = [__version__, inputs, settings, loads, study.unit, study.demand_unit]
+    asked = [__version__, inputs, settings, per_site, study.unit, study.demand_unit]
     if study.client_index is not None:
         asked.append(sha256(study.client_index.tobytes()).hexdigest())
     return sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()

@@ -11,6 +11,7 @@ from shapely import LineString
 
 from siting.model.arrays import Ints
 from siting.model.solution import Solution
+from siting.model.text import amount, counted
 from siting.planning.presenting import presenter
 from siting.planning.results.attaching import attach
 
@@ -55,6 +56,13 @@ class Comparison:
     mean_gain: float
     mean_loss: float
     max_loss: float
+
+    def __repr__(self) -> str:
+        return (
+            f"<Comparison: against {counted(len(self.sites), 'site')}, "
+            f"{len(self.opened):,} opened, {len(self.closed):,} closed; "
+            f"demand of {amount(self.gained)} gains, {amount(self.lost)} loses>"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,6 +133,16 @@ class Plan:
         may have been filtered or shuffled: rows are found by id, or else by place and values. A
         row that is not in the plan, such as one dropped on reading, gets missing values.
 
+        Parameters
+        ----------
+        clients
+            The frame that the plan was made from, or some of its rows.
+
+        Returns
+        -------
+        DataFrame
+            Of the same type, with the same index and order.
+
         Raises
         ------
         InputError
@@ -133,21 +151,64 @@ class Plan:
         return attach(self, clients)
 
     def save(self, folder: str | PathLike[str], *, tiles: str | None = None) -> None:
-        """Write the plan folder, whole or not at all. `tiles` is as in `map`.
+        """Write the plan folder, whole or not at all.
 
         If that fails, the plan is saved in a new folder beside it, which the error names.
+
+        Parameters
+        ----------
+        folder
+            It is made if need be. An earlier plan in it is replaced; other files stay.
+        tiles
+            As in `map`.
+
+        Raises
+        ------
+        InputError
+            If the folder is in use, saving would overwrite other files, or `tiles` is unusable.
+        OSError
+            If the system refuses the files. It is a `SitingError` too.
         """
         presenter().save_plan(self, Path(folder).expanduser(), tiles)
 
     def map(self, *, tiles: str | None = None) -> "folium.Map":
         """Draw the report as a Folium map, which takes further layers.
 
-        `tiles` is a URL with `{z}`, `{x}` and `{y}`, or a provider's name, to show from the start.
+        Parameters
+        ----------
+        tiles
+            A URL with `{z}`, `{x}` and `{y}`, or a provider's name, to show from the start.
+
+        Returns
+        -------
+        folium.Map
+            With the report's panel and legend around it.
+
+        Raises
+        ------
+        InputError
+            If the plan has no coordinates, or `tiles` is neither a usable URL nor a known provider.
         """
         return presenter().plan_map(self, tiles=tiles)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the plan with Matplotlib, on `ax` if given, and return the figure."""
+        """Draw the plan with Matplotlib, with the numbers and colours of its report.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on, in degrees; by default those of a new figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the axes.
+
+        Raises
+        ------
+        InputError
+            If the plan has no coordinates, or Matplotlib (the extra `plot`) is not installed.
+        """
         return presenter().plot_plan(self, ax)
 
     def __str__(self) -> str:

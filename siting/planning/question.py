@@ -1,48 +1,64 @@
 """The question in the user's terms: ids and column names in place of arrays."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from pandas import DataFrame
 
 from siting.model.errors import InputError
-from siting.model.objectives import Objective
+from siting.model.objectives import OBJECTIVES, Definition
 from siting.model.problem import Problem
-from siting.model.solution import Method
 from siting.model.text import amount
-from siting.planning.columns import Load, Selection, select_sites, site_loads
+from siting.options import OPTIONS, RULES, Form, Option, Part
+from siting.planning.columns import select_sites, site_loads
 from siting.planning.study import Study
 from siting.solvers.solve import Options
+
+# What the settings record of numbers that were given one a site. The sites' table holds them.
+PER_SITE_VALUES = "per site"
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """The rules that a plan must keep and how to search for it; `siting.locate` explains each."""
+    """The rules that a plan must keep, how to search for it, and what else to work out.
 
-    k: int | None = None
-    max_sites: int | None = None
-    min_load: Load = 0
-    max_load: Load = None
-    outliers: float | str = 0
-    required: Selection = ()
-    max_cost: float | None = None
-    split: bool = False
-    soft_capacity: bool = False
-    objective: Objective = "center"
-    method: Method = "auto"
-    time_limit: float = 60
-    seed: int = 0
-    closures: bool = False
+    `values` has an entry for each such option of `siting.options`, as the user gave it.
+    """
+
+    values: Mapping[str, Any]
 
     def __post_init__(self) -> None:
         # Refuse a wrong option before any file is read.
-        self.options().check(self.max_cost)
+        self.options().check(self["max_cost"])
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """Pick the question's options out of all that were given, and fill in the defaults."""
+        own = [option for option in OPTIONS.values() if option.in_question]
+        return cls({option.name: given.get(option.name, option.default) for option in own})
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def replace(self, changes: Mapping[str, Any]) -> "Question":
+        """Return the same question with some options changed."""
+        return Question({**self.values, **changes})
+
+    @property
+    def objective(self) -> Definition:
+        """What is minimised."""
+        return OBJECTIVES[self["objective"]]
+
+    def search(self) -> dict[str, Any]:
+        """Return the options that are arguments of `solve`."""
+        return {name: self[name] for name in self.values if OPTIONS[name].part is Part.SEARCH}
 
     def options(self) -> Options:
-        """Say how to search."""
-        return Options(self.method, self.objective, self.time_limit, self.seed)
+        """Return the same as the solvers take them, checked."""
+        return Options(**self.search())
 
     def problem(self, study: Study) -> Problem:
         """Put the question on arrays."""
@@ -55,59 +71,59 @@ class Question:
 
     def rules(self, clients: DataFrame, sites: DataFrame) -> dict[str, Any]:
         """Return every argument of `Problem` but the costs."""
-        low = site_loads(sites, self.min_load, "min_load", 0)
-        high = site_loads(sites, self.max_load, "max_load", np.inf)
-        _check_order(sites, low, high)
-        return {
-            "demand": clients["demand"].to_numpy(),
-            "k": self.k,
-            "max_sites": self.max_sites,
-            "min_load": low,
-            "max_load": high,
-            "outliers": self.outliers,
-            "required": select_sites(sites, self.required, "required"),
-            "max_cost": self.max_cost,
-            "split": self.split,
-            "soft_capacity": self.soft_capacity,
-        }
+        rules = {rule.name: _on_arrays(rule, self[rule.name], sites) for rule in RULES}
+        _check_order(sites, rules["min_load"], rules["max_load"])
+        return {"demand": clients["demand"].to_numpy(), **rules}
 
     def settings(self, study: Study, problem: Problem) -> dict[str, Any]:
-        """Describe the question with values that JSON can hold."""
-        return {
-            "k": problem.k,
-            "max_sites": problem.max_sites,
-            "min_load": _plain(self.min_load) or 0,
-            "max_load": _plain(self.max_load),
-            "outliers": _plain(self.outliers),
-            "required": study.sites["id"].iloc[list(problem.required)].tolist(),
-            "max_cost": _plain(problem.max_cost),
-            "split": problem.split,
-            "soft_capacity": problem.soft_capacity,
-            "objective": self.objective,
-            "method": self.method,
-            "time_limit": _plain(self.time_limit),
-            "seed": _plain(self.seed),
-            **vars(study.travel),
-            "group": study.group,
-            "closures": bool(self.closures),
-        }
+        """Give the settings of `summary.json`: the rules in `Problem`'s order, then the rest."""
+        settings = {}
+        for field in fields(problem):
+            if field.name in self.values:
+                rule, checked = OPTIONS[field.name], getattr(problem, field.name)
+                settings[rule.name] = _recorded_rule(rule, self[rule.name], checked, study.sites)
+        given = {**study.settings, **self.values}
+        for name, option in OPTIONS.items():
+            if name in given and name not in settings:
+                value = given[name]
+                settings[name] = bool(value) if option.form is Form.SWITCH else _plain(value)
+        return settings
+
+
+def _on_arrays(rule: Option, given: Any, sites: DataFrame) -> Any:
+    """Turn a column's name or ids into what `Problem` takes."""
+    if rule.form is Form.PER_SITE:
+        return site_loads(sites, given, rule.name, rule.blank)
+    if rule.form is Form.SELECTION:
+        return select_sites(sites, given, rule.name)
+    return given
+
+
+def _recorded_rule(rule: Option, given: Any, checked: Any, sites: DataFrame) -> Any:
+    """Write a rule for JSON, from the value that was `given` and the one that `Problem` holds."""
+    if rule.form is Form.SELECTION:
+        return sites["id"].iloc[list(checked)].tolist()
+    if rule.form in (Form.PER_SITE, Form.DEMAND):  # Keep a column's name, and a share.
+        return _plain(rule.default if given is None else given)
+    return _plain(checked) if rule.form is Form.NUMBER else checked
 
 
 def _plain(value: object) -> float | str | None:
+    """Write text or a number for JSON; an infinite limit is no limit."""
     if value is None or isinstance(value, str):
         return value
     if not isinstance(value, Real):
-        return "per site"
+        return PER_SITE_VALUES
     number = float(value)
     return None if number == np.inf else int(number) if number.is_integer() else number
 
 
 def _check_order(sites: DataFrame, low: Any, high: Any) -> None:
-    """Name by its id a site whose bounds cross; `Problem` reports every other fault."""
+    """Refuse a site whose minimum load is above its maximum, naming it by id."""
     try:
         low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))
     except (TypeError, ValueError):
-        return
+        return  # `Problem` reports these.
     if low.shape == (len(sites),) and (low > high).any():
         row = int(np.argmax(low > high))
         raise InputError(

@@ -27,7 +27,8 @@ class Study:
     """Clients, sites and the cost matrix between them, made once and used for every answer.
 
     `baseline` is the same study on today's sites, `group` a column of the clients, and `files`
-    holds the name and hash of each file that was read. `client_index` is as in `Plan`.
+    holds the name and hash of each file that was read. `settings` holds the options on the inputs
+    that the summary records. `client_index` is as in `Plan`.
     """
 
     clients: GeoDataFrame
@@ -41,6 +42,7 @@ class Study:
     group: str | None = None
     notes: tuple[str, ...] = ()
     files: dict[str, dict[str, str]] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
     client_index: Ints | None = None
 
     @cached_property

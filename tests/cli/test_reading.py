@@ -5,7 +5,8 @@ import typer
 from typer.testing import CliRunner
 
 import siting.inputs
-from siting.cli.reading import Reading, reading_parameters, with_reading
+from siting.cli.flags import with_flags
+from siting.cli.reading import Reading, reading_flags
 from siting.inputs.source import MatrixOptions, PointOptions, flag
 from tests.inputs.samples import write
 
@@ -13,17 +14,16 @@ from tests.inputs.samples import write
 def parsed(*arguments):
     app, seen = typer.Typer(), []
 
-    @app.command()
-    @with_reading
-    def command(*, reading: Reading) -> None:
-        seen.append(reading)
+    def command(given):
+        seen.append(Reading(given))
 
+    app.command()(with_flags(command, reading_flags()))
     assert CliRunner().invoke(app, arguments).exit_code == 0
     return seen[0]
 
 
 def test_every_option_that_an_error_can_name_is_a_flag():
-    declared = {"--" + parameter.name.replace("_", "-") for parameter in reading_parameters()}
+    declared = {option.spelling for option in reading_flags()}
     code = "".join(p.read_text("utf-8") for p in Path(siting.inputs.__file__).parent.rglob("*.py"))
     named = set(re.findall(r"\.flag\(['\"](\w+)", code))
     assert len(named) > 10

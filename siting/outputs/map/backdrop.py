@@ -37,7 +37,7 @@ class Roads:
 
 
 def frame(plan: Plan) -> LocalProjection:
-    """Centre a frame on the clients."""
+    """Centre a projection on the clients."""
     return LocalProjection.around(shapely.get_coordinates(plan.clients.geometry))
 
 
@@ -81,7 +81,7 @@ def spacing(metres: Floats) -> float:
 
 
 def background_roads(plan: Plan, flat: LocalProjection) -> list[Roads]:
-    """Simplify the roads around a plan, minor first; those go first too if there are too many."""
+    """Simplify the roads around a plan. Minor ones come first, and are dropped if too many."""
     if plan.roads is None or plan.roads.empty:
         return []
     places = shapely.get_coordinates(np.concatenate([plan.clients.geometry, plan.sites.geometry]))

@@ -109,7 +109,7 @@ def _neighbours(areas: Any) -> Mask:
 
 
 def _closeness(areas: Any) -> Floats:
-    """Weigh each two regions by how easily one colour for both would join them in the eye."""
+    """Score each pair of regions by how easily they would look like one if coloured alike."""
     centres = shapely.centroid(areas)
     distances = np.nan_to_num(shapely.distance(centres[:, None], centres), nan=1)
     closeness: Floats = 1 / (distances + 1e-5) ** 2
@@ -119,7 +119,7 @@ def _closeness(areas: Any) -> Floats:
 
 @cache
 def _differences() -> Floats:
-    """Measure how far apart each two site colours are for the eye that sees them most alike."""
+    """Measure each pair of site colours' distance, under the colour blindness that is worst."""
     linear = np.array([_linear(colour) for colour in SITE_COLOURS])
     seen = np.einsum("vij,cj->vci", _VISIONS, linear).clip(0, 1) ** (1 / 2.2)
     apart = np.linalg.norm(seen[:, :, None] - seen[:, None], axis=3).min(axis=0)

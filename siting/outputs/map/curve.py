@@ -5,28 +5,22 @@ from typing import Any
 import numpy as np
 
 from siting.model.arrays import Floats
+from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount
+from siting.options import OPTIONS
 from siting.outputs.map.bands import ticks
-from siting.outputs.map.panel import SETTING_NAMES
 from siting.planning.sweep.result import Sweep
 
 # The plotting area inside the template's view box.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 326, 38, 160
-
-_MEASURES = {
-    "center": "Longest trip",
-    "median": "Total travel",
-    "coverage": "Left out",
-    "fewest": "Sites needed",
-}
 
 
 def trade_off(sweep: Sweep) -> dict[str, Any]:
     """Place each point of a sweep, with its proven bound, on axes that start at zero."""
     table = sweep.table
     summary = next((plan.summary for plan in sweep.plans if plan), None)
-    objective = summary["objective"] if summary else "center"
-    measure, parameter = _MEASURES[objective], SETTING_NAMES[sweep.parameter]
+    objective = OBJECTIVES[summary["objective"] if summary else OPTIONS["objective"].default]
+    measure, parameter = objective.name, OPTIONS[sweep.parameter].label or sweep.parameter
     levels = ticks(0, np.nanmax([0, *table["value"]]), 5)
     settings = table[sweep.parameter].to_numpy(dtype=float)
     x = _scaled(settings, settings.min(), settings.max(), _LEFT + 8, _RIGHT)
@@ -40,21 +34,14 @@ def trade_off(sweep: Sweep) -> dict[str, Any]:
         "title": f"{measure} by {parameter.lower()}",
         "parameter": parameter,
         "measure": measure,
-        "unit": _unit(summary) if summary else "",
+        "unit": objective.unit(summary["unit"], summary["demand_unit"]) if summary else "",
         "cost_unit": summary["unit"] if summary else "",
-        "rounds_up": objective == "center",
+        "rounds_up": objective.quantity == "cost",
         "points": points.to_dict("records"),
         "grid": [(_short(level), at) for level, at in zip(levels, grid, strict=True)],
         "box": {"left": _LEFT, "right": _RIGHT + 8, "top": _TOP, "bottom": _BOTTOM},
         "first": solved.index(True) if any(solved) else 0,
     }
-
-
-def _unit(summary: dict[str, Any]) -> str:
-    cost, demand = summary["unit"], summary["demand_unit"]
-    travel = f"{demand} \N{MULTIPLICATION SIGN} {cost}" if cost else ""
-    units = {"center": cost, "median": travel, "coverage": demand, "fewest": ""}
-    return str(units[summary["objective"]])
 
 
 def _scaled(values: Floats, low: float, high: float, start: float, end: float) -> Floats:

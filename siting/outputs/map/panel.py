@@ -8,45 +8,13 @@ from typing import Any
 import numpy as np
 
 from siting.model.text import amount
+from siting.options import Form, Option, Part, Scope, options_for
 from siting.outputs.map.colours import CHANGE_COLOURS
 from siting.outputs.map.drawing import Drawing, labels, site_labels
 from siting.outputs.summary import cost_text, demand_text, headline
+from siting.planning.question import PER_SITE_VALUES
 
 _LISTED_OUTLIERS = 20
-SETTING_NAMES = {
-    "objective": "Aim",
-    "k": "Number of sites",
-    "max_sites": "Most sites",
-    "required": "Required sites",
-    "min_load": "Minimum load",
-    "max_load": "Maximum load",
-    "outliers": "Outliers allowed",
-    "max_cost": "Longest trip allowed",
-    "split": "Sites may share a client",
-    "soft_capacity": "Several units a site",
-    "mode": "Travel",
-    "cost": "Trips measured by",
-    "direction": "Direction",
-    "group": "Groups by",
-    "method": "Method",
-    "time_limit": "Time limit",
-    "seed": "Seed",
-}
-_SEARCH_SETTINGS = ("objective", "k", "required", "method", "time_limit", "seed")
-_WORDS = {
-    "objective": {
-        "center": "shorten the longest trip",
-        "median": "least travel in total",
-        "coverage": "serve the most",
-        "fewest": "fewest sites",
-    },
-    "mode": {"drive": "by car", "walk": "on foot", "bike": "by bicycle"},
-    "direction": {
-        "to_site": "to the site",
-        "from_site": "from the site",
-        "round_trip": "both ways",
-    },
-}
 
 
 def panel(drawing: Drawing) -> dict[str, Any]:
@@ -141,25 +109,32 @@ def _closures(drawing: Drawing) -> list[dict[str, Any]]:
 
 def _settings(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Put the settings that are in force into words."""
-    settings = {key: value for key, value in summary["settings"].items() if value}
-    if summary["question"] == "evaluate":
-        settings = {key: value for key, value in settings.items() if key not in _SEARCH_SETTINGS}
+    settings = summary["settings"]
+    scope = Scope.EVALUATING if summary["question"] == "evaluate" else Scope.CHOOSING
     return [
-        (name, _setting(key, settings[key], summary))
-        for key, name in SETTING_NAMES.items()
-        if key in settings
+        (option.label, _setting(option, settings[option.name], summary))
+        for option in sorted(options_for(scope), key=_position)
+        if option.label and settings.get(option.name)
     ]
 
 
-def _setting(key: str, value: Any, summary: Mapping[str, Any]) -> str:
+def _position(option: Option) -> int:
+    """Order the settings: the aim, the limits, the yes/no rules, the inputs and the search."""
+    if option.name == "objective":
+        return 0
+    if option.part is Part.RULE:
+        return 2 if option.form is Form.SWITCH else 1
+    return 4 if option.part is Part.SEARCH else 3
+
+
+def _setting(option: Option, value: Any, summary: Mapping[str, Any]) -> str:
     if value is True:
         return "yes"
     if isinstance(value, list):
         return str(len(value))
     if isinstance(value, str):
-        if key in ("min_load", "max_load") and value != "per site":
+        if option.form is Form.PER_SITE and value != PER_SITE_VALUES:
             return f"column {value}"
-        return _WORDS.get(key, {}).get(value, value)
-    units = dict.fromkeys(("min_load", "max_load", "outliers"), summary["demand_unit"])
-    units |= {"max_cost": summary["unit"], "time_limit": "seconds"}
-    return f"{amount(value)} {units.get(key, '')}".strip()
+        return option.choices.get(value, value)
+    units = {"demand": summary["demand_unit"], "cost": summary["unit"], "seconds": "seconds"}
+    return f"{amount(value)} {units[option.unit] if option.unit else ''}".strip()

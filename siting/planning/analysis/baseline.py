@@ -17,7 +17,7 @@ _SAME_PLACE_METRES = 10
 
 
 def compare(plan: Plan, baseline: Study, rules: Problem) -> Comparison:
-    """Hold a plan against today's sites, which get the same outliers and `max_cost`."""
+    """Compare a plan with today's sites, which get the same outliers and `max_cost`."""
     before = baseline.cost.min(axis=1).astype(np.float64)
     nearest = np.where(before < np.inf, baseline.cost.argmin(axis=1), -1)
     after = plan.clients["cost"].fillna(plan.clients["nearest_cost"])

@@ -22,8 +22,8 @@ _LEAST_SECONDS = 2.0
 def closure_table(plan: Plan, rules: Problem, time_limit: float) -> pd.DataFrame:
     """Close each open site in turn, sharing one time limit.
 
-    The other sites keep their maximum loads; minimum loads are waived. They leave no more
-    unserved than the outlier budget or, if that cannot be, than they must.
+    The other sites keep their maximum loads; minimum loads are waived. Unserved demand
+    stays within the outlier budget if it can, and is otherwise as small as possible.
     """
     opened = plan.solution.open_sites
     seconds = max(time_limit / max(1, 2 * len(opened)), min(time_limit, _LEAST_SECONDS))

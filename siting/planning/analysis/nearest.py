@@ -18,7 +18,8 @@ def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
 
     Of `rules`, only demand, `outliers` and `max_cost` apply. Clients beyond `max_cost` or without
     a route are unserved, and then the farthest, for as long as the outlier budget lasts. No
-    assignment to these sites has a smaller radius. The problem returned is the one thus solved.
+    assignment to these sites has a smaller radius. Returns the solution, with a problem for
+    which it is optimal, so that it can be verified.
     """
     demand, count = rules.demand, cost.shape[1]
     trip = cost.min(axis=1, initial=np.inf).astype(np.float64)

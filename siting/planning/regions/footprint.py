@@ -17,9 +17,9 @@ _CELL = 0.63
 def footprint(clients: Floats, roads: Any) -> Any:
     """Outline distinct clients and the roads among them, all in metres.
 
-    Seeds are grown and shrunk again, which fills narrow gaps and leaves a disc of one margin
-    around each. Every client lies within 0.9 margins (a cell's diagonal) of a seed,
-    and so inside.
+    The points are thinned on a grid, buffered outwards and then partly inwards (a morphological
+    closing). That fills narrow gaps and leaves a disc of one margin around each kept point. Every
+    client lies within 0.9 margins (a cell's diagonal) of such a point, and so inside the outline.
     """
     tree = KDTree(clients)
     margin = _margin(tree)

@@ -21,7 +21,7 @@ def service_regions(
 
     Clients that are polygons are dissolved. Otherwise inhabited land goes to the site of the
     nearest client, and to no site where that client is an outlier. Clients without demand
-    shape nothing. Of clients on one spot, the site with most of their demand has the spot.
+    shape nothing. Where clients coincide, the site that serves most of them gets the land.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""A local flat frame in metres, in which straight lines of longitude and latitude stay straight."""
+"""A local equirectangular projection to metres, in which lines straight in degrees stay so."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -20,7 +20,7 @@ class LocalProjection:
 
     @classmethod
     def around(cls, degrees: Floats) -> Self:
-        """Centre a frame on rows of longitude and latitude."""
+        """Centre a projection on rows of longitude and latitude."""
         turns = np.exp(1j * np.radians(degrees[:, 0]))
         return cls(float(np.degrees(np.angle(turns.mean()))), float(degrees[:, 1].mean()))
 

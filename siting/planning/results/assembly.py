@@ -31,7 +31,7 @@ def chosen_plan(study: Study, question: Question, solution: Solution) -> Plan:
     """Make the plan of a solver's answer to the question."""
     problem = question.problem(study)
     plan = _assemble(study, question, problem, solution)
-    rules = problem.replace(outliers=0) if question.objective == "coverage" else problem
+    rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
     return _with_extras(plan, study, question, rules)
 
 
@@ -57,9 +57,12 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
     client_ids, site_ids = study.clients["id"], study.sites["id"]
     # An evaluation solves a problem without load bounds, but shows the rules as they were asked.
     asked = question.problem(study)
-    bounds = tables.load_bounds(asked)
+    bounds = tables.per_site_rules(asked)
+    sites = study.sites
+    if (sites["demand"] == 1).all():  # Reading added this column; it means nothing for sites.
+        sites = sites.drop(columns="demand")
     sites, renamed_sites = tables.with_figures(
-        study.sites.drop(columns=["demand"] * bool((study.sites["demand"] == 1).all())),
+        sites,
         tables.site_figures(problem, solution) | bounds | {"snap_distance": site_snaps},
     )
     clients, renamed_clients = tables.with_figures(
@@ -76,7 +79,7 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
         "settings": question.settings(study, asked),
         "broken": [],
         "warnings": [
-            *mistaken_share(question.outliers, asked),
+            *mistaken_share(question["outliers"], asked),
             *warnings_for(sites, clients, solution),
         ],
         "notes": [*study.notes, *notes],
@@ -135,12 +138,12 @@ def _with_extras(plan: Plan, study: Study, question: Question, rules: Problem) -
         plan = replace(plan, comparison=comparison, summary=plan.summary | {"baseline": figures})
     if study.group:
         plan = replace(plan, groups=group_table(plan, study.clients[study.group]))
-    if question.closures and not plan.solution.interrupted:
+    if question["closures"] and not plan.solution.interrupted:
         # Today's sites are not held to their maximum loads, before a closure or after it.
         if plan.summary["question"] == "evaluate":
             rules = rules.replace(max_load=None)
         try:
-            plan = replace(plan, closures=closure_table(plan, rules, question.time_limit))
+            plan = replace(plan, closures=closure_table(plan, rules, question["time_limit"]))
         except KeyboardInterrupt:
             plan.summary["warnings"].append("The closures were interrupted and are left out.")
     return plan

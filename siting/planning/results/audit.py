@@ -11,10 +11,9 @@ from siting.model.errors import VerificationError
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.verification import verify
+from siting.options import PER_SITE, RULES, Form, defaults
 from siting.planning.plan import Plan
 from siting.planning.results import tables
-
-_RULES = ("k", "max_sites", "outliers", "max_cost", "split", "soft_capacity")
 
 
 def audit(plan: Plan) -> None:
@@ -41,7 +40,10 @@ def _sites_in_play(plan: Plan) -> pd.DataFrame:
     """Leave out closed candidates that nothing refers to, which keeps the matrix narrow."""
     sites, clients = plan.sites, plan.clients
     named = [plan.flows["site"], clients["site"], clients["nearest_site"]]
-    referred = pd.concat([*named, pd.Series(plan.summary["settings"]["required"], dtype=object)])
+    for rule in RULES:
+        if rule.form is Form.SELECTION:
+            named.append(pd.Series(plan.summary["settings"].get(rule.name, []), dtype=object))
+    referred = pd.concat(named)
     for table, ids in ((sites, referred.dropna()), (clients, plan.flows["client"])):
         if not (table["id"].is_unique and ids.isin(table["id"]).all()):
             raise VerificationError("The plan fails its check: an id is repeated or unknown.")
@@ -51,32 +53,42 @@ def _sites_in_play(plan: Plan) -> pd.DataFrame:
 
 
 def _problem(plan: Plan, sites: pd.DataFrame) -> Problem:
-    clients, flows, settings = plan.clients, plan.flows, plan.summary["settings"]
+    clients, flows = plan.clients, plan.flows
     cost = np.full((len(clients), len(sites)), np.inf)
     near = clients.dropna(subset="nearest_site")
     cost[near.index, tables.rows_of(sites, near["nearest_site"])] = near["nearest_cost"]
     pairs = tables.rows_of(clients, flows["client"]), tables.rows_of(sites, flows["site"])
     cost[pairs] = flows["cost"]
-    rules: dict[str, Any] = {name: settings[name] for name in _RULES}
+    return Problem(cost, clients["demand"], **_rules(plan, sites))
+
+
+def _rules(plan: Plan, sites: pd.DataFrame) -> dict[str, Any]:
+    """Read every rule back from the settings. One that the folder lacks has its default."""
+    settings = defaults() | plan.summary["settings"]
+    rules = {rule.name: settings[rule.name] for rule in RULES}
+    for rule in RULES:
+        if rule.form is Form.SELECTION:
+            rules[rule.name] = np.flatnonzero(sites["id"].isin(settings[rule.name]))
+        elif rule.form is Form.PER_SITE and isinstance(settings[rule.name], str):
+            rules[rule.name] = sites[rule.name].fillna(rule.blank)
     if plan.summary["question"] == "evaluate":
+        rules |= {rule.name: rule.default for rule in PER_SITE}
         rules |= {"k": len(plan.sites), "required": range(len(sites))}
         rules["outliers"] = plan.summary["unserved"]
-    else:
-        rules["required"] = np.flatnonzero(sites["id"].isin(settings["required"]))
-        for name, unbounded in (("min_load", 0), ("max_load", np.inf)):
-            per_site = isinstance(settings[name], str)
-            rules[name] = sites[name].fillna(unbounded) if per_site else settings[name]
-    return Problem(cost, clients["demand"], **rules)
+    return rules
 
 
 def _misstated(
     plan: Plan, sites: pd.DataFrame, problem: Problem, solution: Solution
 ) -> Iterator[str]:
     site_figures = tables.site_figures(problem, solution)
-    if plan.summary["question"] == "evaluate":
-        del site_figures["min_load"], site_figures["max_load"]
-        if (plan.clients["cost"] > plan.clients["nearest_cost"]).any():
-            yield "a client does not go to its nearest site"
+    evaluated = plan.summary["question"] == "evaluate"
+    for rule in PER_SITE:
+        # An evaluation is not held to them, and a folder from before a rule has no column for it.
+        if evaluated or rule.name not in plan.summary["settings"]:
+            del site_figures[rule.name]
+    if evaluated and (plan.clients["cost"] > plan.clients["nearest_cost"]).any():
+        yield "a client does not go to its nearest site"
     for noun, table, figures in (
         ("site", sites, site_figures),
         ("client", plan.clients, tables.client_figures(problem, solution, sites["id"])),

@@ -64,4 +64,5 @@ def named(ids: Collection[str], noun: str) -> str:
     >>> named("abcdefg", "site"), named([], "site")
     ('7 sites (a, b, c, d, e and 2 more)', '0 sites')
     """
-    return counted(len(ids), noun) + f" ({listing(ids, _IDS_SHOWN, str)})" * (len(ids) > 0)
+    count = counted(len(ids), noun)
+    return f"{count} ({listing(ids, _IDS_SHOWN, str)})" if len(ids) else count

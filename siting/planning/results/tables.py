@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from siting.model.arrays import Floats, Ints
 from siting.model.problem import Problem
 from siting.model.solution import Solution
+from siting.options import PER_SITE
 
 # Columns of the GeoPackage and of the CSV files, which a user's column must not take.
 _RESERVED = ("fid", "geom", "geometry", "longitude", "latitude")
@@ -27,19 +28,20 @@ def site_figures(problem: Problem, solution: Solution) -> dict[str, Any]:
     return {
         "units": solution.units,
         "load": solution.loads,
-        **load_bounds(problem),
+        **per_site_rules(problem),
         "required": np.isin(np.arange(count), problem.required),
         "radius": radius,
         "mean_cost": travel / np.where(solution.loads > 0, solution.loads, np.nan),
     }
 
 
-def load_bounds(problem: Problem) -> dict[str, Floats]:
-    """Return the load bounds as columns, in which NaN is no bound."""
-    return {
-        "min_load": np.where(problem.min_load > 0, problem.min_load, np.nan),
-        "max_load": _finite(problem.max_load),
-    }
+def per_site_rules(problem: Problem) -> dict[str, Floats]:
+    """Return the rules with a value for each site as columns, in which NaN is no bound."""
+    columns = {}
+    for rule in PER_SITE:
+        values = getattr(problem, rule.name)
+        columns[rule.name] = np.where(values == rule.blank, np.nan, values)
+    return columns
 
 
 def client_figures(problem: Problem, solution: Solution, site_ids: pd.Series) -> dict[str, Any]:

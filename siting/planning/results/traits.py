@@ -1,4 +1,4 @@
-"""What the rows of a frame and a plan's clients can be recognised by: id, place and values."""
+"""The keys on which a user's frame is joined to a plan's clients: id, place and values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +23,9 @@ _BITS = 30  # Of a fraction, that count. Two CSV readers may differ in the last 
 
 @dataclass(frozen=True)
 class Trait:
-    """A code for each row of the frame and each client, equal where the trait is.
+    """A join key, as an integer code for each row of the frame and each client of the plan.
+
+    A row and a client have the same code if they have the same value.
 
     The clients' codes are from 0 up; -1 marks a row that is like none of them.
     """
@@ -34,19 +36,19 @@ class Trait:
 
     @classmethod
     def of(cls, name: str, frame: pd.Series, plan: pd.Series) -> Self:
-        """Code two columns of comparable values."""
+        """Make the key from a column of the frame and the matching column of the clients."""
         codes, values = pd.factorize(plan, use_na_sentinel=False)
         return cls(name, values.get_indexer(frame), codes)
 
     @classmethod
     def blank(cls, rows: int, clients: int) -> Self:
-        """Make the trait that tells nobody apart."""
+        """Make a key that is the same for every row and client."""
         return cls("", np.zeros(rows, dtype=np.int64), np.zeros(clients, dtype=np.int64))
 
 
 @dataclass(frozen=True)
 class Traits:
-    """All that a frame and a plan's clients have in common."""
+    """Every key that a frame and a plan's clients share."""
 
     ids: Trait | None
     place: Trait | None
@@ -70,7 +72,7 @@ class Traits:
 
 
 def joined(traits: Sequence[Trait]) -> Trait:
-    """Make the trait that is equal where all of these are."""
+    """Combine keys into one, which matches only where all of them do."""
     result = traits[0]
     for trait in traits[1:]:
         width = int(trait.plan.max()) + 1

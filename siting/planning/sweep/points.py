@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import pandas as pd
@@ -12,6 +12,7 @@ from siting.model.arrays import Floats, Ints
 from siting.model.errors import Infeasible, InputError, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
+from siting.options import OPTIONS, Form
 from siting.parallel.workers import workers
 from siting.planning.plan import Plan
 from siting.planning.question import Question
@@ -21,7 +22,6 @@ from siting.planning.sweep.result import Sweep
 from siting.planning.sweep.warm_start import hints, waves
 from siting.solvers.solve import Options, solve_with_hints
 
-PARAMETERS = ("k", "max_sites", "outliers", "min_load", "max_load", "max_cost")
 MAX_POINTS = 200
 
 _log = logging.getLogger(__name__)
@@ -55,15 +55,16 @@ class Points:
         """Ask the question for each value; a value that comes twice is asked once."""
         points = {}
         for given in values:
-            asked = replace(question, **{parameter: given})
+            asked = question.replace({parameter: given})
             problem = asked.problem(study)
-            label = str(asked.settings(study, problem)[parameter]).replace(" ", "")
+            setting = asked.settings(study, problem)[parameter]
             value = getattr(problem, parameter)
-            if "load" in parameter:
-                value = None if isinstance(given, str) or label == "persite" else value[0]
-            if value is None or label == "None":
+            if OPTIONS[parameter].form is Form.PER_SITE:
+                # A text is a column's name, or says that the sites' values differ.
+                value = None if isinstance(setting, str) else value[0]
+            if value is None or setting is None:
                 raise InputError(f"{parameter} holds {given!r}: a sweep takes finite numbers.")
-            points[float(value)] = (label, asked, problem)
+            points[float(value)] = (str(setting).replace(" ", ""), asked, problem)
         order = sorted(points)
         labels, questions, problems = zip(*(points[value] for value in order), strict=True)
         return cls(study, parameter, tuple(order), labels, questions, problems)
@@ -96,8 +97,8 @@ class Points:
             for answer in ordered
         ]
         table = pd.DataFrame(rows, columns=[*_FIGURES, "sites"], dtype=float)
-        whole = self.parameter in ("k", "max_sites")
-        table.insert(0, self.parameter, pd.Series(self.values, dtype=int if whole else float))
+        integer = OPTIONS[self.parameter].form is Form.COUNT
+        table.insert(0, self.parameter, pd.Series(self.values, dtype=int if integer else float))
         table.insert(1, "label", self.labels)
         table.insert(2, "status", [answer.status for answer in ordered])
         table["reason"] = [answer.reason for answer in ordered]

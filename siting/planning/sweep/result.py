@@ -15,7 +15,7 @@ class Sweep:
     Attributes
     ----------
     parameter
-        `"k"`, `"max_sites"`, `"outliers"`, `"min_load"`, `"max_load"` or `"max_cost"`.
+        The name of the setting that varies, such as `"k"`.
     table
         A row a point, in rising order: the setting as a number, in a column named like
         `parameter`; `label` (the setting as given, such as `"1%"`); `status` (`"optimal"`,
@@ -31,7 +31,23 @@ class Sweep:
     plans: tuple[Plan | None, ...]
 
     def html(self, *, tiles: str | None = None) -> str:
-        """Return the page with the trade-off curve and a map that switches between the plans."""
+        """Return the page with the trade-off curve and a map that switches between the plans.
+
+        Parameters
+        ----------
+        tiles
+            As in `Plan.map`.
+
+        Returns
+        -------
+        str
+            A whole HTML page, which needs no network.
+
+        Raises
+        ------
+        InputError
+            If `tiles` is neither a usable URL nor a known provider.
+        """
         return presenter().sweep_html(self, tiles=tiles)
 
     def __str__(self) -> str:

@@ -1,22 +1,38 @@
-"""What the finished points of a sweep can lend to the others."""
+"""Warm starts: the openings and lower bounds that a sweep's finished points give the others."""
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from siting.model.arrays import Ints
-from siting.model.objectives import Objective
+from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
 from siting.model.solution import Solution
+from siting.options import OPTIONS, RULES, SWEEPABLE, Option, Raising
 
+# The rules that opening one more site, for nobody, cannot break. Any other is taken to forbid it.
+_ALLOW_EMPTY_SITES = (
+    "k",
+    "max_sites",
+    "required",
+    "split",
+    "soft_capacity",
+    "max_load",
+    "outliers",
+    "max_cost",
+)
 _STARTS = 2
 
 
 def waves(count: int, parameter: str) -> list[list[int]]:
     """Order the points in three waves, so that each of a later wave lies between finished ones.
 
-    The first wave holds the loosest point, whose bound serves all others. A point borrows only
+    The first wave holds the loosest point, whose bound serves all others. A point starts only
     from earlier waves, so the results depend neither on the workers nor on an interruption.
     """
-    loosest_first = list(range(count))[:: 1 if parameter == "min_load" else -1]
+    loosest_first = list(range(count))
+    if OPTIONS[parameter].sweep is not Raising.TIGHTENS:
+        loosest_first.reverse()
     groups = loosest_first[::4], loosest_first[2::4], loosest_first[1::2]
     return [wave for wave in groups if wave]
 
@@ -44,16 +60,21 @@ def relaxes(loose: Problem, tight: Problem, objective: Objective) -> bool:
     if loose.k != tight.k:
         if loose.k is None or tight.k is None or loose.k < tight.k:
             return False
-        if loose.min_load.any() or objective == "fewest":
+        if not (OBJECTIVES[objective].ignores_empty_sites and _allows_empty_sites(loose)):
             return False
-    return bool(
-        _no_less(loose.max_sites, tight.max_sites)
-        and _no_less(loose.max_cost, tight.max_cost)
-        and loose.outliers >= tight.outliers
-        and (loose.min_load <= tight.min_load).all()
-        and (loose.max_load >= tight.max_load).all()
-    )
+    return all(_no_stricter(rule, loose, tight) for rule in SWEEPABLE if rule.name != "k")
 
 
-def _no_less(limit: float | None, other: float | None) -> bool:
-    return limit is None or (other is not None and limit >= other)
+def _allows_empty_sites(problem: Problem) -> bool:
+    others = [rule for rule in RULES if rule.name not in _ALLOW_EMPTY_SITES]
+    return not any(np.any(getattr(problem, rule.name) != rule.default) for rule in others)
+
+
+def _no_stricter(rule: Option, loose: Problem, tight: Problem) -> bool:
+    """Whether a rule of `loose` allows all that it allows in `tight`. None is no limit."""
+    limit, other = getattr(loose, rule.name), getattr(tight, rule.name)
+    if rule.sweep is Raising.NEITHER:
+        return bool(np.all(limit == other))
+    if limit is None or other is None:
+        return limit is None
+    return bool(np.all(limit >= other if rule.sweep is Raising.LOOSENS else limit <= other))

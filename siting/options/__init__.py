@@ -1,0 +1,19 @@
+"""Each option, declared once. It imports nothing heavy, as `siting --help` is made from it."""
+
+from siting.options.option import Flag, Form, Option, Part, Raising, Scope
+from siting.options.table import OPTIONS, PER_SITE, RULES, SWEEPABLE, defaults, options_for
+
+__all__ = [
+    "OPTIONS",
+    "PER_SITE",
+    "RULES",
+    "SWEEPABLE",
+    "Flag",
+    "Form",
+    "Option",
+    "Part",
+    "Raising",
+    "Scope",
+    "defaults",
+    "options_for",
+]
