@@ -74,7 +74,23 @@ def read_points(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataF
 
 
 def read_table(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataFrame:
-    """Read as `read_points` does, but give a file without coordinates geometries of None."""
+    """Read as `read_points` does, but give a file without coordinates geometries of None.
+
+    Parameters
+    ----------
+    source, **options
+        As in `read_points`.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        As from `read_points`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read without doubt. The message names the option that settles it.
+    """
     return _read(source, options, need_coordinates=False)
 
 

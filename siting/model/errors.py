@@ -45,7 +45,13 @@ class Infeasible(SitingError):
         )
 
     def name(self, client_ids: Sequence[str], site_ids: Sequence[str]) -> None:
-        """Reword the message with the user's ids in place of indices."""
+        """Reword the message with the user's ids in place of indices.
+
+        Parameters
+        ----------
+        client_ids, site_ids
+            One for each row and each column of the problem's costs.
+        """
         self.args = (self._text(client_ids.__getitem__, site_ids.__getitem__),)
 
     def _text(self, client: Callable[[int], str], site: Callable[[int], str]) -> str:

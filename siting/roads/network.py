@@ -76,7 +76,26 @@ class Network:
         """Read .osm.pbf, .osm (also .gz or .bz2), GraphML, or a line layer as `from_lines` does.
 
         An OpenStreetMap file over 20 MB is cut as it is read, to `margin` metres beyond the
-        outline of `around`: a GeoDataFrame of points, or a list of them.
+        outline of `around`.
+
+        Parameters
+        ----------
+        path
+            The file.
+        around, margin
+            A GeoDataFrame of points, or a list of them, and the metres to keep beyond them.
+        mode, **options
+            See `Network`.
+
+        Returns
+        -------
+        Network
+            The roads that are open to the mode.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, has no roads for the mode, or an option is wrong.
         """
         profile = Profile.of(mode, options)
         return cls._of(sources.of_file(Path(path).expanduser(), profile, around, margin), profile)
@@ -91,7 +110,31 @@ class Network:
         servers: Servers | None = None,
         **options: Unpack[RoadOptions],
     ) -> "Network":
-        """Download the roads of a named place, such as "Vaduz, Liechtenstein"."""
+        """Download the roads of a named place, such as "Vaduz, Liechtenstein".
+
+        Parameters
+        ----------
+        place
+            A name that Nominatim knows an outline for.
+        margin
+            Metres of road to fetch beyond the area, as in `from_polygon`.
+        servers
+            Where to download from; by default `Servers()`.
+        mode, **options
+            See `Network`.
+
+        Returns
+        -------
+        Network
+            The roads that are open to the mode.
+
+        Raises
+        ------
+        InputError
+            If the place is not found, has no roads for the mode, or an option is wrong.
+        DownloadError
+            If the roads could not be fetched whole.
+        """
         profile, servers = Profile.of(mode, options), servers or Servers()
         return cls._of(sources.of_place(place, profile, margin, servers), profile)
 
@@ -109,6 +152,27 @@ class Network:
 
         Roads are fetched to `margin` metres beyond it (by default 5,000 to drive, 3,000 to bike
         and 1,500 to walk); `features` and `spread` stay inside it.
+
+        Parameters
+        ----------
+        polygon, margin
+            The area, and the metres to fetch beyond it.
+        servers
+            Where to download from; by default `Servers()`.
+        mode, **options
+            See `Network`.
+
+        Returns
+        -------
+        Network
+            The roads that are open to the mode.
+
+        Raises
+        ------
+        InputError
+            If the area is unusable, has no roads for the mode, or an option is wrong.
+        DownloadError
+            If the roads could not be fetched whole.
         """
         profile, area = Profile.of(mode, options), areas.area_of_polygon(polygon)
         return cls._of(sources.of_area(area, profile, margin, servers or Servers()), profile)
@@ -123,7 +187,31 @@ class Network:
         servers: Servers | None = None,
         **options: Unpack[RoadOptions],
     ) -> "Network":
-        """Download the roads around a GeoDataFrame of points, or a list of them."""
+        """Download the roads around a GeoDataFrame of points, or a list of them.
+
+        Parameters
+        ----------
+        points
+            In any CRS.
+        margin
+            Metres of road to fetch beyond the area, as in `from_polygon`.
+        servers
+            Where to download from; by default `Servers()`.
+        mode, **options
+            See `Network`.
+
+        Returns
+        -------
+        Network
+            The roads that are open to the mode.
+
+        Raises
+        ------
+        InputError
+            If the points are unusable, have no roads around them, or an option is wrong.
+        DownloadError
+            If the roads could not be fetched whole.
+        """
         area = areas.area_of_points(points)
         return cls.from_polygon(area, mode, margin=margin, servers=servers, **options)
 
@@ -134,6 +222,23 @@ class Network:
         """Use an OSMnx graph, projected or not, or any NetworkX graph whose nodes have x and y.
 
         Its directions and `length` are believed, and for driving its `travel_time` or `speed_kph`.
+
+        Parameters
+        ----------
+        graph
+            It is left unchanged.
+        mode, **options
+            See `Network`.
+
+        Returns
+        -------
+        Network
+            The roads that are open to the mode.
+
+        Raises
+        ------
+        InputError
+            If the graph lacks coordinates, has no roads for the mode, or an option is wrong.
         """
         profile = Profile.of(mode, options)
         return cls._of(sources.of_graph(graph, profile, "The graph"), profile)
@@ -157,6 +262,10 @@ class Network:
 
         Parameters
         ----------
+        lines
+            The GeoDataFrame or the path.
+        mode, **options
+            See `Network`.
         speed, oneway, road_class
             The columns of average km/h, direction and class. `notes` says which were found.
         layer, encoding, crs
@@ -164,6 +273,16 @@ class Network:
         crossings
             Whether lines that cross without a shared vertex meet. By default one is a bridge,
             and the layer is refused if that leaves it in pieces.
+
+        Returns
+        -------
+        Network
+            The roads that are open to the mode.
+
+        Raises
+        ------
+        InputError
+            If the layer cannot be read without doubt. The message names the option that settles it.
         """
         profile = Profile.of(mode, options)
         data = lines if isinstance(lines, pd.DataFrame) else Path(lines).expanduser()
@@ -227,6 +346,12 @@ class Network:
         Returns
         -------
         A float32 array of clients x sites, infinite where there is no route.
+
+        Raises
+        ------
+        InputError
+            If a point is farther than `max_snap` from a usable road, an option is wrong, or the
+            matrix would not fit in memory.
         """
         check_choice("cost", cost, _COSTS)
         check_choice("direction", direction, DIRECTIONS)
@@ -248,29 +373,93 @@ class Network:
         return out
 
     def snap_distances(self, points: gpd.GeoDataFrame) -> Floats:
-        """Measure the metres from each point to the spot on the road where its trips start."""
+        """Measure the metres from each point to the spot on the road where its trips start.
+
+        Parameters
+        ----------
+        points
+            In any CRS.
+
+        Returns
+        -------
+        numpy.ndarray
+            One distance a point.
+
+        Raises
+        ------
+        InputError
+            If a point is farther than `max_snap` from a usable road.
+        """
         return self._snap(points, "point").legs
 
     def route(
         self, origin: shapely.Point, destination: shapely.Point, cost: str = "time"
     ) -> shapely.LineString:
-        """Draw the best trip between two points in EPSG:4326."""
+        """Draw the best trip between two points in EPSG:4326.
+
+        Parameters
+        ----------
+        origin, destination
+            Longitude and latitude.
+        cost
+            What to minimise: "time" or "distance".
+
+        Returns
+        -------
+        shapely.LineString
+            From the origin to the destination.
+
+        Raises
+        ------
+        InputError
+            If a point is farther than `max_snap` from a usable road, or there is no route.
+        """
         check_choice("cost", cost, _COSTS)
         ends = gpd.GeoSeries([origin, destination], ["origin", "destination"], WGS84)
         snapped = self._snap(ends, "point")
         return route_line(self._chains, snapped, self._stops(snapped, cost), cost)
 
     def lines(self) -> gpd.GeoDataFrame:
-        """List each road between two junctions once, with its `road_class`, in EPSG:4326."""
+        """List each road between two junctions once, with its `road_class`, in EPSG:4326.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A row a road.
+        """
         classes = CLASSES[self._chains.segments.classes[self._chains.first[:-1]]]
         return gpd.GeoDataFrame({"road_class": classes}, geometry=self._chains.lines(), crs=WGS84)
 
     def to_graph(self) -> Any:
-        """Make an OSMnx graph whose edges have `length` (metres) and `travel_time` (seconds)."""
+        """Make an OSMnx graph whose edges have `length` (metres) and `travel_time` (seconds).
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            With an edge for each direction in which a road is open.
+        """
         return graphs.to_graph(self._chains, self.mode, self.credit)
 
     def spread(self, count: int, near: gpd.GeoDataFrame | None = None) -> gpd.GeoDataFrame:
-        """Place `count` candidate sites on the roads: all over, or where the points `near` are."""
+        """Place `count` candidate sites on the roads: all over, or where the points `near` are.
+
+        Parameters
+        ----------
+        count
+            How many, from 1 to 100,000.
+        near
+            Points, such as the clients, in any CRS.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A table like that of `read_points`.
+
+        Raises
+        ------
+        InputError
+            If `count` is out of range, or a point of `near` is too far from a road.
+        """
         if not (isinstance(count, Integral) and 1 <= int(count) <= _MOST_SITES):
             raise InputError(f"The number of sites must be 1 to {_MOST_SITES:,}, not {count}.")
         snapped = None if near is None else self._snap(near, "client")
@@ -282,6 +471,23 @@ class Network:
 
         The table is like that of `read_points`. Buildings also have `levels`, and `footprint` and
         `floor_area` in square metres. What no road reaches is left out, as `attrs["notes"]` says.
+
+        Parameters
+        ----------
+        spec
+            `osm:buildings`, or `osm:key=value,value`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A row a feature.
+
+        Raises
+        ------
+        InputError
+            If the roads are not from OpenStreetMap, or `spec` is malformed or finds nothing.
+        DownloadError
+            If the features could not be fetched whole.
         """
         if self._origin is None:
             raise InputError(

@@ -26,7 +26,7 @@ from siting.model.arrays import Floats, Ints
 from siting.model.text import counted
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CostMatrix:
     """Costs with a row for each client and a column for each site, in the tables' order.
 
@@ -40,6 +40,11 @@ class CostMatrix:
     notes: list[str]
     missing: int
     unit: str = ""
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.clients), 'client')} x {counted(len(self.sites), 'site')}"
+        unit = f" in {self.unit}" if self.unit else ""
+        return f"<CostMatrix: {size}{unit}, {counted(self.missing, 'pair')} without a route>"
 
 
 def read_matrix(
@@ -77,6 +82,11 @@ def read_matrix(
         0 or 1: the matrix's ids are the row numbers of the clients and sites, counted from this.
     layer, encoding, separator, decimal, header_row, role
         As in `read_points`. A `header_row` of 0 means that there is no header.
+
+    Returns
+    -------
+    CostMatrix
+        The costs, with the clients and sites in the order of its rows and columns.
 
     Raises
     ------
