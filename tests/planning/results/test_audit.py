@@ -3,12 +3,16 @@
 import pytest
 
 import siting
+from siting.options import RULES
+from siting.planning.results.audit import audit
 from tests.planning.towns import street
+
+SETTINGS = {"k": 2, "outliers": 5, "min_load": 30, "max_load": 60, "required": ["s2"]}
 
 
 @pytest.fixture
 def plan():
-    return siting.locate(**street(), k=2, outliers=5, min_load=30, max_load=60, required=["s2"])
+    return siting.locate(**street(), **SETTINGS)
 
 
 def refused(plan, folder):
@@ -18,20 +22,43 @@ def refused(plan, folder):
     return str(caught.value)
 
 
-@pytest.mark.parametrize(
-    ("name", "value", "message"),
-    [
-        ("k", 1, "opens 2 sites, not 1"),
-        ("max_load", 50, "site s0 is above its maximum"),
-        ("min_load", 45, "site s2 is below its minimum"),
-        ("outliers", "1%", "leaves 5 unserved"),
-        ("max_cost", 3, "client c2 is served from beyond"),
-        ("required", ["s1"], "required site s1 is closed"),
-    ],
-)
-def test_a_broken_rule(plan, tmp_path, name, value, message):
+# For each rule: a value that the plan breaks, the message, and any other settings for the plan.
+ANY_NUMBER = {"k": None, "min_load": 0, "required": []}
+BROKEN = {
+    "k": (1, "opens 2 sites, not 1", {}),
+    "max_sites": (1, "opens 2 sites, more than 1", {"k": None, "max_sites": 2}),
+    "max_load": (50, "site s0 is above its maximum", {}),
+    "min_load": (45, "site s2 is below its minimum", {}),
+    "outliers": ("1%", "leaves 5 unserved", {}),
+    "max_cost": (3, "client c2 is served from beyond", {}),
+    "required": (["s1"], "required site s1 is closed", {}),
+    # With at most 35 a unit, the home of 40 must be shared, or go to a site with two units.
+    "split": (False, "is split", ANY_NUMBER | {"max_load": 35, "split": True}),
+    "soft_capacity": (
+        False,
+        "opened more than once",
+        ANY_NUMBER | {"max_load": 35, "soft_capacity": True},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", [rule.name for rule in RULES])
+def test_a_broken_rule(tmp_path, name):
+    assert name in BROKEN, "Show that `check` catches a plan that breaks the new rule."
+    value, message, others = BROKEN[name]
+    plan = siting.locate(**street(), **SETTINGS | others)
     plan.summary["settings"][name] = value
     assert message in refused(plan, tmp_path)
+
+
+def test_a_folder_from_before_a_rule_passes(plan, tmp_path):
+    for name in ("max_cost", "max_load", "max_sites"):
+        del plan.summary["settings"][name]
+    del plan.sites["max_load"]
+    audit(plan)
+    plan.sites["max_load"] = float("nan")  # The map draws this column of format 1.
+    plan.save(tmp_path)
+    assert siting.check(tmp_path).summary == plan.summary
 
 
 @pytest.mark.parametrize(
