@@ -1,4 +1,9 @@
-"""Choose sites so that the longest trip is shortest, with load bounds, outliers and a proof."""
+"""Facility location on road networks, with load bounds, outliers and a proof.
+
+By default it chooses sites so that the longest trip is shortest: the capacitated p-center problem.
+It also solves the p-median, maximal covering and location set covering problems under the same
+rules. Start with `locate` on a map, or with `Problem` and `solve` on arrays.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
