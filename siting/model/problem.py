@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, issparse
 
 from siting.model.arrays import Floats
+from siting.model.costs import Costs, as_sparse, compressed
 from siting.model.errors import InputError
 from siting.model.text import amount
 
@@ -20,7 +22,8 @@ class Problem:
     Parameters
     ----------
     cost
-        Clients x sites; `inf` is no route. A C-ordered float array is used without a copy.
+        Clients x sites; `inf` is no route. In a SciPy sparse array an absent pair has no route,
+        and a stored 0 is 0. A C-ordered or CSR float array is used without a copy.
     demand
         Per client, may be fractional; 1 each by default.
     k, max_sites
@@ -46,7 +49,7 @@ class Problem:
     50.0
     """
 
-    cost: Floats
+    cost: Costs
     demand: Floats
     k: int | None
     max_sites: int | None
@@ -61,7 +64,7 @@ class Problem:
 
     def __init__(
         self,
-        cost: ArrayLike,
+        cost: ArrayLike | Costs,
         demand: ArrayLike | None = None,
         k: int | None = None,
         max_sites: int | None = None,
@@ -131,19 +134,52 @@ def _frozen(array: Floats) -> Floats:
     return view
 
 
-def _matrix(cost: ArrayLike) -> Floats:
-    matrix = _numbers("cost", cost)
-    if matrix.ndim != 2 or not matrix.size:
+def _matrix(cost: Any) -> Costs:
+    matrix = cost if issparse(cost) else _numbers("cost", cost)
+    if matrix.ndim != 2 or not all(matrix.shape):
         raise InputError(
             f"cost needs a row per client and a column per site, but its shape is {matrix.shape}."
         )
+    if issparse(matrix):
+        return _sparse(matrix)
     if not matrix.min() >= 0:
         client, site = np.unravel_index(np.argmin(matrix >= 0), matrix.shape)
-        raise InputError(
-            f"The cost from client {client} to site {site} is {matrix[client, site]}: "
-            "costs must be 0 or more, with inf where there is no route."
-        )
+        raise _not_a_cost(int(client), int(site), matrix[client, site])
     return _frozen(np.ascontiguousarray(matrix))
+
+
+def _sparse(cost: Any) -> csr_array:
+    if cost.format in ("dia", "bsr"):
+        raise InputError(
+            f"cost is in SciPy's {cost.format} format, which cannot tell a cost of 0 from no route: "
+            "give a csr_array or a coo_array."
+        )
+    matrix = csr_array(cost)
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    if matrix.nnz < cost.nnz:
+        pairs = cost.tocoo()
+        keys = np.sort(pairs.row.astype(np.int64) * cost.shape[1] + pairs.col)
+        client, site = divmod(int(keys[np.argmin(np.diff(keys))]), cost.shape[1])
+        raise InputError(
+            f"cost holds the pair of client {client} and site {site} twice, and SciPy would add "
+            "the two up: give each pair once."
+        )
+    values = _numbers("cost", matrix.data)
+    if not values.min(initial=0) >= 0:
+        pair = int(np.argmin(values >= 0))
+        client = int(np.searchsorted(matrix.indptr, pair, side="right")) - 1
+        raise _not_a_cost(client, matrix.indices[pair], values[pair])
+    matrix = compressed(values, matrix.indices, matrix.indptr, matrix.shape[1])
+    return as_sparse(matrix) if values.max(initial=0) == np.inf else matrix
+
+
+def _not_a_cost(client: int, site: int, value: float) -> InputError:
+    return InputError(
+        f"The cost from client {client} to site {site} is {value}: "
+        "costs must be 0 or more, with inf where there is no route."
+    )
 
 
 def _per_row(name: str, values: ArrayLike, size: int, row: str, endless: bool = False) -> Floats:

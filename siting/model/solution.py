@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import cost_at, nearest, of_sites
 from siting.model.objectives import OBJECTIVES, Objective, Totals
 from siting.model.problem import Problem
 
@@ -91,7 +92,7 @@ def build_solution(
     flows.sum_duplicates()
     flows.eliminate_zeros()
     pairs = flows.tocoo()
-    costs = problem.cost[pairs.row, pairs.col].astype(np.float64)
+    costs = cost_at(problem.cost, pairs.row, pairs.col)
     served, travel = float(pairs.data.sum()), float((costs * pairs.data).sum())
     missing = problem.demand - flows.sum(axis=1)
     unserved = float(missing[missing > 1e-14 * problem.demand].sum())
@@ -103,8 +104,8 @@ def build_solution(
     assignment[clients] = pairs.col[order[first]]
     idle, opened = np.flatnonzero(problem.demand == 0), np.flatnonzero(units)
     if len(idle) and len(opened):
-        block = problem.cost[np.ix_(idle, opened)]
-        assignment[idle] = np.where(block.min(axis=1) < np.inf, opened[block.argmin(axis=1)], -1)
+        site, trip = nearest(of_sites(problem.cost[idle], opened))
+        assignment[idle] = np.where(trip < np.inf, opened[site], -1)
 
     return Solution(
         units=np.asarray(units, dtype=np.int64),

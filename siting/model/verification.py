@@ -5,6 +5,7 @@ from math import isclose
 
 import numpy as np
 
+from siting.model.costs import cost_at, nearest, of_sites
 from siting.model.errors import VerificationError
 from siting.model.problem import Problem
 from siting.model.solution import Solution
@@ -55,7 +56,7 @@ def _flow_faults(problem: Problem, solution: Solution) -> Iterator[str]:
     served, loads = solution.flows.sum(axis=1), solution.flows.sum(axis=0)
     opened = solution.units > 0
     capacity = np.where(opened, problem.max_load, 0) * solution.units
-    costs = problem.cost[client, site]
+    costs = cost_at(problem.cost, client, site)
     limit = np.inf if problem.max_cost is None else problem.max_cost
     shared = (np.bincount(client, minlength=len(served)) > 1) | (
         (served > 0) & ~np.isclose(served, problem.demand, rtol=1e-12, atol=0)
@@ -65,7 +66,7 @@ def _flow_faults(problem: Problem, solution: Solution) -> Iterator[str]:
     for message, culprits in {
         "closed site {} serves clients": site[~opened[site]],
         "client {} is served without a route": client[np.isinf(costs)],
-        "client {} is served from beyond max_cost": client[costs.astype(np.float64) > limit],
+        "client {} is served from beyond max_cost": client[costs > limit],
         "client {} gets more than its demand": np.flatnonzero(served > problem.demand + slack),
         "client {} is split": np.flatnonzero(shared & (not problem.split)),
         "site {} is below its minimum load": np.flatnonzero(
@@ -86,7 +87,7 @@ def _figure_faults(problem: Problem, solution: Solution) -> Iterator[str]:
     slack = _tolerance(problem)
     pairs = solution.flows.tocoo()
     used = pairs.data != 0
-    costs = problem.cost[pairs.row[used], pairs.col[used]].astype(np.float64)
+    costs = cost_at(problem.cost, pairs.row[used], pairs.col[used])
     served, travel = pairs.data.sum(), (pairs.data[used] * costs).sum()
     radius, unserved = costs.max(initial=0), problem.total_demand - served
     value, value_slack = {
@@ -120,8 +121,9 @@ def _assignment_faults(problem: Problem, solution: Solution) -> Iterator[str]:
     at_listed = solution.flows.tocsr()[rows, np.maximum(listed, 0)]
     wrong = np.where(largest > 0, (listed < 0) | (at_listed < largest), listed >= 0)
     idle = rows[problem.demand == 0]
-    nearest = problem.cost[idle][:, solution.units > 0].min(axis=1, initial=np.inf)
-    at_nearest = (problem.cost[idle, listed[idle]] == nearest) & (solution.units[listed[idle]] > 0)
-    wrong[idle] = np.where(listed[idle] < 0, nearest < np.inf, ~at_nearest)
+    least = nearest(of_sites(problem.cost[idle], np.flatnonzero(solution.units > 0)))[1]
+    at_nearest = cost_at(problem.cost, idle, listed[idle]) == least
+    at_nearest &= solution.units[listed[idle]] > 0
+    wrong[idle] = np.where(listed[idle] < 0, least < np.inf, ~at_nearest)
     if wrong.any():
         yield f"client {wrong.argmax()} is listed with the wrong site"

@@ -1,54 +1,150 @@
-"""`method="auto"`: the engine, then a search for less travel."""
+"""`method="auto"`: each objective to the engine that suits it, and then the best of its ties."""
 
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
-from dataclasses import replace
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
-from siting.model.arrays import Ints
+import numpy as np
+
+from siting.model.arrays import Floats, Ints
 from siting.model.errors import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.instance import Instance
-from siting.solvers.sums.interchange import improve
-from siting.solvers.threshold.driver import search_levels
-from siting.solvers.threshold.goals import Center, Coverage, Fewest, Goal
+from siting.solvers.sums.aggregation import covering
+from siting.solvers.sums.evaluation import evaluate, with_clients_at
+from siting.solvers.sums.model import SumModel
+from siting.solvers.sums.search import SumSearch
+from siting.solvers.sums.second_stage import least_travel, second_stage_effort
+from siting.solvers.threshold.driver import ThresholdResult, search_levels
+from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
+from siting.solvers.work import Meter
 
-_GOALS: dict[Objective, Callable[[Instance], Goal]] = {
-    "center": Center,
-    "coverage": Coverage,
-    "fewest": Fewest,
-    "median": Fewest,
-}
+
+@dataclass(frozen=True, eq=False)
+class Hints:
+    """What is known beforehand.
+
+    Attributes
+    ----------
+    starts
+        Openings to search from.
+    lower_bound
+        A bound that is already proven, in the user's units.
+    horizon
+        For the median on costs from which far pairs were left out: per client, a cost that none
+        of its missing pairs is below. The bound then holds for the full costs too.
+    """
+
+    starts: Sequence[Ints] = ()
+    lower_bound: float = 0.0
+    horizon: Floats | None = None
 
 
 def solve_exact(
-    assigner: Assigner,
-    objective: Objective,
-    clock: Clock,
-    seed: int,
-    starts: Sequence[Ints],
-    lower_bound: float,
+    assigner: Assigner, objective: Objective, clock: Clock, seed: int, hints: Hints
 ) -> tuple[Assignment, float]:
     """Return the best assignment found and a bound in the user's units."""
-    goal, median = _GOALS[objective](assigner.instance), objective == "median"
-    polish = 0.01 + min(1.0, assigner.instance.cost.size * 3e-7)
-    lower = 0 if median else goal.from_user(lower_bound)
-    searching = max(0.95 * clock.remaining, clock.remaining - 2 * polish)
-    with clock.at_most(searching), clock.silenced() if median else nullcontext():
-        result = search_levels(goal, clock, seed, starts, lower, any_plan=median)
+    instance = assigner.instance
+    if objective == "median":
+        assignment, bound = _median(assigner, clock, seed, hints)
+        return assignment, max(bound, hints.lower_bound)
+    reserve = min(0.1 * clock.remaining, 1.5 * second_stage_effort(instance))
+    with clock.at_most(clock.remaining - reserve if clock.remaining < np.inf else np.inf):
+        if objective == "coverage":
+            assignment, bound = _coverage(assigner, clock, seed, hints)
+        else:
+            goal = Center(instance) if objective == "center" else Fewest(instance)
+            result = search_levels(
+                goal, clock, seed, hints.starts, goal.from_user(hints.lower_bound)
+            )
+            assigner = replace(
+                assigner, instance=goal.at(result.value) if result.best else instance
+            )
+            assignment, bound = _assigned(assigner, result), goal.for_user(result.lower)
+    return least_travel(
+        assigner, assignment, clock, seed, serve_more=objective != "coverage"
+    ), bound
+
+
+def _median(assigner: Assigner, clock: Clock, seed: int, hints: Hints) -> tuple[Assignment, float]:
+    instance = assigner.instance
+    clock.check()
+    search = SumSearch(replace(SumModel.median(instance), horizon=hints.horizon), clock, seed)
+    incumbent = search.incumbent
+    search.report = lambda: clock.report(
+        incumbent.value / instance.scale, search.bound / instance.scale
+    )
+    first = None
+    with suppress(OutOfTime):
+        search.start(hints.starts)
+        # A flow is no plan for whole clients, and only the threshold search can refute.
+        if incumbent.value == np.inf or (
+            instance.needs_packing and not incumbent.model.single_source
+        ):
+            first = _plan_of(assigner, search) or _any_plan(assigner, search, clock, seed)
+        search.run()
+    found = [plan for plan in (_plan_of(assigner, search), first) if plan]
+    if not found:
+        raise OutOfTime
+    return min(found, key=assigner.rank), search.bound / instance.scale
+
+
+def _any_plan(assigner: Assigner, search: SumSearch, clock: Clock, seed: int) -> Assignment:
+    """Find a plan by the threshold search, and give it to the sum search."""
+    incumbent = search.incumbent
+    starts = [incumbent.best.units] if incumbent.best else []
+    with clock.silenced():
+        result = search_levels(Fewest(assigner.instance), clock, seed, starts, any_plan=True)
+    assignment = _assigned(assigner, result)
+    siting = evaluate(incumbent.model, assignment.units, Meter(clock))
+    incumbent.take(siting)
+    if siting and incumbent.model.single_source:
+        incumbent.take(
+            with_clients_at(incumbent.model, siting.units, assignment.site_of, siting.price)
+        )
+    search.start([assignment.units])
+    return assignment
+
+
+def _coverage(
+    assigner: Assigner, clock: Clock, seed: int, hints: Hints
+) -> tuple[Assignment, float]:
+    instance, goal = assigner.instance, Coverage(assigner.instance)
+    clock.check()
+    search = SumSearch(covering(instance), clock, seed)
+    incumbent = search.incumbent
+    incumbent.unavoidable = max(goal.bottom, goal.from_user(hints.lower_bound))
+    search.report = lambda: clock.report(
+        goal.for_user(incumbent.value), goal.for_user(search.bound)
+    )
+    with suppress(OutOfTime):
+        search.start(hints.starts)
+        search.run()
+    assignment, lower = _plan_of(assigner, search), search.bound
+    if assignment and assignment.unserved - lower <= 1e-7 * lower:
+        return assignment, goal.for_user(lower)
+    # What is left is beyond floats, or a matter of packing; the threshold search is exact in both.
+    if lower > goal.top:
+        lower = goal.bottom
+    known = None
+    if assignment:
+        packed = assignment.site_of if instance.needs_packing else None
+        known = FeasibleOpenings(assignment.units, packed)
+    result = search_levels(goal, clock, seed, lower=int(lower), known=known)
+    if assignment is None or result.value < assignment.unserved:
+        assignment = _assigned(assigner, result)
+    return assignment, goal.for_user(result.lower)
+
+
+def _plan_of(assigner: Assigner, search: SumSearch) -> Assignment | None:
+    best = search.incumbent.best
+    return assigner.assign(best.units, best.site_of) if best and not best.breach else None
+
+
+def _assigned(assigner: Assigner, result: ThresholdResult) -> Assignment:
     if result.best is None:
         raise Infeasible("No plan keeps all the constraints.") if result.closed else OutOfTime
-
-    if not median:
-        assigner = replace(assigner, instance=goal.at(result.value))
     assignment = assigner.assign(result.best.units, result.best.site_of)
     assert assignment, "the engine's plan has passed the same test"
-    if median:
-        # Brings PuLP, which the rest can spare.
-        from siting.solvers.sums.search import least_travel
-
-        assignment, bound = least_travel(assigner, assignment, clock, seed)
-        return assignment, max(bound, lower_bound)
-    assignment = improve(assigner, assignment, clock, polish, patience=20)
-    return assignment, goal.for_user(result.lower)
+    return assignment

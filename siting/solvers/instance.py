@@ -6,6 +6,7 @@ from math import floor, frexp
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import Costs, cost_at
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
 from siting.solvers.rows import OpeningRows, rows_of
@@ -39,7 +40,7 @@ class Instance:
         Every load is a multiple of this: the weights' common divisor for whole clients, else 1.
     """
 
-    cost: Floats
+    cost: Costs
     weight: Ints
     total: int
     scale: float
@@ -86,6 +87,11 @@ class Instance:
         return not self.split and self.has_loads
 
     @property
+    def units_to_insist_on(self) -> int:
+        """The fewest units, or 0 where a further unit never hurts and can be added afterwards."""
+        return self.rows.fewest_units if self.low.any() or self.rows.has_side_rows else 0
+
+    @property
     def level(self) -> tuple[float, int, int]:
         """The three limits that an objective can tighten."""
         return self.radius, self.budget, self.rows.most_units
@@ -100,15 +106,14 @@ class Instance:
     def admits(self, units: Ints, site_of: Ints) -> bool:
         """Whether `carries` holds and every trip is within the radius."""
         served = np.flatnonzero(site_of >= 0)
-        longest = float(self.cost[served, site_of[served]].max(initial=0))
+        longest = float(cost_at(self.cost, served, site_of[served]).max(initial=0))
         return longest <= self.radius and self.carries(units, site_of)
 
     def load_range(self, units: Ints) -> tuple[Ints, Ints]:
         """Return each site's least and greatest load with this many units, without overflow."""
-        low = np.minimum(units, self.total // np.maximum(self.low, 1) + 1) * self.low
-        high = np.minimum(units, self.total // np.maximum(self.high, 1) + 1) * self.high
+        low, high = load_range(self.low, self.high, units, self.total)
         low, high = low + -low % self.grain, high - high % self.grain
-        return np.minimum(low, self.total + 1), np.minimum(high, self.total)
+        return np.minimum(low, self.total + 1), high
 
     def on_grid(self, demand: float) -> float:
         """Take the rounding error out of a sum or difference of the user's amounts."""
@@ -117,6 +122,13 @@ class Instance:
     def between(self, least: Ints, most: Ints) -> "Instance":
         """Return the same instance with other bounds on each site's units."""
         return replace(self, rows=self.rows.between(least, most))
+
+
+def load_range(low: Ints, high: Ints, units: Ints, total: int) -> tuple[Ints, Ints]:
+    """Multiply the load bounds by the units, no further than `total` makes them matter."""
+    low = np.minimum(units, total // np.maximum(low, 1) + 1) * low
+    high = np.minimum(units, total // np.maximum(high, 1) + 1) * high
+    return np.minimum(low, total + 1), np.minimum(high, total)
 
 
 def _weights(problem: Problem, objective: Objective) -> tuple[float, Ints, int]:

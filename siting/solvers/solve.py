@@ -7,7 +7,8 @@ from typing import Any, get_args
 
 import numpy as np
 
-from siting.model.arrays import Ints
+from siting.model.arrays import Floats, Ints
+from siting.model.costs import as_dense, as_sparse, is_sparse
 from siting.model.errors import Infeasible, InputError, NoPlanFound, SolverError
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
@@ -17,12 +18,14 @@ from siting.model.verification import verify
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.assignment.ties import settle_ties
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.exact import solve_exact
+from siting.solvers.exact import Hints, solve_exact
 from siting.solvers.infeasibility.prechecks import counting_fault
 from siting.solvers.infeasibility.remedies import explain
 from siting.solvers.instance import Instance
 from siting.solvers.outcome import MEETS, BoundedOpenings
 from siting.solvers.threshold.goals import Center, FeasibleOpenings
+
+_MOST_DENSE = 200_000_000  # Pairs; the other methods would not end on so many anyway.
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ def solve(
     problem
         The clients, sites and constraints.
     method
-        `"auto"` (the exact engine), `"approx"` (the paper's algorithm) or `"milp"` (the solve_milp
+        `"auto"` (the exact engine), `"approx"` (the paper's algorithm) or `"milp"` (the textbook
         model).
     objective
         What to minimise: `"center"` (the radius), `"median"` (total travel), `"coverage"` (demand
@@ -108,9 +111,13 @@ def solve(
 
 
 def solve_with_hints(
-    problem: Problem, options: Options, starts: Sequence[Ints] = (), lower_bound: float = 0.0
+    problem: Problem,
+    options: Options,
+    starts: Sequence[Ints] = (),
+    lower_bound: float = 0.0,
+    horizon: Floats | None = None,
 ) -> Solution:
-    """Solve with openings to search from, and a bound that is already proven for this problem."""
+    """Solve with what is known beforehand; `Hints` explains each."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a siting.Problem, not a {type(problem).__name__}.")
     options.check(problem.max_cost)
@@ -122,8 +129,10 @@ def solve_with_hints(
         assigner = Assigner(instance, problem.demand, spend_budget=options.objective == "median")
         try:
             if options.method == "auto":
-                hints = (options.seed, starts, lower_bound)
-                assignment, bound = solve_exact(assigner, options.objective, clock, *hints)
+                hints = Hints(starts, lower_bound, horizon)
+                assignment, bound = solve_exact(
+                    assigner, options.objective, clock, options.seed, hints
+                )
                 factor = None
             else:
                 outcome = _other_method(problem, instance, options, clock)
@@ -161,9 +170,8 @@ def _for_true_demand(travel: float, problem: Problem, instance: Instance) -> flo
     clients = np.flatnonzero(instance.weight)
     kept = problem.demand[clients] * instance.scale / instance.weight[clients]
     slight = clients[kept < 1 - 1e-10]
-    costs = problem.cost[slight].astype(np.float64)
-    longest = costs.max(axis=1, where=costs <= instance.radius, initial=0)
-    added = float((longest / instance.scale).sum())
+    longest = as_sparse(problem.cost[slight], instance.radius).max(axis=1).toarray()
+    added = float((longest.astype(np.float64) / instance.scale).sum())
     return max(travel * float(kept.min()), travel * (1 - 1e-10) - added)
 
 
@@ -186,6 +194,9 @@ def _other_method(
     problem: Problem, instance: Instance, options: Options, clock: Clock
 ) -> BoundedOpenings:
     # Both bring PuLP, which the default method can spare.
+    if is_sparse(problem.cost):
+        problem = problem.replace(cost=_spelt_out(problem, options.method))
+        instance = replace(instance, cost=problem.cost)
     if options.method == "approx":
         from siting.solvers.approx import approximate
 
@@ -193,6 +204,16 @@ def _other_method(
     from siting.solvers.mip.textbook import solve_milp
 
     return solve_milp(instance, options.objective, clock, options.seed, options.solver)
+
+
+def _spelt_out(problem: Problem, method: Method) -> Floats:
+    clients, sites = problem.cost.shape
+    if clients * sites > _MOST_DENSE:
+        raise InputError(
+            f"Method {method!r} needs all {clients:,} x {sites:,} costs spelt out, which is too "
+            "many: use method 'auto'."
+        )
+    return as_dense(problem.cost)
 
 
 def _serve(assigner: Assigner, outcome: BoundedOpenings, objective: Objective) -> Assignment:

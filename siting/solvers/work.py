@@ -1,10 +1,13 @@
 """Effort, counted from operations so that a run repeats exactly; one unit is about a second.
 
-Each rate is charged right after its step. `python -m benchmarks.work` times the steps and fits the
-rates again. They only share effort out between steps: a wrong rate costs time, never a proof.
+`python -m benchmarks.work` times the steps and fits again each rate that is charged after its step.
+The rates only share effort out between steps: a wrong rate costs time, never a proof.
 """
 
 from dataclasses import dataclass
+from math import inf
+
+from siting.solvers.clock import Clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,23 @@ class Rate:
     def count_for(self, work: float) -> float:
         """Return how many of the first thing counted take this much work."""
         return work / self.each[0]
+
+
+@dataclass
+class Meter:
+    """The work of one thread, and the reasons for it to stop."""
+
+    clock: Clock
+    work: float = 0.0
+    cancelled: bool = False
+
+    def add(self, work: float) -> None:
+        """Count a step."""
+        self.work += work
+
+    def within(self, end: float = inf) -> bool:
+        """Whether to go on: `end` is not reached, nor is time up, nor has the thread been stopped."""
+        return self.work < end and not self.cancelled and self.clock.remaining > 0
 
 
 # The threshold search. After each rate, what it counts.
@@ -51,6 +71,21 @@ CLUSTERING = Rate(0, (1e-4,))  # Sites.
 CUT_ROUND = Rate(3e-3, (4e-6,))  # Entries.
 HIGHS_NODE = Rate(3e-3, (6e-7,))  # Entries.
 
-# Least travel.
-SWAP_ESTIMATES = Rate(0, (1.5e-9,))  # Pairs.
-ASSIGNMENT = Rate(3e-4, (4e-7, 5e-9))  # Clients; clients x open sites.
+# Sums.
+SELECTION = Rate(1e-4, (1.2e-9, 1.5e-8))  # Pairs scanned; pairs kept.
+ASCENT = Rate(5e-5, (1.5e-9,))  # The kernel's operations.
+TREE_NODE = Rate(6e-4, (1e-7,))  # Sites.
+DENDROGRAM = Rate(1e-3, (5e-8, 3e-11))  # Sites squared; that x sampled clients.
+FLOW = Rate(1.5e-4, (1.5e-8, 1.5e-8, 1.2e-9))  # Choices; the kernel's operations; pairs scanned.
+PACKING = Rate(1e-4, (2e-7,))  # Choices.
+GREEDY = Rate(5e-6, (2e-9,))  # Pairs.
+ESTIMATES = Rate(1e-4, (8e-9,))  # Pairs.
+INTERCHANGE = Rate(5e-5, (3e-9,))  # The kernel's operations.
+CLIENT_ANNEALING = Rate(5e-5, (3e-9,))  # The kernel's operations.
+PARTS = Rate(1e-3, (6e-8,))  # Choices.
+PART = Rate(5e-4, (2e-8, 3e-8, 3e-8))  # Clients; sites; pairs kept.
+
+# Efforts to start from.
+FIRST_ROUND = Rate(0.01, (6e-9,))  # Pairs. What a few changes of level take.
+FIRST_SUM_ROUND = Rate(0.005, (3e-7,))  # Pairs. What a few hundred Lagrangian steps take.
+SECOND_STAGE = Rate(0.02, (5e-4,))  # The root of the pairs.

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import cost_at
 from siting.solvers.assignment.min_cost_flow import MinCostFlow, as_flows, min_cost_flow
 from siting.solvers.assignment.open_sites import OpenSites
 from siting.solvers.assignment.packing import Packing, single_source_flows
@@ -25,6 +26,13 @@ class Assignment:
     unserved: int
     travel: float
     price: Floats
+
+    @property
+    def site_of(self) -> Ints:
+        """Each whole client's site, -1 where it is not served."""
+        pairs, site_of = self.flows.tocoo(), np.full(self.flows.shape[0], -1)
+        site_of[pairs.row] = pairs.col
+        return site_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +96,7 @@ class Assigner:
         clock: Clock | None,
     ) -> Assignment | None:
         instance, assignments = self.instance, []
-        packing = Packing(openings, instance.radius)
+        packing = Packing.within(openings, instance.radius)
         packing.round(flow)
         rounded = packing.site_of if packing.repair(100 * len(openings.sites), 0) else None
         if rounded is None and not instance.has_loads:
@@ -101,7 +109,7 @@ class Assigner:
                 packing.shorten(serve_more=not self.spend_budget)
                 site = packing.site_of
                 served = np.flatnonzero(site >= 0)
-                cost = instance.cost[served, site[served]].astype(float)
+                cost = cost_at(instance.cost, served, site[served])
                 flows = single_source_flows(site, self.demand, len(split.units))
                 unserved = instance.total - int(instance.weight[served].sum())
                 travel = float((cost * instance.weight[served]).sum())

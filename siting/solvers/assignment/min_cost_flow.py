@@ -17,11 +17,12 @@ from scipy.sparse import csr_array
 
 from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints
-from siting.solvers.assignment.open_sites import OpenSites
+from siting.solvers.assignment.open_sites import OpenSites, farthest_kept
+from siting.solvers.assignment.reach import compressed_rows
 from siting.solvers.clock import Clock
 
 _SOURCE, _TARGET, _CHILD, _SIBLING = range(4)
-_DEAREST = 1e100  # Sums of larger costs could overflow.
+DEAREST = 1e100  # Sums of larger costs could overflow.
 _TOLL = 2.0**-48  # Of the prices at a link's ends: 16 units in their last place.
 _TINY = 1e-200  # So that a link pays a toll even where every price is 0.
 _SLICE = 20_000_000  # Operations between two looks at the clock: some hundredths of a second.
@@ -44,17 +45,32 @@ class Choices:
     def within(cls, openings: OpenSites, radius: float, outliers: bool) -> "Choices":
         """List the pairs within `radius`; `outliers` lets reached clients go unserved too."""
         radius = min(radius, openings.instance.radius)
-        return cls(*_choices(openings.cost, openings.instance.weight, radius, outliers))
+        rows, weight = compressed_rows(openings.cost), openings.instance.weight
+        return cls(*_choices(*rows, len(openings.sites), weight, float(radius), outliers))
 
 
 @dataclass(frozen=True, eq=False)
 class MinCostFlow:
-    """An `amount` per choice, and per bin the `price` at which nobody would choose otherwise."""
+    """An `amount` per choice, and per bin the `price` at which nobody would choose otherwise.
+
+    `breach` is the weight by which elastic loads pass their bounds, and `operations` the effort.
+    """
 
     choices: Choices
     amount: Ints
     price: Floats
     travel: float
+    breach: int
+    operations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """Bounds on each bin's load, which may be passed at a `fine` for each unit of weight."""
+
+    low: Ints
+    high: Ints
+    fine: float = np.inf
 
 
 def min_cost_flow(
@@ -64,41 +80,77 @@ def min_cost_flow(
 
     Raises `OutOfTime` if `clock` runs out on the way.
     """
-    weight, size = openings.instance.weight, len(openings.sites) + 1
+    weight = openings.instance.weight
     choices = Choices.within(openings, radius, unserved > 0)
-    low, high = np.append(openings.low, unserved), np.append(openings.high, unserved)
-    price = np.zeros(size)
-    price[-1] = _outlier_price(choices, weight, unserved, size - 1)
+    loads = Loads(np.append(openings.low, unserved), np.append(openings.high, unserved))
+    price = np.zeros(len(loads.low))
+    price[-1] = outlier_price(choices, weight, unserved, len(price) - 1)
+    return balance(choices, weight, loads, price, clock)
+
+
+def balance(
+    choices: Choices,
+    weight: Ints,
+    loads: Loads,
+    price: Floats,
+    clock: Clock | None = None,
+    limit: float = np.inf,
+) -> MinCostFlow:
+    """Find the flow of least cost and fines, starting from any prices of the bins.
+
+    Every step raises a lower bound. Once that passes `limit` the search ends, and the result has
+    the bound as its `travel` and a `breach` of -1.
+    """
+    low, high, fine, size = loads.low, loads.high, loads.fine, len(price)
+    price = np.clip(price, -fine, fine)
     graph = (choices.start, choices.client, choices.bin, choices.cost)
-    amount, load, waiting, link = _cheapest(choices.start, choices.bin, choices.cost, weight, price)
-    taken = np.clip(load, low, high)
+    amount, load, waiting, link, travel = _cheapest(choices.start, *graph[2:], weight, price)
+    # At a price other than 0 a bin must be at a bound, and only at the fine may it be beyond.
+    least = np.where(price > 0, high, np.where(price == -fine, 0, low))
+    most = np.where(price < 0, low, np.where(price == fine, load + high, high))
+    taken = np.minimum(np.maximum(load, least), most)
     excess = np.append(load - taken, taken.sum() - load.sum())
     potential: Floats = np.append(-price, 0)
+    bound = np.array([travel + price @ excess[:-1] + _fines(loads, taken)])
     heaps, neighbours = (np.zeros((size, size), dtype=np.int32) for _ in range(2))
     state = (amount, low, high, taken, excess, potential, waiting, link, heaps, neighbours)
-    degree, used = np.zeros(size, dtype=np.int64), 1
-    nodes = np.zeros((len(amount) + 64 * size, 4), dtype=np.int32)
-    keys = np.empty(len(nodes))
+    degree, used, operations = np.zeros(size, dtype=np.int64), 1, 0
+    nodes = np.empty((len(amount) + 64 * size, 4), dtype=np.int32)
+    nodes[0], keys = 0, np.empty(len(nodes))
     while excess.any():
-        if clock and used > 1:
+        if bound[0] > limit:
+            return MinCostFlow(choices, amount, price, float(bound[0]), -1, operations + used)
+        if clock and operations:
             clock.check()
         if used + size > len(keys):
-            nodes, keys = np.vstack([nodes, np.zeros_like(nodes)]), np.append(keys, keys)
-        used = _balance(*graph, *state, degree, nodes, keys, used, _SLICE)
-    price = np.where((low < taken) & (taken < high), 0, potential[-1] - potential[:-1])
-    return MinCostFlow(choices, amount, price, float((choices.cost * amount).sum()))
+            nodes, keys = np.vstack([nodes, nodes]), np.append(keys, keys)
+        limits = (float(fine), float(limit), _SLICE)
+        used, done = _balance(*graph, *state, degree, nodes, keys, used, bound, *limits)
+        operations += done
+    least_price = np.where(taken > high, fine, np.where(taken > low, 0, -fine))
+    most_price = np.where(taken < low, -fine, np.where(taken < high, 0, fine))
+    price = np.clip(potential[-1] - potential[:-1], least_price, most_price)
+    travel = float((choices.cost * amount).sum())
+    return MinCostFlow(choices, amount, price, travel, _breach(loads, taken), operations + used)
 
 
-def _outlier_price(choices: Choices, weight: Ints, unserved: int, outliers: int) -> float:
+def outlier_price(choices: Choices, weight: Ints, unserved: int, outliers: int) -> float:
     """Return the trip beyond which `unserved` lives: what leaving one out saves without loads."""
     if not unserved:
         return 0.0
     clients = np.flatnonzero(weight)
     trips = np.where(choices.bin == outliers, np.inf, choices.cost)
     nearest = np.minimum.reduceat(trips, choices.start[clients])
-    order = np.argsort(nearest)[::-1]
-    spared = np.searchsorted(np.cumsum(weight[clients[order]]), unserved, side="right")
-    return float(nearest[order[spared]]) if spared < len(order) else 0.0
+    return farthest_kept(nearest, weight[clients], unserved)
+
+
+def _breach(loads: Loads, taken: Ints) -> int:
+    return sum(np.maximum(0, np.maximum(taken - loads.high, loads.low - taken)).tolist())
+
+
+def _fines(loads: Loads, taken: Ints) -> float:
+    breach = _breach(loads, taken)
+    return loads.fine * breach if breach else 0.0
 
 
 def as_flows(openings: OpenSites, choices: Choices, amount: Ints, demand: Floats) -> csr_array:
@@ -113,23 +165,24 @@ def as_flows(openings: OpenSites, choices: Choices, amount: Ints, demand: Floats
 
 @kernel
 def _choices(
-    cost: Floats, weight: Ints, radius: float, outliers: bool
-) -> tuple[Ints, Ints, Ints, Floats]:
-    clients, sites = cost.shape
-    start = np.zeros(clients + 1, np.int64)
-    for client in range(clients):
+    first: Ints, sites: Ints, values: Floats, width: int, weight: Ints, radius: float,
+    outliers: bool,
+) -> tuple[Ints, Ints, Ints, Floats]:  # fmt: skip
+    start = np.zeros(len(weight) + 1, np.int64)
+    for client in range(len(weight)):
         count = 0
-        for site in range(sites if weight[client] else 0):
-            count += cost[client, site] <= radius
+        for pair in range(first[client], first[client + 1] if weight[client] else 0):
+            count += values[pair] <= radius
         start[client + 1] = start[client] + count + (weight[client] > 0 and (outliers or not count))
-    owner, bins = np.empty(start[-1], np.int32), np.full(start[-1], sites, np.int32)
+    owner, bins = np.empty(start[-1], np.int32), np.full(start[-1], width, np.int32)
     costs = np.zeros(start[-1])
-    for client in range(clients):
+    for client in range(len(weight)):
+        row, listed = values[first[client] : first[client + 1]], sites[first[client] % len(sites) :]
         edge = start[client]
         owner[edge : start[client + 1]] = client
-        for site in range(sites if weight[client] else 0):
-            if cost[client, site] <= radius:
-                bins[edge], costs[edge] = site, min(cost[client, site], _DEAREST)
+        for place in range(len(row) if weight[client] else 0):
+            if row[place] <= radius:
+                bins[edge], costs[edge] = listed[place], min(row[place], DEAREST)
                 edge += 1
     return start, owner, bins, costs
 
@@ -137,20 +190,28 @@ def _choices(
 @kernel
 def _cheapest(
     start: Ints, bins: Ints, cost: Floats, weight: Ints, price: Floats
-) -> tuple[Ints, Ints, Ints, Ints]:
-    """Give each client its cheapest choice; return amounts, loads and `_balance`'s lists."""
+) -> tuple[Ints, Ints, Ints, Ints, float]:
+    """Give each client its cheapest choice; return amounts, loads, `_balance`'s lists and cost."""
     amount, load = np.zeros(len(bins), np.int64), np.zeros(len(price), np.int64)
-    waiting, link = np.zeros(len(price), np.int64), np.empty(len(bins), np.int64)
-    for client in range(len(weight)):
-        if weight[client]:
-            best = start[client]
-            for edge in range(best, start[client + 1]):
+    waiting, link, travel = np.zeros(len(price), np.int64), np.empty(len(bins), np.int64), 0.0
+    for owner in range(len(weight)):
+        if weight[owner]:
+            best = start[owner]
+            for edge in range(best, start[owner + 1]):
                 if cost[edge] + price[bins[edge]] < cost[best] + price[bins[best]]:
                     best = edge
-            amount[best] = weight[client]
-            load[bins[best]] += weight[client]
+            amount[best], travel = weight[owner], travel + weight[owner] * cost[best]
+            load[bins[best]] += weight[owner]
             link[best], waiting[bins[best]] = waiting[bins[best]], best + 1
-    return amount, load, waiting, link
+    return amount, load, waiting, link, travel
+
+
+@kernel
+def _slope(low: int, high: int, taken: int, fine: float) -> tuple[float, int]:
+    """Return what one more unit of load costs, and for how many units that holds."""
+    if taken < low:
+        return -fine, low - taken
+    return (0.0, high - taken) if taken < high else (fine, 2**62)
 
 
 @kernel
@@ -182,19 +243,21 @@ def _pop(nodes: Ints, keys: Floats, top: int) -> int:
 def _balance(
     start: Ints, client: Ints, bins: Ints, cost: Floats, amount: Ints, low: Ints, high: Ints,
     taken: Ints, excess: Ints, potential: Floats, waiting: Ints, link: Ints, heaps: Ints,
-    neighbours: Ints, degree: Ints, nodes: Ints, keys: Floats, used: int, operations: int,
-) -> int:  # fmt: skip
-    """Augment until nothing is in excess, `operations` are spent or `nodes` is full.
+    neighbours: Ints, degree: Ints, nodes: Ints, keys: Floats, used: int, bound: Floats,
+    fine: float, limit: float, operations: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Augment while there is excess, room in `nodes`, `operations` left and `bound[0] <= limit`.
 
     Bin a passes `taken[a]` on to the sink; `excess` is what a node holds beyond that. The choices
     that hold demand at bin a and are not yet in its heaps form the list `waiting[a]`, joined by
-    `link`. These two and `heaps` count from 1, so that 0 is none. Returns the nodes in use.
+    `link`. These two and `heaps` count from 1, so that 0 is none. Returns the nodes in use and
+    the operations done.
     """
-    sink = len(low)
+    sink, done = len(low), 0
     distance, settled = np.empty(sink + 1), np.empty(sink + 1, np.bool_)
     previous, frontier = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)
-    while operations > 0:
-        root, size, operations = 0, 0, operations - 2 * sink
+    while done < operations and not bound[0] > limit:
+        root, size, done = 0, 0, done + sink
         for node in range(sink + 1):
             distance[node], settled[node] = np.inf, False
             if excess[node] > excess[root]:
@@ -208,7 +271,7 @@ def _balance(
             while node != sink and waiting[node]:
                 source = waiting[node] - 1
                 if used + sink > len(keys):
-                    return used
+                    return used, done
                 waiting[node] = link[source]
                 for target in range(start[client[source]], start[client[source] + 1]):
                     if target != source:
@@ -217,6 +280,7 @@ def _balance(
                             neighbours[node, degree[node]], heaps[node, other] = other, 1
                             degree[node] += 1
                         nodes[used, _SOURCE], nodes[used, _TARGET] = source, target
+                        nodes[used, _CHILD] = nodes[used, _SIBLING] = 0
                         keys[used] = cost[target] - cost[source]
                         heaps[node, other] = 1 + _meld(nodes, keys, heaps[node, other] - 1, used)
                         used += 1
@@ -226,9 +290,10 @@ def _balance(
                 if settled[other]:
                     continue
                 if node == sink:
-                    step = 0.0 if taken[other] > low[other] else np.inf
+                    step = _slope(-high[other], -low[other], -taken[other], fine)[0]
+                    step = step if taken[other] else np.inf
                 elif other == sink:
-                    step = 0.0 if taken[node] < high[node] else np.inf
+                    step = _slope(low[node], high[node], taken[node], fine)[0]
                 else:
                     top = heaps[node, other] - 1
                     while top and not amount[nodes[top, _SOURCE]]:
@@ -243,7 +308,7 @@ def _balance(
                     distance[other], previous[other] = step, node
             if not size:
                 raise ArithmeticError("no flow meets these load bounds")
-            nearest, operations = 0, operations - arcs - size
+            nearest, done = 0, done + arcs + size
             for place in range(1, size):
                 if distance[frontier[place]] < distance[frontier[nearest]]:
                     nearest = place
@@ -257,12 +322,15 @@ def _balance(
         while head != root:
             tail = previous[head]
             if tail == sink:
-                moved = min(moved, taken[head] - low[head])
+                moved = min(
+                    moved, taken[head], _slope(-high[head], -low[head], -taken[head], fine)[1]
+                )
             elif head == sink:
-                moved = min(moved, high[tail] - taken[tail])
+                moved = min(moved, _slope(low[tail], high[tail], taken[tail], fine)[1])
             else:
                 moved = min(moved, amount[nodes[heaps[tail, head] - 1, _SOURCE]])
             head = tail
+        bound[0] += moved * distance[node]
         excess[root] -= moved
         excess[node] += moved
         while node != root:
@@ -279,4 +347,4 @@ def _balance(
                 amount[nodes[top, _SOURCE]] -= moved
                 amount[target] += moved
             node = tail
-    return used
+    return used, done

@@ -5,8 +5,9 @@ from bisect import bisect_left
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import Costs, nearest, of_sites, stored
 from siting.solvers.assignment.max_flow import max_flow
-from siting.solvers.assignment.reach import Reach
+from siting.solvers.assignment.reach import Reach, reached_by
 from siting.solvers.instance import Instance
 
 
@@ -16,16 +17,16 @@ class OpenSites:
     def __init__(self, instance: Instance, units: Ints) -> None:
         self.instance = instance
         self.sites = np.flatnonzero(units)
-        self.cost: Floats = instance.cost.take(self.sites, axis=1)
+        self.cost = of_sites(instance.cost, self.sites)
         self.low, self.high = (bound[self.sites] for bound in instance.load_range(units))
 
     def unserved(self, radius: float) -> int | None:
         """Return the least weight left out within `radius`; None if a minimum cannot be filled."""
         weight, columns = self.instance.weight, np.arange(len(self.sites))
-        reach = Reach(self.cost, weight, min(radius, self.instance.radius))
+        radius = min(radius, self.instance.radius)
         if not self.instance.has_loads:
-            return int(weight[reach.unreached(columns)].sum())
-        flow = max_flow(reach.groups(columns), self.low, self.high)
+            return int(weight[~reached_by(self.cost, columns >= 0, radius)].sum())
+        flow = max_flow(Reach(self.cost, weight, radius).groups(columns), self.low, self.high)
         return None if flow.lacking else flow.unserved
 
     def feasible(self, radius: float) -> bool:
@@ -47,17 +48,23 @@ def best_radius(instance: Instance, units: Ints) -> float:
         return np.inf
     if not instance.has_loads or openings.feasible(floor):
         return floor
-    cost = openings.cost
+    cost = stored(openings.cost)
     radii = np.unique(cost[(cost > floor) & (cost <= np.float64(instance.radius))])
     index = bisect_left(radii, True, key=lambda radius: openings.feasible(float(radius)))
     return float(radii[index]) if index < len(radii) else np.inf
 
 
-def covering_radius(instance: Instance, cost: Floats) -> float:
+def covering_radius(instance: Instance, cost: Costs) -> float:
     """Return the least radius at which these columns reach enough demand, whatever the loads."""
-    nearest = np.where(instance.weight > 0, cost.min(axis=1, initial=np.inf), 0)
-    if not instance.budget:
-        return float(nearest.max())
-    order = np.argsort(nearest)[::-1]
-    spared = np.searchsorted(np.cumsum(instance.weight[order]), instance.budget, side="right")
-    return float(nearest[order[spared]]) if spared < len(order) else 0.0
+    return farthest_kept(
+        np.where(instance.weight > 0, nearest(cost)[1], 0), instance.weight, instance.budget
+    )
+
+
+def farthest_kept(trip: Floats, weight: Ints, budget: int) -> float:
+    """Return the longest trip once the farthest clients, up to a weight of `budget`, are left out."""
+    if not budget:
+        return float(trip.max(initial=0))
+    order = np.argsort(trip)[::-1]
+    spared = np.searchsorted(np.cumsum(weight[order]), budget, side="right")
+    return float(trip[order[spared]]) if spared < len(order) else 0.0

@@ -16,27 +16,35 @@ _EXCHANGES = 100_000_000  # Tried in all sweeps together: about half a second.
 class Packing:
     """One choice per client with demand, under the openings' loads and the outlier budget."""
 
-    def __init__(self, openings: OpenSites, radius: float) -> None:
+    def __init__(self, choices: Choices, weight: Ints, sites: Ints, low: Ints, high: Ints) -> None:
+        """`low` and `high` bound the loads of `sites`, and last that of the outliers."""
+        self.choices, self._weight, self._low, self._high = choices, weight, low, high
+        self._sites = np.append(sites, -1)
+        self._into = np.argsort(choices.bin, kind="stable")
+        self._first = np.searchsorted(choices.bin[self._into], np.arange(len(low) + 1))
+        self._chosen = np.zeros(len(weight), dtype=np.int64)
+
+    @classmethod
+    def within(cls, openings: OpenSites, radius: float) -> "Packing":
+        """Pack an instance's clients into its open sites within `radius`."""
         instance = openings.instance
-        self._openings = openings
-        self._weight = instance.weight
-        self._low = np.append(openings.low, 0)
-        self._high = np.append(openings.high, instance.budget)
-        self.choices = Choices.within(openings, radius, instance.budget > 0)
-        self._into = np.argsort(self.choices.bin, kind="stable")
-        self._first = np.searchsorted(self.choices.bin[self._into], np.arange(len(self._low) + 1))
-        self._chosen = np.zeros(len(self._weight), dtype=np.int64)
+        choices = Choices.within(openings, radius, instance.budget > 0)
+        loads = np.append(openings.low, 0), np.append(openings.high, instance.budget)
+        return cls(choices, instance.weight, openings.sites, *loads)
 
     @property
     def site_of(self) -> Ints:
         """Each client's site, -1 where it is not served."""
-        sites = np.append(self._openings.sites, -1)[self.choices.bin[self._chosen]]
-        return np.where(self._weight > 0, sites, -1)
+        return np.where(self._weight > 0, self._sites[self.choices.bin[self._chosen]], -1)
+
+    @property
+    def travel(self) -> float:
+        """The weighted cost of all clients' choices."""
+        return float((self.choices.cost[self._chosen] * self._weight).sum())
 
     def start_from(self, site_of: Ints) -> None:
         """Take up an assignment that lies within the radius."""
-        sites = np.append(self._openings.sites, -1)[self.choices.bin]
-        edges = np.flatnonzero(sites == site_of[self.choices.client])
+        edges = np.flatnonzero(self._sites[self.choices.bin] == site_of[self.choices.client])
         self._chosen[self.choices.client[edges]] = edges
 
     def round(self, flow: MinCostFlow) -> None:
@@ -44,8 +52,7 @@ class Packing:
         edges = np.flatnonzero(flow.amount)
         edges = edges[np.argsort(flow.amount[edges], kind="stable")]
         site_of = np.full(len(self._weight), -1)
-        sites = np.append(self._openings.sites, -1)
-        site_of[flow.choices.client[edges]] = sites[flow.choices.bin[edges]]
+        site_of[flow.choices.client[edges]] = self._sites[flow.choices.bin[edges]]
         self.start_from(site_of)
 
     def repair(self, steps: int, seed: int) -> bool:

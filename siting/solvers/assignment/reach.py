@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints, Mask
+from siting.model.costs import Costs, is_sparse
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,11 @@ class Groups:
 class Reach:
     """Bit b of `bits[w, u]` says that client 64w + b has demand and is within reach of site u."""
 
-    def __init__(self, cost: Floats, weight: Ints, radius: float) -> None:
-        self.bits = _within(_read_only(cost), weight, float(radius))
+    def __init__(self, cost: Costs, weight: Ints, radius: float) -> None:
+        if is_sparse(cost):
+            self.bits = _within_rows(*compressed_rows(cost), cost.shape[1], weight, float(radius))
+        else:
+            self.bits = _within(read_only(cost), weight, float(radius))
         self._weight = weight
         self._unit = bool(weight.max() <= 1)
 
@@ -87,9 +91,32 @@ def unpack(words: Ints, count: int) -> Mask:
     return np.unpackbits(words.view(np.uint8), axis=-1, count=count, bitorder="little").view(bool)
 
 
-def _read_only(cost: Floats) -> Floats:
-    """Numba would compile again for a writeable array."""
-    view = np.ascontiguousarray(cost).view()
+def weight_in_reach(cost: Costs, weight: Ints, radius: float) -> Ints:
+    """For each site, add up the weight of the clients within `radius`."""
+    return _in_reach(*compressed_rows(cost), weight, float(radius), cost.shape[1])
+
+
+def reached_by(cost: Costs, sites: Mask, radius: float) -> Mask:
+    """Mark the clients that have one of `sites` within `radius`."""
+    return _reached(*compressed_rows(cost), sites, float(radius))
+
+
+def compressed_rows(cost: Costs) -> tuple[Ints, Ints, Floats]:
+    """Return row starts, sites and values, so that one kernel reads dense and sparse costs.
+
+    The sites of the row at `start` are `sites[start % len(sites):]`: dense rows share one list.
+    """
+    if is_sparse(cost):
+        sites = cost.indices.astype(np.int32, copy=False) if cost.nnz else np.zeros(1, np.int32)
+        return cost.indptr.astype(np.int64), sites.view(np.uint32), read_only(cost.data)
+    clients, width = cost.shape
+    sites = np.arange(max(1, width), dtype=np.uint32)
+    return np.arange(clients + 1) * width, sites, read_only(cost).ravel()
+
+
+def read_only(values: Floats) -> Floats:
+    """Return a read-only view; Numba would compile each kernel again for a writeable array."""
+    view = np.ascontiguousarray(values).view()
     view.flags.writeable = False
     return view
 
@@ -109,6 +136,43 @@ def _within(cost: Floats, weight: Ints, radius: float) -> Ints:
             for site in range(sites):
                 word[site] |= bit if row[site] <= radius else 0
     return bits
+
+
+@kernel
+def _within_rows(
+    start: Ints, sites: Ints, values: Floats, width: int, weight: Ints, radius: float
+) -> Ints:
+    bits = np.zeros(((len(weight) + 63) // 64, width), np.int64)
+    for client in range(len(weight)):
+        word, bit = bits[client >> 6], 1 << (client & 63) if weight[client] else 0
+        for pair in range(start[client], start[client + 1]):
+            word[sites[pair]] |= bit if values[pair] <= radius else 0
+    return bits
+
+
+@kernel
+def _in_reach(
+    start: Ints, sites: Ints, values: Floats, weight: Ints, radius: float, width: int
+) -> Ints:
+    total = np.zeros(width, np.int64)
+    for client in range(len(weight)):
+        row, listed = values[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
+        amount = weight[client]
+        for place in range(len(row)):
+            total[listed[place]] += amount if row[place] <= radius else 0
+    return total
+
+
+@kernel
+def _reached(start: Ints, sites: Ints, values: Floats, marked: Mask, radius: float) -> Mask:
+    found = np.zeros(len(start) - 1, np.bool_)
+    for client in range(len(found)):
+        row, listed = values[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
+        for place in range(len(row)):
+            if row[place] <= radius and marked[listed[place]]:
+                found[client] = True
+                break
+    return found
 
 
 @kernel

@@ -9,28 +9,36 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Mask
+from siting.model.costs import Costs, as_dense, cost_at, of_sites
 
 _CLIENTS_PER_SITE = 20  # With fewer there are no regions to speak of, and many pairs of sites.
-_SPREAD = 16
+_SPREAD = 16  # Trips that differ by more than this factor tie only to the shorter one's precision.
 
 
-def settle_ties(cost: Floats, demand: Floats, flows: csr_array) -> csr_array:
+def settle_ties(cost: Costs, demand: Floats, flows: csr_array) -> csr_array:
     """Exchange undivided clients of equal demand that tie; no trip becomes the new longest."""
     pairs = flows.tocoo()
     sites, site = np.unique(pairs.col, return_inverse=True)
     if len(site) <= _CLIENTS_PER_SITE * len(sites):
         return flows
-    radius = cost[pairs.row, pairs.col].max()
+    radius = cost_at(cost, pairs.row, pairs.col).max()
     noise = 8 * float(np.finfo(cost.dtype).eps)
-    trips = cost.take(sites, axis=1)[pairs.row]
-    whole = pairs.data == demand[pairs.row]
-    members = [np.flatnonzero(whole & (site == index)) for index in range(len(sites))]
-    reaches = np.array([(trips[rows] <= radius).any(axis=0) for rows in members])
+    trips = of_sites(cost, sites)
+    undivided = pairs.data == demand[pairs.row]
+    members = [np.flatnonzero(undivided & (site == index)) for index in range(len(sites))]
+    reaches = np.array(
+        [(as_dense(trips[pairs.row[rows]]) <= radius).any(axis=0) for rows in members]
+    )
     for one, other in np.argwhere(np.triu(reaches & reaches.T, 1)):
         both = np.concatenate([members[one], members[other]])
-        rows = both[np.maximum(trips[both, one], trips[both, other]) <= radius]
-        costs = (trips[rows, one].astype(float), trips[rows, other])
-        takes_one = _banded(*costs, pairs.data[rows], site[rows] == one, noise)
+        to_one, to_other = (
+            cost_at(trips, pairs.row[both], np.full(len(both), end)) for end in (one, other)
+        )
+        near = np.maximum(to_one, to_other) <= radius
+        rows = both[near]
+        takes_one = _banded(
+            to_one[near], to_other[near], pairs.data[rows], site[rows] == one, noise
+        )
         site[rows] = np.where(takes_one, one, other)
         members[one], members[other] = both[site[both] == one], both[site[both] == other]
     return csr_array((pairs.data, (pairs.row, sites[site])), flows.shape)

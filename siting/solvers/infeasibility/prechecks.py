@@ -8,7 +8,7 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.model.errors import Infeasible
 from siting.model.problem import Problem
 from siting.model.text import amount, counted
-from siting.solvers.assignment.reach import Reach, pack, unpack
+from siting.solvers.assignment.reach import Reach, reached_by, unpack, weight_in_reach
 from siting.solvers.instance import Instance
 
 
@@ -104,9 +104,8 @@ def _product(loads: Floats, repeats: Ints, extreme: str) -> str:
 
 
 def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
-    reach = Reach(instance.cost, instance.weight, instance.radius)
     within = _within(problem)
-    reached = reach.weights(pack(instance.weight > 0)[None])[0]
+    reached = weight_in_reach(instance.cost, instance.weight, instance.radius)
     fillable: Mask = (reached >= instance.low) & (instance.rows.most > 0)
     starved = np.flatnonzero(~fillable & (instance.rows.least > 0))
     if len(starved):
@@ -124,10 +123,10 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
         )
     largest = instance.total if problem.soft_capacity or instance.split else instance.high.max()
     for clients, reason in (
-        (reach.unreached(np.arange(len(reached))), f"can reach no site{within}"),
+        (_unreached(instance, np.ones_like(fillable)), f"can reach no site{within}"),
         (np.flatnonzero(instance.weight > largest), "cannot fit whole under any maximum load"),
         (
-            reach.unreached(np.flatnonzero(fillable)),
+            _unreached(instance, fillable),
             f"can reach{within} only sites that cannot be given their minimum load",
         ),
     ):
@@ -138,3 +137,9 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
                 f"and {allowed} may be left out",
                 clients=clients.tolist(),
             )
+
+
+def _unreached(instance: Instance, sites: Mask) -> Ints:
+    return np.flatnonzero(
+        ~reached_by(instance.cost, sites, instance.radius) & (instance.weight > 0)
+    )

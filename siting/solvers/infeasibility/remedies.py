@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from siting.model.costs import nearest
 from siting.model.errors import Infeasible, InputError, VerificationError
 from siting.model.objectives import Objective
 from siting.model.problem import Problem
@@ -90,7 +91,7 @@ class _Search:
         problem = self._problem
         changes: dict[str, Any] = {"min_load": 0, "max_load": None, "k": None, "max_sites": None}
         text = "any number of sites with no load bounds"
-        stranded = problem.cost.min(axis=1) > np.float64(Instance.of(problem).radius)
+        stranded = nearest(problem.cost)[1] > Instance.of(problem).radius
         if problem.outliers < (needed := problem.demand[stranded].sum()) < problem.total_demand:
             changes["outliers"] = self._enough_outliers(needed)
             text += f" and outliers of {amount(changes['outliers'])}"

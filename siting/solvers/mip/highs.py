@@ -7,13 +7,14 @@ from typing import Any
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, diags_array
 
 from siting.model.arrays import Floats, Ints
 from siting.model.errors import SolverError
 from siting.solvers.clock import Clock
 from siting.solvers.mip.branching import Abandoned, Branching
-from siting.solvers.work import CLUSTERING, CUT_ROUND, HIGHS_NODE, NODE, RELAXATION
+from siting.solvers.rows import NO_LIMIT, OpeningRows
+from siting.solvers.work import CLUSTERING, CUT_ROUND, HIGHS_NODE, NODE, RELAXATION, Meter
 
 _STATUS = highspy.HighsModelStatus
 _PROVING = {
@@ -28,6 +29,12 @@ _PROVING = {
     "mip_pscost_minreliable": 2,
 }
 _ROOT_ROUNDS = 10  # Less effort than this many rounds of cuts would be spent for nothing.
+_LARGEST = 2.0**20  # Beyond this, a unit in a row would drown in the solver's tolerances.
+
+
+def step_for(size: Ints) -> Floats:
+    """Return the power of two that brings amounts of this size into the solver's safe range."""
+    return 2.0 ** np.ceil(np.log2(np.maximum(1, size / _LARGEST)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +86,43 @@ class IntegerProgram:
         low, high = (np.broadcast_to(bound, count).astype(float) for bound in (low, high))
         arrays = (matrix.indptr, matrix.indices, matrix.data)
         self._check(self._highs.addRows(count, low, high, matrix.nnz, *arrays))
+
+    def add_opening_rows(self, units: Ints, rows: OpeningRows, fewest: int) -> None:
+        """Add the cardinality row, from `fewest` up, and the side rows, weakened if they are large."""
+        self.add_rows([(units, np.ones((1, len(units))))], fewest, rows.most_units)
+        if rows.has_side_rows:
+            step = step_for(rows.matrix.max(axis=1).toarray())
+            high = np.where(rows.high < NO_LIMIT, rows.high / step + (step > 1), np.inf)
+            scaled = diags_array(1 / step) @ rows.matrix
+            self.add_rows([(units, scaled)], rows.low / step - (step > 1), high)
+
+    def minimise(self, effort: float, meter: Meter, presolve: bool) -> tuple[Floats | None, float]:
+        """Return the best solution within the limit, if any, and a bound on those within it."""
+        if self._void:
+            return None, np.inf
+        highs, integer, size, work = self._highs, self._integer, self._highs.getNumNz(), 0.0
+        rounds = nodes = 0
+
+        def watch(event: Any) -> None:
+            nonlocal rounds, nodes, work
+            rounds += event.data_out.mip_node_count == nodes == 0
+            nodes = max(nodes, event.data_out.mip_node_count)
+            work = rounds * CUT_ROUND.of(size) + nodes * HIGHS_NODE.of(size)
+            event.interrupt(work >= effort or not meter.within())
+
+        highs.changeColsIntegrality(len(integer), integer, np.ones(len(integer), np.uint8))
+        highs.cbMipInterrupt.subscribe(watch)
+        options = _PROVING | {"mip_max_improving_sols": 2**31 - 1, "mip_allow_restart": True}
+        options |= {"objective_bound": self._limit, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+        possible = self._run(meter.clock, **options, presolve="on" if presolve else "off")
+        meter.add(work)
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if not possible:
+            return None, np.inf
+        if status not in (_STATUS.kOptimal, _STATUS.kInterrupt, _STATUS.kTimeLimit):
+            return None, -np.inf
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        return np.array(highs.getSolution().col_value) if found else None, info.mip_dual_bound
 
     def relax(self, clock: Clock) -> ProgramResult:
         """Solve the linear relaxation. Work is counted from the solver's steps, so it repeats."""

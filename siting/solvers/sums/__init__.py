@@ -1,1 +1,1 @@
-"""Least total travel: swap search for the plan, and a Lagrangian relaxation for the bound."""
+"""Objectives that are sums: the p-median, maximal covering, and least travel among ties."""

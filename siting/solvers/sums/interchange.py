@@ -1,102 +1,419 @@
-"""Swap search for openings with less travel: the median's search, and every objective's polish."""
+"""Good openings by greedy addition and by swaps (Whitaker 1983; Resende and Werneck 2007).
 
-from collections.abc import Iterator
-from itertools import chain
+A swap is priced in one pass over the new site's clients, from each client's two cheapest choices.
+That is exact without loads. With loads it is a lower bound, at the open sites' prices, and the
+likeliest swaps are put to a min-cost flow.
+"""
+
+from dataclasses import replace
+from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from siting._kernel import kernel
-from siting.model.arrays import Floats, Ints
-from siting.solvers.assignment.assigner import Assigner, Assignment
-from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.work import ASSIGNMENT, SWAP_ESTIMATES
+from siting._kernel import int64, kernel
+from siting.model.arrays import Floats, Ints, Mask
+from siting.solvers import work
+from siting.solvers.assignment.min_cost_flow import DEAREST
+from siting.solvers.assignment.open_sites import farthest_kept
+from siting.solvers.sums.evaluation import Siting, evaluate, trips_of
+from siting.solvers.sums.model import SumModel
+from siting.solvers.work import Meter
+
+_SLICE = 0.05  # Work between two looks at the clock.
+_CHOICES_KEPT = 3  # A neighbourhood has the pairs up to each client's third open site.
 
 
-def improve(
-    assigner: Assigner, assignment: Assignment, clock: Clock, effort: float, patience: int
-) -> Assignment:
-    """Make swaps that serve better until none of the `patience` likeliest does, or effort ends."""
-    instance, work, improved = assigner.instance, 0.0, True
-    while improved and work < effort and clock.remaining:
-        work += SWAP_ESTIMATES.of(instance.cost.size)
-        improved, failures = False, 0
-        for closing, opening in _likely_swaps(assigner, assignment):
-            units = assignment.units.copy()
-            units[opening] += 1
-            units[closing] -= closing >= 0
-            if not instance.rows.allows(units):
-                continue
-            try:
-                better = assigner.assign(units, to_beat=assignment, clock=clock)
-            except OutOfTime:
-                return assignment
-            work += ASSIGNMENT.of(
-                len(instance.weight), len(instance.weight) * len(units.nonzero()[0])
-            )
-            assignment, improved = better or assignment, improved or better is not None
-            failures += better is None
-            if failures >= patience or work >= effort or not clock.remaining:
-                break
-    return assignment
+def greedy(model: SumModel, meter: Meter, start: Ints | None = None) -> Ints:
+    """Add the site that saves most, again and again, to `start` or to the required sites."""
+    rows, columns = model.rows, model.by_site
+    units = rows.least.copy() if start is None else np.clip(start, rows.least, rows.most)
+    weight = model.weight.astype(float)
+    trips = np.full(len(weight), _unserved_cost(model))
+
+    def saving(site: int, take: bool = False) -> float:
+        room = float(model.high[site]) if model.covering else np.inf
+        gain = _saving(*columns.arrays, site, weight, trips, room, take)
+        meter.add(work.GREEDY.of(columns.start[site + 1] - columns.start[site]))
+        return gain - float(model.opening[site])
+
+    for site in np.flatnonzero(units).tolist():
+        saving(site, take=True)
+    heap = [(-saving(site), site) for site in np.flatnonzero(units < rows.most).tolist()]
+    heapify(heap)
+    count = int(units.sum())
+    while heap and count < rows.most_units:
+        site = heappop(heap)[1]
+        gain = saving(site)  # Savings only fall, so an old one is a bound.
+        if heap and gain < -heap[0][0]:
+            heappush(heap, (-gain, site))
+            continue
+        if gain <= 0 and count >= rows.fewest_units:
+            break
+        units[site] += 1
+        if rows.has_side_rows and (rows.matrix @ units > rows.high).any():
+            units[site] -= 1
+            continue
+        saving(site, take=True)
+        count += 1
+    if (short := rows.fewest_units - count) > 0:  # Further units, where sites can hold them.
+        spare = rows.most - units
+        units += np.clip(short - (np.cumsum(spare) - spare), 0, spare)
+    return units
 
 
-def _likely_swaps(assigner: Assigner, assignment: Assignment) -> Iterator[tuple[int, int]]:
-    """Yield (site to close or -1, site to open), taking turns between two estimates of the gain.
+def neighbourhood(model: SumModel, siting: Siting, meter: Meter) -> SumModel:
+    """Keep only the pairs that could matter within a few swaps of `siting`."""
+    if model.covering or model.pairs.size < 4 * _CHOICES_KEPT * len(model.weight):
+        return model
+    opened = model.pairs.among(siting.units > 0)
+    cap = _kth_cheapest(*opened.arrays, np.maximum(siting.price, 0), _CHOICES_KEPT)
+    if siting.site_of is not None:
+        cap = np.maximum(cap, np.nan_to_num(trips_of(model, siting.site_of), posinf=0))
+    pairs = model.pairs.select(cap, np.where(model.rows.most > 0, 0, -np.inf))
+    meter.add(work.SELECTION.of(2 * model.pairs.size, 2 * pairs.size))
+    return replace(model, pairs=pairs)
 
-    One lets everyone choose again at today's prices; the other keeps a site's clients together,
-    and so its load.
+
+def anneal_sites(
+    model: SumModel, units: Ints, effort: float, heat: float, seed: int, meter: Meter
+) -> Ints:
+    """Swap sites as if there were no loads, cooling from `heat`; return the best openings seen.
+
+    With a heat of 0 it ends at the first local optimum. The model must have no side rows.
     """
-    instance, opened = assigner.instance, np.flatnonzero(assignment.units)
-    pairs = assignment.flows.tocoo()
-    longest = float(instance.cost[pairs.row, pairs.col].max(initial=0))
-    forfeit = longest * (1 if assigner.spend_budget and instance.budget else 4) + 1e-9
-    limits = (float(instance.radius), forfeit + float(assignment.price.max(initial=0)))
-    home = np.full(len(instance.weight), -1)
-    home[pairs.row] = np.searchsorted(opened, pairs.col)
-    free, together = _changes(
-        instance.cost, instance.weight, opened, assignment.price, home, *limits
-    )
-    free[:-1] += free[-1]
-    together -= together[np.arange(len(opened)), opened][:, None]
-    closings = np.append(opened, -1)
-    usable = (assignment.units < instance.rows.most) & (
-        closings[:, None] != np.arange(len(assignment.units))
-    )
-    usable[:-1] &= (assignment.units > instance.rows.least)[opened, None]
-    usable[-1] &= assignment.units.sum() < instance.rows.most_units
-    rankings = []
-    for change in (free, np.vstack([together, free[-1]])):
-        # Without load bounds an estimate is exact, unless outliers blur it.
-        hopeful = usable & ((change < 0) | (assigner.spend_budget and instance.has_loads))
-        flat = np.flatnonzero(hopeful)
-        rankings.append(flat[np.argsort(change.ravel()[flat], kind="stable")][:5000].tolist())
-    turns = chain(*zip(*rankings, strict=False), *rankings)
-    for swap in dict.fromkeys(turns):
-        yield int(closings[swap // len(assignment.units)]), swap % len(assignment.units)
+    rows, state, best = model.rows, np.minimum(units, 1), np.minimum(units, 1)
+    arrays = (model.by_site.arrays, model.by_client.arrays, model.weight.astype(float))
+    rules = (model.opening, rows.least > 0, np.flatnonzero(rows.most))
+    counts = (rows.fewest_units, rows.most_units)
+    slices, record = 1 + int(effort / _SLICE), np.array([np.inf])
+    for index in range(slices):
+        heats = (heat * (1 - index / slices), heat * (1 - (index + 1) / slices))
+        operations = int(work.INTERCHANGE.count_for(effort / slices))
+        done = _interchange(
+            *arrays, _unserved_cost(model), *rules, *counts, state, best, record, *heats,
+            operations, seed + index,
+        )  # fmt: skip
+        meter.add(work.INTERCHANGE.of(done))
+        if done < operations or not meter.within():
+            break
+    return best
+
+
+def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patience: int) -> Siting:
+    """Make swaps until `patience` of the likeliest fail in a row, or the effort is spent.
+
+    An estimate is too hopeful where the neighbours of a closed site are nearly full. What each
+    failure shows of that is held against the other swaps that close or open the same site.
+    """
+    end, failures = meter.work + effort, 0
+    leaving_doubt, entering_doubt = np.zeros((2, model.sites + 1)), np.zeros(model.sites + 1)
+    entering, leaving, near, change, price = _estimates(model, siting, meter)
+    while failures < patience and meter.within(end) and len(change):
+        swap = int(np.argmin(change + leaving_doubt[near, leaving] + entering_doubt[entering]))
+        if change[swap] >= 0:
+            break
+        units, start = np.append(siting.units, 0), siting.price.copy()
+        units[entering[swap]] += 1
+        units[leaving[swap]] -= 1
+        start[entering[swap]] += price[swap]
+        hoped, change[swap] = change[swap], np.inf
+        if not model.rows.allows(units[:-1]):
+            continue
+        found = evaluate(model, units[:-1], meter, start, siting.value - hoped / 4)
+        if found and found.value < siting.value * (1 - 1e-12):
+            siting, failures = found, 0
+            leaving_doubt *= 0.9
+            entering_doubt *= 0.9
+            entering, leaving, near, change, price = _estimates(model, siting, meter)
+        else:
+            failures += 1
+            leaving_doubt[near[swap], leaving[swap]] -= hoped / 2
+            entering_doubt[entering[swap]] -= hoped / 4
+    return siting
+
+
+def cheapest_trips(model: SumModel, siting: Siting) -> Floats:
+    """Return what each client pays under `siting`, prices included."""
+    trips = _kth_cheapest(*model.pairs.among(siting.units > 0).arrays, siting.price, 1)
+    reached = trips[trips <= DEAREST]
+    if model.budget:
+        unserved = siting.price[-1] or farthest_kept(trips, model.weight, model.budget)
+        trips = np.minimum(trips, model.penalty + unserved)
+    return np.minimum(trips, reached.max(initial=0))
+
+
+def least_trips(model: SumModel) -> tuple[bool, float]:
+    """Return whether every cost is a whole number, and a value that no plan is below."""
+    if model.covering:
+        return True, float(model.weight[np.diff(model.pairs.start) == 0].sum())
+    pairs = model.pairs
+    blocks = np.array_split(pairs.cost, 1 + pairs.size // 10**6)
+    integral = all((np.floor(block) == block).all() for block in (*blocks, model.opening))
+    integral &= model.horizon is None
+    if model.budget:
+        return integral, 0.0
+    trips = _kth_cheapest(*pairs.arrays, np.zeros(model.sites), 1)
+    if model.horizon is not None:
+        trips = np.minimum(trips, model.horizon)
+    return integral, float(np.minimum(trips, DEAREST) @ model.weight) * (1 - 1e-12)
+
+
+def _unserved_cost(model: SumModel) -> float:
+    return model.penalty if model.budget >= model.total else model.fine
+
+
+def _estimates(
+    model: SumModel, siting: Siting, meter: Meter
+) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """List hopeful swaps: site in, site out (-1: none), whether near, change, and the new price."""
+    rows, units, price = model.rows, siting.units, siting.price
+    unserved = model.penalty + price[-1] if model.budget else model.fine
+    # What a unit gives back on leaving: its opening cost, and its bounds at their price.
+    refund = model.opening - price[:-1] * np.where(price[:-1] > 0, model.high, model.low)
+    count = int(units.sum())
+    found = _swap_estimates(
+        *model.by_site.arrays, model.weight.astype(float), unserved, units, price, refund,
+        model.opening, model.low.astype(float), model.high.astype(float), units > rows.least,
+        units < rows.most, count < rows.most_units, count > rows.fewest_units,
+    )  # fmt: skip
+    meter.add(work.ESTIMATES.of(model.by_site.size))
+    entering, leaving, near = found[:, :3].T.astype(np.int64)
+    return entering, leaving, near, found[:, 3].copy(), found[:, 4]
 
 
 @kernel
-def _changes(
-    cost: Floats, weight: Ints, opened: Ints, price: Floats, home: Ints, radius: float,
-    forfeit: float,
-) -> tuple[Floats, Floats]:  # fmt: skip
-    """The last row of `free` is the change from opening a site; the others add a closing."""
-    sites = cost.shape[1]
-    free, together = np.zeros((len(opened) + 1, sites)), np.zeros((len(opened) + 1, sites))
-    for client in range(len(cost)):
-        row, amount = cost[client], float(weight[client])
-        first, second, nearest = forfeit, forfeit, 0
-        for place in range(len(opened)):
-            value = row[opened[place]] + price[place] if row[opened[place]] <= radius else forfeit
-            second = min(second, max(first, value))
-            if value < first:
-                first, nearest = value, place
-        opening, closing, moving = free[-1], free[nearest], together[home[client]]
-        for site in range(sites):
-            value = row[site] if row[site] <= radius else forfeit
-            opening[site] += amount * (min(first, value) - first)
-            moving[site] += amount * value
-        for site in range(sites if len(opened) else 0):
-            value = row[site] if row[site] <= radius else forfeit
-            closing[site] += amount * (min(second, value) - min(first, value))
-    return free, together[:-1]
+def _saving(
+    first: Ints, clients: Ints, cost: Floats, site: int, weight: Floats, trips: Floats,
+    room: float, take: bool,
+) -> float:  # fmt: skip
+    total = 0.0
+    for pair in range(first[site], first[site + 1]):
+        client = clients[pair]
+        if cost[pair] < trips[client] and room > 0:
+            total += min(room, weight[client]) * (trips[client] - cost[pair])
+            room -= weight[client]
+            trips[client] = cost[pair] if take else trips[client]
+    return total
+
+
+@kernel
+def _kth_cheapest(start: Ints, sites: Ints, cost: Floats, price: Floats, rank: int) -> Floats:
+    found, least = np.empty(len(start) - 1), np.empty(rank)
+    for client in range(len(found)):
+        for place in range(rank):
+            least[place] = np.inf
+        row, listed = cost[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
+        for pair in range(len(row)):
+            value = row[pair] + price[listed[pair]]
+            for place in range(rank if value < least[rank - 1] else 0):
+                least[place], value = min(least[place], value), max(least[place], value)
+        found[client] = min(least[rank - 1], 1e300)
+    return found
+
+
+@kernel
+def _rank(home: Ints, trips: Floats, client: int, site: int, value: float) -> None:
+    """Enter a choice among a client's two cheapest."""
+    if value < trips[client, 0]:
+        home[client, 1], trips[client, 1] = home[client, 0], trips[client, 0]
+        home[client, 0], trips[client, 0] = site, value
+    elif value < trips[client, 1]:
+        home[client, 1], trips[client, 1] = site, value
+
+
+@kernel
+def _two_cheapest(
+    first: Ints, clients: Ints, cost: Floats, weight: Floats, unserved: float, units: Ints,
+    price: Floats,
+) -> tuple[Ints, Floats, Floats]:  # fmt: skip
+    """Return each client's two cheapest sites and trips, and what closing each site would lose."""
+    home, trips = np.empty((len(weight), 2), np.int64), np.empty((len(weight), 2))
+    for client in range(len(weight)):
+        home[client, 0] = home[client, 1] = len(units)
+        trips[client, 0] = trips[client, 1] = unserved
+    for site in range(len(units)):
+        for pair in range(first[site], first[site + 1] if units[site] else 0):
+            _rank(home, trips, int64(clients[pair]), site, cost[pair] + price[site])
+    loss = np.zeros(len(units) + 1)
+    for client in range(len(weight)):
+        loss[home[client, 0]] += weight[client] * (trips[client, 1] - trips[client, 0])
+    return home, trips, loss
+
+
+@kernel
+def _entering(
+    clients: Ints, cost: Floats, weight: Floats, home: Ints, trips: Floats, spared: Floats
+) -> float:
+    """Return what a new site saves; add to `spared` what it would soften of each closing."""
+    gain = 0.0
+    for pair in range(len(clients)):
+        client = clients[pair]
+        if cost[pair] < trips[client, 1]:
+            nearest = trips[client, 0]
+            gain += weight[client] * max(0.0, nearest - cost[pair])
+            spared[home[client, 0]] += weight[client] * (
+                trips[client, 1] - max(cost[pair], nearest)
+            )
+    return gain
+
+
+@kernel
+def _within_loads(
+    saving: Floats, weight: Floats, low: float, high: float, ceiling: float
+) -> tuple[float, float]:
+    """Bisect for the price at which a site's load fits; return its gain at most, and the price."""
+    below, above, price, best, best_price = -ceiling, 0.0, 0.0, np.inf, 0.0
+    for value in saving:
+        above = max(above, value)
+    for _ in range(9):
+        load, gain = 0.0, price * (high if price > 0 else low)
+        for item in range(len(saving)):
+            load += weight[item] if saving[item] > price else 0.0
+            gain += weight[item] * max(0.0, saving[item] - price)
+        if gain < best:
+            best, best_price = gain, price
+        if not price and low <= load <= high:
+            break
+        if load > (high if price >= 0 else low):
+            below = price
+        else:
+            above = price
+        price = (below + above) / 2
+    return best, best_price
+
+
+@kernel
+def _swap_estimates(
+    first: Ints, clients: Ints, cost: Floats, weight: Floats, unserved: float, units: Ints,
+    price: Floats, refund: Floats, opening: Floats, low: Floats, high: Floats, may_leave: Mask,
+    may_enter: Mask, may_add: bool, may_drop: bool,
+) -> Floats:  # fmt: skip
+    """For each site, try closing its neighbour, the site that is missed least, and none."""
+    home, trips, loss = _two_cheapest(first, clients, cost, weight, unserved, units, price)
+    width, size = len(units), 0
+    found, spared = np.empty((4 * width, 5)), np.zeros(width + 1)
+    saving, amount, leavers = (
+        np.empty(len(weight)),
+        np.empty(len(weight)),
+        np.empty(width, np.int64),
+    )
+    count = 0
+    for site in range(width):
+        loss[site] = -refund[site] + (loss[site] if units[site] == 1 else 0.0)
+        if may_leave[site]:
+            leavers[count], count = site, count + 1
+            if may_drop and loss[site] < 0:
+                found[size, 0], found[size, 1], found[size, 2] = -1, site, 0
+                found[size, 3], found[size, 4], size = loss[site], 0.0, size + 1
+    for site in range(width):
+        if not may_enter[site]:
+            continue
+        own, costs = clients[first[site] : first[site + 1]], cost[first[site] : first[site + 1]]
+        gain = _entering(own, costs, weight, home, trips, spared)
+        near = far = -1
+        for other in leavers[:count]:
+            if other != site and spared[other] > (spared[near] if near >= 0 else 0.0):
+                near = other
+        for other in leavers[:count]:
+            if other not in (site, near) and (
+                far < 0 or loss[other] - spared[other] < loss[far] - spared[far]
+            ):
+                far = other
+        for kind in range(3):
+            other = far if kind == 0 else near if kind == 1 else -1
+            if other < 0 and not (kind == 2 and may_add):
+                continue
+            change = loss[other] if other >= 0 else 0.0
+            softened = spared[other] if other >= 0 and units[other] == 1 else 0.0
+            rate = 0.0
+            if units[site]:
+                change += refund[site]
+            elif change + opening[site] - gain - softened < 0:
+                ceiling = 0.0
+                for pair in range(len(own)):
+                    client = own[pair]
+                    saving[pair] = trips[client, int64(home[client, 0] == other)] - costs[pair]
+                    amount[pair], ceiling = weight[client], max(ceiling, abs(saving[pair]))
+                gained, rate = _within_loads(
+                    saving[: len(own)], amount, low[site], high[site], ceiling
+                )
+                change += opening[site] - gained
+            else:
+                continue
+            if change < 0:
+                found[size, 0], found[size, 1], found[size, 2] = site, other, kind == 1
+                found[size, 3], found[size, 4], size = change, rate, size + 1
+        for client in own:
+            spared[home[client, 0]] = 0.0
+    return found[:size]
+
+
+@kernel
+def _interchange(
+    by_site: tuple[Ints, Ints, Floats], by_client: tuple[Ints, Ints, Floats], weight: Floats,
+    unserved: float, opening: Floats, required: Mask, candidates: Ints, fewest: int, most: int,
+    units: Ints, best: Ints, record: Floats, warm: float, cold: float, operations: int, seed: int,
+) -> int:  # fmt: skip
+    """Visit the sites in turn, and make each one's best move if the heat allows it."""
+    np.random.seed(seed)
+    (first, clients, cost), (start, sites, row_cost), width = by_site, by_client, len(units)
+    home, trips, loss = _two_cheapest(
+        first, clients, cost, weight, unserved, units, np.zeros(width + 1)
+    )
+    spared, opened, count, value = np.zeros(width + 1), np.empty(width, np.int64), 0, 0.0
+    for site in range(width):
+        if units[site]:
+            opened[count], count, value = site, count + 1, value + opening[site]
+    for client in range(len(weight)):
+        value += weight[client] * trips[client, 0]
+    done, idle, turn = 10 * len(weight), 0, np.random.randint(len(candidates))
+    while True:
+        if value < record[0]:
+            record[0], done = value, done + width // 8
+            for site in range(width):
+                best[site] = units[site]
+        if done >= operations or (idle > len(candidates) and not warm):
+            return done
+        turn, idle = (turn + 1_000_003) % len(candidates), idle + 1
+        site, entering, leaving, change = candidates[turn], -1, -1, np.inf
+        if not units[site]:
+            own, costs = clients[first[site] : first[site + 1]], cost[first[site] : first[site + 1]]
+            gain = _entering(own, costs, weight, home, trips, spared)
+            entering, change = site, 0.0 if count < most else np.inf
+            for other in opened[:count]:
+                if loss[other] - spared[other] - opening[other] < change and not required[other]:
+                    leaving, change = other, loss[other] - spared[other] - opening[other]
+                spared[other] = 0.0
+            change, done = change + opening[site] - gain, done + len(own) + count
+        elif count > fewest and not required[site]:
+            leaving, change = site, loss[site] - opening[site]
+        heat, done = warm + (cold - warm) * done / operations, done + 20
+        if not change < -heat * np.log(1 - np.random.random()) - 1e-12 * abs(value):
+            continue
+
+        value, idle = value + change, 0
+        if entering >= 0:
+            units[entering], opened[count], count = 1, entering, count + 1
+            for pair in range(first[entering], first[entering + 1]):
+                client = int64(clients[pair])
+                if cost[pair] < trips[client, 1]:
+                    loss[home[client, 0]] -= weight[client] * (trips[client, 1] - trips[client, 0])
+                    _rank(home, trips, client, entering, cost[pair])
+                    loss[home[client, 0]] += weight[client] * (trips[client, 1] - trips[client, 0])
+            done += 3 * (first[entering + 1] - first[entering])
+        if leaving >= 0:
+            units[leaving], count = 0, count - 1
+            for place in range(count):
+                opened[place] = opened[count] if opened[place] == leaving else opened[place]
+            for pair in range(first[leaving], first[leaving + 1]):
+                client = int64(clients[pair])
+                if leaving in (home[client, 0], home[client, 1]):
+                    loss[home[client, 0]] -= weight[client] * (trips[client, 1] - trips[client, 0])
+                    home[client, 0] = home[client, 1] = width
+                    trips[client, 0] = trips[client, 1] = unserved
+                    for edge in range(start[client], start[client + 1]):
+                        if units[sites[edge]]:
+                            _rank(home, trips, client, int64(sites[edge]), row_cost[edge])
+                    loss[home[client, 0]] += weight[client] * (trips[client, 1] - trips[client, 0])
+                    done += 8 + (start[client + 1] - start[client]) // 2
+            loss[leaving] = 0.0

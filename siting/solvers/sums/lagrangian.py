@@ -1,188 +1,188 @@
-"""A lower bound on total travel, from pricing the rule that each client is served once.
+"""The strong linear bound, by Lagrangian relaxation and the volume algorithm.
 
-Offer `multipliers[i]` for each unit of client i's demand. A site picks the clients that profit it
-most within its loads, the most profitable sites open, and the offers less the profits bound every
-plan. The loads enter through a price per site; any price gives a valid bound, so only the prices
-of sites that are about to be chosen are brought up to date.
+Relax "each client is served once" with a multiplier for each unit of its weight (Cornuejols, Fisher
+and Nemhauser 1977). Each site is then a knapsack between its load bounds, and the openings are
+those of least reduced cost. Any multipliers give a valid bound; the volume algorithm (Barahona and
+Anbil 2000) raises it, and its running average estimates the linear program's solution.
+
+Only a core of pairs is scanned. A client's multiplier is held below a cap, and the price of a site's
+minimum load within a relief, such that no pair outside the core could be chosen. So leaving pairs
+out never raises the bound. The core is made anew, around the multipliers, for each run of steps.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints, Mask
-from siting.solvers.instance import Instance
+from siting.solvers import work
+from siting.solvers.rows import NO_LIMIT, OpeningRows
+from siting.solvers.sums.evaluation import Siting
+from siting.solvers.sums.interchange import cheapest_trips
+from siting.solvers.sums.model import Pairs, SumModel
+from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
+from siting.solvers.work import Meter
+
+_FIRST_PACE, _LAST_PACE = 0.1, 2e-4
+_MARGIN = 0.15  # How far a multiplier may rise in one run of steps, as a share of itself.
 
 
 @dataclass(frozen=True, eq=False)
-class DualSolution:
-    """The bound at some offers, each site's part in it, and the choices that it would make."""
+class Duals:
+    """A multiplier for each client and then each side row, and a price for each site's loads."""
 
-    bound: float
-    reduced_cost: Floats
-    units: Ints
-    served: Floats
+    multipliers: Floats
+    price: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """Bounds on the units of nested groups of sites.
+
+    A row of `limits` is (begin, end, least, most), over the sites with `begin <= position < end`.
+    """
+
+    position: Ints
+    limits: Ints = field(default_factory=lambda: np.zeros((0, 4), dtype=np.int64))
 
 
 class Lagrangian:
-    """Raises the bound by the volume algorithm: subgradient steps along a running average."""
+    """The relaxation of a model, with `rows` in place of the model's own.
+
+    Attributes
+    ----------
+    bound
+        The best so far; `chosen` and `reduced_cost` are the sites' parts in it.
+    openness
+        How often recent steps have opened each site.
+    """
 
     def __init__(
-        self, instance: Instance, multipliers: Floats, price: Floats | None = None
+        self,
+        model: SumModel,
+        duals: Duals,
+        rows: OpeningRows | None = None,
+        clusters: Clusters | None = None,
     ) -> None:
-        self._instance = instance
-        self._weight = instance.weight.astype(float)
-        # Further units of one site are priced only by ignoring its loads.
-        single = instance.rows.most <= 1
-        self._low = np.where(single, instance.low, 0).astype(float)
-        self._high = np.where(single, instance.high, np.inf)
-        self.price = np.zeros(len(single)) if price is None else price.copy()
-        self.multipliers = multipliers
-        self.best = self._evaluate(multipliers)
-        self._served = self.best.served
-        self.openness: Floats = self.best.units.astype(float)
-        self._pace, self._failures = 0.1, 0
+        self.model, self.rows = model, rows or model.rows
+        rows, sites, clients = self.rows, model.sites, len(model.weight)
+        self.multipliers, self.price = duals.multipliers.astype(float), duals.price.copy()
+        self.reduced_cost, self.openness = np.zeros(sites), np.zeros(sites)
+        self.chosen = np.zeros(sites, dtype=bool)
+        self._running_price = self.price.copy()
+        self._average = np.zeros(len(self.multipliers))
+        self._state = np.zeros(3)
+        self._state[[BOUND, PACE, FAILURES]] = -np.inf, _FIRST_PACE, 0
+        self._order = np.flatnonzero(rows.most)
+        # Further units of a site are relaxed to one without loads, which also counts only once.
+        several = rows.most > 1
+        self._fewest = 0 if several.any() else rows.fewest_units
+        self._low = np.where(several, 0, model.low).astype(float)
+        self._high = np.where(several, model.total, model.high).astype(float)
+        clusters = clusters or Clusters(np.zeros(sites, dtype=np.int64))
+        inner_first = np.argsort(clusters.limits[:, 1] - clusters.limits[:, 0], kind="stable")
+        everywhere = [0, sites, self._fewest, rows.most_units]
+        self._clusters = (clusters.position, np.vstack([clusters.limits[inner_first], everywhere]))
+        self._side = _side_rows(rows, several.any())
+        row_weight = model.total / (4 * max(1, min(rows.most_units, clients)))
+        self._weight = np.append(model.weight, np.full(len(rows.low), row_weight)).astype(float)
+
+    @property
+    def bound(self) -> float:
+        return float(self._state[BOUND])
+
+    @property
+    def duals(self) -> Duals:
+        """The multipliers and prices that give `bound`."""
+        return Duals(self.multipliers, self.price)
 
     @property
     def converged(self) -> bool:
         """Whether steps have become too short to matter."""
-        return self._pace < 1e-4
+        return bool(self._state[PACE] < _LAST_PACE)
 
-    @property
+    def step(self, steps: int, target: float, cutoff: float, meter: Meter) -> None:
+        """Step towards a bound of `target`, and stop early above `cutoff`."""
+        model = self.model
+        core, cap, relief = self._core(meter)
+        operations = ascend(
+            core.arrays, self._weight, cap,
+            (model.opening, self._low, self._high, relief, self.rows.least > 0),
+            self._clusters, self._side, model.penalty, float(model.budget), model.single_source,
+            self._order, self._running_price, self._average, self.openness, self._state,
+            (self.multipliers, self.price, self.reduced_cost, self.chosen),
+            steps, float(target), float(cutoff),
+        )  # fmt: skip
+        meter.add(work.ASCENT.of(operations))
+
     def likeliest(self) -> Ints:
-        """The sites that recent steps have opened most often."""
-        instance = self._instance
-        count = max(
-            instance.rows.fewest_units, min(round(self.openness.sum()), instance.rows.most_units)
+        """Round `openness` to openings."""
+        rows = self.rows
+        count = min(
+            max(rows.fewest_units, round(self.openness.sum()), rows.least.sum()), rows.most_units
         )
-        units = np.zeros_like(instance.rows.least)
-        units[np.argsort(-self.openness - instance.rows.least, kind="stable")[:count]] = 1
+        order = np.argsort(-(self.openness + 2 * rows.least + (rows.most > 0)), kind="stable")
+        units = rows.least.copy()
+        units[order[:count]] = np.maximum(1, units[order[:count]])
         return units
 
-    def step(self, target: float) -> DualSolution:
-        """Step towards a bound of `target`, the travel of the best plan."""
-        direction = np.where(self._weight > 0, 1 - self._served, 0)
-        length = float((self._weight * direction**2).sum())
-        if length < 1e-12 * self._instance.total:
-            self._pace = 0.0
-            return self.best
-        room = max(target - self.best.bound, 1e-4 * target)
-        multipliers = self.multipliers + self._pace * room / length * direction
-        priced = self._evaluate(multipliers)
-        change = priced.served - self._served
-        along = float((self._weight * direction * change).sum())
-        share = np.clip(along / max(float((self._weight * change**2).sum()), 1e-300), 0.01, 0.1)
-        self._served = self._served + share * change
-        self.openness += share * (priced.units - self.openness)
-        if priced.bound > self.best.bound:
-            self.best, self.multipliers, self._failures = priced, multipliers, 0
-            self._pace = min(2.0, self._pace * (1.1 if along < length else 1))
-        else:
-            self._failures += 1
-            self._pace *= 0.66 if self._failures % 12 == 0 else 1
-        return priced
-
-    def fixed_closed(self, travel: float) -> Mask:
-        """Mark the sites that no plan with at most this much travel opens."""
-        instance, best = self._instance, self.best
-        optional = best.reduced_cost[(best.units > 0) & (instance.rows.least == 0)]
-        full = best.units.sum() >= instance.rows.most_units
+    def opening_rise(self) -> Floats:
+        """For each site, the least by which opening it raises the bound."""
+        optional = self.reduced_cost[self.chosen & (self.rows.least == 0)]
+        full = self.chosen.sum() >= self.rows.most_units
         relief = optional.max(initial=-np.inf if full else 0.0)
-        if (instance.rows.most > 1).any():
-            relief = max(relief, 0.0)
-        return (best.units == 0) & (best.bound + best.reduced_cost - relief > travel * (1 + 1e-9))  # type: ignore[no-any-return]
+        return np.where(self.chosen, 0, np.maximum(0, self.reduced_cost - relief))
 
-    def fixed_open(self, travel: float) -> Mask:
-        """Mark the sites that every plan with at most this much travel opens. One unit a site."""
-        instance, best = self._instance, self.best
-        others = best.reduced_cost[(best.units == 0) & (instance.rows.most > 0)]
-        stand_in = others.min(
-            initial=0.0 if best.units.sum() > instance.rows.fewest_units else np.inf
+    def fixed(self, cutoff: float) -> OpeningRows:
+        """Return the rows with every site fixed on which all plans of at most `cutoff` agree."""
+        rows, room = self.rows, cutoff - self.bound + 1e-10 * abs(cutoff)
+        closed: Mask = self.opening_rise() > room
+        others = self.reduced_cost[~self.chosen & (rows.most > 0)]
+        stand_in = others.min(initial=0.0 if self.chosen.sum() > self._fewest else np.inf)
+        opened = self.chosen & (stand_in - self.reduced_cost > room)
+        return rows.between(np.maximum(rows.least, opened), np.where(closed, 0, rows.most))
+
+    def _core(self, meter: Meter) -> tuple[Pairs, Floats, Floats]:
+        model = self.model
+        multipliers = self.multipliers[: len(model.weight)]
+        if model.covering:
+            return (
+                model.by_site,
+                np.full(len(multipliers), model.penalty),
+                np.full(model.sites, 1e3),
+            )
+        typical = (
+            float(np.median(np.abs(multipliers[:: 1 + len(multipliers) // 500])))
+            or model.fine * 1e-3
         )
-        return (best.units > 0) & (best.bound - best.reduced_cost + stand_in > travel * (1 + 1e-9))  # type: ignore[no-any-return]
-
-    def _evaluate(self, multipliers: Floats) -> DualSolution:
-        instance, weight, price = self._instance, self._weight, self.price
-        reduced_cost = _profits(instance.cost, instance.radius, weight, multipliers, price)
-        reduced_cost -= price * np.where(
-            price > 0, np.minimum(self._high, instance.total), self._low
-        )
-        taken: dict[int, Floats] = {}
-        units = self._choose(reduced_cost)
-        while stale := [site for site in np.flatnonzero(units).tolist() if site not in taken]:
-            for site in stale:
-                cost = instance.cost[:, site].astype(float)
-                gain = np.where(cost <= instance.radius, cost - multipliers, np.inf)
-                loads = (self._low[site], self._high[site])
-                reduced_cost[site], price[site], taken[site] = _knapsack(gain, weight, *loads)
-            units = self._choose(reduced_cost)
-        spared, _, served = _knapsack(-multipliers, weight, 0.0, float(instance.budget))
-        for site in np.flatnonzero(units).tolist():
-            served += taken[site]
-        parts = ((weight * multipliers).sum(), spared, reduced_cost[units > 0].sum())
-        bound = float(sum(parts) - 1e-11 * np.abs(parts).sum())  # Rounding must not raise it.
-        return DualSolution(bound, reduced_cost, units, served)
-
-    def _choose(self, reduced_cost: Floats) -> Ints:
-        instance = self._instance
-        units = instance.rows.least.copy()
-        optional = np.flatnonzero((units == 0) & (instance.rows.most > 0))
-        optional = optional[np.argsort(reduced_cost[optional], kind="stable")]
-        fewest = instance.rows.fewest_units if (instance.rows.most <= 1).all() else 0
-        count = np.count_nonzero(reduced_cost[optional] < 0) + units.sum()
-        units[optional[: min(max(count, fewest), instance.rows.most_units) - units.sum()]] = 1
-        return units
+        cap = multipliers + _MARGIN * (np.abs(multipliers) + typical)
+        if model.budget >= model.total:
+            cap = np.minimum(cap, model.penalty)
+        owed = -np.minimum(0, np.minimum(self.price, self._running_price))
+        relief = np.where(self._low > 0, (1 + 2 * _MARGIN) * owed + _MARGIN * typical, 0)
+        if model.horizon is not None:
+            cap, relief = np.minimum(cap, model.horizon), np.zeros(model.sites)
+        core = model.pairs.select(cap, np.where(self.rows.most > 0, relief, -np.inf))
+        meter.add(work.SELECTION.of(model.pairs.size, core.size))
+        return core.transposed(model.sites), cap, relief
 
 
-@kernel
-def _profits(
-    cost: Floats, radius: float, weight: Floats, multipliers: Floats, price: Floats
-) -> Floats:
-    total = np.zeros(len(price))
-    for client in range(len(cost)):
-        row, amount, offered = cost[client], weight[client], multipliers[client]
-        for site in range(len(price)):
-            gain = row[site] + price[site] - offered
-            total[site] += amount * gain if gain < 0 and row[site] <= radius else 0.0
-    return total
+def duals_of(model: SumModel, siting: Siting) -> Duals:
+    """Begin with what each client pays under `siting`."""
+    multipliers = np.full(len(model.weight), model.penalty / 2)
+    price = np.zeros(model.sites)
+    if not model.covering:
+        priced = siting if not siting.breach else replace(siting, price=np.zeros(model.sites + 1))
+        multipliers, price = cheapest_trips(model, priced), priced.price[:-1]
+    return Duals(np.append(multipliers, np.zeros(len(model.rows.low))), price)
 
 
-@kernel
-def _knapsack(gain: Floats, weight: Floats, low: float, high: float) -> tuple[float, float, Floats]:
-    """Take shares of weight between `low` and `high` at the least total gain.
-
-    Returns that total (as its dual, valid whatever the price), the price, and the shares.
-    """
-    values, amounts = np.empty(len(gain)), np.empty(len(gain))
-    wanted = 0.0
-    for client in range(len(gain)):
-        wanted += weight[client] if gain[client] < 0 else 0.0
-    load, threshold, size = min(max(wanted, low), high), 0.0, 0
-    for client in range(len(gain) if load != wanted else 0):
-        values[size], amounts[size] = gain[client], weight[client]
-        size += weight[client] > 0 and gain[client] < (0.0 if load < wanted else np.inf)
-    left = load
-    while size:  # Weighted quickselect.
-        threshold, below, equal, kept = values[size // 2], 0.0, 0.0, 0
-        for item in range(size):
-            below += amounts[item] if values[item] < threshold else 0.0
-            equal += amounts[item] if values[item] == threshold else 0.0
-        if below <= left <= below + equal:
-            break
-        side = 1.0 if left > below else -1.0
-        left -= below + equal if side > 0 else 0.0
-        for item in range(size):
-            values[kept], amounts[kept] = values[item], amounts[item]
-            kept += side * (values[item] - threshold) > 0
-        size = kept
-    total, left = threshold * (high if threshold < 0 else low), load
-    shares = np.zeros(len(gain))
-    for client in range(len(gain)):
-        if gain[client] < threshold:
-            shares[client], left = 1.0, left - weight[client]
-            total += weight[client] * (gain[client] - threshold)
-    for client in range(len(gain)):
-        if gain[client] == threshold and weight[client] > 0 and left > 0:
-            shares[client], left = min(1.0, left / weight[client]), left - weight[client]
-    return total, -threshold, shares
+def _side_rows(rows: OpeningRows, soft: bool) -> tuple[Ints, Ints, Floats, Floats, Floats]:
+    """Return the side rows scaled to a mean coefficient of 1: starts, sites, values and bounds."""
+    matrix = rows.matrix
+    count = np.diff(matrix.indptr)
+    scale = np.maximum(1, matrix.sum(axis=1) / np.maximum(count, 1)) if len(count) else np.ones(0)
+    low = np.zeros(len(count)) if soft else rows.low / scale
+    high = np.where(rows.high < NO_LIMIT, rows.high / scale, np.inf)
+    values = matrix.data / np.repeat(scale, count)
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), values, low, high

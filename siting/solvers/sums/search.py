@@ -1,101 +1,253 @@
-"""The steps of the search, in order."""
+"""One sum model from first plan to proof: rounds in which one thread proves and one explores.
 
+Each round gives both threads a counted effort and a copy of the incumbent, and joins them at its
+end, so that the answer does not depend on their speeds.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from siting.model.errors import Infeasible, SolverError
-from siting.solvers.assignment.assigner import Assigner, Assignment
+from siting.model.arrays import Ints
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.instance import Instance
-from siting.solvers.mip.textbook import pair_count, solve_milp
-from siting.solvers.sums.incumbent import Incumbent
-from siting.solvers.sums.lagrangian import Lagrangian
-from siting.solvers.sums.pooling import Pools
-from siting.solvers.sums.tree import branch
+from siting.solvers.sums.aggregation import mean_by, merged, pooled
+from siting.solvers.sums.heuristics import Explorer, first_plan, polish
+from siting.solvers.sums.incumbent import Incumbent, Stop
+from siting.solvers.sums.interchange import least_trips
+from siting.solvers.sums.lagrangian import Duals, Lagrangian, duals_of
+from siting.solvers.sums.model import SumModel
+from siting.solvers.sums.program import reduced_pairs, solve_reduced
+from siting.solvers.sums.tree import Tree
+from siting.solvers.work import FIRST_SUM_ROUND, Meter
 
-_MODEL_PAIRS = 30_000  # Beyond this the textbook model makes no headway in minutes.
-_STEPS_PER_ROUND = 50
-_POOLS, _POOLS_A_SITE = 2000, 50
-
-
-def least_travel(
-    assigner: Assigner, start: Assignment, clock: Clock, seed: int
-) -> tuple[Assignment, float]:
-    """Improve on `start`; return the best assignment and a bound in the user's units."""
-    incumbent = Incumbent(assigner, start, clock)
-    with suppress(OutOfTime):
-        relaxed = _from_pools(incumbent) or _from_best(incumbent)
-        _ascend(incumbent, relaxed)
-        if incumbent.open():
-            incumbent.polish(thorough=True)
-            _finish(incumbent, relaxed, seed)
-    return incumbent.best, incumbent.bound / assigner.instance.scale
+_POOL_FROM = 5000  # Clients.
+_STEPS = 50
+_THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
+_LONGEST_ROUND = 3.0
+_RESTART = 0.7  # The share of its sites at which a model is reduced and its tree begun again.
+_PROGRAM_PAIRS, _COVER_PAIRS = 30_000, 400_000  # Beyond these HiGHS makes no headway in a minute.
 
 
-def _from_best(incumbent: Incumbent) -> Lagrangian:
-    """Improve the plan, and begin with offers of what each client's trip then costs."""
-    instance = incumbent.assigner.instance
-    incumbent.polish()
-    pairs = incumbent.best.flows.tocoo()
-    costs = instance.cost[pairs.row, pairs.col]
-    multipliers = np.full(len(instance.weight), float(costs.max(initial=0)))
-    multipliers[pairs.row] = costs
-    return Lagrangian(instance, multipliers)
+class SumSearch:
+    """Holds `bound <= optimum <= incumbent.value`, and narrows it round by round.
+
+    `work` is that of the longer thread in each round.
+    """
+
+    def __init__(self, model: SumModel, clock: Clock, seed: int, stop: Stop | None = None) -> None:
+        likeness, self._pool_of = model, None
+        if len(model.weight) > _POOL_FROM and not (model.covering or model.single_source):
+            fewer, pool_of = pooled(model)
+            if 2 * len(fewer.weight) < len(model.weight):
+                likeness, self._pool_of = fewer, pool_of
+        self.incumbent = Incumbent(model, likeness, stop or Stop(), *least_trips(model))
+        self.report: Callable[[], None] = lambda: None
+        self.duals: Duals | None = None  # To start from, if they are known from a like model.
+        self._clock, self._meter, self._explorer = clock, Meter(clock), Explorer(seed)
+        self._bound = -np.inf
+        self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), _LONGEST_ROUND / 3)
+        self._root: Lagrangian | None = None
+        self._rough: Lagrangian | None = None
+        self._ascending, self._history = True, [-np.inf]
+        self._tree: Tree | None = None
+        self._program_effort: float | None = 0.0  # None once HiGHS has nothing more to give.
+
+    @property
+    def work(self) -> float:
+        return self._meter.work
+
+    @property
+    def bound(self) -> float:
+        """No plan has a lower value."""
+        return self.incumbent.proven(self._bound)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the goal is met, or no plan that matters is left."""
+        incumbent = self.incumbent
+        bound = max(self._bound, incumbent.unavoidable)
+        return incumbent.satisfied or bound > incumbent.cutoff or bound == np.inf
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the bound can rise no further."""
+        if self._root is None or self._ascending or self._wants_program():
+            return False
+        # A leaf is judged by a flow, which the missing pairs might undercut.
+        no_tree = self._root.model.soft or self._root.model.horizon is not None
+        return no_tree or bool(self._tree and self._tree.exhausted)
+
+    def start(self, starts: Sequence[Ints] = ()) -> None:
+        """Descend from each of `starts`, or else from a greedy choice of sites."""
+        for start in starts or [None]:
+            if not self.incumbent.satisfied:
+                first_plan(self.incumbent, self._meter, start, self._round)
+                self.report()
+
+    def run(self, effort: float = np.inf, threads: bool = True) -> None:
+        """Run rounds until the search is closed or stuck, or the effort or the time is spent."""
+        end = self.work + effort
+        while self.incumbent.best and not (self.closed or self.stuck) and self._meter.within(end):
+            share = min(self._round, max(end - self.work, effort / 20 if effort < np.inf else 0))
+            self._both(share, end, threads and share >= _THREAD_FROM)
+            self._round = min(1.4 * self._round, _LONGEST_ROUND)
+            self.report()
+
+    def explore(self, effort: float) -> None:
+        """Only look for a better plan."""
+        self._guide_explorer()
+        self._explorer.explore(self.incumbent, effort, self._meter)
+
+    def prove(self, effort: float) -> None:
+        """Only raise the bound."""
+        if self.incumbent.best and not self.closed:
+            self._prove(effort, effort, self._meter)
+
+    def _both(self, effort: float, end: float, threaded: bool) -> None:
+        longest = min(max(effort, self._next_program()), end - self.work)
+        effort = max(effort, longest)
+        self._guide_explorer()
+        forked, proving, exploring = self.incumbent.fork(), Meter(self._clock), Meter(self._clock)
+
+        def explore() -> None:
+            with suppress(OutOfTime):
+                self._explorer.explore(forked, effort, exploring)
+
+        if not threaded:
+            self._prove(effort, longest, proving)
+            if not self.closed:
+                explore()
+        else:
+            with ThreadPoolExecutor(1) as pool:
+                explored = pool.submit(explore)
+                try:
+                    self._prove(effort, longest, proving)
+                except OutOfTime:
+                    pass
+                except BaseException:
+                    exploring.cancelled = True
+                    raise
+                exploring.cancelled = self.closed
+                explored.result()
+        # How far a cancelled thread got depends on its speed, so nothing of it is kept.
+        if not exploring.cancelled:
+            self.incumbent.join(forked)
+        self._meter.add(proving.work if exploring.cancelled else max(proving.work, exploring.work))
+
+    def _guide_explorer(self) -> None:
+        root, explorer = self._root, self._explorer
+        if root and not self._ascending:
+            explorer.among = root.rows.most > 0
+        if self._pool_of is None:
+            explorer.guide = explorer.guide if self._ascending else root
+        else:
+            explorer.guide = self._rough
+
+    def _prove(self, effort: float, longest: float, meter: Meter) -> None:
+        end = meter.work + effort
+        while meter.within(end) and not (self.closed or self.stuck):
+            if self._root is None:
+                self._root = Lagrangian(self.incumbent.model, self._first_duals(meter))
+            elif self._ascending:
+                self._ascend(self._root, meter)
+            elif self._reduce(self._root):
+                continue
+            elif self._wants_program() and (
+                self._root.model.soft or longest >= self._next_program()
+            ):
+                self._by_program(self._root, longest, meter)
+                return
+            else:
+                self._tree = self._tree or Tree(self._root, meter)
+                self._tree.explore(self.incumbent, end - meter.work, meter)
+                self._bound = max(self._bound, self._tree.bound)
+
+    def _first_duals(self, meter: Meter) -> Duals:
+        incumbent = self.incumbent
+        assert incumbent.sketch
+        duals = self.duals or duals_of(incumbent.likeness, incumbent.sketch)
+        if self._pool_of is None:
+            return duals
+        rough, history = Lagrangian(incumbent.likeness, duals), [-np.inf]
+        while meter.within() and not _levelled(rough, history, incumbent.target):
+            rough.step(_STEPS, max(incumbent.target, rough.bound * 1.001), np.inf, meter)
+            history.append(rough.bound)
+        self._round_off(rough, meter)
+        self._rough = rough
+        pools = len(incumbent.likeness.weight)
+        multipliers = np.append(rough.multipliers[self._pool_of], rough.multipliers[pools:])
+        return Duals(multipliers, rough.price)
+
+    def _ascend(self, root: Lagrangian, meter: Meter) -> None:
+        incumbent = self.incumbent
+        root.step(_STEPS, incumbent.target, incumbent.cutoff, meter)
+        self._history.append(root.bound)
+        self._bound = max(self._bound, root.bound)
+        if root.model is incumbent.model:
+            self.duals = root.duals
+        self._ascending = not _levelled(
+            root, self._history, min(incumbent.target, incumbent.cutoff)
+        )
+        if not self.closed and (not self._ascending or len(self._history) % 4 == 0):
+            self._round_off(root, meter)
+            self._reduce(root)
+
+    def _round_off(self, relaxed: Lagrangian, meter: Meter) -> None:
+        if self.incumbent.is_new(units := relaxed.likeliest()):
+            support = relaxed.openness > 0.01
+            polish(
+                self.incumbent, units, meter, self._round / 4, np.append(relaxed.price, 0), support
+            )
+
+    def _reduce(self, root: Lagrangian) -> bool:
+        """Start again on a smaller model, if reduced costs have fixed enough sites."""
+        if self.closed:
+            return False
+        rows = root.fixed(self.incumbent.cutoff)
+        if np.count_nonzero(rows.most) >= _RESTART * np.count_nonzero(root.rows.most):
+            return False
+        model, duals = root.model.between(rows.least, rows.most), root.duals
+        if model.covering and not model.single_source:
+            clients, weight = len(model.weight), model.weight
+            model, label = merged(model)
+            means = mean_by(label, duals.multipliers[:clients], weight)
+            duals = Duals(np.append(means, duals.multipliers[clients:]), duals.price)
+        else:
+            model = replace(model, pairs=model.by_client)
+        self._root, self._tree = Lagrangian(model, duals), None
+        self._ascending, self._history = True, [-np.inf]
+        return True
+
+    def _wants_program(self) -> bool:
+        root = self._root
+        if root is None or self._ascending or self._program_effort is None:
+            return False
+        model = root.model
+        if model.horizon is not None:
+            return False
+        if model.covering and not model.has_loads:
+            return model.pairs.size <= _COVER_PAIRS
+        if not (model.soft or model.single_source) or model.pairs.size > 20 * _PROGRAM_PAIRS:
+            return False
+        return reduced_pairs(model, root, self.incumbent.cutoff).size <= _PROGRAM_PAIRS
+
+    def _next_program(self) -> float:
+        """HiGHS cannot go on where it stopped, so each try gets several times the last one's effort."""
+        return max(4.0, 4 * (self._program_effort or 0)) if self._wants_program() else 0.0
+
+    def _by_program(self, root: Lagrangian, effort: float, meter: Meter) -> None:
+        rows, before = root.fixed(self.incumbent.cutoff), meter.work
+        bound = solve_reduced(
+            root.model.between(rows.least, rows.most), root, self.incumbent, effort, meter
+        )
+        self._bound = max(self._bound, bound)
+        self._program_effort = effort if meter.work - before >= effort else None
 
 
-def _from_pools(incumbent: Incumbent) -> Lagrangian | None:
-    """Search among pooled clients first, if that is much less work."""
-    assigner, units = incumbent.assigner, incumbent.best.units
-    count = max(_POOLS, _POOLS_A_SITE * int(np.count_nonzero(units)))
-    if len(assigner.demand) < 3 * count or not incumbent.open():
-        return None
-    pools = Pools.of(assigner, incumbent.best, count)
-    if not (start := pools.assigner.assign(units)):
-        return None
-    pooled = Incumbent(pools.assigner, start, incumbent.clock)
-    with incumbent.clock.silenced():
-        rough = _from_best(pooled)
-        # Should time run out, what the pools have shown so far is still worth carrying over.
-        with suppress(OutOfTime):
-            _ascend(pooled, rough)
-            pooled.polish(thorough=True)
-    incumbent.attempt(pooled.best.units)
-    relaxed = Lagrangian(assigner.instance, rough.multipliers[pools.of_client], rough.price)
-    incumbent.prove(relaxed.best.bound)
-    return relaxed
-
-
-def _ascend(incumbent: Incumbent, relaxed: Lagrangian) -> None:
-    """Raise the bound, and try the openings that it favours."""
-    bounds: list[float] = []
-    while incumbent.open() and not relaxed.converged:
-        for _ in range(_STEPS_PER_ROUND):
-            incumbent.clock.check()
-            relaxed.step(incumbent.best.travel)
-            incumbent.prove(relaxed.best.bound)
-        bounds.append(relaxed.best.bound)
-        for units in (relaxed.best.units, relaxed.likeliest):
-            incumbent.attempt(units, polish=len(bounds) % 4 == 0)
-        # Four rounds that close less than a hundredth of the gap are not worth a fifth.
-        if len(bounds) > 4 and bounds[-1] - bounds[-5] < (incumbent.best.travel - bounds[-1]) / 100:
-            return
-
-
-def _finish(incumbent: Incumbent, relaxed: Lagrangian, seed: int) -> None:
-    """Branch on the sites. Packing and further units are beyond that, so they get the model."""
-    instance = incumbent.assigner.instance
-    fixed_closed = relaxed.fixed_closed(incumbent.best.travel) & (incumbent.best.units == 0)
-    reduced = instance.between(instance.rows.least, np.where(fixed_closed, 0, instance.rows.most))
-    small = pair_count(reduced) <= _MODEL_PAIRS
-    if (instance.rows.most <= 1).all() and not (small and instance.needs_packing):
-        branch(incumbent, relaxed)
-    if small and incumbent.open():
-        _textbook(incumbent, reduced, seed)
-
-
-def _textbook(incumbent: Incumbent, reduced: Instance, seed: int) -> None:
-    with suppress(SolverError, Infeasible):
-        outcome = solve_milp(reduced, "median", incumbent.clock, seed)
-        incumbent.take(incumbent.assigner.assign(outcome.units, outcome.site_of))
-        incumbent.bound = max(incumbent.bound, outcome.lower_bound * reduced.scale)
+def _levelled(relaxed: Lagrangian, history: list[float], target: float) -> bool:
+    """Whether the last three runs of steps have closed less than a fiftieth of the gap."""
+    gained = history[-1] - history[-4] if len(history) > 4 else np.inf
+    return relaxed.converged or history[-1] == np.inf or gained <= abs(target - history[-1]) / 50

@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 
 from siting._kernel import int64, kernel
 from siting.model.arrays import Floats, Ints, Mask
+from siting.model.costs import as_dense
 from siting.solvers.instance import Instance
 
 _WARM, _COLD = 0.07, 0.025  # Temperatures, as shares of the mean weight.
@@ -13,7 +14,9 @@ _WARM, _COLD = 0.07, 0.025  # Temperatures, as shares of the mean weight.
 def anneal(instance: Instance, units: Ints, site_of: Ints, steps: int, seed: int) -> bool:
     """Change `units` and `site_of` in place; return whether they have become a plan."""
     clients = np.flatnonzero(instance.weight)
-    within = (instance.cost[clients] <= np.float64(instance.radius)) & (instance.rows.most > 0)
+    within = (as_dense(instance.cost)[clients] <= np.float64(instance.radius)) & (
+        instance.rows.most > 0
+    )
     graph, sites = csr_array(within), len(units)
     # The outliers are one more site, always open and within everyone's reach.
     place = np.where(site_of[clients] < 0, sites, site_of[clients])

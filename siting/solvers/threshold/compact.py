@@ -4,10 +4,11 @@ import numpy as np
 from scipy.sparse import coo_array, diags_array, eye_array
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import as_dense
 from siting.solvers.instance import Instance
-from siting.solvers.mip.highs import IntegerProgram
+from siting.solvers.mip.highs import IntegerProgram, step_for
 from siting.solvers.threshold.goals import FeasibleOpenings
-from siting.solvers.threshold.master import add_opening_rows, exclude, step_for
+from siting.solvers.threshold.master import exclude
 
 
 class Compact:
@@ -23,7 +24,7 @@ class Compact:
         fits = (weight > 0)[:, None] & (
             weight[:, None] <= instance.load_range(instance.rows.most)[1]
         )
-        within = fits & (instance.cost <= np.float64(instance.radius))
+        within = fits & (as_dense(instance.cost) <= np.float64(instance.radius))
         may_lose = (weight > 0) & (weight <= instance.budget)
         # A last column stands for going unserved.
         self._client, self._site = np.nonzero(np.column_stack([within, may_lose]))
@@ -41,7 +42,7 @@ class Compact:
         instance, program = self._instance, IntegerProgram(self._instance.rows.most_units)
         units = program.add_columns(instance.rows.least, instance.rows.most, cost=1.0)
         pairs = program.add_columns(0, np.ones(len(self._client)))
-        add_opening_rows(program, units, instance)
+        program.add_opening_rows(units, instance.rows, instance.units_to_insist_on)
         program.add_rows([(pairs, self._by_client)], instance.weight > 0, instance.weight > 0)
         program.add_rows(
             [(pairs, eye_array(len(pairs))), (units, -self._by_site[:-1].T)],

@@ -14,11 +14,10 @@ from siting.solvers.threshold.heuristic_worker import HeuristicWorker
 from siting.solvers.threshold.search import ThresholdSearch
 from siting.solvers.threshold.set_cover import SetCoverSearch
 from siting.solvers.threshold.single_source import SingleSourceSearch
-from siting.solvers.work import Rate
+from siting.solvers.work import FIRST_ROUND
 
 _WORKER_AFTER = 0.05  # Work; an easy problem is over before a thread would pay.
 _FROM_A_START = 1e-3  # Work: enough to test given openings and make a few swaps.
-_FIRST_ROUND = Rate(0.01, (6e-9,))  # By pairs: what a few changes of level take.
 _LONGEST_FIRST_ROUND = 0.61
 
 
@@ -39,9 +38,12 @@ def search_levels(
     starts: Sequence[Ints] = (),
     lower: float = 0,
     any_plan: bool = False,
+    known: FeasibleOpenings | None = None,
 ) -> ThresholdResult:
     """Minimise until proven or out of time, or with `any_plan` until there is a plan at all."""
     lead = _Lead(goal, clock, seed, max(lower, goal.bottom))
+    if known:
+        lead.offer(goal.value(known, goal.top), known)
     try:
         lead.narrow(starts, any_plan)
     except OutOfTime:
@@ -81,7 +83,7 @@ class _Lead(ThresholdSearch):
             self.on_change = lambda: None
         for start in starts:
             self._record(self.searcher.search(self.goal.at(self.goal.top), start, _FROM_A_START))
-        effort = min(_FIRST_ROUND.of(self.goal.instance.cost.size), _LONGEST_FIRST_ROUND)
+        effort = min(FIRST_ROUND.of(self.goal.instance.cost.size), _LONGEST_FIRST_ROUND)
         while not self.closed:
             before = self.value
             self.descend(effort / 6)

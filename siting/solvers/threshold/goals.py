@@ -12,8 +12,9 @@ import numpy as np
 
 from siting._kernel import kernel
 from siting.model.arrays import Ints
+from siting.model.costs import cost_at, nearest, stored
 from siting.solvers.assignment.open_sites import OpenSites, best_radius, covering_radius
-from siting.solvers.assignment.reach import Reach, pack
+from siting.solvers.assignment.reach import read_only, weight_in_reach
 from siting.solvers.instance import Instance
 
 
@@ -79,7 +80,7 @@ class Center(Goal):
         if found.site_of is None:
             return best_radius(self.at(level), found.units)
         served = np.flatnonzero(found.site_of >= 0)
-        return float(self.instance.cost[served, found.site_of[served]].max(initial=0))
+        return float(cost_at(self.instance.cost, served, found.site_of[served]).max(initial=0))
 
     def at_most(self, level: float) -> float:
         return self._around(level)[0]
@@ -92,14 +93,14 @@ class Center(Goal):
 
     def _around(self, level: float) -> tuple[float, float]:
         if level not in self._neighbours:
-            cost = self.instance.cost
+            cost = read_only(stored(self.instance.cost))
             # Floats from 0 up are ordered like their bits, and integer scans vectorise.
             bits = np.dtype(f"i{cost.itemsize}")
             ends = np.array([min(level, float(np.finfo(cost.dtype).max)), np.inf], cost.dtype)
             if float(ends[0]) > level:
                 ends[0] = np.nextafter(ends[0], -ends[1])
             limit, endless = np.abs(ends).view(bits)
-            found = _around(cost.view(bits).ravel(), limit, endless, bits.type(0))
+            found = _around(cost.view(bits), limit, endless, bits.type(0))
             lower, upper = np.array(found, bits).view(cost.dtype).tolist()
             self._neighbours[level] = self._neighbours[lower] = (lower, upper)
         return self._neighbours[level]
@@ -127,7 +128,7 @@ class Coverage(Goal):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        beyond = instance.cost.min(axis=1) > np.float64(instance.radius)
+        beyond = nearest(instance.cost)[1] > instance.radius
         overflow = instance.total - _Room(instance).of(instance.rows.most_units)
         self.bottom = max(int(instance.weight[beyond].sum()), overflow)
         self.top = instance.total
@@ -152,8 +153,8 @@ class _Room:
     """The most that a number of units can serve, if each is filled from all who reach its site."""
 
     def __init__(self, instance: Instance) -> None:
-        reach = Reach(instance.cost, instance.weight, instance.radius)
-        each = np.minimum(instance.high, reach.weights(pack(instance.weight > 0)[None])[0])
+        reached = weight_in_reach(instance.cost, instance.weight, instance.radius)
+        each = np.minimum(instance.high, reached)
         order = np.argsort(-each, kind="stable")
         # Python's integers, as many soft units can overflow NumPy's.
         self._each = each[order].astype(object)

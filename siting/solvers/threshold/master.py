@@ -7,16 +7,12 @@ flow test and are excluded one by one.
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.sparse import diags_array, eye_array
+from scipy.sparse import eye_array
 
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment.reach import unpack
-from siting.solvers.instance import Instance
-from siting.solvers.mip.highs import IntegerProgram
-from siting.solvers.rows import NO_LIMIT
+from siting.solvers.mip.highs import IntegerProgram, step_for
 from siting.solvers.threshold.cut_pool import CutPool
-
-_LARGEST = 2.0**20  # Beyond this, a unit in a row would drown in the solver's tolerances.
 
 
 def master_program(cuts: CutPool) -> IntegerProgram:
@@ -27,7 +23,8 @@ def master_program(cuts: CutPool) -> IntegerProgram:
     guided = bool(zones) or not instance.low.any()
     program = IntegerProgram(spared if zones else instance.rows.most_units, over_sites=guided)
     units = program.add_columns(instance.rows.least, cuts.most, cost=float(not zones))
-    add_opening_rows(program, units, instance, exact_count=bool(cuts.excluded))
+    fewest = instance.rows.fewest_units if cuts.excluded else instance.units_to_insist_on
+    program.add_opening_rows(units, instance.rows, fewest)
 
     coefficient, need, starved = cuts.coefficient, cuts.need, cuts.starved
     clipped = np.minimum(coefficient, np.maximum(need, 0)[:, None])
@@ -41,22 +38,6 @@ def master_program(cuts: CutPool) -> IntegerProgram:
         _add_outliers(program, units, cuts, spared)
     exclude(program, units, cuts.most, cuts.excluded)
     return program
-
-
-def add_opening_rows(
-    program: IntegerProgram, units: Ints, instance: Instance, exact_count: bool = False
-) -> None:
-    """Add the cardinality row and the side rows."""
-    rows = instance.rows
-    # Where a further unit never hurts, a short count is made up afterwards.
-    hurts = exact_count or instance.low.any() or rows.has_side_rows
-    fewest = rows.fewest_units if hurts else 0
-    program.add_rows([(units, np.ones((1, len(units))))], fewest, rows.most_units)
-    if rows.has_side_rows:
-        step = step_for(rows.matrix.max(axis=1).toarray())
-        scaled = diags_array(1 / step) @ rows.matrix
-        high = np.where(rows.high < NO_LIMIT, rows.high / step + (step > 1), np.inf)
-        program.add_rows([(units, scaled)], rows.low / step - (step > 1), high)
 
 
 def _add_outliers(program: IntegerProgram, units: Ints, cuts: CutPool, spared: float) -> None:
@@ -76,11 +57,6 @@ def _add_outliers(program: IntegerProgram, units: Ints, cuts: CutPool, spared: f
         row[zones.of_client[unpack(members, len(instance.weight))]] = 1
     values, bounds = _weakened(cuts.coefficient[crowded], cuts.weight[crowded], size)
     program.add_rows([(units, values), (lost, touched)], bounds)
-
-
-def step_for(size: Ints) -> Floats:
-    """Return the power of two that brings amounts of this size into the solver's safe range."""
-    return 2.0 ** np.ceil(np.log2(np.maximum(1, size / _LARGEST)))
 
 
 def _weakened(coefficient: Ints, need: Ints, size: Ints) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from scipy.sparse import csc_array, csr_array
 
 from siting._kernel import int64, kernel
 from siting.model.arrays import Ints, Mask
+from siting.model.costs import nearest, of_sites
 from siting.solvers import work
 from siting.solvers.assignment.reach import Reach, pack
 from siting.solvers.clock import Clock
@@ -75,10 +76,10 @@ class SetCoverSearch(FeasibilitySearch):
 
     def _nearly_missed(self, count: int) -> Ints:
         """Take rows ahead of need, when adding them one by one costs more than the search."""
-        cost = self.instance.cost.take(np.flatnonzero(self.units), axis=1)
+        cost = of_sites(self.instance.cost, np.flatnonzero(self.units))
         others = np.setdiff1d(np.flatnonzero(self.instance.weight), self._clients)
         self.work += work.COVER_ROWS_AHEAD.of(cost.size)
-        return others[np.argsort(-cost.min(axis=1)[others], kind="stable")[:count]]
+        return others[np.argsort(-nearest(cost)[1][others], kind="stable")[:count]]
 
     def _program(self) -> IntegerProgram:
         instance, program = self.instance, IntegerProgram(self.instance.rows.most_units)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from siting.model.costs import stored
 from siting.solvers import work
 from siting.solvers.assignment.min_cost_flow import min_cost_flow
 from siting.solvers.assignment.open_sites import OpenSites
@@ -28,7 +29,7 @@ class SingleSourceSearch(BendersSearch):
         if not self._begin(instance, self.units):
             return Verdict.REFUTED
         instance = instance.between(instance.rows.least, self._most)
-        within = int(np.count_nonzero(instance.cost <= np.float64(instance.radius)))
+        within = int(np.count_nonzero(stored(instance.cost) <= np.float64(instance.radius)))
         end, fits = self.work + effort, self._flow_fits()
         # Whole clients can refute a small problem sooner than the flow can.
         if within > (
@@ -45,14 +46,14 @@ class SingleSourceSearch(BendersSearch):
     def _complete(self, unserved: int, effort: float) -> FeasibleOpenings | bool:
         instance = self._flow_at = self.instance
         openings = OpenSites(instance, self.units)
-        packing = Packing(openings, instance.radius)
+        packing = Packing.within(openings, instance.radius)
         packing.round(min_cost_flow(openings, instance.radius, unserved, self.clock))
         steps = 30 * int(np.count_nonzero(self.units))
         self.work += work.ROUNDING.of(len(packing.choices.bin))
         if packing.repair(steps, self._seed()):
             return FeasibleOpenings(self.units.copy(), packing.site_of)
         self.work += work.REPAIR.of(steps, steps * min(len(instance.weight), 1000))
-        if instance.cost.size > _SMALL:
+        if np.prod(instance.cost.shape) > _SMALL:
             return False
         units, site_of = self.units.copy(), packing.site_of
         steps = int(work.ANNEALING.count_for(min(effort / 2, _LONGEST_ANNEALING)))

@@ -6,7 +6,8 @@ That sum counts twice whoever two sites reach, so a zone is split where it hides
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints, nearest_sites
+from siting.model.arrays import Floats, Ints
+from siting.model.costs import nearest
 from siting.solvers.assignment.reach import Reach
 from siting.solvers.instance import Instance
 
@@ -18,7 +19,7 @@ class Zones:
 
     def __init__(self, instance: Instance) -> None:
         self._client_weight = instance.weight
-        self._by_nearest_site = np.unique(nearest_sites(instance.cost), return_inverse=True)[1]
+        self._by_nearest_site = np.unique(nearest(instance.cost)[0], return_inverse=True)[1]
         self.of_client = self._by_nearest_site.copy()
         self.weight: Ints = np.zeros(0, dtype=np.int64)
         self.reached: Ints = np.zeros((0, instance.cost.shape[1]), dtype=np.int64)

@@ -26,7 +26,7 @@ def neighbours(site_of, sites):
 def test_a_rounded_flow_is_repaired_to_exact_loads(seed):
     cost, demand, load = planted_packing(seed, sites=6, each=8)
     openings = open_sites(cost, demand, min_load=load, max_load=load)
-    flow, packing = min_cost_flow(openings, 1.0, 0), Packing(openings, 1.0)
+    flow, packing = min_cost_flow(openings, 1.0, 0), Packing.within(openings, 1.0)
     packing.round(flow)
     shares = as_flows(openings, flow.choices, flow.amount, demand).toarray()
     assert np.array_equal(trips_of(packing.site_of, shares), shares.max(axis=1))
@@ -37,7 +37,7 @@ def test_a_rounded_flow_is_repaired_to_exact_loads(seed):
 
 
 def test_what_fits_only_when_split_is_not_repaired():
-    packing = Packing(open_sites(np.ones((3, 2)), [5, 6, 7], max_load=10), 1.0)
+    packing = Packing.within(open_sites(np.ones((3, 2)), [5, 6, 7], max_load=10), 1.0)
     packing.start_from(np.array([0, 0, 1]))
     assert not packing.repair(1000, 0)
 
@@ -51,7 +51,7 @@ def test_after_shortening_no_move_or_exchange_saves_travel(seed):
         fits = (abs(loads_of(site_of, demand, 4) - load) <= 6).all() and trips.max() <= 1
         return trips @ demand if fits else np.inf
 
-    packing = Packing(open_sites(cost, demand, min_load=load - 6, max_load=load + 6), 1.0)
+    packing = Packing.within(open_sites(cost, demand, min_load=load - 6, max_load=load + 6), 1.0)
     planted = np.arange(20) // 5
     packing.start_from(planted)
     packing.shorten(serve_more=False)
@@ -62,7 +62,7 @@ def test_after_shortening_no_move_or_exchange_saves_travel(seed):
 @pytest.mark.parametrize(("serve_more", "site_of"), [(True, [-1, 0, -1]), (False, [0, -1, -1])])
 def test_serving_more_comes_before_travel_only_if_asked(serve_more, site_of):
     openings = open_sites(np.array([[1.0], [9.0], [1.0]]), [2, 3, 0], max_load=4, outliers=3)
-    packing = Packing(openings, 9.0)
+    packing = Packing.within(openings, 9.0)
     packing.start_from(np.array([0, -1, -1]))
     packing.shorten(serve_more)
     assert packing.site_of.tolist() == site_of

@@ -1,0 +1,70 @@
+"""Among the plans that tie on the objective: serve as much as can be, then travel least."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from siting.solvers.assignment.assigner import Assigner, Assignment
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.instance import Instance
+from siting.solvers.sums.aggregation import covering, pooled
+from siting.solvers.sums.evaluation import Siting, with_clients_at
+from siting.solvers.sums.incumbent import Stop
+from siting.solvers.sums.model import SumModel
+from siting.solvers.sums.search import SumSearch
+from siting.solvers.work import SECOND_STAGE
+
+_MOST_EFFORT = 3.0
+_SERVING = 0.3  # The share of the effort that goes to serving more.
+_GAP = 0.004  # Travel that is proven this near to the least is left as it is.
+_POOL_FROM = 3000  # Clients.
+
+
+def second_stage_effort(instance: Instance) -> float:
+    """Return the work that settling ties may take."""
+    return min(_MOST_EFFORT, SECOND_STAGE.of(instance.cost.size**0.5))
+
+
+def least_travel(
+    assigner: Assigner, assignment: Assignment, clock: Clock, seed: int, serve_more: bool
+) -> Assignment:
+    """Search other openings within the instance's limits; never return a worse assignment."""
+    instance, effort = assigner.instance, second_stage_effort(assigner.instance)
+    if (instance.rows.least == instance.rows.most).all() or not clock.remaining:
+        return assignment
+    with suppress(OutOfTime):
+        if serve_more and assignment.unserved:
+            search = _searched(
+                covering(instance), assignment, _SERVING * effort, clock, seed, Stop()
+            )
+            assignment = _better(assigner, assignment, search.incumbent.best)
+            effort -= min(search.work, _SERVING * effort)
+        model = SumModel.median(replace(instance, budget=assignment.unserved))
+        if len(model.weight) > _POOL_FROM and not model.single_source:
+            model = pooled(model)[0]
+        search = _searched(model, assignment, effort, clock, seed, Stop(gap=_GAP))
+        assignment = _better(assigner, assignment, search.incumbent.best)
+    return assignment
+
+
+def _searched(
+    model: SumModel, start: Assignment, effort: float, clock: Clock, seed: int, stop: Stop
+) -> SumSearch:
+    search = SumSearch(model, clock, seed, stop)
+    with suppress(OutOfTime):
+        if model.single_source:
+            search.incumbent.take(
+                with_clients_at(model, start.units, start.site_of, np.zeros(model.sites + 1))
+            )
+        search.start([start.units])
+        search.run(effort - search.work)
+    return search
+
+
+def _better(assigner: Assigner, assignment: Assignment, siting: Siting | None) -> Assignment:
+    if siting is None or siting.breach:
+        return assignment
+    if siting.site_of is None and (siting.units == assignment.units).all():
+        return assignment
+    return assigner.assign(siting.units, siting.site_of, assignment) or assignment

@@ -1,0 +1,291 @@
+"""The compiled steps of `lagrangian`: knapsacks, the choice of sites, and the volume algorithm."""
+
+import numpy as np
+
+from siting._kernel import kernel
+from siting.model.arrays import Floats, Ints, Mask
+
+BOUND, PACE, FAILURES = range(3)
+
+_MOST_ITEMS, _MOST_BRANCHES = 60, 1500  # Beyond these a 0-1 knapsack keeps its continuous bound.
+_ROUNDING = 1e-12  # Of the sum of a bound's parts; taken off, so that rounding cannot raise it.
+
+
+@kernel
+def _threshold(gain: Floats, weight: Floats, size: int, load: float) -> float:
+    """Return the gain of the item in which `load` ends, least gains first. Spoils both arrays."""
+    threshold = 0.0
+    while size:
+        threshold, below, equal, kept = gain[size // 2], 0.0, 0.0, 0
+        for item in range(size):
+            below += weight[item] if gain[item] < threshold else 0.0
+            equal += weight[item] if gain[item] == threshold else 0.0
+        if below <= load <= below + equal:
+            break
+        side = 1.0 if load > below else -1.0
+        load -= below + equal if side > 0 else 0.0
+        for item in range(size):
+            gain[kept], weight[kept] = gain[item], weight[item]
+            kept += side * (gain[item] - threshold) > 0
+        size = kept
+    return threshold
+
+
+@kernel
+def _knapsack(
+    gain: Floats, weight: Floats, low: float, high: float, relief: float, share: Floats,
+    scratch: Floats,
+) -> tuple[float, float]:  # fmt: skip
+    """Take shares of weight between `low` and `high` at the least total gain.
+
+    Returns that total as its dual, which is valid whatever the price, and the price. Weight that
+    would cost more than `relief` is taken to be there at that cost.
+    """
+    wanted, available, size, threshold = 0.0, 0.0, 0, 0.0
+    for item in range(len(gain)):
+        wanted += weight[item] if gain[item] < 0 else 0.0
+    load = min(max(wanted, low), high)
+    if load != wanted:
+        limit = 0.0 if load < wanted else relief
+        for item in range(len(gain)):
+            if gain[item] < limit:
+                scratch[0, size], scratch[1, size] = gain[item], weight[item]
+                size, available = size + 1, available + weight[item]
+        threshold = _threshold(scratch[0], scratch[1], size, load) if available >= load else limit
+    total, left, tied = threshold * (high if threshold < 0 else low), load, 0.0
+    for item in range(len(gain)):
+        share[item] = gain[item] < threshold
+        total += weight[item] * min(0.0, gain[item] - threshold)
+        left -= weight[item] * share[item]
+        tied += weight[item] if gain[item] == threshold else 0.0
+    for item in range(len(gain) if left > 0 and tied > 0 else 0):
+        share[item] = min(1.0, left / tied) if gain[item] == threshold else share[item]
+    return total, -threshold
+
+
+@kernel
+def _binary_knapsack(
+    gain: Floats, weight: Floats, high: float, share: Floats, otherwise: float, lists: Ints
+) -> float:
+    """Take whole items, depth first (Horowitz and Sahni); `otherwise` if that is too much work."""
+    items, taken, best_taken, size = lists[0], lists[1], lists[2], 0
+    for item in range(len(gain)):
+        if gain[item] < 0 and 0 < weight[item] <= high:
+            if size == _MOST_ITEMS:
+                return otherwise
+            place, size = size, size + 1
+            while place and gain[items[place - 1]] > gain[item]:
+                items[place], place = items[place - 1], place - 1
+            items[place] = item
+    best, total, room, depth, count, following = 0.0, 0.0, high, 0, 0, 0
+    for _ in range(_MOST_BRANCHES):
+        hope, left = total, room
+        for item in items[following:size]:
+            hope, left = hope + gain[item] * min(left, weight[item]), left - weight[item]
+            if left <= 0:
+                break
+        if hope < best:
+            while following < size and weight[items[following]] <= room:
+                item = items[following]
+                total, room = total + gain[item] * weight[item], room - weight[item]
+                taken[depth], depth, following = following, depth + 1, following + 1
+            if total < best:
+                best, count = total, depth
+                for place in range(depth):
+                    best_taken[place] = items[taken[place]]
+            following += 1
+            if following < size:
+                continue
+        if not depth:
+            for item in range(len(gain)):
+                share[item] = 0.0
+            for item in best_taken[:count]:
+                share[item] = 1.0
+            return best
+        depth -= 1
+        item, following = items[taken[depth]], taken[depth] + 1
+        total, room = total - gain[item] * weight[item], room + weight[item]
+    return otherwise
+
+
+@kernel
+def _sort(order: Ints, key: Floats, gap: int) -> None:
+    """Shell sort, which is quick on the order of the step before."""
+    while gap:
+        for place in range(gap, len(order)):
+            site = order[place]
+            while place >= gap and key[order[place - gap]] > key[site]:
+                order[place], place = order[place - gap], place - gap
+            order[place] = site
+        gap = 1 if gap == 2 else gap * 5 // 14 if gap > 1 else 0
+
+
+@kernel
+def _choose(
+    order: Ints, reduced: Floats, required: Mask, position: Ints, limits: Ints, state: Ints
+) -> bool:
+    """Set `state` to 1 for the cheapest sites that keep nested limits; False if none do.
+
+    Inner limits come first. Each forces in its cheapest sites and bars its dearest, which is
+    optimal because nested limits form a matroid.
+    """
+    for site in order:
+        state[site] = required[site]
+    for index in range(len(limits)):
+        begin, end, least, most = (
+            limits[index, 0],
+            limits[index, 1],
+            limits[index, 2],
+            limits[index, 3],
+        )
+        count = 0
+        for site in order:
+            count += state[site] > 0 and begin <= position[site] < end
+        for site in order:
+            if not state[site] and begin <= position[site] < end:
+                state[site] = -1 if count >= most else 1 if count < least else 0
+                count += count < most
+        if not least <= count <= most:
+            return False
+    for site in order:
+        state[site] = state[site] > 0 or (not state[site] and reduced[site] < 0)
+    return True
+
+
+@kernel
+def ascend(
+    core: tuple[Ints, Ints, Floats], weight: Floats, cap: Floats,
+    sites: tuple[Floats, Floats, Floats, Floats, Mask], clusters: tuple[Ints, Ints],
+    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float, binary: bool,
+    order: Ints, price: Floats, average: Floats, openness: Floats, state: Floats,
+    best: tuple[Floats, Floats, Floats, Mask], steps: int, target: float, cutoff: float,
+) -> int:  # fmt: skip
+    """Take steps from the `best` multipliers along the `average` violation; return the operations.
+
+    A site's reduced cost at its last price is a lower bound on its knapsack, so a knapsack is
+    solved only for a site that is about to be chosen.
+    """
+    first, clients, cost = core
+    opening, low, high, relief, required = sites
+    row_start, row_site, row_value, row_low, row_high = side
+    centre, best_price, best_reduced, best_chosen = best
+    count, width, done, total = len(cap), len(low), 0, 0.0
+    trial, served, direction = np.empty(len(weight)), np.empty(len(weight)), np.zeros(len(weight))
+    share, scratch = np.empty(len(cost)), np.empty((4, count))
+    reduced, fixed = np.zeros(width), np.empty(width)
+    chosen, fresh = np.zeros(width, np.int64), np.zeros(width, np.int64)
+    lists = np.empty((3, _MOST_ITEMS), np.int64)
+    for client in range(count):
+        total += weight[client]
+    for step in range(1, steps + 1):
+        starting, length = state[BOUND] == -np.inf, 0.0
+        for client in range(0 if starting else count):
+            slope = 1 - average[client]
+            direction[client] = 0.0 if slope > 0 and centre[client] >= cap[client] else slope
+        for row in range(0 if starting else len(row_low)):
+            value, level = centre[count + row], average[count + row]
+            goal = min(max(level, row_low[row]), row_high[row])
+            goal = row_low[row] if value > 0 else row_high[row] if value < 0 else goal
+            direction[count + row] = goal - level
+        for item in range(len(weight)):
+            length += weight[item] * direction[item] ** 2
+        if not starting and length <= 1e-14 * total:
+            state[PACE] = 0
+            break
+        room = max(target - state[BOUND], 1e-4 * abs(target))
+        stride = 0.0 if starting else state[PACE] * room / length
+        bound = size = 0.0
+        for client in range(count):
+            trial[client] = min(centre[client] + stride * direction[client], cap[client])
+            served[client] = 0.0
+            bound += weight[client] * trial[client]
+            size += weight[client] * abs(trial[client])
+        for site in order:
+            fixed[site] = opening[site]
+        for row in range(len(row_low)):
+            value = centre[count + row] + stride * direction[count + row]
+            trial[count + row] = value = 0.0 if value * centre[count + row] < 0 else value
+            value *= weight[count + row]
+            part = value * (row_low[row] if value >= 0 else row_high[row])
+            bound, size = bound + part, size + abs(part)
+            for entry in range(row_start[row], row_start[row + 1]):
+                fixed[row_site[entry]] -= value * row_value[entry]
+
+        for site in order:
+            rate = price[site] = max(price[site], -relief[site])
+            own, costs = clients[first[site] : first[site + 1]], cost[first[site] : first[site + 1]]
+            value = fixed[site] - rate * (high[site] if rate > 0 else low[site])
+            for pair in range(len(own)):
+                value += weight[own[pair]] * min(0.0, costs[pair] + rate - trial[own[pair]])
+            reduced[site], done = value, done + len(own) + 30
+        gap, stale = 1 + len(order) // 8, True
+        while stale:
+            _sort(order, reduced, gap)
+            if not _choose(order, reduced, required, clusters[0], clusters[1], chosen):
+                state[BOUND] = np.inf
+                return done
+            gap, stale, done = (
+                1 + len(order) // 100,
+                False,
+                done + 8 * len(order) * len(clusters[1]),
+            )
+            for site in order:
+                if chosen[site] and fresh[site] != step:
+                    fresh[site], own = step, clients[first[site] : first[site + 1]]
+                    gain, amount = scratch[2, : len(own)], scratch[3, : len(own)]
+                    for pair in range(len(own)):
+                        gain[pair] = cost[first[site] + pair] - trial[own[pair]]
+                        amount[pair] = weight[own[pair]]
+                    taken = share[first[site] : first[site + 1]]
+                    value, price[site] = _knapsack(
+                        gain, amount, low[site], high[site], relief[site], taken, scratch
+                    )
+                    done += len(own) * (12 if price[site] else 4)
+                    if binary and price[site] > 0 and not low[site]:
+                        value = _binary_knapsack(gain, amount, high[site], taken, value, lists)
+                        done += 600
+                    stale |= value + fixed[site] > reduced[site] + 1e-12 * abs(value)
+                    reduced[site] = value + fixed[site] if stale else reduced[site]
+
+        if 0 < budget < total:
+            gain = scratch[2]
+            for client in range(count):
+                gain[client] = penalty - trial[client]
+            part = _knapsack(gain, weight[:count], 0.0, budget, 0.0, served, scratch)[0]
+            bound, size, done = bound + part, size + abs(part), done + 10 * count
+        for site in order:
+            if chosen[site]:
+                bound, size = bound + reduced[site], size + abs(reduced[site])
+                for pair in range(first[site], first[site + 1]):
+                    served[clients[pair]] += share[pair]
+        for row in range(len(row_low)):
+            served[count + row] = 0.0
+            for entry in range(row_start[row], row_start[row + 1]):
+                served[count + row] += row_value[entry] * chosen[row_site[entry]]
+        bound -= _ROUNDING * size
+
+        along = spread = 0.0
+        for item in range(len(weight)):
+            change = served[item] - average[item] if direction[item] else 0.0
+            along += weight[item] * direction[item] * change
+            spread += weight[item] * change**2
+        blend = 1.0 if starting else min(max(along / max(spread, 1e-300), 0.01), 0.1)
+        for item in range(len(weight)):
+            average[item] += blend * (served[item] - average[item])
+        for site in order:
+            openness[site] += blend * (chosen[site] - openness[site])
+        done += 6 * len(weight)
+        if bound > state[BOUND]:
+            state[BOUND], state[FAILURES] = bound, 0
+            state[PACE] = min(2.0, state[PACE] * (1.1 if along < length else 1.0))
+            for item in range(len(weight)):
+                centre[item] = trial[item]
+            for site in order:
+                best_price[site], best_reduced[site] = price[site], reduced[site]
+                best_chosen[site] = chosen[site]
+            if bound > cutoff:
+                break
+        else:
+            state[FAILURES] += 1
+            state[PACE] *= 0.66 if state[FAILURES] % 12 == 0 else 1.0
+    return done
