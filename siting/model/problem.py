@@ -43,6 +43,11 @@ class Problem:
     metric
         Whether the costs obey the triangle inequality; None checks where that is cheap.
 
+    Raises
+    ------
+    InputError
+        If an argument is wrong; the message names it and the fix.
+
     Examples
     --------
     >>> Problem([[1, 4], [3, 2]], demand=[150, 50], k=1, outliers="25%").outliers
@@ -108,7 +113,23 @@ class Problem:
         return float(self.demand.sum())
 
     def replace(self, **changes: Any) -> "Problem":
-        """Return the same problem with some arguments changed."""
+        """Return the same problem with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of `Problem`.
+
+        Returns
+        -------
+        Problem
+            A new one; this one stays as it is.
+
+        Raises
+        ------
+        InputError
+            If the changed problem is not valid.
+        """
         return Problem(**{f.name: getattr(self, f.name) for f in fields(self)} | changes)
 
     def __repr__(self) -> str:

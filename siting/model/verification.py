@@ -15,6 +15,16 @@ def verify(problem: Problem, solution: Solution) -> None:
     """Raise `VerificationError` unless the solution keeps every rule and states true figures.
 
     The proof behind `lower_bound` is not replayed; the bound is only held against the value.
+
+    Parameters
+    ----------
+    problem, solution
+        The rules, and the answer to hold against them.
+
+    Raises
+    ------
+    VerificationError
+        The message lists every fault.
     """
     clients, sites = problem.cost.shape
     shapes = (solution.flows, solution.units, solution.loads, solution.assignment)

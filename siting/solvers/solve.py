@@ -93,8 +93,15 @@ def solve(
     progress
         Called with the best value and the bound as they close.
 
+    Returns
+    -------
+    Solution
+        The best plan found, verified, with its proven lower bound.
+
     Raises
     ------
+    InputError
+        An argument is wrong, or the method does not apply to this problem.
     Infeasible
         No plan is possible; the message gives the reason and changes that would work.
     NoPlanFound
@@ -104,7 +111,7 @@ def solve(
     --------
     >>> cost = [[1, 9], [2, 8], [3, 4], [9, 1]]
     >>> solution = solve(Problem(cost, k=2, max_load=2))
-    >>> solution.status, solution.radius, solution.site_of.tolist()
+    >>> solution.status, solution.radius, solution.assignment.tolist()
     ('optimal', 4.0, [0, 0, 1, 1])
     """
     return solve_with_hints(problem, Options(method, objective, time_limit, seed, solver, progress))
