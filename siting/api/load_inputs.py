@@ -16,6 +16,7 @@ from siting.api.reader import Guessing, Role, options_belong_to
 from siting.api.sources import CLIENTS, Sources, from_roads
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import as_points
+from siting.model.costs import of_sites, without_route
 from siting.model.errors import InputError
 from siting.model.problem import Problem
 from siting.planning.columns import own_column, own_columns, select_sites
@@ -180,7 +181,7 @@ def _matrix(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
         _log.info("Reading %s", path.name)
         return (sources.reader or Guessing(None)).matrix(path, clients, sites, sources.direction)
     if isinstance(given, pd.DataFrame):
-        return read_matrix(given, clients, sites, direction=sources.direction)
+        return read_matrix(given, clients, sites, direction=sources.direction, sparse="auto")
     if isinstance(given, CostMatrix):
         return _subset(given, clients, sites)
     cost = Problem(given).cost
@@ -202,7 +203,5 @@ def _subset(matrix: CostMatrix, clients: Any, sites: Any) -> CostMatrix:
             absent = tables[-1]["id"][rows < 0].iloc[0]
             raise InputError(f"The matrix has no costs for {_ROLES[axis][:-1]} {absent!r}.")
         if not np.array_equal(rows, np.arange(len(own))):
-            cost = cost.take(rows, axis=axis)
-    return CostMatrix(
-        cost, tables[0], tables[1], matrix.notes, int(np.isinf(cost).sum()), matrix.unit
-    )
+            cost = of_sites(cost, rows) if axis else cost[rows]
+    return CostMatrix(cost, tables[0], tables[1], matrix.notes, without_route(cost), matrix.unit)

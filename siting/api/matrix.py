@@ -3,12 +3,11 @@
 import logging
 from pathlib import Path
 
-import numpy as np
-
 from siting.api.build_study import build_study
 from siting.api.load_inputs import load_inputs
 from siting.api.sources import CLIENTS, Sources
 from siting.inputs.matrices.writing import check_matrix_path, write_matrix
+from siting.model.costs import is_large, without_route
 from siting.model.errors import InputError
 from siting.model.text import counted
 from siting.outputs.spreadsheet import csv_bytes
@@ -22,7 +21,11 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     roles = ("clients", "sites")
     if path.resolve() in [file.resolve() for role in roles if (file := sources.path(role))]:
         raise InputError(f"{path} is one of the inputs: choose another file (--out).")
-    study = build_study(sources, load_inputs(sources), max_cost=max_cost)
+    data = load_inputs(sources)
+    # Only a long file can leave pairs out.
+    sparse = max_cost is not None and path.suffix.lower() == ".parquet"
+    sparse &= is_large([len(data.tables[role]) for role in roles])
+    study = build_study(sources, data, max_cost=max_cost, sparse=sparse)
     # Without these files, nobody could tell where the ids of OSM features or spread points lie.
     beside = {
         role: path.with_name(f"{path.stem}-{role}.csv")
@@ -38,9 +41,9 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     write_matrix(path, study.cost, study.clients["id"], study.sites["id"])
     size = f"{counted(len(study.clients), 'client')} x {counted(len(study.sites), 'site')}"
     lines = [f"Wrote {path}: {size}, in {study.unit}."]
-    if blank := int(np.isinf(study.cost).sum()):
+    if blank := without_route(study.cost):
         cause = "no route" if max_cost is None else "no route within --max-cost"
-        lines.append(f"Left blank for {cause}: {counted(blank, 'pair')}.")
+        lines.append(f"Left {'out' if sparse else 'blank'} for {cause}: {counted(blank, 'pair')}.")
     for role, text in points.items():
         beside[role].write_bytes(text)
         lines.append(f"Wrote {beside[role]}, to give as --{role} with --matrix.")

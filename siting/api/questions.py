@@ -5,7 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 from pandas import DataFrame
 
@@ -17,6 +16,7 @@ from siting.api.run import run_evaluate, run_locate, run_sweep
 from siting.api.sources import Sources
 from siting.inputs.matrices import CostMatrix
 from siting.inputs.osm.download import Servers
+from siting.model.costs import without_route
 from siting.model.objectives import Objective
 from siting.model.solution import Method, Progress
 from siting.planning.columns import Load, Selection
@@ -185,10 +185,10 @@ def locate(
     --------
     >>> homes = DataFrame({"id": ["a", "b", "c"], "people": [40, 25, 35]})
     >>> halls = DataFrame({"id": ["north", "south"]})
-    >>> minutes = np.array([[2, 9], [4, 3], [8, 1]])
+    >>> minutes = [[2, 9], [4, 3], [8, 1]]
     >>> plan = locate(homes, halls, matrix=minutes, demand="people", k=1, unit="minutes")
     >>> plan
-    <Plan: All 100 people are within 8 minutes of the one site; no plan does better.>
+    <Plan: All 100 people are within 8 minutes of the one site; no plan has a shorter longest trip.>
     >>> plan.summary["open_sites"]
     ['north']
     """
@@ -343,6 +343,8 @@ def cost_matrix(
     max_snap: float | None = None,
     margin: float | None = None,
     servers: Servers | None = None,
+    max_cost: ArrayLike | None = None,
+    sparse: bool = False,
 ) -> CostMatrix:
     """Route every client to every site once, for use as `matrix` in several questions.
 
@@ -352,6 +354,9 @@ def cost_matrix(
         As in `locate`.
     mode, cost, direction, scheduler, drop_far, place, speeds, ferries, max_snap, margin, servers
         How to route, as in `locate`.
+    max_cost, sparse
+        As in `Network.costs`. A question on this matrix takes a pair beyond `max_cost` to have no
+        route.
 
     Returns
     -------
@@ -381,11 +386,12 @@ def cost_matrix(
         "max_snap": max_snap,
         "margin": margin,
         "servers": servers,
+        "max_cost": max_cost,
     }
     sources = Sources.of(given)
     with notes_on_failure():
-        study = build_study(sources, load_inputs(sources))
-    missing = int(np.isinf(study.cost).sum())
+        study = build_study(sources, load_inputs(sources), max_cost=max_cost, sparse=sparse)
+    missing = without_route(study.cost)
     return CostMatrix(
         study.cost, study.clients, study.sites, list(study.notes), missing, study.unit
     )

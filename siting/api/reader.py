@@ -46,7 +46,7 @@ class Guessing:
     ) -> CostMatrix:
         """Read a matrix, and join it to the tables that there are."""
         with options_belong_to("read_matrix"):
-            return read_matrix(path, clients, sites, direction=direction)
+            return read_matrix(path, clients, sites, direction=direction, sparse="auto")
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from math import ceil, floor, inf
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,15 @@ from siting.api.build_study import build_study, fitted
 from siting.api.load_inputs import load_inputs
 from siting.api.notes import notes_on_failure
 from siting.api.sources import Sources
+from siting.model.costs import nearest
 from siting.model.errors import Infeasible, InputError
 from siting.model.objectives import Definition
-from siting.model.solution import Progress
+from siting.model.solution import Progress, Solution
 from siting.options import SWEEPABLE
 from siting.outputs.folder import output_folder
 from siting.outputs.summary import cost_text, rounded
 from siting.outputs.sweep_folder import SWEEP_FILES, Journal
+from siting.planning.cutoffs.search import RoutedSolution, solve_routed
 from siting.planning.plan import Plan
 from siting.planning.question import Question
 from siting.planning.results.assembly import chosen_plan, evaluated_plan
@@ -48,19 +51,24 @@ def run_locate(
         if progress:
             progress(state)
 
-    _log.info("Solving")
+    options = replace(question.options(), solver=solver, progress=report)
+    answer: Solution | RoutedSolution
     try:
-        solution = solve(problem, **question.search(), solver=solver, progress=report)
+        if study.router:
+            answer = solve_routed(study.router, problem, options, scheduler=sources.scheduler)
+        else:
+            _log.info("Solving")
+            answer = solve(problem, **question.search(), solver=solver, progress=report)
     except Infeasible as error:
-        nearest = study.cost.min(axis=1)[list(error.clients)]
-        if study.travel.mode and len(nearest) and nearest.min() == inf:
+        trips = nearest(study.cost)[1][list(error.clients)]
+        if study.travel.mode and len(trips) and trips.min() == inf:
             error.reason += (
                 " No usable road leads from these clients to any site: they may be on an island, "
                 "or need --ferries or another --mode."
             )
         error.name(study.clients["id"].tolist(), study.sites["id"].tolist())
         raise
-    return chosen_plan(study, question, solution)
+    return chosen_plan(study, question, answer)
 
 
 @notes_on_failure()
@@ -70,7 +78,7 @@ def run_evaluate(sources: Sources, question: Question) -> Plan:
         raise InputError("Give the sites to evaluate (--sites).")
     data = load_inputs(sources)
     question = fitted(question, sources, data)
-    return evaluated_plan(build_study(sources, data, question), question)
+    return evaluated_plan(build_study(sources, data, question, at_nearest=True), question)
 
 
 @notes_on_failure()

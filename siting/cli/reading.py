@@ -96,7 +96,9 @@ class Reading:
         """Read a matrix by its flags, and join it to the clients and sites that there are."""
         from siting.inputs.matrices import read_matrix
 
-        return read_matrix(path, clients, sites, direction=direction, **self._of("matrix"))
+        return read_matrix(
+            path, clients, sites, direction=direction, sparse="auto", **self._of("matrix")
+        )
 
     def _of(self, role: str) -> dict[str, Any]:
         return {"role": role} | {name: self.values.get(f"{role}_{name}") for name in _FILES[role]}

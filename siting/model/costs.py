@@ -5,6 +5,7 @@ route and a stored 0 is 0, so SciPy's own indexing and reductions, which read ab
 for them: use these functions.
 """
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +15,9 @@ from siting.model.arrays import Floats, Ints, Mask
 
 Costs: TypeAlias = Any  # Floats | csr_array, which has no types.
 
+# From this many clients x sites on, costs are held sparse where the question allows it.
+LARGE = 200_000_000
+
 _ROWS_AT_ONCE = 1024
 _PAIRS_AT_ONCE = 1_000_000
 
@@ -21,6 +25,17 @@ _PAIRS_AT_ONCE = 1_000_000
 def is_sparse(cost: Costs) -> bool:
     """Whether only the pairs with a route are stored."""
     return isinstance(cost, csr_array)
+
+
+def is_large(shape: Sequence[int]) -> bool:
+    """Whether a dense matrix of this shape is better avoided."""
+    return shape[0] * shape[1] > LARGE
+
+
+def without_route(cost: Costs) -> int:
+    """Count the pairs that have no route."""
+    clients, sites = cost.shape
+    return int(clients * sites - cost.nnz if is_sparse(cost) else np.isinf(cost).sum())
 
 
 def stored(cost: Costs) -> Floats:
@@ -88,6 +103,13 @@ def compressed(values: Floats, sites: Ints, start: Ints, width: int) -> csr_arra
     index = np.int32 if len(values) < 2**31 else np.int64
     arrays = (values, sites.astype(index, copy=False), start.astype(index, copy=False))
     return csr_array(arrays, shape=(len(start) - 1, width))
+
+
+def from_pairs(values: Floats, clients: Ints, sites: Ints, shape: tuple[int, ...]) -> csr_array:
+    """Make sparse costs of pairs in any order. Of a pair that comes twice, the first counts."""
+    keys, first = np.unique(clients.astype(np.int64) * shape[1] + sites, return_index=True)
+    start = np.searchsorted(keys, np.arange(shape[0] + 1) * shape[1])
+    return compressed(values[first], sites[first], start, shape[1])
 
 
 def _kept(cost: csr_array, keep: Mask) -> csr_array:

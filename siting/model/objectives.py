@@ -78,8 +78,8 @@ OBJECTIVES: dict[Objective, Definition] = {
         aim="shorten the longest trip",
         minimises="radius",
         short="radius",
-        claim="no plan does better",
-        limit="gets below {bound}",
+        claim="no plan has a shorter longest trip",
+        limit="gets the longest trip below {bound}",
     ),
     "median": Definition(
         lambda totals: totals.travel,

@@ -3,22 +3,30 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from threading import Lock
 from typing import Any
 from uuid import uuid4
 
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
+from distributed.protocol import pickle
 
 from siting.model.errors import InputError, SolverError
 from siting.parallel.jobs import Job, Runner
 
 _log = logging.getLogger(__name__)
+_BLOCK_BYTES = 2**28  # One message cannot hold 4 GiB.
+_JOINING = Lock()
 
 
-class _Shared(WorkerPlugin):  # type: ignore[misc]
-    """Scattered data dies with its workers; a plugin also reaches those that join or restart."""
+class _Block(WorkerPlugin):  # type: ignore[misc]
+    """A piece of the pickled shared value; a worker's first piece comes to hold the value.
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    Scattered data dies with its workers; a plugin also reaches those that join or restart.
+    """
+
+    def __init__(self, data: bytes) -> None:
+        self.data: bytes | None = data
+        self.value: Any = None
 
 
 @contextmanager
@@ -31,12 +39,15 @@ def cluster(shared: Any, scheduler: Any) -> Iterator[Runner]:
             client = stack.enter_context(_connect(scheduler))
         if not client.nthreads():
             _log.warning("The scheduler has no worker yet; waiting for one.")
-        client.register_plugin(_Shared(shared), name=name)
-        stack.callback(client.unregister_worker_plugin, name)
+        names: list[str] = []
+        for block in _blocks(shared):
+            names.append(f"{name}-{len(names)}")
+            client.register_plugin(block, name=names[-1])
+            stack.callback(client.unregister_worker_plugin, names[-1])
 
         def run(job: Job, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
             futures = [
-                client.submit(_call, name, job, (index, item), pure=False)
+                client.submit(_call, tuple(names), job, (index, item), pure=False)
                 for index, item in enumerate(items)
             ]
             try:
@@ -65,6 +76,21 @@ def _connect(address: object) -> Client:
         ) from None
 
 
-def _call(name: str, job: Job, numbered: tuple[int, Any]) -> tuple[int, Any]:
+def _blocks(shared: Any) -> Iterator[_Block]:
+    data = pickle.dumps(shared)
+    for start in range(0, len(data), _BLOCK_BYTES):
+        yield _Block(data[start : start + _BLOCK_BYTES])
+
+
+def _joined(blocks: list[_Block]) -> Any:
+    with _JOINING:
+        if blocks[0].data is not None:
+            blocks[0].value = pickle.loads(b"".join(block.data or b"" for block in blocks))
+            for block in blocks:
+                block.data = None
+    return blocks[0].value
+
+
+def _call(names: tuple[str, ...], job: Job, numbered: tuple[int, Any]) -> tuple[int, Any]:
     index, item = numbered
-    return index, job(get_worker().plugins[name].value, item)
+    return index, job(_joined([get_worker().plugins[name] for name in names]), item)

@@ -10,7 +10,11 @@ import shapely
 from geopandas import GeoDataFrame
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import Costs, as_dense, is_large, is_sparse
 from siting.roads.network import Network
+from siting.roads.router import Router
+
+_ROWS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,14 @@ class Study:
     `baseline` is the same study on today's sites, `group` a column of the clients, and `files`
     holds the name and hash of each file that was read. `settings` holds the options on the inputs
     that the summary records. `client_index` is as in `Plan`.
+
+    Where the matrix would be large there is a `router`, and `cost` holds only each client's two
+    nearest sites: every question routes the pairs that it needs.
     """
 
     clients: GeoDataFrame
     sites: GeoDataFrame
-    cost: Floats
+    cost: Costs
     unit: str
     demand_unit: str
     travel: Travel
@@ -44,6 +51,7 @@ class Study:
     files: dict[str, dict[str, str]] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     client_index: Ints | None = None
+    router: Router | None = None
 
     @cached_property
     def snap_distances(self) -> tuple[Floats, Floats]:
@@ -72,10 +80,22 @@ class Study:
         inputs = {
             "clients": _described(self.clients),
             "sites": _described(self.sites),
-            "cost": {"sha256": sha256(np.ascontiguousarray(self.cost).data).hexdigest()},
+            "cost": {"sha256": self.router.digest() if self.router else _digest(self.cost)},
             "files": self.files,
         }
         return inputs | ({"baseline": _described(self.baseline.sites)} if self.baseline else {})
+
+
+def _digest(cost: Costs) -> str:
+    """Hash the costs: the same whether dense or sparse, unless they are too many to spell out."""
+    found = sha256()
+    if is_sparse(cost) and is_large(cost.shape):
+        for array in (cost.indptr, cost.indices, cost.data):
+            found.update(np.ascontiguousarray(array).data)
+    else:
+        for row in range(0, cost.shape[0], _ROWS_AT_ONCE):
+            found.update(np.ascontiguousarray(as_dense(cost[row : row + _ROWS_AT_ONCE])).data)
+    return found.hexdigest()
 
 
 def _described(table: GeoDataFrame) -> dict[str, Any]:

@@ -10,7 +10,8 @@ from siting.model.text import counted
 
 # A container's own limit, which the machine's figures do not show.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-_CELL_BYTES = 4
+CELL_BYTES = 4
+PAIR_BYTES = 8  # Sparse costs also hold each pair's site.
 # Whatever uses the matrix needs as much again.
 _HEADROOM = 2
 
@@ -25,11 +26,27 @@ def free_bytes() -> int:
     return max(free, 0)
 
 
+def fits(size: int) -> bool:
+    """Whether costs of so many bytes take at most half of the free memory."""
+    return size * _HEADROOM <= free_bytes()
+
+
+def check_pairs_fit(pairs: int) -> None:
+    """Refuse sparse costs that would not fit."""
+    if not fits(pairs * PAIR_BYTES):
+        raise InputError(
+            f"The {counted(pairs, 'pair')} within reach take {pairs * PAIR_BYTES / 1e9:,.1f} GB, "
+            f"and as much again to work with, but {free_bytes() / 1e9:,.1f} GB of memory is free. "
+            "Lower --max-cost, use fewer candidate sites (--sites auto:N), or pool the clients "
+            "into zones with --demand (for a raster, --clients-cell-size)."
+        )
+
+
 def check_fits(clients: int, sites: int) -> None:
     """Refuse a cost matrix that would take more than half of the free memory."""
-    size, free = clients * sites * _CELL_BYTES, free_bytes()
-    if size * _HEADROOM > free:
-        cells = free // (_CELL_BYTES * _HEADROOM)
+    size, free = clients * sites * CELL_BYTES, free_bytes()
+    if not fits(size):
+        cells = free // (CELL_BYTES * _HEADROOM)
         raise InputError(
             f"The costs of {counted(clients, 'client')} x {counted(sites, 'site')} take "
             f"{size / 1e9:,.1f} GB, and as much again to work with, but {free / 1e9:,.1f} GB of "

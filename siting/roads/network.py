@@ -3,28 +3,29 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 
 from siting.inputs.locations import WGS84
 from siting.inputs.osm.download import Servers
 from siting.inputs.osm.origin import Origin
 from siting.inputs.source import quoted
 from siting.model.arrays import Floats, Mask
+from siting.model.costs import Costs
 from siting.model.errors import InputError
 from siting.roads import areas, graphs, sources, spreading
 from siting.roads.chains import Chains
 from siting.roads.hierarchy import Hierarchy, contract
 from siting.roads.memory import check_fits
-from siting.roads.phast import fill
 from siting.roads.profile import Profile, RoadOptions, check_choice
+from siting.roads.router import Router, checked_cutoff
 from siting.roads.routes import route_line
 from siting.roads.segments import CLASSES
 from siting.roads.snapping import Snapped, Snapper, within_reach
@@ -328,8 +329,10 @@ class Network:
         sites: gpd.GeoDataFrame,
         cost: str = "time",
         direction: str = "to_site",
-        max_cost: float | None = None,
-    ) -> Floats:
+        max_cost: ArrayLike | None = None,
+        *,
+        sparse: bool = False,
+    ) -> Costs:
         """Find the cost of the best trip between each client and each site, door to door.
 
         Parameters
@@ -341,11 +344,14 @@ class Network:
         direction
             "to_site", "from_site", or "round_trip" for the sum of both.
         max_cost
-            Searches stop here, and greater costs are infinite.
+            One number, or one for each client. Searches stop here, and greater costs are no route.
+        sparse
+            Whether to hold only the pairs with a route, so that time and memory follow those.
 
         Returns
         -------
-        A float32 array of clients x sites, infinite where there is no route.
+        A float32 array of clients x sites, infinite where there is no route. With `sparse`, a
+        `csr_array` without those pairs.
 
         Raises
         ------
@@ -355,22 +361,11 @@ class Network:
         """
         check_choice("cost", cost, _COSTS)
         check_choice("direction", direction, DIRECTIONS)
-        if not (max_cost is None or (isinstance(max_cost, Real) and float(max_cost) >= 0)):
-            raise InputError(f"max_cost must be a number of at least 0, not {quoted(max_cost)}.")
-        check_fits(len(clients), len(sites))
-        with ThreadPoolExecutor(1) as pool:  # One core contracts while another snaps.
-            hierarchy = pool.submit(self._hierarchy, cost)
-            rows = self._stops(self._snap(clients, "client"), cost)
-            columns = self._stops(self._snap(sites, "site"), cost)
-        out = np.empty((len(clients), len(sites)), dtype=np.float32)
-        # Rounded as the costs are, so that one which equals the limit is kept.
-        limit = np.inf if max_cost is None else max(float(max_cost), float(np.float32(max_cost)))
-        ways = DIRECTIONS[direction]
-        if len(sites) <= len(clients):
-            fill(out, hierarchy.result(), columns, rows, ways, limit)
-        else:
-            fill(out.T, hierarchy.result(), rows, columns, [1 - way for way in ways], limit)
-        return out
+        cutoff = checked_cutoff(max_cost, len(clients))
+        if not sparse:
+            check_fits(len(clients), len(sites))
+        router = self._router(clients, sites, cost, direction)
+        return router.sparse(router.within(cutoff)) if sparse else router.dense(cutoff)
 
     def snap_distances(self, points: gpd.GeoDataFrame) -> Floats:
         """Measure the metres from each point to the spot on the road where its trips start.
@@ -499,6 +494,15 @@ class Network:
     @cached_property
     def _snapper(self) -> Snapper:
         return Snapper.of(self._chains, self._islands)
+
+    def _router(
+        self, clients: gpd.GeoDataFrame, sites: gpd.GeoDataFrame, cost: str, direction: str
+    ) -> Router:
+        with ThreadPoolExecutor(1) as pool:  # One core contracts while another snaps.
+            hierarchy = pool.submit(self._hierarchy, cost)
+            rows = self._stops(self._snap(clients, "client"), cost)
+            columns = self._stops(self._snap(sites, "site"), cost)
+        return Router(hierarchy.result(), rows, columns, tuple(DIRECTIONS[direction]))
 
     def _snap(self, points: gpd.GeoDataFrame, noun: str) -> Snapped:
         return self._snapper.snap(points, noun, self._profile.max_snap)

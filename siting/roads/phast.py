@@ -37,7 +37,7 @@ def fill(
     """
     rank, *arcs = hierarchy
     sources, targets = (s._replace(nodes=rank[s.nodes]) for s in (sources, targets))
-    needed = [_above(arcs[1 - way], targets.nodes.ravel()) for way in ways]
+    needed = [above(arcs[1 - way], targets.nodes.ravel()) for way in ways]
     # One flat view serves both layouts, so that the kernel is compiled once.
     cells, strides = out.ravel(order="K"), np.array(out.strides) // out.itemsize
 
@@ -57,7 +57,7 @@ def fill(
 
 
 @kernel
-def _above(down: Arcs, nodes: Ints) -> Mask:
+def above(down: Arcs, nodes: Ints) -> Mask:
     """Mark the nodes from which some of `nodes` can be reached downwards."""
     first, higher, _ = down
     marked = np.zeros(len(first) - 1, np.bool_)

@@ -164,7 +164,7 @@ def test_outliers_that_look_like_a_share_are_pointed_out(outliers, warned):
     ],
 )
 def test_a_wrong_rule_is_refused_before_the_routing(places, monkeypatch, ask, rules, cause):
-    monkeypatch.setattr(build_study, "route_costs", lambda *_, **__: pytest.fail("It has routed."))
+    monkeypatch.setattr(build_study, "_router", lambda *_, **__: pytest.fail("It has routed."))
     with pytest.raises(siting.InputError, match=cause):
         ask(**places, **rules)
 

@@ -58,7 +58,8 @@ def test_xml_entities_are_refused(tmp_path):
     assert "entities" in refusal(read_points, write(tmp_path, text, "a.kml"))
 
 
-def test_a_short_long_matrix_may_not_ask_for_a_huge_grid():
+def test_a_short_long_matrix_never_makes_a_huge_grid():
     ids = range(30_000)
     pairs = pd.DataFrame({"from_id": ids, "to_id": ids, "cost": 1})
-    assert "900,000,000 pairs are over the limit" in refusal(read_matrix, pairs)
+    cost = read_matrix(pairs).cost
+    assert (cost.shape, cost.nnz) == ((30_000, 30_000), 30_000)

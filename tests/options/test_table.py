@@ -24,7 +24,7 @@ QUESTIONS = {
     "locate": (Scope.CHOOSING, {"solver": None, "progress": None}),
     "sweep": (Scope.CHOOSING, {"out": None}),
     "evaluate": (Scope.EVALUATING, {"time_limit": 60}),
-    "cost_matrix": (Scope.ROUTING, {}),
+    "cost_matrix": (Scope.ROUTING, {"max_cost": None, "sparse": False}),
 }
 
 

@@ -19,7 +19,8 @@ def plan():
 def test_a_proven_plan(plan):
     # s0 and s1 give trips of 1, 1, 1 and 3.
     assert headline(plan) == (
-        "All but 5 of 105 people are within 3 minutes of one of 2 sites; no plan does better."
+        "All but 5 of 105 people are within 3 minutes of one of 2 sites; "
+        "no plan has a shorter longest trip."
     )
 
 
@@ -35,7 +36,7 @@ def test_the_headline_and_the_figures_agree_on_who_is_left_out(plan):
         ({"radius": 7.4001}, "within 7.41 minutes"),
         ({"radius": 7.400000095367432}, "within 7.4 minutes"),
         ({"radius": 1001.33, "unit": ""}, "within 1,002 of"),
-        (OPEN, "may exist, but none gets below 3.45 minutes."),
+        (OPEN, "may exist, but none gets the longest trip below 3.45 minutes."),
         (OPEN | {"lower_bound": 0}, "; a better plan may exist."),
         (OPEN | {"objective": "median"}, "none has over 14% less travel"),
         (OPEN | {"objective": "coverage"}, "none leaves out fewer than 3.45."),

@@ -1,6 +1,7 @@
 """A real Dask cluster of separate processes on loopback gives the local results."""
 
 import os
+import pickle
 import socket
 import time
 
@@ -12,7 +13,11 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import siting
+from siting.model import costs
+from siting.model.costs import as_dense
+from siting.parallel import cluster as dask_cluster
 from siting.parallel.workers import workers
+from siting.planning import routing
 from siting.planning.sweep import points as sweep_points
 from tests.planning.towns import assert_same_plan, routed_town
 
@@ -43,6 +48,44 @@ def test_blocks_of_the_matrix_equal_the_whole(client):
         here = siting.cost_matrix(*points)
         there = siting.cost_matrix(*points, scheduler=client.scheduler.address)
         np.testing.assert_array_equal(there.cost, here.cost)
+
+
+def test_sparse_costs_come_back_in_small_blocks(client, monkeypatch, caplog):
+    monkeypatch.setattr(routing, "_BLOCK_PAIRS", 3)
+    places = routed_town() | {"max_cost": np.linspace(0, 12, 40)}
+    here = siting.cost_matrix(**places).cost
+    with caplog.at_level("INFO", "siting"):
+        there = siting.cost_matrix(**places, sparse=True, scheduler=client).cost
+    np.testing.assert_array_equal(as_dense(there), here)
+    assert sum("Routed block" in line for line in caplog.messages) > 16
+    np.testing.assert_array_equal(siting.cost_matrix(**places, scheduler=client).cost, here)
+
+
+def test_shared_costs_go_out_in_small_blocks(client, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "_BLOCK_BYTES", 2000)
+    sizes, register = [], client.register_plugin
+
+    def measured(plugin, name):
+        sizes.append(len(pickle.dumps(plugin)))
+        register(plugin, name=name)
+
+    monkeypatch.setattr(client, "register_plugin", measured)
+    cost = np.random.default_rng(0).random((50, 40))
+    with workers(cost, client) as run:
+        rows = dict(run(lambda shared, row: shared[row], [0, 49]))
+    np.testing.assert_array_equal([rows[0], rows[1]], cost[[0, 49]])
+    assert len(sizes) > 8
+    assert max(sizes) < 2200
+
+
+def test_a_sweep_on_cut_off_costs_routes_on_the_workers(client, monkeypatch):
+    monkeypatch.setattr(sweep_points, "local_processes", lambda cost: 1)
+    asked = routed_town() | {"k": [1, 2], "objective": "coverage", "max_cost": 1}
+    here = siting.sweep(**asked)
+    monkeypatch.setattr(costs, "LARGE", 100)
+    there = siting.sweep(**asked, scheduler=client)
+    assert there.table["value"].tolist() == here.table["value"].tolist()
+    assert "held sparse" in there.plans[0].summary["notes"][-1]
 
 
 def test_shared_data_reaches_each_worker_once_and_is_dropped(client):

@@ -5,7 +5,7 @@ from itertools import chain, combinations, product
 import numpy as np
 import pandas as pd
 
-from siting.inputs import columns, limits
+from siting.inputs import columns
 from siting.inputs.cells import as_id, unguarded
 from siting.inputs.files.table import Table
 from siting.inputs.matrices import arcgis, evidence, names
@@ -45,7 +45,6 @@ def read_long(table: Table, tables: Tables, source: Source) -> Grid:
         codes, labels = pd.factorize((unguarded(ids) if table.separator else ids).mask(is_blank))
         axes.append(Axis(labels, f"column {quoted(ids.name)}"))
         places.append(codes)
-    limits.check(source, len(axes[0].ids) * len(axes[1].ids), limits.TABLE_CELLS, "pairs")
     whole = (places[0] >= 0) & (places[1] >= 0)
     grid = Grid(
         places[0][whole],

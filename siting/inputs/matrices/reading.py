@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import Literal, Unpack
 
 import geopandas as gpd
 import numpy as np
@@ -23,18 +23,22 @@ from siting.inputs.matrices.own_trips import free_trips
 from siting.inputs.points import as_points
 from siting.inputs.source import MatrixOptions, Source, quoted
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import Costs, from_pairs, without_route
 from siting.model.text import counted
+
+_SMALL = 10_000_000  # Clients x sites up to which the memory is not worth saving.
+_SPARSE_SHARE = 0.25  # Of the pairs; sparse costs then take under 40% of the memory.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CostMatrix:
     """Costs with a row for each client and a column for each site, in the tables' order.
 
-    `missing` counts the pairs with no route, whose cost is inf. `notes` says what was guessed.
-    `unit` is known only for costs that were routed here.
+    `missing` counts the pairs with no route, whose cost is inf or, in sparse costs, absent.
+    `notes` says what was guessed. `unit` is known only for costs that were routed here.
     """
 
-    cost: Floats
+    cost: Costs
     clients: gpd.GeoDataFrame
     sites: gpd.GeoDataFrame
     notes: list[str]
@@ -53,6 +57,7 @@ def read_matrix(
     sites: pd.DataFrame | None = None,
     *,
     direction: str = "to_site",
+    sparse: bool | Literal["auto"] = False,
     **options: Unpack[MatrixOptions],
 ) -> CostMatrix:
     """Read a long or wide table of costs, and join it to clients and sites by id.
@@ -66,6 +71,9 @@ def read_matrix(
         Tables such as `read_table` gives. One that is left out is made from the matrix's ids.
     direction
         With "from_site", the origins are taken to be the sites where the ids do not tell.
+    sparse
+        Whether to give a `csr_array` of the pairs with a route. "auto" does so for a large long
+        table if that is much smaller. A long table too large to spell out is always sparse.
     layout
         "long" (a row a pair) or "wide" (a row an origin, a column a destination).
     origin, destination, cost
@@ -97,6 +105,8 @@ def read_matrix(
     label = "The matrix" if isinstance(path, pd.DataFrame) else Path(path).name
     source = Source.of(label, options, MatrixOptions)
     _check_options(source)
+    if sparse not in (True, False, "auto"):
+        raise source.error(f"sparse is True, False or 'auto', not {quoted(sparse)}.")
     given = {"clients": clients, "sites": sites}
     tables = {role: as_points(table) for role, table in given.items() if table is not None}
     found = _contents(path, source)
@@ -115,10 +125,14 @@ def read_matrix(
             tables[role] = as_points(pd.DataFrame({"id": axis.ids}))
             places.append(np.arange(len(axis.ids)))
     rows, columns = places
-    limits.check(source, len(rows) * len(columns), limits.TABLE_CELLS, "pairs")
-    cost = _dense(grid, free, turned, rows, columns)
-    if missing := int(np.isinf(cost).sum()):
-        source.warnings.append(f"no route for {missing:,} of {counted(cost.size, 'pair')}")
+    cells = len(rows) * len(columns)
+    if _is_better_sparse(grid, cells, sparse):
+        cost = _sparse(grid, free, turned, rows, columns)
+    else:
+        limits.check(source, cells, limits.TABLE_CELLS, "pairs")
+        cost = _dense(grid, free, turned, rows, columns)
+    if missing := without_route(cost):
+        source.warnings.append(f"no route for {missing:,} of {counted(cells, 'pair')}")
     return CostMatrix(cost, tables["clients"], tables["sites"], source.notes(), missing)
 
 
@@ -152,6 +166,31 @@ def _of_frame(frame: pd.DataFrame) -> Table:
     if is_bare and not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.reset_index(names="", allow_duplicates=True)
     return of_frame(frame)
+
+
+def _is_better_sparse(grid: Grid, cells: int, sparse: bool | str) -> bool:
+    if grid.cost.ndim == 2 or sparse is True:
+        return sparse is True
+    if max(cells, len(grid.origins.ids) * len(grid.destinations.ids)) > limits.TABLE_CELLS:
+        return True
+    routed = int(np.count_nonzero(grid.cost < np.inf))
+    return sparse == "auto" and cells > _SMALL and routed < _SPARSE_SHARE * cells
+
+
+def _sparse(grid: Grid, free: tuple[Ints, Ints], turned: bool, rows: Ints, columns: Ints) -> Costs:
+    """Keep the triples that have a route and join a client to a site."""
+    routed = grid.cost < np.inf
+    values = np.append(np.zeros(len(free[0])), grid.cost[routed])
+    ends = []
+    sides = (grid.starts, free[0], grid.origins), (grid.ends, free[1], grid.destinations)
+    for (at, own, axis), places in zip(
+        sides[::-1] if turned else sides, (rows, columns), strict=True
+    ):
+        row_of = np.full(len(axis.ids), -1)
+        row_of[places[places >= 0]] = np.flatnonzero(places >= 0)
+        ends.append(row_of[np.append(own, np.broadcast_to(at, routed.shape)[routed])])
+    kept = (ends[0] >= 0) & (ends[1] >= 0)
+    return from_pairs(values[kept], ends[0][kept], ends[1][kept], (len(rows), len(columns)))
 
 
 def _dense(grid: Grid, free: tuple[Ints, Ints], turned: bool, rows: Ints, columns: Ints) -> Floats:

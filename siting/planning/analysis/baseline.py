@@ -6,6 +6,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from siting.model.arrays import Floats, Mask
+from siting.model.costs import nearest
 from siting.model.problem import Problem
 from siting.planning.analysis.nearest import at_nearest
 from siting.planning.plan import Comparison, Plan
@@ -18,15 +19,15 @@ _SAME_PLACE_METRES = 10
 
 def compare(plan: Plan, baseline: Study, rules: Problem) -> Comparison:
     """Compare a plan with today's sites, which get the same outliers and `max_cost`."""
-    before = baseline.cost.min(axis=1).astype(np.float64)
-    nearest = np.where(before < np.inf, baseline.cost.argmin(axis=1), -1)
+    site, before = nearest(baseline.cost)
+    site = np.where(before < np.inf, site, -1)
     after = plan.clients["cost"].fillna(plan.clients["nearest_cost"])
     change = _change(before, after)
     clients = pd.DataFrame(
         {
             "id": plan.clients["id"],
-            "baseline_site": ids_at(baseline.sites["id"], nearest),
-            "baseline_cost": np.where(nearest >= 0, before, np.nan),
+            "baseline_site": ids_at(baseline.sites["id"], site),
+            "baseline_cost": np.where(site >= 0, before, np.nan),
             "change": np.where(np.isinf(change), np.nan, change),
         }
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting.model.arrays import Floats, nearest_sites
+from siting.model.costs import Costs, nearest
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
 from siting.model.verification import verify
@@ -13,7 +13,7 @@ from siting.solvers.assignment.open_sites import covering_radius
 from siting.solvers.instance import Instance
 
 
-def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
+def at_nearest(cost: Costs, rules: Problem) -> tuple[Problem, Solution] | None:
     """Open a site for every column of `cost`; return None if they can serve nobody.
 
     Of `rules`, only demand, `outliers` and `max_cost` apply. Clients beyond `max_cost` or without
@@ -22,7 +22,7 @@ def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
     which it is optimal, so that it can be verified.
     """
     demand, count = rules.demand, cost.shape[1]
-    trip = cost.min(axis=1, initial=np.inf).astype(np.float64)
+    site, trip = nearest(cost)
     limit = np.inf if rules.max_cost is None else rules.max_cost
     reached = (demand > 0) & (trip < np.inf) & (trip <= limit)
     if not reached.any():
@@ -32,7 +32,7 @@ def at_nearest(cost: Floats, rules: Problem) -> tuple[Problem, Solution] | None:
     )
     radius = covering_radius(exact, exact.cost)
     served = np.flatnonzero(reached & (trip <= max(radius, trip[reached].min())))
-    flows = csr_array((demand[served], (served, nearest_sites(cost)[served])), shape=cost.shape)
+    flows = csr_array((demand[served], (served, site[served])), shape=cost.shape)
     problem = Problem(cost, demand, k=count, required=range(count), max_cost=rules.max_cost)
     solution = build_solution(problem, np.ones(count, dtype=np.int64), flows, "center", "auto")
     problem = problem.replace(outliers=min(solution.unserved, np.nextafter(demand.sum(), 0)))

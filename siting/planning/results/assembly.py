@@ -1,6 +1,7 @@
 """From a solution on arrays to a plan with its tables, regions and summary."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from siting.planning.analysis.baseline import compare
 from siting.planning.analysis.closures import closure_table
 from siting.planning.analysis.groups import group_table
 from siting.planning.analysis.nearest import at_nearest
+from siting.planning.cutoffs.search import RoutedSolution, sparse_note
 from siting.planning.plan import FORMAT_VERSION, Plan
 from siting.planning.question import Question
 from siting.planning.regions.outlines import service_regions
@@ -27,10 +29,14 @@ from siting.planning.study import Study
 _log = logging.getLogger(__name__)
 
 
-def chosen_plan(study: Study, question: Question, solution: Solution) -> Plan:
+def chosen_plan(study: Study, question: Question, answer: Solution | RoutedSolution) -> Plan:
     """Make the plan of a solver's answer to the question."""
     problem = question.problem(study)
-    plan = _assemble(study, question, problem, solution)
+    if isinstance(answer, RoutedSolution):
+        problem = problem.replace(cost=answer.cost)
+        plan = _assemble(study, question, problem, answer.solution, answer.notes)
+    else:
+        plan = _assemble(study, question, problem, answer)
     rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
     return _with_extras(plan, study, question, rules)
 
@@ -44,13 +50,21 @@ def evaluated_plan(study: Study, question: Question) -> Plan:
             "has a route to a site" if rules.max_cost is None else "is within max_cost of a site"
         )
         raise InputError(f"No client {cause}, so there is nothing to evaluate.")
-    plan = _assemble(study, question, *answer)
+    kept = "the pairs of each client and its two nearest sites"
+    notes = [sparse_note(study.router.shape, kept)] if study.router else []
+    plan = _assemble(study, question, *answer, notes)
     broken = list(broken_bounds(plan.sites, plan.solution, rules))
     plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
     return _with_extras(plan, study, question, rules)
 
 
-def _assemble(study: Study, question: Question, problem: Problem, solution: Solution) -> Plan:
+def _assemble(
+    study: Study,
+    question: Question,
+    problem: Problem,
+    solution: Solution,
+    on_costs: Sequence[str] = (),
+) -> Plan:
     verify(problem, solution)
     _log.info("Outlining service regions")
     client_snaps, site_snaps = study.snap_distances
@@ -82,7 +96,7 @@ def _assemble(study: Study, question: Question, problem: Problem, solution: Solu
             *mistaken_share(question["outliers"], asked),
             *warnings_for(sites, clients, solution),
         ],
-        "notes": [*study.notes, *notes],
+        "notes": [*study.notes, *on_costs, *notes],
     }
     regions = service_regions(clients, sites, study.roads)
     trip = _longest_trip(study, flows)
@@ -143,7 +157,9 @@ def _with_extras(plan: Plan, study: Study, question: Question, rules: Problem) -
         if plan.summary["question"] == "evaluate":
             rules = rules.replace(max_load=None)
         try:
-            plan = replace(plan, closures=closure_table(plan, rules, question["time_limit"]))
+            plan = replace(
+                plan, closures=closure_table(plan, rules, question["time_limit"], study.router)
+            )
         except KeyboardInterrupt:
             plan.summary["warnings"].append("The closures were interrupted and are left out.")
     return plan

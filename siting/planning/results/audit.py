@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siting.model.costs import from_pairs
 from siting.model.errors import VerificationError
 from siting.model.problem import Problem
 from siting.model.solution import Solution
@@ -54,11 +55,15 @@ def _sites_in_play(plan: Plan) -> pd.DataFrame:
 
 def _problem(plan: Plan, sites: pd.DataFrame) -> Problem:
     clients, flows = plan.clients, plan.flows
-    cost = np.full((len(clients), len(sites)), np.inf)
     near = clients.dropna(subset="nearest_site")
-    cost[near.index, tables.rows_of(sites, near["nearest_site"])] = near["nearest_cost"]
-    pairs = tables.rows_of(clients, flows["client"]), tables.rows_of(sites, flows["site"])
-    cost[pairs] = flows["cost"]
+    cost = from_pairs(
+        np.concatenate([flows["cost"], near["nearest_cost"]], dtype=np.float64),
+        np.concatenate([tables.rows_of(clients, flows["client"]), near.index]),
+        np.concatenate(
+            [tables.rows_of(sites, ids) for ids in (flows["site"], near["nearest_site"])]
+        ),
+        (len(clients), len(sites)),
+    )
     return Problem(cost, clients["demand"], **_rules(plan, sites))
 
 

@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
+from siting.model.costs import cost_at, nearest, of_sites
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.options import PER_SITE
@@ -21,7 +22,7 @@ FIGURES = ("radius", "mean_cost", "served", "unserved", "value", "lower_bound")
 def site_figures(problem: Problem, solution: Solution) -> dict[str, Any]:
     """Work out the result columns of the sites."""
     pairs, count = solution.flows.tocoo(), len(solution.units)
-    costs = problem.cost[pairs.row, pairs.col].astype(np.float64)
+    costs = cost_at(problem.cost, pairs.row, pairs.col)
     radius = np.full(count, np.nan)
     np.fmax.at(radius, pairs.col, costs)
     travel = np.bincount(pairs.col, costs * pairs.data, count)
@@ -47,17 +48,15 @@ def per_site_rules(problem: Problem) -> dict[str, Floats]:
 def client_figures(problem: Problem, solution: Solution, site_ids: pd.Series) -> dict[str, Any]:
     """Work out the result columns of the clients."""
     rows, listed, opened = np.arange(len(problem.demand)), solution.assignment, solution.open_sites
-    nearest = np.full(len(rows), -1)
-    if len(opened):
-        nearest = opened[problem.cost[:, opened].argmin(axis=1)]
-    nearest_cost = np.where(nearest >= 0, _finite(problem.cost[rows, nearest]), np.nan)
+    site, trip = nearest(of_sites(problem.cost, opened))
+    site = opened[site] if len(opened) else site
     return {
         "demand": problem.demand,
         "site": ids_at(site_ids, listed),
-        "cost": np.where(listed >= 0, _finite(problem.cost[rows, listed]), np.nan),
+        "cost": np.where(listed >= 0, _finite(cost_at(problem.cost, rows, listed)), np.nan),
         "served": solution.flows.sum(axis=1),
-        "nearest_site": ids_at(site_ids, np.where(np.isnan(nearest_cost), -1, nearest)),
-        "nearest_cost": nearest_cost,
+        "nearest_site": ids_at(site_ids, np.where(trip < np.inf, site, -1)),
+        "nearest_cost": _finite(trip),
     }
 
 
@@ -71,7 +70,7 @@ def flow_table(
             "client": ids_at(client_ids, pairs.row),
             "site": ids_at(site_ids, pairs.col),
             "demand": pairs.data,
-            "cost": _finite(problem.cost[pairs.row, pairs.col]),
+            "cost": _finite(cost_at(problem.cost, pairs.row, pairs.col)),
         }
     )
 

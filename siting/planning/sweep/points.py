@@ -3,23 +3,27 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import pandas as pd
 import psutil
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Ints
+from siting.model.costs import Costs, is_sparse, stored
 from siting.model.errors import Infeasible, InputError, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.options import OPTIONS, Form
 from siting.parallel.workers import workers
+from siting.planning.cutoffs.search import MOST_PAIRS, RoutedSolution, solve_routed
 from siting.planning.plan import Plan
 from siting.planning.question import Question
 from siting.planning.results.assembly import chosen_plan
 from siting.planning.study import Study
 from siting.planning.sweep.result import Sweep
 from siting.planning.sweep.warm_start import hints, waves
+from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
+from siting.roads.router import Router
 from siting.solvers.solve import Options, solve_with_hints
 
 MAX_POINTS = 200
@@ -28,6 +32,7 @@ _log = logging.getLogger(__name__)
 _THREADS_PER_SOLVE = 2
 _MATRICES_PER_SOLVE = 4
 _FIGURES = ("value", "lower_bound", "gap", "radius", "mean_cost", "unserved")
+_Outcome: TypeAlias = Solution | RoutedSolution | Infeasible | NoPlanFound
 
 
 @dataclass(frozen=True)
@@ -76,15 +81,16 @@ class Points:
         solutions = {point: a.plan.solution for point, a in known.items() if a.plan}
         order = waves(len(self.values), self.parameter)
         open_waves = [[point for point in wave if point not in known] for wave in order]
-        processes = min(local_processes(self.study.cost), max(map(len, open_waves)))
+        processes = min(local_processes(_solve_bytes(self.study)), max(map(len, open_waves)))
         earlier: dict[int, Solution] = {}
-        with workers(self.study.cost, scheduler, processes) as run:
+        with workers((self.study.cost, self.study.router), scheduler, processes) as run:
             for wave, pending in zip(order, open_waves, strict=True):
                 jobs = [self._job(point, earlier) for point in pending]
                 for index, result in run(_solve, jobs):
-                    if isinstance(result, Solution):
-                        solutions[pending[index]] = result
-                    yield pending[index], self._answer(pending[index], result)
+                    answer = self._answer(pending[index], result)
+                    if answer.plan:
+                        solutions[pending[index]] = answer.plan.solution
+                    yield pending[index], answer
                 earlier |= {point: solutions[point] for point in wave if point in solutions}
 
     def sweep(self, answers: Mapping[int, PointResult]) -> Sweep:
@@ -109,15 +115,16 @@ class Points:
         rules = asked.rules(self.study.clients, self.study.sites)
         return _Job(rules, asked.options(), *hints(point, self.problems, earlier))
 
-    def _answer(self, point: int, result: Solution | Infeasible | NoPlanFound) -> PointResult:
+    def _answer(self, point: int, result: _Outcome) -> PointResult:
         if isinstance(result, Infeasible):
             result.name(self.study.clients["id"].tolist(), self.study.sites["id"].tolist())
             return PointResult("infeasible", reason=str(result))
         if isinstance(result, NoPlanFound):
             return PointResult("unknown", reason=str(result))
-        if result.interrupted:
+        solution = result.solution if isinstance(result, RoutedSolution) else result
+        if solution.interrupted:
             raise KeyboardInterrupt
-        return PointResult(result.status, chosen_plan(self.study, self.questions[point], result))
+        return PointResult(solution.status, chosen_plan(self.study, self.questions[point], result))
 
 
 @dataclass(frozen=True)
@@ -128,17 +135,29 @@ class _Job:
     lower_bound: float
 
 
-def local_processes(cost: Floats) -> int:
+def local_processes(cost_bytes: int) -> int:
     """Count the solves that this machine's cores and free memory can run side by side."""
     from loky import cpu_count
 
-    fitting = psutil.virtual_memory().available // (_MATRICES_PER_SOLVE * cost.nbytes)
+    fitting = psutil.virtual_memory().available // (_MATRICES_PER_SOLVE * max(1, cost_bytes))
     return max(1, int(min(cpu_count() // _THREADS_PER_SOLVE, fitting)))
 
 
-def _solve(cost: Floats, job: _Job) -> Solution | Infeasible | NoPlanFound:
+def _solve_bytes(study: Study) -> int:
+    """Estimate the size of the costs that one solve holds."""
+    if study.router:
+        dense = study.router.shape[0] * study.router.shape[1] * CELL_BYTES
+        return dense if fits(dense) else MOST_PAIRS * PAIR_BYTES
+    values = stored(study.cost)
+    return values.nbytes + (study.cost.indices.nbytes if is_sparse(study.cost) else 0)
+
+
+def _solve(shared: tuple[Costs, Router | None], job: _Job) -> _Outcome:
+    cost, router = shared
     problem = Problem(cost, **job.rules)
     try:
+        if router:
+            return solve_routed(router, problem, job.options, job.starts, job.lower_bound)
         return solve_with_hints(
             problem, job.options, starts=job.starts, lower_bound=job.lower_bound
         )

@@ -28,7 +28,7 @@ def test_broken_bounds_are_reported_and_not_enforced(tmp_path):
         "Above the maximum load: 1 site (s2).",
         "Demand of 5 has no site within reach; the outliers allow 0.",
     ]
-    assert "no plan does better" not in str(plan)
+    assert "no plan has a shorter longest trip" not in str(plan)
     assert "c4" in str(plan).partition("The worst served")[2]
     plan.save(tmp_path)
     assert siting.check(tmp_path).summary["question"] == "evaluate"

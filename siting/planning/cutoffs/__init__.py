@@ -1,0 +1,1 @@
+"""Questions whose dense costs would be large, answered on the pairs within a cutoff."""
