@@ -28,6 +28,11 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def reordering_kernel(function: Function) -> Function:
+    """Like `kernel`, for sums of finite numbers whose order may change only their rounding."""
+    return _compile(function, fastmath={"reassoc", "nnan", "nsz"})
+
+
 def fast_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered. For heuristics on finite numbers, never bounds."""
     return _compile(function, fastmath=True)

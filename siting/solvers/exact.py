@@ -11,6 +11,7 @@ from siting.model.errors import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import covering
 from siting.solvers.sums.evaluation import evaluate, with_clients_at
 from siting.solvers.sums.model import SumModel
@@ -49,10 +50,11 @@ def solve_exact(
     if objective == "median":
         assignment, bound = _median(assigner, clock, seed, hints)
         return assignment, max(bound, hints.lower_bound)
+    tying = None
     reserve = min(0.1 * clock.remaining, 1.5 * second_stage_effort(instance))
     with clock.at_most(clock.remaining - reserve if clock.remaining < np.inf else np.inf):
         if objective == "coverage":
-            assignment, bound = _coverage(assigner, clock, seed, hints)
+            assignment, bound, tying = _coverage(assigner, clock, seed, hints)
         else:
             goal = Center(instance) if objective == "center" else Fewest(instance)
             result = search_levels(
@@ -63,7 +65,7 @@ def solve_exact(
             )
             assignment, bound = _assigned(assigner, result), goal.for_user(result.lower)
     return least_travel(
-        assigner, assignment, clock, seed, serve_more=objective != "coverage"
+        assigner, assignment, clock, seed, tying
     ), bound
 
 
@@ -109,10 +111,10 @@ def _any_plan(assigner: Assigner, search: SumSearch, clock: Clock, seed: int) ->
 
 def _coverage(
     assigner: Assigner, clock: Clock, seed: int, hints: Hints
-) -> tuple[Assignment, float]:
+) -> tuple[Assignment, float, OpeningRows]:
     instance, goal = assigner.instance, Coverage(assigner.instance)
     clock.check()
-    search = SumSearch(covering(instance), clock, seed)
+    search = SumSearch(covering(instance)[0], clock, seed)
     incumbent = search.incumbent
     incumbent.unavoidable = max(goal.bottom, goal.from_user(hints.lower_bound))
     search.report = lambda: clock.report(
@@ -123,7 +125,7 @@ def _coverage(
         search.run()
     assignment, lower = _plan_of(assigner, search), search.bound
     if assignment and assignment.unserved - lower <= 1e-7 * lower:
-        return assignment, goal.for_user(lower)
+        return assignment, goal.for_user(lower), search.tying()
     # What is left is beyond floats, or a matter of packing; the threshold search is exact in both.
     if lower > goal.top:
         lower = goal.bottom
@@ -134,7 +136,7 @@ def _coverage(
     result = search_levels(goal, clock, seed, lower=int(lower), known=known)
     if assignment is None or result.value < assignment.unserved:
         assignment = _assigned(assigner, result)
-    return assignment, goal.for_user(result.lower)
+    return assignment, goal.for_user(result.lower), search.tying()
 
 
 def _plan_of(assigner: Assigner, search: SumSearch) -> Assignment | None:

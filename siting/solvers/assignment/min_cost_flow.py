@@ -119,7 +119,7 @@ def balance(
     nodes[0], keys = 0, np.empty(len(nodes))
     while excess.any():
         if bound[0] > limit:
-            return MinCostFlow(choices, amount, price, float(bound[0]), -1, operations + used)
+            return MinCostFlow(choices, amount, price, float(bound[0]), -1, operations + 8 * used)
         if clock and operations:
             clock.check()
         if used + size > len(keys):
@@ -131,7 +131,7 @@ def balance(
     most_price = np.where(taken < low, -fine, np.where(taken < high, 0, fine))
     price = np.clip(potential[-1] - potential[:-1], least_price, most_price)
     travel = float((choices.cost * amount).sum())
-    return MinCostFlow(choices, amount, price, travel, _breach(loads, taken), operations + used)
+    return MinCostFlow(choices, amount, price, travel, _breach(loads, taken), operations + 8 * used)
 
 
 def outlier_price(choices: Choices, weight: Ints, unserved: int, outliers: int) -> float:

@@ -1,6 +1,6 @@
 """Fewer clients: exactly for covering, and as a likeness to search on for travel."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,12 +14,29 @@ from siting.solvers.sums.model import Pairs, SumModel
 _BANDS = 4  # To each doubling of the trip to the nearest site.
 
 
-def covering(instance: Instance) -> SumModel:
-    """State the weight left out: the median in which a trip costs 0 and going unserved 1."""
+@dataclass(frozen=True, eq=False)
+class Pools:
+    """A likeness of a model: each client's pool, and by how much its trips exceed the pool's."""
+
+    likeness: SumModel
+    of_client: Ints
+    offset: Floats
+
+    def spread(self, multipliers: Floats) -> Floats:
+        """Turn multipliers of the likeness into ones of the model."""
+        pools = len(self.likeness.weight)
+        return np.append(multipliers[self.of_client] + self.offset, multipliers[pools:])
+
+
+def covering(instance: Instance) -> tuple[SumModel, Ints]:
+    """State the weight left out: the median in which a trip costs 0 and going unserved 1.
+
+    Also returns each client's row in the model.
+    """
     model = SumModel.median(instance)
     whole = model.single_source and instance.has_loads
     model = replace(model, budget=instance.total, penalty=1.0, single_source=whole, covering=True)
-    return merged(model)[0]
+    return merged(model)
 
 
 def merged(model: SumModel) -> tuple[SumModel, Ints]:
@@ -34,7 +51,7 @@ def merged(model: SumModel) -> tuple[SumModel, Ints]:
     return replace(model, pairs=pairs, weight=weight), label
 
 
-def pooled(model: SumModel) -> tuple[SumModel, Ints]:
+def pooled(model: SumModel) -> Pools:
     """Join neighbouring clients that reach the same sites, at their mean costs.
 
     The same openings admit a flow as before, but values are near, not bounds.
@@ -45,7 +62,9 @@ def pooled(model: SumModel) -> tuple[SumModel, Ints]:
     place = (band.astype(np.int64) * model.sites + first) * model.sites + second
     label = _labels(signature + place, model.weight)
     pairs, weight = _pooled(model, label)
-    return replace(model, pairs=pairs, weight=weight, single_source=False, horizon=None), label
+    likeness = replace(model, pairs=pairs, weight=weight, single_source=False, horizon=None)
+    trip = np.where(trip < np.inf, np.minimum(trip, DEAREST), 0)
+    return Pools(likeness, label, trip - mean_by(label, trip, model.weight)[label])
 
 
 def mean_by(label: Ints, values: Floats, weight: Ints) -> Floats:

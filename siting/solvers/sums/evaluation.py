@@ -20,6 +20,7 @@ from siting.solvers.sums.model import SumModel
 from siting.solvers.work import Meter
 
 _CACHED = 6_000_000  # Pairs; a larger model is not copied by site just to be evaluated.
+_CHOICES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +51,28 @@ class Siting:
 
 
 def split_value(
-    model: SumModel, units: Ints, meter: Meter, price: Floats | None = None, limit: float = np.inf
+    model: SumModel,
+    units: Ints,
+    meter: Meter,
+    price: Floats | None = None,
+    limit: float = np.inf,
+    exact: bool = False,
 ) -> tuple[Siting, MinCostFlow]:
-    """Evaluate with demand split, from these prices. Gives up, with breach -1, beyond `limit`."""
-    opened = np.flatnonzero(units)
-    large = model.pairs.size > _CACHED or (model.rows.most[opened] == 0).any()
-    columns = model.pairs.among(units > 0).transposed(model.sites) if large else model.by_site
-    choices = Choices(
-        *_choices(*columns.arrays, opened, model.weight, model.budget > 0, model.penalty)
-    )
+    """Evaluate with demand split, from these prices. Gives up, with breach -1, beyond `limit`.
+
+    Unless it must be `exact`, a client of a large model is offered only its few cheapest sites.
+    """
+    opened, scanned, shortened = np.flatnonzero(units), 0, False
+    if model.pairs.size > _CACHED or (model.rows.most[opened] == 0).any():
+        pairs, scanned = model.pairs.among(units > 0), model.pairs.size
+        if shortened := not exact and pairs.size > 2 * _CHOICES * len(model.weight):
+            known = np.zeros(model.sites) if price is None else price[:-1]
+            pairs = pairs.select(pairs.kth_cheapest(known, _CHOICES), -known)
+        columns = pairs.transposed(model.sites)
+    else:
+        columns = model.by_site
+    outliers = (model.budget > 0, model.penalty)
+    choices = Choices(*_choices(*columns.arrays, opened, model.weight, *outliers))
     loads, fixed = _loads(model, units), float(model.opening @ units)
     bins = np.append(opened, -1)
     start = np.zeros(len(bins)) if price is None else price[bins]
@@ -68,7 +82,9 @@ def split_value(
         )
     elastic = replace(loads, high=np.maximum(loads.low, loads.high))
     flow = balance(choices, model.weight, elastic, start, meter.clock, limit - fixed)
-    meter.add(work.FLOW.of(len(choices.bin), flow.operations, model.pairs.size if large else 0))
+    meter.add(work.FLOW.of(len(choices.bin), flow.operations, scanned))
+    if shortened and flow.breach > 0:
+        return split_value(model, units, meter, price, limit, exact=True)
     price = np.zeros(model.sites + 1)
     price[bins] = flow.price
     breach = flow.breach or int((loads.low > loads.high).sum())

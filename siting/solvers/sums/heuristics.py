@@ -44,7 +44,7 @@ def polish(
     siting = evaluate(model, units, meter, price)
     assert siting
     incumbent.offer(siting, meter)
-    if not incumbent.satisfied:
+    if effort and not incumbent.satisfied:
         near = neighbourhood(_narrowed(model, among, units), siting, meter)
         better = descend(near, siting, meter, effort)
         if (better.units != units).any():

@@ -24,9 +24,15 @@ _CHOICES_KEPT = 3  # A neighbourhood has the pairs up to each client's third ope
 
 
 def greedy(model: SumModel, meter: Meter, start: Ints | None = None) -> Ints:
-    """Add the site that saves most, again and again, to `start` or to the required sites."""
+    """Add the site that saves most, again and again, to `start` or to the required sites.
+
+    Of a `start` that has too many sites, some are chosen.
+    """
     rows, columns = model.rows, model.by_site
     units = rows.least.copy() if start is None else np.clip(start, rows.least, rows.most)
+    allowed = rows.most
+    if units.sum() > rows.most_units or (rows.matrix @ units > rows.high).any():
+        units, allowed = rows.least.copy(), units
     weight = model.weight.astype(float)
     trips = np.full(len(weight), _unserved_cost(model))
 
@@ -38,7 +44,7 @@ def greedy(model: SumModel, meter: Meter, start: Ints | None = None) -> Ints:
 
     for site in np.flatnonzero(units).tolist():
         saving(site, take=True)
-    heap = [(-saving(site), site) for site in np.flatnonzero(units < rows.most).tolist()]
+    heap = [(-saving(site), site) for site in np.flatnonzero(units < allowed).tolist()]
     heapify(heap)
     count = int(units.sum())
     while heap and count < rows.most_units:
@@ -66,7 +72,7 @@ def neighbourhood(model: SumModel, siting: Siting, meter: Meter) -> SumModel:
     if model.covering or model.pairs.size < 4 * _CHOICES_KEPT * len(model.weight):
         return model
     opened = model.pairs.among(siting.units > 0)
-    cap = _kth_cheapest(*opened.arrays, np.maximum(siting.price, 0), _CHOICES_KEPT)
+    cap = opened.kth_cheapest(np.maximum(siting.price, 0), _CHOICES_KEPT)
     if siting.site_of is not None:
         cap = np.maximum(cap, np.nan_to_num(trips_of(model, siting.site_of), posinf=0))
     pairs = model.pairs.select(cap, np.where(model.rows.most > 0, 0, -np.inf))
@@ -134,7 +140,7 @@ def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patien
 
 def cheapest_trips(model: SumModel, siting: Siting) -> Floats:
     """Return what each client pays under `siting`, prices included."""
-    trips = _kth_cheapest(*model.pairs.among(siting.units > 0).arrays, siting.price, 1)
+    trips = model.pairs.among(siting.units > 0).kth_cheapest(siting.price, 1)
     reached = trips[trips <= DEAREST]
     if model.budget:
         unserved = siting.price[-1] or farthest_kept(trips, model.weight, model.budget)
@@ -152,7 +158,7 @@ def least_trips(model: SumModel) -> tuple[bool, float]:
     integral &= model.horizon is None
     if model.budget:
         return integral, 0.0
-    trips = _kth_cheapest(*pairs.arrays, np.zeros(model.sites), 1)
+    trips = pairs.kth_cheapest(np.zeros(model.sites), 1)
     if model.horizon is not None:
         trips = np.minimum(trips, model.horizon)
     return integral, float(np.minimum(trips, DEAREST) @ model.weight) * (1 - 1e-12)
@@ -194,21 +200,6 @@ def _saving(
             room -= weight[client]
             trips[client] = cost[pair] if take else trips[client]
     return total
-
-
-@kernel
-def _kth_cheapest(start: Ints, sites: Ints, cost: Floats, price: Floats, rank: int) -> Floats:
-    found, least = np.empty(len(start) - 1), np.empty(rank)
-    for client in range(len(found)):
-        for place in range(rank):
-            least[place] = np.inf
-        row, listed = cost[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
-        for pair in range(len(row)):
-            value = row[pair] + price[listed[pair]]
-            for place in range(rank if value < least[rank - 1] else 0):
-                least[place], value = min(least[place], value), max(least[place], value)
-        found[client] = min(least[rank - 1], 1e300)
-    return found
 
 
 @kernel

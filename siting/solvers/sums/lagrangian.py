@@ -10,6 +10,7 @@ minimum load within a relief, such that no pair outside the core could be chosen
 out never raises the bound. The core is made anew, around the multipliers, for each run of steps.
 """
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,16 +24,21 @@ from siting.solvers.sums.model import Pairs, SumModel
 from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
 from siting.solvers.work import Meter
 
-_FIRST_PACE, _LAST_PACE = 0.1, 2e-4
-_MARGIN = 0.15  # How far a multiplier may rise in one run of steps, as a share of itself.
+_FIRST_PACE, _LAST_PACE = 0.1, 2e-5
+_WORTH = 4  # Of a site, in what goes unserved for each. Ascent from too little stalls.
+_MARGIN = 0.06  # The share of itself by which a multiplier may rise in one run, once the gap is small.
 
 
 @dataclass(frozen=True, eq=False)
 class Duals:
-    """A multiplier for each client and then each side row, and a price for each site's loads."""
+    """A multiplier for each client and then each side row, and a price for each site's loads.
+
+    `rough` ones come from a plan and not from an earlier ascent.
+    """
 
     multipliers: Floats
     price: Floats
+    rough: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +79,7 @@ class Lagrangian:
         self._average = np.zeros(len(self.multipliers))
         self._state = np.zeros(3)
         self._state[[BOUND, PACE, FAILURES]] = -np.inf, _FIRST_PACE, 0
+        self._first_gap = 1.0 if duals.rough else 0.0
         self._order = np.flatnonzero(rows.most)
         # Further units of a site are relaxed to one without loads, which also counts only once.
         several = rows.most > 1
@@ -104,16 +111,26 @@ class Lagrangian:
     def step(self, steps: int, target: float, cutoff: float, meter: Meter) -> None:
         """Step towards a bound of `target`, and stop early above `cutoff`."""
         model = self.model
-        core, cap, relief = self._core(meter)
+        gap = (target - self.bound) / abs(target) if self.bound > -np.inf and target else self._first_gap
+        core, cap, relief = self._core(min(max(5 * gap, _MARGIN), 1.0), meter)
         operations = ascend(
-            core.arrays, self._weight, cap,
+            core.arrays, self._weight, -float(relief.max()) * model.low.any(), cap, self._scale(),
             (model.opening, self._low, self._high, relief, self.rows.least > 0),
             self._clusters, self._side, model.penalty, float(model.budget), model.single_source,
+            model.covering, self._reach(),
             self._order, self._running_price, self._average, self.openness, self._state,
             (self.multipliers, self.price, self.reduced_cost, self.chosen),
             steps, float(target), float(cutoff),
         )  # fmt: skip
         meter.add(work.ASCENT.of(operations))
+
+    def snapshot(self) -> "Lagrangian":
+        """Return a copy that further steps of this one leave alone."""
+        twin = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                setattr(twin, name, value.copy())
+        return twin
 
     def likeliest(self) -> Ints:
         """Round `openness` to openings."""
@@ -142,7 +159,23 @@ class Lagrangian:
         opened = self.chosen & (stand_in - self.reduced_cost > room)
         return rows.between(np.maximum(rows.least, opened), np.where(closed, 0, rows.most))
 
-    def _core(self, meter: Meter) -> tuple[Pairs, Floats, Floats]:
+    def _reach(self) -> tuple[Ints, Ints]:
+        model = self.model
+        if model.covering and model.has_loads:
+            return model.by_client.start, model.by_client.index
+        return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.uint32)
+
+    def _scale(self) -> Floats:
+        """Where clients are dense multipliers are small, and so should their steps be."""
+        size = np.abs(self.multipliers)
+        clients = len(self.model.weight)
+        middle = np.mean if self.model.covering else np.median  # Most are 0 where most are covered.
+        typical = float(middle(size[: clients : 1 + clients // 2000])) or float(size.max()) or 1.0
+        size[clients:] = typical
+        scale: Floats = np.minimum(size / typical + 0.3, 1e3)
+        return scale
+
+    def _core(self, margin: float, meter: Meter) -> tuple[Pairs, Floats, Floats]:
         model = self.model
         multipliers = self.multipliers[: len(model.weight)]
         if model.covering:
@@ -155,11 +188,11 @@ class Lagrangian:
             float(np.median(np.abs(multipliers[:: 1 + len(multipliers) // 500])))
             or model.fine * 1e-3
         )
-        cap = multipliers + _MARGIN * (np.abs(multipliers) + typical)
+        cap = multipliers + margin * (np.abs(multipliers) + typical)
         if model.budget >= model.total:
             cap = np.minimum(cap, model.penalty)
         owed = -np.minimum(0, np.minimum(self.price, self._running_price))
-        relief = np.where(self._low > 0, (1 + 2 * _MARGIN) * owed + _MARGIN * typical, 0)
+        relief = np.where(self._low > 0, (1 + 2 * margin) * owed + margin * typical, 0)
         if model.horizon is not None:
             cap, relief = np.minimum(cap, model.horizon), np.zeros(model.sites)
         core = model.pairs.select(cap, np.where(self.rows.most > 0, relief, -np.inf))
@@ -169,12 +202,26 @@ class Lagrangian:
 
 def duals_of(model: SumModel, siting: Siting) -> Duals:
     """Begin with what each client pays under `siting`."""
-    multipliers = np.full(len(model.weight), model.penalty / 2)
-    price = np.zeros(model.sites)
-    if not model.covering:
+    if model.covering:
+        multipliers, price = _even_multipliers(model, siting), np.zeros(model.sites)
+    else:
         priced = siting if not siting.breach else replace(siting, price=np.zeros(model.sites + 1))
         multipliers, price = cheapest_trips(model, priced), priced.price[:-1]
-    return Duals(np.append(multipliers, np.zeros(len(model.rows.low))), price)
+    return Duals(np.append(multipliers, np.zeros(len(model.rows.low))), price, rough=True)
+
+
+def _even_multipliers(model: SumModel, siting: Siting) -> Floats:
+    """Share what a site is worth out over the clients that it reaches."""
+    pairs = model.by_client
+    reached = np.bincount(pairs.index[: pairs.size], np.repeat(model.weight, np.diff(pairs.start)), model.sites)
+    filled = np.flatnonzero(np.diff(pairs.start))
+    crowd = np.ones(len(model.weight))
+    if len(filled):
+        crowd[filled] = np.maximum.reduceat(np.maximum(1, reached)[pairs.index], pairs.start[filled])
+    lost = siting.value - model.fine * siting.breach
+    worth = _WORTH * max(lost, model.total / 100) / max(1, siting.units.sum())
+    multipliers: Floats = np.minimum(model.penalty, worth / crowd)
+    return multipliers
 
 
 def _side_rows(rows: OpeningRows, soft: bool) -> tuple[Ints, Ints, Floats, Floats, Floats]:

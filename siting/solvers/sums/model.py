@@ -48,6 +48,10 @@ class Pairs:
         count = len(self.start) - 1 if clients is None else len(clients)
         return self.select(np.full(count, ANY_ROUTE), np.where(sites, 0, -np.inf), clients)
 
+    def kth_cheapest(self, price: Floats, rank: int) -> Floats:
+        """Return each row's `rank`th least cost plus price; a huge number if it has fewer."""
+        return _kth_cheapest(*self.arrays, price, rank)
+
     def transposed(self, width: int) -> "Pairs":
         """Turn rows by client into rows by site. The pairs must have been selected."""
         index = self.index.view(np.int32)[: self.size]
@@ -185,3 +189,18 @@ def _select(
                 size += 1
         first[place + 1] = size
     return first, index[:size], cost[:size]
+
+
+@kernel
+def _kth_cheapest(start: Ints, sites: Ints, cost: Floats, price: Floats, rank: int) -> Floats:
+    found, least = np.empty(len(start) - 1), np.empty(rank)
+    for client in range(len(found)):
+        for place in range(rank):
+            least[place] = np.inf
+        row, listed = cost[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
+        for pair in range(len(row)):
+            value = row[pair] + price[listed[pair]]
+            for place in range(rank if value < least[rank - 1] else 0):
+                least[place], value = min(least[place], value), max(least[place], value)
+        found[client] = min(least[rank - 1], 1e300)
+    return found

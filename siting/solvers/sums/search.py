@@ -13,6 +13,7 @@ import numpy as np
 
 from siting.model.arrays import Ints
 from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import mean_by, merged, pooled
 from siting.solvers.sums.heuristics import Explorer, first_plan, polish
 from siting.solvers.sums.incumbent import Incumbent, Stop
@@ -25,6 +26,7 @@ from siting.solvers.work import FIRST_SUM_ROUND, Meter
 
 _POOL_FROM = 5000  # Clients.
 _STEPS = 50
+_LEVEL, _LEVEL_FOR_GOAL = 0.02, 0.3  # A bound that is of no use below a goal is given up sooner.
 _THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
 _LONGEST_ROUND = 3.0
 _RESTART = 0.7  # The share of its sites at which a model is reduced and its tree begun again.
@@ -38,16 +40,16 @@ class SumSearch:
     """
 
     def __init__(self, model: SumModel, clock: Clock, seed: int, stop: Stop | None = None) -> None:
-        likeness, self._pool_of = model, None
+        self._pools = None
         if len(model.weight) > _POOL_FROM and not (model.covering or model.single_source):
-            fewer, pool_of = pooled(model)
-            if 2 * len(fewer.weight) < len(model.weight):
-                likeness, self._pool_of = fewer, pool_of
+            pools = pooled(model)
+            self._pools = pools if 2 * len(pools.likeness.weight) < len(model.weight) else None
+        likeness = self._pools.likeness if self._pools else model
         self.incumbent = Incumbent(model, likeness, stop or Stop(), *least_trips(model))
         self.report: Callable[[], None] = lambda: None
         self.duals: Duals | None = None  # To start from, if they are known from a like model.
         self._clock, self._meter, self._explorer = clock, Meter(clock), Explorer(seed)
-        self._bound = -np.inf
+        self._bound, self._steps = -np.inf, 0
         self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), _LONGEST_ROUND / 3)
         self._root: Lagrangian | None = None
         self._rough: Lagrangian | None = None
@@ -72,6 +74,11 @@ class SumSearch:
         return incumbent.satisfied or bound > incumbent.cutoff or bound == np.inf
 
     @property
+    def bounded(self) -> bool:
+        """Whether the bound without branching has been reached."""
+        return self.closed or not self._ascending
+
+    @property
     def stuck(self) -> bool:
         """Whether the bound can rise no further."""
         if self._root is None or self._ascending or self._wants_program():
@@ -80,11 +87,18 @@ class SumSearch:
         no_tree = self._root.model.soft or self._root.model.horizon is not None
         return no_tree or bool(self._tree and self._tree.exhausted)
 
-    def start(self, starts: Sequence[Ints] = ()) -> None:
+    def tying(self) -> OpeningRows:
+        """Return the rows with the sites fixed on which all plans as good as the best agree."""
+        root = self._root
+        if root is None or root.bound == -np.inf:
+            return root.rows if root else self.incumbent.model.rows
+        return root.fixed(self.incumbent.value)
+
+    def start(self, starts: Sequence[Ints] = (), descend: bool = True) -> None:
         """Descend from each of `starts`, or else from a greedy choice of sites."""
         for start in starts or [None]:
             if not self.incumbent.satisfied:
-                first_plan(self.incumbent, self._meter, start, self._round)
+                first_plan(self.incumbent, self._meter, start, self._round * descend)
                 self.report()
 
     def run(self, effort: float = np.inf, threads: bool = True) -> None:
@@ -96,15 +110,21 @@ class SumSearch:
             self._round = min(1.4 * self._round, _LONGEST_ROUND)
             self.report()
 
-    def explore(self, effort: float) -> None:
-        """Only look for a better plan."""
+    def guide(self) -> Lagrangian | None:
+        """Return a copy of the relaxation, once it says enough of where the sites lie."""
+        root = self._root
+        return root.snapshot() if root and self._steps >= 3 * _STEPS else None
+
+    def explore(self, effort: float, guide: Lagrangian | None = None) -> None:
+        """Only look for a better plan, led by this search's relaxation or by that of a like one."""
         self._guide_explorer()
+        self._explorer.guide = guide or self._explorer.guide
         self._explorer.explore(self.incumbent, effort, self._meter)
 
-    def prove(self, effort: float) -> None:
-        """Only raise the bound."""
+    def prove(self, effort: float, root_only: bool = False) -> None:
+        """Only raise the bound; with `root_only`, no further than without branching."""
         if self.incumbent.best and not self.closed:
-            self._prove(effort, effort, self._meter)
+            self._prove(effort, max(effort, self._next_program()), self._meter, root_only)
 
     def _both(self, effort: float, end: float, threaded: bool) -> None:
         longest = min(max(effort, self._next_program()), end - self.work)
@@ -141,12 +161,12 @@ class SumSearch:
         root, explorer = self._root, self._explorer
         if root and not self._ascending:
             explorer.among = root.rows.most > 0
-        if self._pool_of is None:
+        if self._pools is None:
             explorer.guide = explorer.guide if self._ascending else root
         else:
             explorer.guide = self._rough
 
-    def _prove(self, effort: float, longest: float, meter: Meter) -> None:
+    def _prove(self, effort: float, longest: float, meter: Meter, root_only: bool = False) -> None:
         end = meter.work + effort
         while meter.within(end) and not (self.closed or self.stuck):
             if self._root is None:
@@ -155,13 +175,15 @@ class SumSearch:
                 self._ascend(self._root, meter)
             elif self._reduce(self._root):
                 continue
+            elif root_only:
+                return
             elif self._wants_program() and (
                 self._root.model.soft or longest >= self._next_program()
             ):
                 self._by_program(self._root, longest, meter)
                 return
             else:
-                self._tree = self._tree or Tree(self._root, meter)
+                self._tree = self._tree or Tree(self._root, meter, self._pools, self._rough)
                 self._tree.explore(self.incumbent, end - meter.work, meter)
                 self._bound = max(self._bound, self._tree.bound)
 
@@ -169,30 +191,31 @@ class SumSearch:
         incumbent = self.incumbent
         assert incumbent.sketch
         duals = self.duals or duals_of(incumbent.likeness, incumbent.sketch)
-        if self._pool_of is None:
+        if self._pools is None:
             return duals
         rough, history = Lagrangian(incumbent.likeness, duals), [-np.inf]
         while meter.within() and not _levelled(rough, history, incumbent.target):
             rough.step(_STEPS, max(incumbent.target, rough.bound * 1.001), np.inf, meter)
             history.append(rough.bound)
+            if len(history) % 4 == 0:
+                self._round_off(rough, meter)
         self._round_off(rough, meter)
         self._rough = rough
-        pools = len(incumbent.likeness.weight)
-        multipliers = np.append(rough.multipliers[self._pool_of], rough.multipliers[pools:])
-        return Duals(multipliers, rough.price)
+        return Duals(self._pools.spread(rough.multipliers), rough.price)
 
     def _ascend(self, root: Lagrangian, meter: Meter) -> None:
-        incumbent = self.incumbent
-        root.step(_STEPS, incumbent.target, incumbent.cutoff, meter)
+        incumbent, goal = self.incumbent, self.incumbent.stop.goal
+        self._steps += _STEPS
+        root.step(_STEPS, incumbent.target if goal is None else 1.1 * goal + 1, incumbent.cutoff, meter)
         self._history.append(root.bound)
         self._bound = max(self._bound, root.bound)
         if root.model is incumbent.model:
             self.duals = root.duals
-        self._ascending = not _levelled(
-            root, self._history, min(incumbent.target, incumbent.cutoff)
-        )
+        aim, share = (incumbent.target, _LEVEL) if goal is None else (goal, _LEVEL_FOR_GOAL)
+        self._ascending = not _levelled(root, self._history, aim, share)
         if not self.closed and (not self._ascending or len(self._history) % 4 == 0):
-            self._round_off(root, meter)
+            if goal is None or not root.model.has_loads:
+                self._round_off(root, meter)
             self._reduce(root)
 
     def _round_off(self, relaxed: Lagrangian, meter: Meter) -> None:
@@ -206,7 +229,8 @@ class SumSearch:
         """Start again on a smaller model, if reduced costs have fixed enough sites."""
         if self.closed:
             return False
-        rows = root.fixed(self.incumbent.cutoff)
+        # Plans that tie with the best are kept, for `tying`.
+        rows = root.fixed(self.incumbent.cutoff + self.incumbent.integral)
         if np.count_nonzero(rows.most) >= _RESTART * np.count_nonzero(root.rows.most):
             return False
         model, duals = root.model.between(rows.least, rows.most), root.duals
@@ -247,7 +271,8 @@ class SumSearch:
         self._program_effort = effort if meter.work - before >= effort else None
 
 
-def _levelled(relaxed: Lagrangian, history: list[float], target: float) -> bool:
-    """Whether the last three runs of steps have closed less than a fiftieth of the gap."""
-    gained = history[-1] - history[-4] if len(history) > 4 else np.inf
-    return relaxed.converged or history[-1] == np.inf or gained <= abs(target - history[-1]) / 50
+def _levelled(relaxed: Lagrangian, history: list[float], target: float, share: float = _LEVEL) -> bool:
+    """Whether the last three runs of steps have closed less than this share of the gap."""
+    if relaxed.converged or history[-1] == np.inf:
+        return True
+    return len(history) > 4 and 0 < history[-1] - history[-4] <= share * abs(target - history[-1])

@@ -8,6 +8,7 @@ import numpy as np
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance
+from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import covering, pooled
 from siting.solvers.sums.evaluation import Siting, with_clients_at
 from siting.solvers.sums.incumbent import Stop
@@ -27,22 +28,30 @@ def second_stage_effort(instance: Instance) -> float:
 
 
 def least_travel(
-    assigner: Assigner, assignment: Assignment, clock: Clock, seed: int, serve_more: bool
+    assigner: Assigner, assignment: Assignment, clock: Clock, seed: int, tying: OpeningRows | None = None
 ) -> Assignment:
-    """Search other openings within the instance's limits; never return a worse assignment."""
+    """Search other openings within the instance's limits; never return a worse assignment.
+
+    `tying` is given where as much as can be is served already, and narrows the sites that do so.
+    """
     instance, effort = assigner.instance, second_stage_effort(assigner.instance)
     if (instance.rows.least == instance.rows.most).all() or not clock.remaining:
         return assignment
     with suppress(OutOfTime):
-        if serve_more and assignment.unserved:
+        rows = tying or instance.rows
+        if tying is None and assignment.unserved:
             search = _searched(
-                covering(instance), assignment, _SERVING * effort, clock, seed, Stop()
+                covering(instance)[0], assignment, _SERVING * effort, clock, seed, Stop()
             )
             assignment = _better(assigner, assignment, search.incumbent.best)
             effort -= min(search.work, _SERVING * effort)
-        model = SumModel.median(replace(instance, budget=assignment.unserved))
+            rows = search.tying()
+        least, most = np.minimum(rows.least, assignment.units), np.maximum(rows.most, assignment.units)
+        model = SumModel.median(replace(instance.between(least, most), budget=assignment.unserved))
         if len(model.weight) > _POOL_FROM and not model.single_source:
-            model = pooled(model)[0]
+            model = pooled(model).likeness
+        else:
+            model = replace(model, pairs=model.by_client)
         search = _searched(model, assignment, effort, clock, seed, Stop(gap=_GAP))
         assignment = _better(assigner, assignment, search.incumbent.best)
     return assignment

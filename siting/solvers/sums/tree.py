@@ -15,6 +15,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from siting.model.arrays import Floats, Ints
 from siting.solvers import work
 from siting.solvers.rows import OpeningRows
+from siting.solvers.sums.aggregation import Pools
 from siting.solvers.sums.evaluation import evaluate, split_value
 from siting.solvers.sums.incumbent import Incumbent
 from siting.solvers.sums.lagrangian import Clusters, Duals, Lagrangian
@@ -30,9 +31,10 @@ _LEAF_EFFORT = 2.0
 
 @dataclass(frozen=True, eq=False)
 class _Node:
-    """`origin` is the side, the group and the step of the branch that made it."""
+    """`estimate` is the likeness's bound; `origin` the side, group and step of the last branch."""
 
     bound: float
+    estimate: float
     rows: OpeningRows
     limits: Ints
     duals: Duals
@@ -42,14 +44,15 @@ class _Node:
 class Tree:
     """Best first, on the group whose branches have so far raised the bound most. One unit a site."""
 
-    def __init__(self, root: Lagrangian, meter: Meter) -> None:
-        self.model, self._order = root.model, count()
+    def __init__(self, root: Lagrangian, meter: Meter, pools: Pools | None = None, rough: Lagrangian | None = None) -> None:
+        """With `pools`, nodes ascend on the likeness, from `rough`, and only then on the model."""
+        self.model, self._order, self._pools = root.model, count(), pools
         self._position, self._groups = _dendrogram(root, meter)
         self._pseudocost, self._tries = np.zeros((2, 2, len(self._groups)))
         self._heap: list[tuple[float, int, _Node]] = []
         self._leaves = np.inf
         self.nodes = 0
-        self._push(_Node(root.bound, root.rows, np.zeros((0, 4), dtype=np.int64), root.duals))
+        self._push(_Node(root.bound, (rough or root).bound, root.rows, np.zeros((0, 4), dtype=np.int64), (rough or root).duals))
 
     @property
     def bound(self) -> float:
@@ -82,17 +85,25 @@ class Tree:
         if (units := _only_choice(rows)) is not None:
             self._leaves = min(self._leaves, max(node.bound, self._leaf(units, incumbent, meter)))
             return []
-        relaxed = Lagrangian(self.model, node.duals, rows, Clusters(self._position, node.limits))
-        _ascend(relaxed, incumbent, meter)
-        bound = max(node.bound, relaxed.bound)
+        clusters = Clusters(self._position, node.limits)
+        relaxed = Lagrangian(self._pools.likeness if self._pools else self.model, node.duals, rows, clusters)
+        _ascend(relaxed, incumbent, meter, overshoot=1.01 if self._pools else 1)
+        valid = relaxed
+        if self._pools and relaxed.bound < np.inf:
+            duals = Duals(self._pools.spread(relaxed.multipliers), relaxed.price)
+            valid = Lagrangian(self.model, duals, rows, clusters)
+            valid.step(1, incumbent.target, incumbent.cutoff, meter)
+            if valid.bound <= incumbent.cutoff < relaxed.bound:
+                _ascend(valid, incumbent, meter)
+        bound = max(node.bound, valid.bound)
         if node.origin:
             side, group, step = node.origin
-            self._pseudocost[side, group] += (min(bound, incumbent.target) - node.bound) / step
+            self._pseudocost[side, group] += max(0, min(relaxed.bound, incumbent.target) - node.estimate) / step
             self._tries[side, group] += 1
         if bound == np.inf or bound > incumbent.cutoff:
             return []
         incumbent.attempt(relaxed.likeliest(), meter, np.append(relaxed.price, 0))
-        node = _Node(bound, relaxed.fixed(incumbent.cutoff), node.limits, relaxed.duals)
+        node = _Node(bound, relaxed.bound, valid.fixed(incumbent.cutoff), node.limits, relaxed.duals)
         meter.add(work.TREE_NODE.of(self.model.sites))
         return (
             [node]
@@ -145,7 +156,7 @@ class Tree:
         model = incumbent.model
         if not model.rows.allows(units):
             return np.inf
-        split = split_value(model, units, meter)[0]
+        split = split_value(model, units, meter, exact=True)[0]
         if split.breach or split.value > incumbent.cutoff:
             return np.inf
         incumbent.take(evaluate(model, units, meter, split.price))
@@ -163,12 +174,12 @@ def _only_choice(rows: OpeningRows) -> Ints | None:
     return rows.most if rows.most.sum() <= rows.fewest_units else None
 
 
-def _ascend(relaxed: Lagrangian, incumbent: Incumbent, meter: Meter) -> None:
+def _ascend(relaxed: Lagrangian, incumbent: Incumbent, meter: Meter, overshoot: float = 1) -> None:
     """Step on while the pace so far could settle the node within the runs that are left."""
-    cutoff = incumbent.cutoff
+    cutoff = overshoot * incumbent.cutoff
     for runs in range(_RUNS):
         before = relaxed.bound
-        relaxed.step(_STEPS, 1.002 * min(incumbent.target, cutoff + 1), cutoff, meter)
+        relaxed.step(_STEPS, 1.002 * min(overshoot * incumbent.target, cutoff + 1), cutoff, meter)
         if relaxed.bound > cutoff or relaxed.converged or not meter.within():
             return
         if runs and relaxed.bound + (relaxed.bound - before) * (_RUNS - runs) < cutoff:

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from siting._kernel import kernel
+from siting._kernel import kernel, reordering_kernel
 from siting.model.arrays import Floats, Ints, Mask
 
 BOUND, PACE, FAILURES = range(3)
 
 _MOST_ITEMS, _MOST_BRANCHES = 60, 1500  # Beyond these a 0-1 knapsack keeps its continuous bound.
+# Found by trying others on covering, median and capacitated models, for 100 to 600 steps.
+_BLEND = 0.17  # Times the root of the gap: the least part that a step has in the average.
+_QUICKER, _SLOWER, _FAILURES = 1.1, 0.66, 8  # The pace after a good step, and after so many bad.
 _ROUNDING = 1e-12  # Of the sum of a bound's parts; taken off, so that rounding cannot raise it.
 
 
@@ -121,6 +124,89 @@ def _sort(order: Ints, key: Floats, gap: int) -> None:
 
 
 @kernel
+def _select(order: Ints, key: Floats, count: int) -> None:
+    """Move the `count` sites of least key to the front (Hoare's quickselect)."""
+    begin, end = 0, len(order) - 1
+    while begin < count <= end:
+        pivot, left, right = key[order[count]], begin, end
+        while left <= right:
+            while key[order[left]] < pivot:
+                left += 1
+            while key[order[right]] > pivot:
+                right -= 1
+            if left <= right:
+                order[left], order[right] = order[right], order[left]
+                left, right = left + 1, right - 1
+        if right < count < left:
+            return
+        begin, end = (begin, right) if count <= right else (left, end)
+
+
+@reordering_kernel
+def _profit(clients: Ints, cost: Floats, rate: float, weight: Floats, offer: Floats) -> float:
+    total = 0.0
+    for pair in range(len(clients)):
+        total += weight[clients[pair]] * min(0.0, cost[pair] + rate - offer[clients[pair]])
+    return total
+
+
+@reordering_kernel
+def _total(clients: Ints, values: Floats) -> float:
+    total = 0.0
+    for pair in range(len(clients)):
+        total += values[clients[pair]]
+    return total
+
+
+@reordering_kernel
+def _product(one: Floats, other: Floats, weight: Floats) -> float:
+    total = 0.0
+    for item in range(len(weight)):
+        total += weight[item] * one[item] * other[item]
+    return total
+
+
+@kernel
+def _covering_prices(
+    start: Ints, sites: Ints, weight: Floats, offer: Floats, low: Floats, high: Floats, price: Floats
+) -> None:
+    """Set every site's knapsack price at once: where trips cost 0, all take clients in one order."""
+    count = len(start) - 1
+    keys, order, spare = np.empty(count, np.int64), np.arange(count), np.empty(count, np.int64)
+    for client in range(count):  # The bits of a float, turned so that the highest comes first.
+        bits = np.int64(np.float32(offer[client]).view(np.int32))
+        keys[client] = 2**31 - 1 - bits if bits >= 0 else 2**32 + bits
+    for shift in (0, 11, 22):  # Radix sort.
+        places = np.zeros(2049, np.int64)
+        for client in range(count):
+            places[1 + ((keys[client] >> shift) & 2047)] += 1
+        for digit in range(2048):
+            places[digit + 1] += places[digit]
+        for client in order:
+            digit = (keys[client] >> shift) & 2047
+            spare[places[digit]], places[digit] = client, places[digit] + 1
+        order, spare = spare, order
+    left, wanted = np.empty(len(low)), True
+    for site in range(len(low)):
+        left[site], price[site] = high[site], 0.0
+    for client in order:
+        value, amount = offer[client], weight[client]
+        if wanted and value <= 0:  # From here on only the minimum loads take anyone.
+            wanted, short = False, False
+            for site in range(len(low)):
+                left[site] += low[site] - high[site]
+                left[site] = left[site] if left[site] > 0 else np.inf
+                short |= left[site] < np.inf
+            if not short:
+                return
+        for pair in range(np.uint64(start[client]), np.uint64(start[client + 1])):
+            site = sites[pair]
+            left[site] -= amount
+            if left[site] < 0:
+                left[site], price[site] = np.inf, value
+
+
+@kernel
 def _choose(
     order: Ints, reduced: Floats, required: Mask, position: Ints, limits: Ints, state: Ints
 ) -> bool:
@@ -154,41 +240,46 @@ def _choose(
 
 @kernel
 def ascend(
-    core: tuple[Ints, Ints, Floats], weight: Floats, cap: Floats,
+    core: tuple[Ints, Ints, Floats], weight: Floats, floor: float, cap: Floats, scale: Floats,
     sites: tuple[Floats, Floats, Floats, Floats, Mask], clusters: tuple[Ints, Ints],
-    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float, binary: bool,
-    order: Ints, price: Floats, average: Floats, openness: Floats, state: Floats,
-    best: tuple[Floats, Floats, Floats, Mask], steps: int, target: float, cutoff: float,
+    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float,
+    binary: bool, covering: bool, reach: tuple[Ints, Ints], order: Ints, price: Floats, average: Floats, openness: Floats,
+    state: Floats, best: tuple[Floats, Floats, Floats, Mask], steps: int, target: float,
+    cutoff: float,
 ) -> int:  # fmt: skip
     """Take steps from the `best` multipliers along the `average` violation; return the operations.
 
-    A site's reduced cost at its last price is a lower bound on its knapsack, so a knapsack is
-    solved only for a site that is about to be chosen.
+    `scale` is each multiplier's size, to which its step is in proportion. A site's reduced cost at
+    its last price is a lower bound on its knapsack, so a knapsack is solved only for a site that
+    is about to be chosen. `reach`, by client, is given where all prices can be set in one pass.
     """
     first, clients, cost = core
     opening, low, high, relief, required = sites
+    position, limits = clusters
     row_start, row_site, row_value, row_low, row_high = side
     centre, best_price, best_reduced, best_chosen = best
     count, width, done, total = len(cap), len(low), 0, 0.0
     trial, served, direction = np.empty(len(weight)), np.empty(len(weight)), np.zeros(len(weight))
+    metric, change, paid = np.empty(len(weight)), np.empty(len(weight)), np.empty(count)
     share, scratch = np.empty(len(cost)), np.empty((4, count))
     reduced, fixed = np.zeros(width), np.empty(width)
     chosen, fresh = np.zeros(width, np.int64), np.zeros(width, np.int64)
-    lists = np.empty((3, _MOST_ITEMS), np.int64)
-    for client in range(count):
-        total += weight[client]
+    lists, head = np.empty((3, _MOST_ITEMS), np.int64), len(order)
+    for item in range(len(weight)):
+        metric[item], total = weight[item] * scale[item], total + weight[item] * (item < count)
+    if len(limits) == 1:  # Then only the cheapest sites need sorting.
+        head = min(head, limits[0, 3])
     for step in range(1, steps + 1):
-        starting, length = state[BOUND] == -np.inf, 0.0
+        starting = state[BOUND] == -np.inf
         for client in range(0 if starting else count):
             slope = 1 - average[client]
-            direction[client] = 0.0 if slope > 0 and centre[client] >= cap[client] else slope
+            direction[client] = 0.0 if (centre[client] >= cap[client] if slope > 0 else centre[client] <= floor) else slope
         for row in range(0 if starting else len(row_low)):
             value, level = centre[count + row], average[count + row]
             goal = min(max(level, row_low[row]), row_high[row])
             goal = row_low[row] if value > 0 else row_high[row] if value < 0 else goal
             direction[count + row] = goal - level
-        for item in range(len(weight)):
-            length += weight[item] * direction[item] ** 2
+        length = _product(direction, direction, metric)
         if not starting and length <= 1e-14 * total:
             state[PACE] = 0
             break
@@ -196,14 +287,14 @@ def ascend(
         stride = 0.0 if starting else state[PACE] * room / length
         bound = size = 0.0
         for client in range(count):
-            trial[client] = min(centre[client] + stride * direction[client], cap[client])
-            served[client] = 0.0
-            bound += weight[client] * trial[client]
-            size += weight[client] * abs(trial[client])
+            value = min(max(centre[client] + stride * scale[client] * direction[client], floor), cap[client])
+            trial[client], served[client] = value, 0.0
+            paid[client] = weight[client] * max(value, 0.0)
+            bound, size = bound + weight[client] * value, size + weight[client] * abs(value)
         for site in order:
             fixed[site] = opening[site]
         for row in range(len(row_low)):
-            value = centre[count + row] + stride * direction[count + row]
+            value = centre[count + row] + stride * scale[count + row] * direction[count + row]
             trial[count + row] = value = 0.0 if value * centre[count + row] < 0 else value
             value *= weight[count + row]
             part = value * (row_low[row] if value >= 0 else row_high[row])
@@ -211,73 +302,80 @@ def ascend(
             for entry in range(row_start[row], row_start[row + 1]):
                 fixed[row_site[entry]] -= value * row_value[entry]
 
+        if len(reach[1]) > 1:
+            _covering_prices(reach[0], reach[1], weight, trial, low, high, price)
+            done += 2 * len(reach[1]) + 10 * count + 6000
         for site in order:
             rate = price[site] = max(price[site], -relief[site])
             own, costs = clients[first[site] : first[site + 1]], cost[first[site] : first[site + 1]]
-            value = fixed[site] - rate * (high[site] if rate > 0 else low[site])
-            for pair in range(len(own)):
-                value += weight[own[pair]] * min(0.0, costs[pair] + rate - trial[own[pair]])
-            reduced[site], done = value, done + len(own) + 30
-        gap, stale = 1 + len(order) // 8, True
+            reduced[site] = fixed[site] - rate * (high[site] if rate > 0 else low[site])
+            if covering and not rate:
+                reduced[site], done = reduced[site] - _total(own, paid), done + len(own) // 2 + 30
+            else:
+                reduced[site] += _profit(own, costs, rate, weight, trial)
+                done += len(own) + 30
+        stale = True
         while stale:
-            _sort(order, reduced, gap)
-            if not _choose(order, reduced, required, clusters[0], clusters[1], chosen):
+            _select(order, reduced, head)
+            _sort(order[:head], reduced, 1 + head // 8)
+            if not _choose(order, reduced, required, position, limits, chosen):
                 state[BOUND] = np.inf
                 return done
-            gap, stale, done = (
-                1 + len(order) // 100,
-                False,
-                done + 8 * len(order) * len(clusters[1]),
-            )
+            stale, done = False, done + (10 + 3 * len(limits)) * len(order) + 30 * head
             for site in order:
                 if chosen[site] and fresh[site] != step:
                     fresh[site], own = step, clients[first[site] : first[site + 1]]
-                    gain, amount = scratch[2, : len(own)], scratch[3, : len(own)]
+                    costs, taken = cost[first[site] :], share[first[site] : first[site + 1]]
+                    gain, amount, load = scratch[2, : len(own)], scratch[3, : len(own)], 0.0
                     for pair in range(len(own)):
-                        gain[pair] = cost[first[site] + pair] - trial[own[pair]]
-                        amount[pair] = weight[own[pair]]
-                    taken = share[first[site] : first[site + 1]]
-                    value, price[site] = _knapsack(
+                        gain[pair], amount[pair] = costs[pair] - trial[own[pair]], weight[own[pair]]
+                        taken[pair] = gain[pair] < 0
+                        load += taken[pair] * amount[pair]
+                    done += 3 * len(own)
+                    if not price[site] and low[site] <= load <= high[site]:
+                        continue
+                    value, rate = _knapsack(
                         gain, amount, low[site], high[site], relief[site], taken, scratch
                     )
-                    done += len(own) * (12 if price[site] else 4)
-                    if binary and price[site] > 0 and not low[site]:
+                    done += 12 * len(own)
+                    if binary and rate > 0 and not low[site]:
                         value = _binary_knapsack(gain, amount, high[site], taken, value, lists)
-                        done += 600
-                    stale |= value + fixed[site] > reduced[site] + 1e-12 * abs(value)
-                    reduced[site] = value + fixed[site] if stale else reduced[site]
+                        done += 1000
+                    if value + fixed[site] - reduced[site] > 1e-7 * abs(value):
+                        stale, reduced[site], price[site] = True, value + fixed[site], rate
 
         if 0 < budget < total:
             gain = scratch[2]
             for client in range(count):
                 gain[client] = penalty - trial[client]
             part = _knapsack(gain, weight[:count], 0.0, budget, 0.0, served, scratch)[0]
-            bound, size, done = bound + part, size + abs(part), done + 10 * count
+            bound, size, done = bound + part, size + abs(part), done + 14 * count
         for site in order:
             if chosen[site]:
                 bound, size = bound + reduced[site], size + abs(reduced[site])
-                for pair in range(first[site], first[site + 1]):
-                    served[clients[pair]] += share[pair]
+                own, taken = clients[first[site] : first[site + 1]], share[first[site] :]
+                for pair in range(len(own)):
+                    served[own[pair]] += taken[pair]
         for row in range(len(row_low)):
             served[count + row] = 0.0
             for entry in range(row_start[row], row_start[row + 1]):
                 served[count + row] += row_value[entry] * chosen[row_site[entry]]
         bound -= _ROUNDING * size
 
-        along = spread = 0.0
         for item in range(len(weight)):
-            change = served[item] - average[item] if direction[item] else 0.0
-            along += weight[item] * direction[item] * change
-            spread += weight[item] * change**2
-        blend = 1.0 if starting else min(max(along / max(spread, 1e-300), 0.01), 0.1)
+            change[item] = served[item] - average[item] if direction[item] else 0.0
+        along, spread = _product(direction, change, metric), _product(change, change, metric)
+        # Far from the target the average must forget quickly.
+        least = min(max(_BLEND * np.sqrt(room / (abs(target) + 1e-300)), 0.01), 0.1)
+        blend = 1.0 if starting else min(max(along / max(spread, 1e-300), least), 7 * least)
         for item in range(len(weight)):
             average[item] += blend * (served[item] - average[item])
         for site in order:
             openness[site] += blend * (chosen[site] - openness[site])
-        done += 6 * len(weight)
+        done += 5 * len(weight)
         if bound > state[BOUND]:
             state[BOUND], state[FAILURES] = bound, 0
-            state[PACE] = min(2.0, state[PACE] * (1.1 if along < length else 1.0))
+            state[PACE] = min(2.0, state[PACE] * (_QUICKER if along < length else 1.0))
             for item in range(len(weight)):
                 centre[item] = trial[item]
             for site in order:
@@ -287,5 +385,5 @@ def ascend(
                 break
         else:
             state[FAILURES] += 1
-            state[PACE] *= 0.66 if state[FAILURES] % 12 == 0 else 1.0
+            state[PACE] *= _SLOWER if state[FAILURES] % _FAILURES == 0 else 1.0
     return done

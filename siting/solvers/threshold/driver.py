@@ -7,8 +7,11 @@ import numpy as np
 
 from siting.model.arrays import Ints
 from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.instance import Instance
 from siting.solvers.threshold.benders import BendersSearch
+from siting.solvers.threshold.covering import CoveringSearch
 from siting.solvers.threshold.feasibility import FeasibilitySearch
+from siting.solvers.threshold.first_plan import greedy_plan
 from siting.solvers.threshold.goals import Coverage, FeasibleOpenings, Goal
 from siting.solvers.threshold.heuristic_worker import HeuristicWorker
 from siting.solvers.threshold.search import ThresholdSearch
@@ -17,6 +20,9 @@ from siting.solvers.threshold.single_source import SingleSourceSearch
 from siting.solvers.work import FIRST_ROUND
 
 _WORKER_AFTER = 0.05  # Work; an easy problem is over before a thread would pay.
+import os
+
+_MANY_SITES, _MANY_PAIRS = int(os.environ.get("MS", 55)), 1_000_000
 _FROM_A_START = 1e-3  # Work: enough to test given openings and make a few swaps.
 _LONGEST_FIRST_ROUND = 0.61
 
@@ -41,9 +47,21 @@ def search_levels(
     known: FeasibleOpenings | None = None,
 ) -> ThresholdResult:
     """Minimise until proven or out of time, or with `any_plan` until there is a plan at all."""
-    lead = _Lead(goal, clock, seed, max(lower, goal.bottom))
+    lower, value = max(lower, goal.bottom), np.inf
+    if known is None and not any_plan and _is_large(goal.instance):
+        known = greedy_plan(goal, clock, seed, starts)
     if known:
-        lead.offer(goal.value(known, goal.top), known)
+        value = goal.value(known, goal.top)
+        clock.report(goal.for_user(value), goal.for_user(lower))
+    if known and _suits_covering(goal, known):
+        search = CoveringSearch(goal, clock, seed, lower, value, known)
+        search.run()
+        lower, value, known = search.lower, search.value, search.best
+    if known and (lower >= value or not clock.remaining):
+        return ThresholdResult(known, value, lower, lower >= value)
+    lead = _Lead(goal, clock, seed, lower)
+    if known:
+        lead.offer(value, known)
     try:
         lead.narrow(starts, any_plan)
     except OutOfTime:
@@ -51,6 +69,15 @@ def search_levels(
     finally:
         lead.stop_worker()
     return ThresholdResult(lead.best, lead.value, lead.lower, lead.closed)
+
+
+def _is_large(instance: Instance) -> bool:
+    return bool(instance.rows.most_units >= _MANY_SITES and instance.cost.size >= _MANY_PAIRS)
+
+
+def _suits_covering(goal: Goal, known: FeasibleOpenings) -> bool:
+    instance = goal.instance
+    return bool(instance.budget and known.units.sum() >= _MANY_SITES and not isinstance(goal, Coverage))
 
 
 def _searcher(goal: Goal, clock: Clock, seed: int) -> FeasibilitySearch:

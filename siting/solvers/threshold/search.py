@@ -24,7 +24,7 @@ class ThresholdSearch:
         self.level = goal.top
         self.any_plan = False
         self.on_change: Callable[[], None] = lambda: None
-        self._stride = np.inf
+        self.stride = np.inf
         self._probe_work = 0.0
 
     @property
@@ -40,19 +40,22 @@ class ThresholdSearch:
             self.value, self.best = value, found
             self.on_change()
 
-    def descend(self, effort: float) -> None:
-        """Search below the best plan in ever shorter strides, until the shortest fails."""
-        while not self.closed:
+    def descend(self, effort: float, patience: float = np.inf) -> None:
+        """Search below the best plan in ever shorter strides, until the shortest fails.
+
+        Each level gets `effort`, and all together `patience`.
+        """
+        while not self.closed and self.searcher.work < patience:
             last, self.level = self.level, self._stride_down()
             start = self.best.units if self.best and self.level != last else self.searcher.units
             result = self.searcher.search(self.goal.at(self.level), start, effort)
             if self._record(result) or self.value <= self.level:
-                self._stride = max(1.5 * self._stride, _SHORTEST * self.value / 2)
+                self.stride = max(1.5 * self.stride, _SHORTEST * self.value / 2)
             elif self.level >= self._just_below():
-                self._stride = 0
+                self.stride = 0
                 return
             else:
-                self._stride /= 4
+                self.stride /= 4
                 if self.proves and self.searcher.work > _EASY and self._probe_work < 4 * effort:
                     before = self.searcher.work
                     self._decide(0)
@@ -90,8 +93,8 @@ class ThresholdSearch:
     def _stride_down(self) -> float:
         if not self.best:
             return self.goal.top
-        self._stride = min(self._stride, (self.value - self.lower) / 3)
-        if self._stride < _SHORTEST * self.value:
+        self.stride = min(self.stride, (self.value - self.lower) / 3)
+        if self.stride < _SHORTEST * self.value:
             return self._just_below()
-        level = self.goal.at_most(self.value - self._stride)
+        level = self.goal.at_most(self.value - self.stride)
         return max(self.lower, min(level, self._just_below()))
