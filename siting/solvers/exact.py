@@ -51,7 +51,7 @@ def solve_exact(
         assignment, bound = _median(assigner, clock, seed, hints)
         return assignment, max(bound, hints.lower_bound)
     tying = None
-    reserve = min(0.1 * clock.remaining, 1.5 * second_stage_effort(instance))
+    reserve = min(0.1 * clock.remaining, 2 * second_stage_effort(instance.cost.size))
     with clock.at_most(clock.remaining - reserve if clock.remaining < np.inf else np.inf):
         if objective == "coverage":
             assignment, bound, tying = _coverage(assigner, clock, seed, hints)
@@ -64,9 +64,7 @@ def solve_exact(
                 assigner, instance=goal.at(result.value) if result.best else instance
             )
             assignment, bound = _assigned(assigner, result), goal.for_user(result.lower)
-    return least_travel(
-        assigner, assignment, clock, seed, tying
-    ), bound
+    return least_travel(assigner, assignment, clock, seed, tying), bound
 
 
 def _median(assigner: Assigner, clock: Clock, seed: int, hints: Hints) -> tuple[Assignment, float]:

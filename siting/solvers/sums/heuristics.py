@@ -1,6 +1,7 @@
 """The search for better plans. It proves nothing, and works on the incumbent's likeness."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def dive(
         least[favoured[: 1 + int(openness[doubtful].sum() / 6)]] = 1
         if least.sum() > rows.most_units:
             break
-        deeper = Lagrangian(relaxed.model, relaxed.duals, rows.between(least, rows.most))
+        deeper = relaxed.with_rows(rows.between(least, rows.most))
         deeper.step(_DIVE_STEPS, max(target, 1.002 * relaxed.bound), np.inf, meter)
         deeper.step(_DIVE_STEPS, max(target, 1.002 * deeper.bound), np.inf, meter)
         if deeper.bound == np.inf:
@@ -90,13 +91,14 @@ def dive(
 class Explorer:
     """Takes turns between the ways to a better plan that suit the model.
 
-    `among` are the sites that a better plan can have, and `guide` a relaxation of the likeness.
+    `among` are the sites that a better plan can have, and the guides relaxations of the likeness.
     """
 
     def __init__(self, seed: int) -> None:
         self._random = np.random.default_rng(seed)
         self.among: Mask | None = None
         self.guide: Lagrangian | None = None
+        self.other_guide: Lagrangian | None = None
         self._seeds: list[int] = []
 
     def explore(self, incumbent: Incumbent, effort: float, meter: Meter) -> None:
@@ -115,8 +117,10 @@ class Explorer:
         return neighbourhood(_narrowed(incumbent.likeness, self.among, siting.units), siting, meter)
 
     def _by_dives(self, incumbent: Incumbent, _: Siting, end: float, meter: Meter) -> None:
-        while self.guide and meter.within(end) and not incumbent.satisfied:
-            relaxed = dive(self.guide, incumbent.target, self._random, meter)
+        for guide in cycle(filter(None, (self.other_guide, self.guide))):
+            if not meter.within(end) or incumbent.satisfied:
+                return
+            relaxed = dive(guide, incumbent.target, self._random, meter)
             if not incumbent.is_new(units := relaxed.likeliest()):
                 return
             effort = max(end - meter.work, 0.02)

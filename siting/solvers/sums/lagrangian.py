@@ -7,11 +7,11 @@ Anbil 2000) raises it, and its running average estimates the linear program's so
 
 Only a core of pairs is scanned. A client's multiplier is held below a cap, and the price of a site's
 minimum load within a relief, such that no pair outside the core could be chosen. So leaving pairs
-out never raises the bound. The core is made anew, around the multipliers, for each run of steps.
+out never raises the bound. The core is made anew when the multipliers outgrow it.
 """
 
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -24,9 +24,30 @@ from siting.solvers.sums.model import Pairs, SumModel
 from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
 from siting.solvers.work import Meter
 
-_FIRST_PACE, _LAST_PACE = 0.1, 2e-5
+_LAST_PACE = 1e-5
 _WORTH = 4  # Of a site, in what goes unserved for each. Ascent from too little stalls.
-_MARGIN = 0.06  # The share of itself by which a multiplier may rise in one run, once the gap is small.
+_MARGIN = (
+    0.06  # The share of itself by which a multiplier may rise in one run, once the gap is small.
+)
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    """Of the volume algorithm; found by trial on covering, median and capacitated models.
+
+    A step has at least `memory` times the root of the gap as its part in the average, and at most
+    `spur` times that. The `pace` falls after `patience` failures, and a good step makes it `quicker`.
+    """
+
+    pace: float
+    memory: float
+    spur: float
+    patience: float
+    quicker: float
+
+
+_FROM_AFAR = _Tuning(0.1, 0.17, 7.0, 8.0, 1.1)
+_FROM_NEAR = _Tuning(0.015, 0.06, 25.0, 5.0, 1.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +98,10 @@ class Lagrangian:
         self.chosen = np.zeros(sites, dtype=bool)
         self._running_price = self.price.copy()
         self._average = np.zeros(len(self.multipliers))
+        self._tuning = _FROM_AFAR if duals.rough else _FROM_NEAR
         self._state = np.zeros(3)
-        self._state[[BOUND, PACE, FAILURES]] = -np.inf, _FIRST_PACE, 0
+        self._state[[BOUND, PACE, FAILURES]] = -np.inf, self._tuning.pace, 0
+        self._core: tuple[Pairs, Floats, Floats] | None = None
         self._first_gap = 1.0 if duals.rough else 0.0
         self._order = np.flatnonzero(rows.most)
         # Further units of a site are relaxed to one without loads, which also counts only once.
@@ -111,8 +134,14 @@ class Lagrangian:
     def step(self, steps: int, target: float, cutoff: float, meter: Meter) -> None:
         """Step towards a bound of `target`, and stop early above `cutoff`."""
         model = self.model
-        gap = (target - self.bound) / abs(target) if self.bound > -np.inf and target else self._first_gap
-        core, cap, relief = self._core(min(max(5 * gap, _MARGIN), 1.0), meter)
+        gap = (
+            (target - self.bound) / abs(target)
+            if self.bound > -np.inf and target
+            else self._first_gap
+        )
+        if self._core is None or self._outgrown(*self._core[1:]):
+            self._core = self._new_core(min(max(5 * gap, _MARGIN), 1.0), meter)
+        core, cap, relief = self._core
         operations = ascend(
             core.arrays, self._weight, -float(relief.max()) * model.low.any(), cap, self._scale(),
             (model.opening, self._low, self._high, relief, self.rows.least > 0),
@@ -120,9 +149,14 @@ class Lagrangian:
             model.covering, self._reach(),
             self._order, self._running_price, self._average, self.openness, self._state,
             (self.multipliers, self.price, self.reduced_cost, self.chosen),
-            steps, float(target), float(cutoff),
+            steps, float(target), float(cutoff), astuple(self._tuning)[1:],
         )  # fmt: skip
         meter.add(work.ASCENT.of(operations))
+
+    def with_rows(self, rows: OpeningRows) -> "Lagrangian":
+        """Return a relaxation under tighter rows, which starts from these multipliers."""
+        position, limits = self._clusters
+        return Lagrangian(self.model, self.duals, rows, Clusters(position, limits[:-1]))
 
     def snapshot(self) -> "Lagrangian":
         """Return a copy that further steps of this one leave alone."""
@@ -175,7 +209,16 @@ class Lagrangian:
         scale: Floats = np.minimum(size / typical + 0.3, 1e3)
         return scale
 
-    def _core(self, margin: float, meter: Meter) -> tuple[Pairs, Floats, Floats]:
+    def _outgrown(self, cap: Floats, relief: Floats) -> bool:
+        """Whether the caps hold many multipliers back, or leave so much room that scans are slow."""
+        if self.model.covering:
+            return False
+        multipliers = self.multipliers[: len(cap)]
+        room = (cap - multipliers) / (np.abs(multipliers) + 1e-300)
+        held = (self.price < -0.95 * relief) & (self.openness > 0.05)
+        return bool(np.mean(room < 0.01) > 0.01 or np.median(room) > 4 * _MARGIN or held.any())
+
+    def _new_core(self, margin: float, meter: Meter) -> tuple[Pairs, Floats, Floats]:
         model = self.model
         multipliers = self.multipliers[: len(model.weight)]
         if model.covering:
@@ -213,11 +256,15 @@ def duals_of(model: SumModel, siting: Siting) -> Duals:
 def _even_multipliers(model: SumModel, siting: Siting) -> Floats:
     """Share what a site is worth out over the clients that it reaches."""
     pairs = model.by_client
-    reached = np.bincount(pairs.index[: pairs.size], np.repeat(model.weight, np.diff(pairs.start)), model.sites)
+    reached = np.bincount(
+        pairs.index[: pairs.size], np.repeat(model.weight, np.diff(pairs.start)), model.sites
+    )
     filled = np.flatnonzero(np.diff(pairs.start))
     crowd = np.ones(len(model.weight))
     if len(filled):
-        crowd[filled] = np.maximum.reduceat(np.maximum(1, reached)[pairs.index], pairs.start[filled])
+        crowd[filled] = np.maximum.reduceat(
+            np.maximum(1, reached)[pairs.index], pairs.start[filled]
+        )
     lost = siting.value - model.fine * siting.breach
     worth = _WORTH * max(lost, model.total / 100) / max(1, siting.units.sum())
     multipliers: Floats = np.minimum(model.penalty, worth / crowd)

@@ -5,7 +5,7 @@ end, so that the answer does not depend on their speeds.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from siting.model.arrays import Ints
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import mean_by, merged, pooled
+from siting.solvers.sums.clusters import clustering_work
 from siting.solvers.sums.heuristics import Explorer, first_plan, polish
 from siting.solvers.sums.incumbent import Incumbent, Stop
 from siting.solvers.sums.interchange import least_trips
@@ -49,6 +50,7 @@ class SumSearch:
         self.report: Callable[[], None] = lambda: None
         self.duals: Duals | None = None  # To start from, if they are known from a like model.
         self._clock, self._meter, self._explorer = clock, Meter(clock), Explorer(seed)
+        self._stand_in = Explorer(seed + 1)  # For rounds that are too short to begin a tree in.
         self._bound, self._steps = -np.inf, 0
         self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), _LONGEST_ROUND / 3)
         self._root: Lagrangian | None = None
@@ -103,10 +105,17 @@ class SumSearch:
 
     def run(self, effort: float = np.inf, threads: bool = True) -> None:
         """Run rounds until the search is closed or stuck, or the effort or the time is spent."""
-        end = self.work + effort
+        end, barren = self.work + effort, 0
         while self.incumbent.best and not (self.closed or self.stuck) and self._meter.within(end):
             share = min(self._round, max(end - self.work, effort / 20 if effort < np.inf else 0))
-            self._both(share, end, threads and share >= _THREAD_FROM)
+            threaded, before = threads and share >= _THREAD_FROM, self.incumbent.value
+            # Where exploring has stopped paying, both threads prove in two rounds of three.
+            if threaded and self._tree and barren >= 2 and barren % 3 and not self._wants_program():
+                with ThreadPoolExecutor(1) as pool:
+                    self._prove(share, share, self._meter, pool=pool)
+            else:
+                self._both(share, end, threaded)
+            barren = 0 if self.incumbent.value < before else barren + 1
             self._round = min(1.4 * self._round, _LONGEST_ROUND)
             self.report()
 
@@ -165,8 +174,9 @@ class SumSearch:
             explorer.guide = explorer.guide if self._ascending else root
         else:
             explorer.guide = self._rough
+        explorer.other_guide = self._tree.latest if self._tree else None
 
-    def _prove(self, effort: float, longest: float, meter: Meter, root_only: bool = False) -> None:
+    def _prove(self, effort: float, longest: float, meter: Meter, root_only: bool = False, pool: Executor | None = None) -> None:
         end = meter.work + effort
         while meter.within(end) and not (self.closed or self.stuck):
             if self._root is None:
@@ -182,9 +192,13 @@ class SumSearch:
             ):
                 self._by_program(self._root, longest, meter)
                 return
+            elif self._tree is None and longest < clustering_work(self._root):
+                self._stand_in.guide, self._stand_in.among = self._rough or self._root, self._root.rows.most > 0
+                self._stand_in.explore(self.incumbent, end - meter.work, meter)
+                return
             else:
                 self._tree = self._tree or Tree(self._root, meter, self._pools, self._rough)
-                self._tree.explore(self.incumbent, end - meter.work, meter)
+                self._tree.explore(self.incumbent, end - meter.work, meter, pool)
                 self._bound = max(self._bound, self._tree.bound)
 
     def _first_duals(self, meter: Meter) -> Duals:
@@ -206,7 +220,9 @@ class SumSearch:
     def _ascend(self, root: Lagrangian, meter: Meter) -> None:
         incumbent, goal = self.incumbent, self.incumbent.stop.goal
         self._steps += _STEPS
-        root.step(_STEPS, incumbent.target if goal is None else 1.1 * goal + 1, incumbent.cutoff, meter)
+        root.step(
+            _STEPS, incumbent.target if goal is None else 1.1 * goal + 1, incumbent.cutoff, meter
+        )
         self._history.append(root.bound)
         self._bound = max(self._bound, root.bound)
         if root.model is incumbent.model:
@@ -271,7 +287,9 @@ class SumSearch:
         self._program_effort = effort if meter.work - before >= effort else None
 
 
-def _levelled(relaxed: Lagrangian, history: list[float], target: float, share: float = _LEVEL) -> bool:
+def _levelled(
+    relaxed: Lagrangian, history: list[float], target: float, share: float = _LEVEL
+) -> bool:
     """Whether the last three runs of steps have closed less than this share of the gap."""
     if relaxed.converged or history[-1] == np.inf:
         return True

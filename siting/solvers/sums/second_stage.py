@@ -7,7 +7,6 @@ import numpy as np
 
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.instance import Instance
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import covering, pooled
 from siting.solvers.sums.evaluation import Siting, with_clients_at
@@ -16,49 +15,53 @@ from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch
 from siting.solvers.work import SECOND_STAGE
 
-_MOST_EFFORT = 3.0
-_SERVING = 0.3  # The share of the effort that goes to serving more.
+_MOST_EFFORT = 800 * SECOND_STAGE.each[0]
+_SERVING = 0.5  # Of the effort that least travel gets.
 _GAP = 0.004  # Travel that is proven this near to the least is left as it is.
 _POOL_FROM = 3000  # Clients.
 
 
-def second_stage_effort(instance: Instance) -> float:
-    """Return the work that settling ties may take."""
-    return min(_MOST_EFFORT, SECOND_STAGE.of(instance.cost.size**0.5))
+def second_stage_effort(pairs: int) -> float:
+    """Return the work that each of the two searches may take on a model of so many pairs."""
+    return min(_MOST_EFFORT, SECOND_STAGE.of(pairs**0.5))
 
 
 def least_travel(
-    assigner: Assigner, assignment: Assignment, clock: Clock, seed: int, tying: OpeningRows | None = None
+    assigner: Assigner,
+    assignment: Assignment,
+    clock: Clock,
+    seed: int,
+    tying: OpeningRows | None = None,
 ) -> Assignment:
     """Search other openings within the instance's limits; never return a worse assignment.
 
     `tying` is given where as much as can be is served already, and narrows the sites that do so.
     """
-    instance, effort = assigner.instance, second_stage_effort(assigner.instance)
+    instance = assigner.instance
     if (instance.rows.least == instance.rows.most).all() or not clock.remaining:
         return assignment
     with suppress(OutOfTime):
         rows = tying or instance.rows
         if tying is None and assignment.unserved:
-            search = _searched(
-                covering(instance)[0], assignment, _SERVING * effort, clock, seed, Stop()
-            )
+            search = _searched(covering(instance)[0], assignment, _SERVING, clock, seed, Stop())
             assignment = _better(assigner, assignment, search.incumbent.best)
-            effort -= min(search.work, _SERVING * effort)
             rows = search.tying()
-        least, most = np.minimum(rows.least, assignment.units), np.maximum(rows.most, assignment.units)
+        least, most = (
+            np.minimum(rows.least, assignment.units),
+            np.maximum(rows.most, assignment.units),
+        )
         model = SumModel.median(replace(instance.between(least, most), budget=assignment.unserved))
         if len(model.weight) > _POOL_FROM and not model.single_source:
             model = pooled(model).likeness
         else:
             model = replace(model, pairs=model.by_client)
-        search = _searched(model, assignment, effort, clock, seed, Stop(gap=_GAP))
+        search = _searched(model, assignment, 1, clock, seed, Stop(gap=_GAP))
         assignment = _better(assigner, assignment, search.incumbent.best)
     return assignment
 
 
 def _searched(
-    model: SumModel, start: Assignment, effort: float, clock: Clock, seed: int, stop: Stop
+    model: SumModel, start: Assignment, share: float, clock: Clock, seed: int, stop: Stop
 ) -> SumSearch:
     search = SumSearch(model, clock, seed, stop)
     with suppress(OutOfTime):
@@ -67,7 +70,7 @@ def _searched(
                 with_clients_at(model, start.units, start.site_of, np.zeros(model.sites + 1))
             )
         search.start([start.units])
-        search.run(effort - search.work)
+        search.run(share * second_stage_effort(model.pairs.size))
     return search
 
 

@@ -5,27 +5,28 @@ cluster of like sites, such as an island, is branched on too. Every plan that ma
 of the heap or in a leaf, so the least of their bounds is a bound on all of them.
 """
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list, linkage
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Ints
 from siting.solvers import work
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import Pools
+from siting.solvers.sums.clusters import Dendrogram
 from siting.solvers.sums.evaluation import evaluate, split_value
 from siting.solvers.sums.incumbent import Incumbent
 from siting.solvers.sums.lagrangian import Clusters, Duals, Lagrangian
-from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.program import solve_reduced
 from siting.solvers.work import Meter
 
-_STEPS, _RUNS = 40, 6  # At a node: steps between two looks at the pace, and most such runs.
-_MOST_CLUSTERED, _SAMPLED_CLIENTS = 2500, 3000
-_FRACTIONAL = 0.08  # The volume algorithm's estimates are no finer than this.
+_STEPS, _RUNS = 40, 5  # At a node: steps between two looks at the pace, and most such runs.
+_PROBES, _PROBES_A_NODE = 16, 0.3  # Groups probed at the root, and then for each node.
+_OVERSHOOT = 1.003  # A likeness's bound must pass the cutoff by what spreading it loses.
 _LEAF_EFFORT = 2.0
 
 
@@ -41,18 +42,32 @@ class _Node:
     origin: tuple[int, int, float] | None = None
 
 
-class Tree:
-    """Best first, on the group whose branches have so far raised the bound most. One unit a site."""
+@dataclass(frozen=True, eq=False)
+class _Relaxations:
+    """A node's relaxation on the likeness and on the model, and its bound after one run."""
 
-    def __init__(self, root: Lagrangian, meter: Meter, pools: Pools | None = None, rough: Lagrangian | None = None) -> None:
-        """With `pools`, nodes ascend on the likeness, from `rough`, and only then on the model."""
-        self.model, self._order, self._pools = root.model, count(), pools
-        self._position, self._groups = _dendrogram(root, meter)
-        self._pseudocost, self._tries = np.zeros((2, 2, len(self._groups)))
+    rough: Lagrangian
+    valid: Lagrangian
+    first: float
+
+
+class Tree:
+    """Best first, for one unit a site.
+
+    With `pools`, a node ascends on the likeness, from `rough`, and its multipliers are then spread
+    over the model's clients for a bound that holds. `latest` is the last node's relaxation.
+    """
+
+    def __init__(
+        self, root: Lagrangian, meter: Meter, pools: Pools | None, rough: Lagrangian | None
+    ) -> None:
+        self._model, self._pools, self._order = root.model, pools, count()
+        self._groups = Dendrogram(root, meter)
         self._heap: list[tuple[float, int, _Node]] = []
-        self._leaves = np.inf
-        self.nodes = 0
-        self._push(_Node(root.bound, (rough or root).bound, root.rows, np.zeros((0, 4), dtype=np.int64), (rough or root).duals))
+        self._leaves, self._probes, self.nodes = np.inf, float(_PROBES), 0
+        first, no_limits = rough or root, np.zeros((0, 4), dtype=np.int64)
+        self.latest = first
+        self._push(_Node(root.bound, first.bound, root.rows, no_limits, first.duals))
 
     @property
     def bound(self) -> float:
@@ -64,73 +79,108 @@ class Tree:
         """Whether no node is left."""
         return not self._heap
 
-    def explore(self, incumbent: Incumbent, effort: float, meter: Meter) -> None:
-        """Take nodes until none is left or the effort is spent."""
+    def explore(
+        self, incumbent: Incumbent, effort: float, meter: Meter, pool: Executor | None = None
+    ) -> None:
+        """Take nodes until none is left or the effort is spent; with a `pool`, two at a time."""
         end = meter.work + effort
         while self._heap and meter.within(end) and not incumbent.satisfied:
-            node = self._heap[0][-1]  # It stays until its children stand in for it.
-            children = (
-                self._branch(node, incumbent, meter) if node.bound <= incumbent.cutoff else []
-            )
-            heappop(self._heap)
+            if self._heap[0][0] > incumbent.cutoff:
+                self._heap.clear()
+                return
+            taken = [heappop(self._heap) for _ in range(min(len(self._heap), 2 if pool else 1))]
+            nodes = [node for bound, _, node in taken if bound <= incumbent.cutoff]
+            try:
+                bounded = self._each(nodes, incumbent, _RUNS, meter, pool)
+                children = [
+                    child
+                    for node, relaxations in zip(nodes, bounded, strict=True)
+                    for child in self._branch(node, relaxations, incumbent, meter, pool)
+                ]
+            except BaseException:  # The nodes stay until their children stand in for them.
+                for entry in taken:
+                    heappush(self._heap, entry)
+                raise
             for child in children:
                 self._push(child)
 
     def _push(self, node: _Node) -> None:
         heappush(self._heap, (node.bound, next(self._order), node))
 
-    def _branch(self, node: _Node, incumbent: Incumbent, meter: Meter) -> list[_Node]:
+    def _each(
+        self, nodes: list[_Node], incumbent: Incumbent, runs: int, meter: Meter, pool: Executor | None
+    ) -> list[_Relaxations | None]:
+        """Relax the nodes side by side, and only then learn from them, in their order."""
+        meters = [Meter(meter.clock) for _ in nodes]
+        relax = partial(self._relax, target=incumbent.target, cutoff=incumbent.cutoff, runs=runs)
+        others = [pool.submit(relax, *job) for job in zip(nodes[1:], meters[1:], strict=True)] if pool else []
+        found = [relax(node, own) for node, own in zip(nodes[: len(nodes) - len(others)], meters, strict=False)]
+        found += [other.result() for other in others]
+        spent = [own.work for own in meters]
+        meter.add(max(spent) if pool else sum(spent))
+        for node, relaxations in zip(nodes, found, strict=True):
+            if node.origin and relaxations:
+                self._groups.learn(*node.origin, relaxations.first - node.estimate)
+        return found
+
+    def _relax(
+        self, node: _Node, meter: Meter, target: float, cutoff: float, runs: int
+    ) -> _Relaxations | None:
+        """Return None for a leaf. A single run is a probe, whose bound need not hold."""
+        if _only_choice(node.rows) is not None:
+            return None
+        model, overshoot = (self._pools.likeness, _OVERSHOOT) if self._pools else (self._model, 1)
+        clusters = Clusters(self._groups.position, node.limits)
+        valid = rough = Lagrangian(model, node.duals, node.rows, clusters)
+        first = _ascend(rough, overshoot * target, overshoot * cutoff, runs, meter)
+        if self._pools and runs > 1 and rough.bound < np.inf:
+            duals = Duals(self._pools.spread(rough.multipliers), rough.price)
+            valid = Lagrangian(self._model, duals, node.rows, clusters)
+            valid.step(1, target, cutoff, meter)
+            if valid.bound <= cutoff < rough.bound:
+                _ascend(valid, target, cutoff, runs, meter)
+        return _Relaxations(rough, valid, min(first, target))
+
+    def _branch(
+        self,
+        node: _Node,
+        relaxations: _Relaxations | None,
+        incumbent: Incumbent,
+        meter: Meter,
+        pool: Executor | None,
+    ) -> list[_Node]:
         self.nodes += 1
-        rows = node.rows
-        if (units := _only_choice(rows)) is not None:
-            self._leaves = min(self._leaves, max(node.bound, self._leaf(units, incumbent, meter)))
+        self._probes += _PROBES_A_NODE
+        if relaxations is None:
+            value = _leaf(_only_choice(node.rows), incumbent, meter)
+            self._leaves = min(self._leaves, max(node.bound, value))
             return []
-        clusters = Clusters(self._position, node.limits)
-        relaxed = Lagrangian(self._pools.likeness if self._pools else self.model, node.duals, rows, clusters)
-        _ascend(relaxed, incumbent, meter, overshoot=1.01 if self._pools else 1)
-        valid = relaxed
-        if self._pools and relaxed.bound < np.inf:
-            duals = Duals(self._pools.spread(relaxed.multipliers), relaxed.price)
-            valid = Lagrangian(self.model, duals, rows, clusters)
-            valid.step(1, incumbent.target, incumbent.cutoff, meter)
-            if valid.bound <= incumbent.cutoff < relaxed.bound:
-                _ascend(valid, incumbent, meter)
-        bound = max(node.bound, valid.bound)
-        if node.origin:
-            side, group, step = node.origin
-            self._pseudocost[side, group] += max(0, min(relaxed.bound, incumbent.target) - node.estimate) / step
-            self._tries[side, group] += 1
+        rough, bound = relaxations.rough, max(node.bound, relaxations.valid.bound)
         if bound == np.inf or bound > incumbent.cutoff:
             return []
-        incumbent.attempt(relaxed.likeliest(), meter, np.append(relaxed.price, 0))
-        node = _Node(bound, relaxed.bound, valid.fixed(incumbent.cutoff), node.limits, relaxed.duals)
-        meter.add(work.TREE_NODE.of(self.model.sites))
-        return (
-            [node]
-            if _only_choice(node.rows) is not None
-            else self._children(node, relaxed.openness)
-        )
+        self.latest = rough
+        incumbent.attempt(rough.likeliest(), meter, np.append(rough.price, 0))
+        rows = relaxations.valid.fixed(incumbent.cutoff)
+        node = _Node(bound, rough.bound, rows, node.limits, rough.duals)
+        meter.add(work.TREE_NODE.of(self._model.sites))
+        if _only_choice(rows) is not None:
+            return [node]
 
-    def _children(self, node: _Node, openness: Floats) -> list[_Node]:
-        rows, (begin, end) = node.rows, self._groups.T
-        free = (rows.least < rows.most)[np.argsort(self._position)]
-        shares = np.clip(openness, rows.least, rows.most)[np.argsort(self._position)]
-        totals, choices = (np.append(0, np.cumsum(values)) for values in (shares, free))
-        now, undecided = totals[end] - totals[begin], choices[end] - choices[begin]
-        steps = np.array([now % 1, -now % 1])
-        usable = (undecided > 0) & (steps.min(axis=0) > _FRACTIONAL)
-        for first, last, least, most in node.limits:
-            usable &= (begin != first) | (end != last) | ((least < now) & (now < most))
-        score = np.where(usable, np.maximum(self._rises() * steps, 1e-30).prod(axis=0), -1)
-        if not usable.any():
-            score = np.where(
-                (end - begin == 1) & (undecided > 0), steps.min(axis=0) + now / 100, -1
-            )
-        group = int(score.argmax())
-        first, last, below = int(begin[group]), int(end[group]), int(now[group])
-        down, up = ((side, group, max(steps[side, group], _FRACTIONAL)) for side in (0, 1))
+        def probe(group: int, now: float) -> None:
+            self._probes -= 1
+            if meter.within():
+                self._each(self._halves(node, group, now), incumbent, 1, meter, pool)
+
+        probes = max(0, int(self._probes))
+        group, now = self._groups.choose(rows, node.limits, rough.openness, probes, probe)
+        return self._halves(node, group, now)
+
+    def _halves(self, node: _Node, group: int, now: float) -> list[_Node]:
+        rows, (first, last) = node.rows, self._groups.ranges[group]
+        below = 0 if last - first == 1 else int(now)
+        down, up = (0, group, now - below), (1, group, below + 1 - now)
         if last - first == 1:
-            site = self._position == first
+            site = self._groups.position == first
             return [
                 replace(node, rows=rows.between(rows.least | site, rows.most), origin=up),
                 replace(node, rows=rows.between(rows.least, rows.most * ~site), origin=down),
@@ -140,32 +190,20 @@ class Tree:
             for limits, origin in (((below + 1, rows.most_units), up), ((0, below), down))
         ]
 
-    def _rises(self) -> Floats:
-        """Expect of a group what it has given, or else what groups of its size have, or more."""
-        size = np.log2(np.diff(self._groups)[:, 0]).astype(np.int64)
-        rises = self._pseudocost / np.maximum(self._tries, 1)
-        hope = 2 * rises.max(initial=0) or 1.0
-        for side, tries in enumerate(self._tries):
-            known = np.bincount(size, tries)
-            usual = (np.bincount(size, self._pseudocost[side]) + hope / 4) / (known + 1 / 4)
-            rises[side] = (self._pseudocost[side] + usual[size] / 2) / (tries + 1 / 2)
-        return rises * (1 + size / 100)
 
-    def _leaf(self, units: Ints, incumbent: Incumbent, meter: Meter) -> float:
-        """Return the value of these very openings, or a bound on it."""
-        model = incumbent.model
-        if not model.rows.allows(units):
-            return np.inf
-        split = split_value(model, units, meter, exact=True)[0]
-        if split.breach or split.value > incumbent.cutoff:
-            return np.inf
-        incumbent.take(evaluate(model, units, meter, split.price))
-        if not model.single_source or split.value > incumbent.cutoff:
-            return split.value
-        return max(
-            split.value,
-            solve_reduced(model.between(units, units), None, incumbent, _LEAF_EFFORT, meter),
-        )
+def _leaf(units: Ints | None, incumbent: Incumbent, meter: Meter) -> float:
+    """Return the value of these very openings, or a bound on it."""
+    model = incumbent.model
+    if units is None or not model.rows.allows(units):
+        return np.inf
+    split = split_value(model, units, meter, exact=True)[0]
+    if split.breach or split.value > incumbent.cutoff:
+        return np.inf
+    incumbent.take(evaluate(model, units, meter, split.price) if model.single_source else split)
+    if not model.single_source or split.value > incumbent.cutoff:
+        return split.value
+    packed = solve_reduced(model.between(units, units), None, incumbent, _LEAF_EFFORT, meter)
+    return max(split.value, packed)
 
 
 def _only_choice(rows: OpeningRows) -> Ints | None:
@@ -174,43 +212,14 @@ def _only_choice(rows: OpeningRows) -> Ints | None:
     return rows.most if rows.most.sum() <= rows.fewest_units else None
 
 
-def _ascend(relaxed: Lagrangian, incumbent: Incumbent, meter: Meter, overshoot: float = 1) -> None:
-    """Step on while the pace so far could settle the node within the runs that are left."""
-    cutoff = overshoot * incumbent.cutoff
-    for runs in range(_RUNS):
-        before = relaxed.bound
-        relaxed.step(_STEPS, 1.002 * min(overshoot * incumbent.target, cutoff + 1), cutoff, meter)
+def _ascend(relaxed: Lagrangian, target: float, cutoff: float, runs: int, meter: Meter) -> float:
+    """Step on while the pace so far could settle the node; return the bound of the first run."""
+    bounds = [-np.inf]
+    for left in range(runs, 0, -1):
+        relaxed.step(_STEPS, 1.002 * min(target, cutoff + 1), cutoff, meter)
+        bounds.append(relaxed.bound)
         if relaxed.bound > cutoff or relaxed.converged or not meter.within():
-            return
-        if runs and relaxed.bound + (relaxed.bound - before) * (_RUNS - runs) < cutoff:
-            return
-
-
-def _dendrogram(root: Lagrangian, meter: Meter) -> tuple[Ints, Ints]:
-    """Order the sites so that clusters are ranges; return each site's position, and the ranges.
-
-    Sites are alike as far as the same clients would pay for them.
-    """
-    model: SumModel = root.model
-    members = np.flatnonzero(root.rows.most)
-    groups = [(place, place + 1) for place in range(len(members))]
-    if 2 < len(members) <= _MOST_CLUSTERED:
-        clients = np.arange(0, len(model.weight), 1 + len(model.weight) // _SAMPLED_CLIENTS)
-        cap = np.ones(len(clients)) if model.covering else 1.5 * np.abs(root.multipliers[clients])
-        pairs = model.pairs.select(cap, np.where(root.rows.most > 0, 0, -np.inf), clients)
-        row = np.repeat(np.arange(len(clients)), np.diff(pairs.start))
-        profile = np.zeros((len(clients), len(members)), dtype=np.float32)
-        column = np.searchsorted(members, pairs.index[: pairs.size])
-        profile[row, column] = 1 - pairs.cost / (cap[row] + 1e-300)
-        profile /= np.linalg.norm(profile, axis=0) + 1e-9
-        apart = np.sqrt(np.maximum(0, 1 - profile.T @ profile)).astype(float).round(4)
-        merges = linkage(apart[np.triu_indices(len(members), 1)], "average")
-        order = leaves_list(merges)
-        groups = [(place, place + 1) for place in np.argsort(order).tolist()]
-        for one, other in merges[:-1, :2].astype(np.int64).tolist():
-            groups.append((groups[one][0], groups[other][1]))
-        meter.add(work.DENDROGRAM.of(len(members) ** 2, profile.size * len(members)))
-        members = members[order]
-    position = np.empty(model.sites, dtype=np.int64)
-    position[np.append(members, np.flatnonzero(root.rows.most == 0))] = np.arange(model.sites)
-    return position, np.array(groups, dtype=np.int64).reshape(-1, 2)
+            break
+        if relaxed.bound + (bounds[-1] - bounds[-2]) * 2 * left < cutoff:
+            break
+    return bounds[1]

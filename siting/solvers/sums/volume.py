@@ -8,9 +8,7 @@ from siting.model.arrays import Floats, Ints, Mask
 BOUND, PACE, FAILURES = range(3)
 
 _MOST_ITEMS, _MOST_BRANCHES = 60, 1500  # Beyond these a 0-1 knapsack keeps its continuous bound.
-# Found by trying others on covering, median and capacitated models, for 100 to 600 steps.
-_BLEND = 0.17  # Times the root of the gap: the least part that a step has in the average.
-_QUICKER, _SLOWER, _FAILURES = 1.1, 0.66, 8  # The pace after a good step, and after so many bad.
+_SLOWER = 0.66  # The pace after a run of steps that fail.
 _ROUNDING = 1e-12  # Of the sum of a bound's parts; taken off, so that rounding cannot raise it.
 
 
@@ -168,7 +166,13 @@ def _product(one: Floats, other: Floats, weight: Floats) -> float:
 
 @kernel
 def _covering_prices(
-    start: Ints, sites: Ints, weight: Floats, offer: Floats, low: Floats, high: Floats, price: Floats
+    start: Ints,
+    sites: Ints,
+    weight: Floats,
+    offer: Floats,
+    low: Floats,
+    high: Floats,
+    price: Floats,
 ) -> None:
     """Set every site's knapsack price at once: where trips cost 0, all take clients in one order."""
     count = len(start) - 1
@@ -245,7 +249,7 @@ def ascend(
     side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float,
     binary: bool, covering: bool, reach: tuple[Ints, Ints], order: Ints, price: Floats, average: Floats, openness: Floats,
     state: Floats, best: tuple[Floats, Floats, Floats, Mask], steps: int, target: float,
-    cutoff: float,
+    cutoff: float, tuning: tuple[float, float, float, float],
 ) -> int:  # fmt: skip
     """Take steps from the `best` multipliers along the `average` violation; return the operations.
 
@@ -255,7 +259,7 @@ def ascend(
     """
     first, clients, cost = core
     opening, low, high, relief, required = sites
-    position, limits = clusters
+    (position, limits), (memory, spur, patience, quicker) = clusters, tuning
     row_start, row_site, row_value, row_low, row_high = side
     centre, best_price, best_reduced, best_chosen = best
     count, width, done, total = len(cap), len(low), 0, 0.0
@@ -273,7 +277,11 @@ def ascend(
         starting = state[BOUND] == -np.inf
         for client in range(0 if starting else count):
             slope = 1 - average[client]
-            direction[client] = 0.0 if (centre[client] >= cap[client] if slope > 0 else centre[client] <= floor) else slope
+            direction[client] = (
+                0.0
+                if (centre[client] >= cap[client] if slope > 0 else centre[client] <= floor)
+                else slope
+            )
         for row in range(0 if starting else len(row_low)):
             value, level = centre[count + row], average[count + row]
             goal = min(max(level, row_low[row]), row_high[row])
@@ -287,7 +295,9 @@ def ascend(
         stride = 0.0 if starting else state[PACE] * room / length
         bound = size = 0.0
         for client in range(count):
-            value = min(max(centre[client] + stride * scale[client] * direction[client], floor), cap[client])
+            value = min(
+                max(centre[client] + stride * scale[client] * direction[client], floor), cap[client]
+            )
             trial[client], served[client] = value, 0.0
             paid[client] = weight[client] * max(value, 0.0)
             bound, size = bound + weight[client] * value, size + weight[client] * abs(value)
@@ -366,8 +376,8 @@ def ascend(
             change[item] = served[item] - average[item] if direction[item] else 0.0
         along, spread = _product(direction, change, metric), _product(change, change, metric)
         # Far from the target the average must forget quickly.
-        least = min(max(_BLEND * np.sqrt(room / (abs(target) + 1e-300)), 0.01), 0.1)
-        blend = 1.0 if starting else min(max(along / max(spread, 1e-300), least), 7 * least)
+        least = min(max(memory * np.sqrt(room / (abs(target) + 1e-300)), memory / 16), 0.1)
+        blend = 1.0 if starting else min(max(along / max(spread, 1e-300), least), spur * least)
         for item in range(len(weight)):
             average[item] += blend * (served[item] - average[item])
         for site in order:
@@ -375,7 +385,7 @@ def ascend(
         done += 5 * len(weight)
         if bound > state[BOUND]:
             state[BOUND], state[FAILURES] = bound, 0
-            state[PACE] = min(2.0, state[PACE] * (_QUICKER if along < length else 1.0))
+            state[PACE] = min(2.0, state[PACE] * (quicker if along < length else 1.0))
             for item in range(len(weight)):
                 centre[item] = trial[item]
             for site in order:
@@ -385,5 +395,5 @@ def ascend(
                 break
         else:
             state[FAILURES] += 1
-            state[PACE] *= _SLOWER if state[FAILURES] % _FAILURES == 0 else 1.0
+            state[PACE] *= _SLOWER if state[FAILURES] % patience == 0 else 1.0
     return done

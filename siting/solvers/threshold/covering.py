@@ -34,7 +34,13 @@ class CoveringSearch:
     """Holds `lower <= optimum <= value`, as `ThresholdSearch` does, from a plan that is known."""
 
     def __init__(
-        self, goal: Goal, clock: Clock, seed: int, lower: float, value: float, best: FeasibleOpenings
+        self,
+        goal: Goal,
+        clock: Clock,
+        seed: int,
+        lower: float,
+        value: float,
+        best: FeasibleOpenings,
     ) -> None:
         self.lower, self.value, self.best = lower, value, best
         self._goal, self._clock = goal, clock
@@ -63,7 +69,11 @@ class CoveringSearch:
                 self._learn(found)
                 self._clock.report(goal.for_user(self.value), goal.for_user(self.lower))
                 search = refutation.last and refutation.last.search
-                if before == (self.lower, self.value) and search and (search.stuck or search.closed):
+                if (
+                    before == (self.lower, self.value)
+                    and search
+                    and (search.stuck or search.closed)
+                ):
                     return
 
     def _high_level(self) -> float:
@@ -81,7 +91,9 @@ class CoveringSearch:
                 start = guide.likeliest() if guide and self._way % 3 == 0 else self.best.units
                 return self._by_cuts(start, effort, seed, narrow=self._way % 6 != 4)
             known = (self._high_level(), self._instance.cost, self.best.units)
-            self._above = at = CoveringLevel.after(self._above, self._goal, *known, self._clock, seed)
+            self._above = at = CoveringLevel.after(
+                self._above, self._goal, *known, self._clock, seed
+            )
             if guide is None or not loads:
                 at.search.prove(effort, root_only=True)
             if not at.search.closed:
@@ -102,7 +114,9 @@ class CoveringSearch:
             among = (self._guide.openness > _SUPPORT) | (start > 0) | (self.best.units > 0)
         sites = np.flatnonzero(among)
         goal = type(self._goal)(_among(instance, sites))
-        search = ThresholdSearch(goal, BendersSearch(goal.at(self.value), self._clock, seed), self.lower)
+        search = ThresholdSearch(
+            goal, BendersSearch(goal.at(self.value), self._clock, seed), self.lower
+        )
         search.offer(self.value, FeasibleOpenings(start[sites]))
         search.stride = self._stride
         search.searcher.wanted = lambda spent: spent < effort

@@ -77,7 +77,9 @@ def _is_large(instance: Instance) -> bool:
 
 def _suits_covering(goal: Goal, known: FeasibleOpenings) -> bool:
     instance = goal.instance
-    return bool(instance.budget and known.units.sum() >= _MANY_SITES and not isinstance(goal, Coverage))
+    return bool(
+        instance.budget and known.units.sum() >= _MANY_SITES and not isinstance(goal, Coverage)
+    )
 
 
 def _searcher(goal: Goal, clock: Clock, seed: int) -> FeasibilitySearch:

@@ -21,7 +21,9 @@ _POOL_FROM = 5000  # Clients.
 _GROWTH = 1.15  # Of the number of sites, from one try to the next.
 
 
-def greedy_plan(goal: Goal, clock: Clock, seed: int, starts: Sequence[Ints]) -> FeasibleOpenings | None:
+def greedy_plan(
+    goal: Goal, clock: Clock, seed: int, starts: Sequence[Ints]
+) -> FeasibleOpenings | None:
     """Return openings that admit a plan, or None if none are found at once."""
     instance = goal.at(goal.top)
     if not (instance.has_loads or instance.budget):
@@ -63,4 +65,8 @@ def as_plan(instance: Instance, units: Ints, site_of: Ints | None) -> FeasibleOp
     if site_of is None or not instance.admits(units, site_of):
         packed = Assigner(instance, instance.weight.astype(np.float64)).assign(units)
         site_of = packed.site_of if packed else None
-    return None if site_of is None else FeasibleOpenings(units, np.where(instance.weight > 0, site_of, -1))
+    return (
+        None
+        if site_of is None
+        else FeasibleOpenings(units, np.where(instance.weight > 0, site_of, -1))
+    )

@@ -81,7 +81,9 @@ class Refutation:
             branching = level >= self._undecided or goal.above(level) >= value
             with suppress(OutOfTime):
                 at.search.prove(effort, root_only=not branching)
-            effort -= at.search.work - (before or 0) + work.COVERING.of(cost.size * (before is None))
+            effort -= (
+                at.search.work - (before or 0) + work.COVERING.of(cost.size * (before is None))
+            )
             if at.refuted:
                 self.lower = goal.above(level)
             elif at.search.closed or at.search.stuck:

@@ -1,0 +1,111 @@
+"""Nested clusters of like sites, and which of them to branch on."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.cluster.hierarchy import leaves_list, linkage
+
+from siting.model.arrays import Floats, Ints
+from siting.solvers import work
+from siting.solvers.rows import OpeningRows
+from siting.solvers.sums.lagrangian import Lagrangian
+from siting.solvers.work import Meter
+
+FRACTIONAL = 0.08  # The volume algorithm's estimates are no finer than this.
+
+_MOST_CLUSTERED, _SAMPLED_CLIENTS = 2500, 2000
+
+
+class Dendrogram:
+    """Group g is the sites with `ranges[g, 0] <= position < ranges[g, 1]`; a site is one too.
+
+    Sites are alike as far as the same clients would pay for them. Groups are chosen by reliability
+    branching (Achterberg, Koch and Martin 2005).
+    """
+
+    def __init__(self, root: Lagrangian, meter: Meter) -> None:
+        members = np.flatnonzero(root.rows.most)
+        ranges = [(place, place + 1) for place in range(len(members))]
+        if 2 < len(members) <= _MOST_CLUSTERED:
+            merges = _linkage(root, members, meter)
+            order = leaves_list(merges)
+            ranges = [(place, place + 1) for place in np.argsort(order).tolist()]
+            for one, other in merges[:-1, :2].astype(np.int64).tolist():
+                ranges.append((ranges[one][0], ranges[other][1]))
+            members = members[order]
+        self._sites = np.append(members, np.flatnonzero(root.rows.most == 0))
+        self.position = np.argsort(self._sites)
+        self.ranges = np.array(ranges, dtype=np.int64).reshape(-1, 2)
+        self._pseudocost, self._tries = np.zeros((2, 2, len(self.ranges)))
+
+    def choose(
+        self,
+        rows: OpeningRows,
+        limits: Ints,
+        openness: Floats,
+        probes: int,
+        probe: Callable[[int, float], None],
+    ) -> tuple[int, float]:
+        """Return a group and its fractional units, after `probe` of so many untried groups."""
+        begin, end = self.ranges.T
+        shares, free = np.clip(openness, rows.least, rows.most), rows.least < rows.most
+        totals, choices = (np.append(0, np.cumsum(each[self._sites])) for each in (shares, free))
+        now, undecided = totals[end] - totals[begin], choices[end] > choices[begin]
+        steps = np.array([now % 1, -now % 1])
+        usable = undecided & (steps.min(axis=0) > FRACTIONAL)
+        for first, last, least, most in limits:
+            usable &= (begin != first) | (end != last) | ((least < now) & (now < most))
+        if not usable.any():
+            doubt = np.where((end - begin == 1) & undecided, steps.min(axis=0) + now / 100, -1)
+            return int(doubt.argmax()), float(now[doubt.argmax()])
+        # Of groups that differ only by closed sites the largest is kept, as it leaves no stand-in.
+        groups = np.flatnonzero(usable)[::-1]
+        key = np.round(np.array([totals[begin[groups]], totals[end[groups]]]) / FRACTIONAL)
+        groups = groups[np.unique(key[0] * 1e6 + key[1], return_index=True)[1]]
+        ranked = groups[np.argsort(-self._scores(steps)[groups], kind="stable")]
+        for group in ranked[~self._tries[:, ranked].all(axis=0)][:probes].tolist():
+            probe(group, float(now[group]))
+        if len(tried := groups[self._tries[:, groups].all(axis=0)]) and probes:
+            groups = tried
+        group = int(groups[self._scores(steps)[groups].argmax()])
+        return group, float(now[group])
+
+    def learn(self, side: int, group: int, step: float, rise: float) -> None:
+        """Note that moving a group's units by `step`, down (0) or up (1), raised the bound."""
+        self._pseudocost[side, group] += max(0, rise) / max(step, FRACTIONAL)
+        self._tries[side, group] += 1
+
+    def _scores(self, steps: Floats) -> Floats:
+        """Expect of a group what it has given, or else what groups of its size have."""
+        size = np.log2(np.diff(self.ranges)[:, 0]).astype(np.int64)
+        rises = self._pseudocost / np.maximum(self._tries, 1)
+        hope = rises.max(initial=0) or 1.0
+        for side, tries in enumerate(self._tries):
+            known = np.bincount(size, tries > 0)
+            usual = (np.bincount(size, rises[side]) + hope / 2) / (known + 1 / 2)
+            rises[side] = np.where(tries > 0, rises[side], usual[size])
+        scores: Floats = np.maximum(rises * steps, 1e-3 * hope).prod(axis=0)
+        return scores
+
+
+def clustering_work(root: Lagrangian) -> float:
+    """Return the work of making a dendrogram."""
+    sites = int(np.count_nonzero(root.rows.most))
+    pairs = sites**2 if sites <= _MOST_CLUSTERED else 0
+    return work.DENDROGRAM.of(pairs, pairs * min(len(root.model.weight), _SAMPLED_CLIENTS))
+
+
+def _linkage(root: Lagrangian, members: Ints, meter: Meter) -> Floats:
+    model = root.model
+    clients = np.arange(0, len(model.weight), 1 + len(model.weight) // _SAMPLED_CLIENTS)
+    cap = np.ones(len(clients)) if model.covering else 1.5 * np.abs(root.multipliers[clients])
+    pairs = model.pairs.select(cap, np.where(root.rows.most > 0, 0, -np.inf), clients)
+    row = np.repeat(np.arange(len(clients)), np.diff(pairs.start))
+    column = np.searchsorted(members, pairs.index[: pairs.size])
+    profile = np.zeros((len(clients), len(members)), dtype=np.float32)
+    profile[row, column] = 1 - pairs.cost / (cap[row] + 1e-300)
+    profile /= np.linalg.norm(profile, axis=0) + 1e-9
+    apart = np.sqrt(np.maximum(0, 1 - profile.T @ profile)).astype(float).round(4)
+    merges: Floats = linkage(apart[np.triu_indices(len(members), 1)], "average")
+    meter.add(clustering_work(root))
+    return merges
