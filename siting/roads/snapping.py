@@ -1,6 +1,7 @@
 """From points to the spots on the road where their trips start."""
 
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, field
 from math import ceil
 from typing import Any
 
@@ -49,6 +50,7 @@ class Snapper:
     parts: Ints
     tree: SegmentTree
     islands: Any
+    _largest: list[Snapped] = field(default_factory=list)
 
     @classmethod
     def of(cls, chains: Chains, islands: Any) -> "Snapper":
@@ -85,7 +87,19 @@ class Snapper:
         return far, which
 
     def snap_all(self, lonlat: Floats) -> Snapped:
-        """Find each point's nearest usable road, but for a point on an island one of its own."""
+        """Find each point's nearest usable road, but for a point on an island one of its own.
+
+        The largest table so far is remembered, as a question snaps its clients several times.
+        """
+        for known in self._largest:
+            if np.array_equal(known.lonlat, lonlat):
+                return deepcopy(known)
+        snapped = self._snapped(lonlat)
+        if all(len(known.lonlat) <= len(lonlat) for known in self._largest):
+            self._largest[:] = [deepcopy(snapped)]
+        return snapped
+
+    def _snapped(self, lonlat: Floats) -> Snapped:
         rows, shares, legs = self.tree.nearest(lonlat)
         stranded = np.zeros(len(lonlat), dtype=bool)
         inland = np.flatnonzero(legs > _SHORE)

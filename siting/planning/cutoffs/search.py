@@ -22,7 +22,8 @@ from siting.model.errors import Infeasible, NoPlanFound
 from siting.model.objectives import Objective
 from siting.model.problem import Problem
 from siting.model.solution import Progress, Solution, build_solution
-from siting.model.text import amount, counted
+from siting.model.text import amount, counted, rounded_up
+from siting.planning.cutoffs.narrowing import solve_among
 from siting.planning.cutoffs.pairs import joined, used_pairs
 from siting.planning.cutoffs.subsets import (
     costs_to,
@@ -45,7 +46,8 @@ from siting.solvers.solve import Options, solve_with_hints
 MOST_PAIRS = 150_000_000
 
 _log = logging.getLogger(__name__)
-_OPEN_SITES_KEPT = 3  # For the median: a client is rarely sent past its third nearest.
+# For the median: a client is rarely sent past its third nearest, nor priced past its second.
+_OPEN_SITES_KEPT = (3, 2)
 _WIDENING = 3  # Times as many pairs, when a subset has no plan.
 _BRIEF_SHARE, _BRIEF_SECONDS = 1 / 6, (2.0, 10.0)  # For a solve on a subset of the sites.
 
@@ -151,14 +153,15 @@ class _Search:
         """Solve on a spread subset of the candidates: briefly, if that gives a plan."""
         _log.info("Finding a first plan, to tell which pairs matter")
         router, limit = self._router, np.inf if problem.max_cost is None else problem.max_cost
-        cost = costs_to(router, spread_subset(router, problem, most), most, limit)
+        sites = spread_subset(router, problem, most)
+        cost = costs_to(router, sites, most, limit)
         problem, began = problem.replace(cost=cost), monotonic()
         options = replace(self._options, objective=objective, progress=None)
         try:
             with suppress(NoPlanFound):
                 brief = replace(options, time_limit=self._brief())
-                return _Found(solve_with_hints(problem, brief), cost)
-            return _Found(solve_with_hints(problem, options), cost)
+                return _Found(solve_among(problem, sites, brief), cost)
+            return _Found(solve_among(problem, sites, options), cost)
         finally:
             self._spent += monotonic() - began
 
@@ -187,7 +190,7 @@ class _Search:
             return _bounded(first, lower_bound, interrupted=True)
         bound, interrupted = found.solution.lower_bound, found.solution.interrupted
         plans = [found, first]
-        if thinned and not interrupted:
+        if thinned and not interrupted and len(found.solution.open_sites):
             plans += self._reassigned(found)
         best = min(plans, key=lambda plan: _rank(plan.solution))
         return _bounded(best, max(bound, lower_bound), interrupted)
@@ -197,11 +200,15 @@ class _Search:
         router, plan = self._router, first.solution
         if plan.objective == "center":
             wanted, enough = np.full(router.shape[0], plan.radius), plan.radius
-            which = f"within {amount(plan.radius)}, the radius of a first plan"
+            which = f"within {amount(rounded_up(plan.radius))}, the radius of a first plan"
+            reach = router.within(wanted)
         else:
-            wanted, enough = self._median_cutoffs(first), self._limit
-            which = "out to each client's third open site in a first plan"
-        reach = router.within(wanted)
+            for kept in _OPEN_SITES_KEPT:
+                wanted, enough = self._median_cutoffs(first, kept), self._limit
+                which = f"out to each client's {kept} nearest open sites in a first plan"
+                reach = router.within(wanted)
+                if reach.pairs <= MOST_PAIRS or self._dense_fits:
+                    break
         if thinned := reach.pairs > MOST_PAIRS and not self._dense_fits:
             most = _most_each(reach.counts, MOST_PAIRS)
             reach = router.nearest(most, wanted)
@@ -215,11 +222,11 @@ class _Search:
         whole |= (wanted == np.inf) & (reach.cutoff >= np.finfo(np.float32).max)
         return cost, np.where(whole | (self._problem.demand == 0), np.inf, reach.cutoff), thinned
 
-    def _median_cutoffs(self, first: _Found) -> Floats:
+    def _median_cutoffs(self, first: _Found, kept: int) -> Floats:
         opened = self._router.of_sites(first.solution.open_sites)
-        reach = opened.nearest(_OPEN_SITES_KEPT, self._limit)
+        reach = opened.nearest(kept, self._limit)
         used = used_pairs(first.cost, first.solution.flows).max(axis=1).toarray().ravel()
-        cutoff = np.where(reach.counts < _OPEN_SITES_KEPT, self._limit, reach.cutoff)
+        cutoff = np.where(reach.counts < kept, self._limit, reach.cutoff)
         return np.where(self._problem.demand > 0, np.maximum(cutoff, used), 0)
 
     def _reassigned(self, found: _Found) -> list[_Found]:
@@ -230,7 +237,7 @@ class _Search:
         options = replace(self._options, time_limit=self._brief(), progress=None)
         with suppress(NoPlanFound):
             problem = self._problem.replace(cost=cost)
-            return [_Found(solve_with_hints(problem, options, [plan.units]), cost)]
+            return [_Found(solve_among(problem, plan.open_sites, options, [plan.units]), cost)]
         return []
 
     def _routed(self, reach: Reach, which: str) -> Costs:

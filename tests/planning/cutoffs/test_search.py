@@ -136,6 +136,17 @@ def test_a_subset_without_a_plan_proves_only_what_counting_does(cut):
         cut(siting.locate, given | {"sites": given["sites"][:-1]}, 10**6, k=3)
 
 
+def test_a_subset_keeps_each_site_with_its_own_rules(cut):
+    given = places()
+    rules = {"k": 3, "max_load": np.where(np.arange(24) % 7 == 5, 120, 10), "required": ["s19"]}
+    plan = cut(siting.locate, given, 10**6, **rules)
+    assert plan.solution.value == siting.locate(**given, **rules).solution.value
+    with pytest.raises(siting.Infeasible) as error:
+        cut(siting.locate, given, 10**6, **rules | {"k": 2})
+    loads = next(remedy["max_load"] for remedy in error.value.remedies if "max_load" in remedy)
+    assert siting.locate(**given, **rules | {"k": 2, "max_load": loads}).solution.unserved == 0
+
+
 def test_a_sweep_has_the_values_of_dense_costs_and_resumes(cut, tmp_path, monkeypatch):
     monkeypatch.setattr(sweep_points, "local_processes", lambda size: 1)
     given = places()

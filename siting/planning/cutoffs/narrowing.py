@@ -1,0 +1,50 @@
+"""Solving on a few of the sites alone, as the solvers' tables grow with the columns."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.model.costs import of_sites
+from siting.model.errors import Infeasible
+from siting.model.problem import Problem
+from siting.model.solution import Solution, build_solution
+from siting.options import RULES, Form
+from siting.planning.cutoffs.pairs import in_columns
+from siting.solvers.solve import Options, solve_with_hints
+
+
+def solve_among(
+    problem: Problem, sites: Ints, options: Options, starts: Sequence[Ints] = ()
+) -> Solution:
+    """Solve with only these `sites`, which rise and include the required; claim no bound."""
+    rules: dict[str, Any] = {}
+    for rule in RULES:
+        if rule.form is Form.PER_SITE:
+            rules[rule.name] = getattr(problem, rule.name)[sites]
+        elif rule.form is Form.SELECTION:
+            rules[rule.name] = np.searchsorted(sites, getattr(problem, rule.name))
+    narrow = problem.replace(cost=of_sites(problem.cost, sites), **rules)
+    try:
+        found = solve_with_hints(narrow, options, [units[sites] for units in starts])
+    except Infeasible as error:
+        remedies = [_widened(remedy, problem, sites) for remedy in error.remedies]
+        named = sites[list(error.sites)].tolist()
+        raise Infeasible(error.reason, error.clients, named, remedies) from None
+    units = np.zeros(problem.cost.shape[1], np.int64)
+    units[sites] = found.units
+    flows = in_columns(found.flows, sites, len(units))
+    solution = build_solution(problem, units, flows, found.objective, found.method)
+    return replace(solution, interrupted=found.interrupted)
+
+
+def _widened(remedy: dict[str, Any], problem: Problem, sites: Ints) -> dict[str, Any]:
+    """Give the other sites their own value of a rule that has one a site."""
+    changes = dict(remedy)
+    for name, value in remedy.items():
+        if isinstance(value, np.ndarray):
+            changes[name] = getattr(problem, name).copy()
+            changes[name][sites] = value
+    return changes
