@@ -27,6 +27,7 @@ from siting.planning.cutoffs.narrowing import solve_among
 from siting.planning.cutoffs.pairs import joined, used_pairs
 from siting.planning.cutoffs.subsets import (
     costs_to,
+    enough_nearest,
     holds_for_all,
     nearest_kept,
     spread_subset,
@@ -154,7 +155,7 @@ class _Search:
         _log.info("Finding a first plan, to tell which pairs matter")
         router, limit = self._router, np.inf if problem.max_cost is None else problem.max_cost
         sites = spread_subset(router, problem, most)
-        cost = costs_to(router, sites, most, limit)
+        cost = costs_to(router, sites, max(most, enough_nearest(problem, sites)), limit)
         problem, began = problem.replace(cost=cost), monotonic()
         options = replace(self._options, objective=objective, progress=None)
         try:

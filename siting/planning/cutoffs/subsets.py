@@ -22,6 +22,7 @@ SUBSET_PAIRS = 10_000_000
 LEAST_NEAREST = 24
 _CANDIDATES_A_SITE = 3
 _MOST_REMOTE = 100
+_OPEN_AMONG_NEAREST = 8
 
 
 def nearest_kept(router: Router) -> int:
@@ -52,6 +53,11 @@ def spread_subset(router: Router, problem: Problem, least: int) -> Ints:
             chosen.append(np.argsort(strictness, kind="stable")[:opened])
     sites = np.unique(np.concatenate(chosen))
     return np.union1d(sites, _for_the_remote(router, problem, sites, min(size, _MOST_REMOTE)))
+
+
+def enough_nearest(problem: Problem, sites: Ints) -> int:
+    """Count the nearest of these sites among which a client will find several that are open."""
+    return ceil(_OPEN_AMONG_NEAREST * len(sites) / _likely_count(problem))
 
 
 def holds_for_all(error: Infeasible, problem: Problem) -> bool:
