@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,14 +12,16 @@ from siting.model.errors import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.instance import ANY_ROUTE
 from siting.solvers.rows import OpeningRows
+from siting.solvers.second_stage import least_travel, second_stage_effort
 from siting.solvers.sums.aggregation import covering
 from siting.solvers.sums.evaluation import evaluate, with_clients_at
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch
-from siting.solvers.sums.second_stage import least_travel, second_stage_effort
 from siting.solvers.threshold.driver import ThresholdResult, search_levels
 from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
+from siting.solvers.threshold.repair import Repair
 from siting.solvers.work import Meter
 
 
@@ -70,7 +73,9 @@ def solve_exact(
 def _median(assigner: Assigner, clock: Clock, seed: int, hints: Hints) -> tuple[Assignment, float]:
     instance = assigner.instance
     clock.check()
-    search = SumSearch(replace(SumModel.median(instance), horizon=hints.horizon), clock, seed)
+    model = replace(SumModel.median(instance), horizon=hints.horizon)
+    limited = instance.radius < ANY_ROUTE
+    search = SumSearch(model, clock, seed, repair=partial(Repair, instance, clock) if limited else None)
     incumbent = search.incumbent
     search.report = lambda: clock.report(
         incumbent.value / instance.scale, search.bound / instance.scale

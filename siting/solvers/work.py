@@ -90,4 +90,6 @@ PART = Rate(5e-4, (2e-8, 3e-8, 3e-8))  # Clients; sites; pairs kept.
 FIRST_ROUND = Rate(0.01, (6e-9,))  # Pairs. What a few changes of level take.
 FIRST_SUM_ROUND = Rate(0.005, (3e-7,))  # Pairs. What a few hundred Lagrangian steps take.
 COVERING_ROUND = Rate(0.15, (1.2e-6,))  # Pairs. What a hundred Lagrangian steps take.
-SECOND_STAGE = Rate(0.02, (float(__import__("os").environ.get("SS",2e-3)),))  # The root of the pairs.
+SECOND_STAGE = Rate(
+    0.02, (float(__import__("os").environ.get("SS", 2e-3)),)
+)  # The root of the pairs.

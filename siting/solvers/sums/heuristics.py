@@ -1,11 +1,14 @@
 """The search for better plans. It proves nothing, and works on the incumbent's likeness."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import cycle
+from typing import TypeAlias
 
 import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
+from siting.solvers import work
 from siting.solvers.sums.annealing import anneal_clients
 from siting.solvers.sums.evaluation import Siting, evaluate
 from siting.solvers.sums.incumbent import Incumbent
@@ -15,7 +18,11 @@ from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.parts import Parts
 from siting.solvers.work import Meter
 
+Repair: TypeAlias = Callable[[SumModel, Ints, float, Meter], Ints | None]
+"""Turns openings into near ones that admit a plan, within an effort."""
+
 _PATIENCE = 12  # Failed swaps in a row that end a quick descent.
+_OUTSIDER = 0.02  # The favour of a site that neither the relaxation nor the best plan opens.
 _PART_SITES = (5, 12)  # The least and the most open sites in a part.
 _PART_STEPS = 120
 _DIVE_STEPS = 30
@@ -39,6 +46,7 @@ def polish(
     effort: float,
     price: Floats | None = None,
     among: Mask | None = None,
+    patience: int = _PATIENCE,
 ) -> None:
     """Offer the local optimum that swaps lead to from these openings, with sites `among` these."""
     model = incumbent.likeness
@@ -47,7 +55,7 @@ def polish(
     incumbent.offer(siting, meter)
     if effort and not incumbent.satisfied:
         near = neighbourhood(_narrowed(model, among, units), siting, meter)
-        better = descend(near, siting, meter, effort)
+        better = descend(near, siting, meter, effort, patience)
         if (better.units != units).any():
             incumbent.offer(evaluate(model, better.units, meter, better.price), meter)
 
@@ -94,7 +102,8 @@ class Explorer:
     `among` are the sites that a better plan can have, and the guides relaxations of the likeness.
     """
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, repair: Repair | None = None) -> None:
+        self._repair = repair
         self._random = np.random.default_rng(seed)
         self.among: Mask | None = None
         self.guide: Lagrangian | None = None
@@ -109,6 +118,8 @@ class Explorer:
             ways = [(self._by_annealing_sites, 0.7), (self._by_dives, 0.3)]
         elif _swappable(model) and model.single_source:
             ways = [(self._by_dives, 0.1), (self._by_annealing_clients, 0.4), (self._by_parts, 0.5)]
+        if self._repair and self.guide:
+            ways = [(self._by_repair, 0.6), *((way, 0.4 * share) for way, share in ways)]
         for way, share in ways:
             if incumbent.sketch and not incumbent.satisfied and meter.within(end + effort):
                 way(incumbent, incumbent.sketch, meter.work + share * effort, meter)
@@ -125,6 +136,21 @@ class Explorer:
                 return
             effort = max(end - meter.work, 0.02)
             polish(incumbent, units, meter, effort, np.append(relaxed.price, 0), self.among)
+
+    def _by_repair(self, incumbent: Incumbent, _: Siting, end: float, meter: Meter) -> None:
+        """Draw sites that the relaxation or the best plan favours, mend them, and descend."""
+        model, guide, effort = incumbent.likeness, self.guide, (end - meter.work) / 2
+        while self._repair and guide and incumbent.sketch and meter.within(end):
+            best = incumbent.sketch.units
+            favour = (guide.openness + _OUTSIDER + self._random.choice([0, 1]) * best) * (model.rows.most > 0)
+            start = np.zeros_like(best)
+            start[np.argsort(-favour * self._random.random(len(best)) ** 2)[: best.sum()]] = 1
+            units = self._repair(model, start, effort, meter)
+            if units is None:
+                return
+            meter.add(work.SHAKE.of())
+            if incumbent.is_new(units):
+                polish(incumbent, units, meter, 2 * effort, patience=2 * _PATIENCE)
 
     def _by_swaps(self, incumbent: Incumbent, siting: Siting, end: float, meter: Meter) -> None:
         better = descend(

@@ -20,6 +20,7 @@ from siting.solvers.sums.model import SumModel
 from siting.solvers.work import Meter
 
 _SLICE = 0.05  # Work between two looks at the clock.
+_FEW_PAIRS = 300_000
 _CHOICES_KEPT = 3  # A neighbourhood has the pairs up to each client's third open site.
 
 
@@ -72,6 +73,8 @@ def neighbourhood(model: SumModel, siting: Siting, meter: Meter) -> SumModel:
     if model.covering or model.pairs.size < 4 * _CHOICES_KEPT * len(model.weight):
         return model
     opened = model.pairs.among(siting.units > 0)
+    if opened.size <= 2 * _CHOICES_KEPT * len(model.weight) and model.pairs.size <= _FEW_PAIRS:
+        return model
     cap = opened.kth_cheapest(np.maximum(siting.price, 0), _CHOICES_KEPT)
     if siting.site_of is not None:
         cap = np.maximum(cap, np.nan_to_num(trips_of(model, siting.site_of), posinf=0))

@@ -16,7 +16,7 @@ from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import mean_by, merged, pooled
 from siting.solvers.sums.clusters import clustering_work
-from siting.solvers.sums.heuristics import Explorer, first_plan, polish
+from siting.solvers.sums.heuristics import Explorer, Repair, first_plan, polish
 from siting.solvers.sums.incumbent import Incumbent, Stop
 from siting.solvers.sums.interchange import least_trips
 from siting.solvers.sums.lagrangian import Duals, Lagrangian, duals_of
@@ -27,9 +27,11 @@ from siting.solvers.work import FIRST_SUM_ROUND, Meter
 
 _POOL_FROM = 5000  # Clients.
 _STEPS = 50
-_LEVEL, _LEVEL_FOR_GOAL = 0.02, 0.3  # A bound that is of no use below a goal is given up sooner.
+_LEVEL, _LEVEL_FOR_GOAL = 0.02, 0.3  # The second is for a bound that matters only if it gets there.
 _THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
 _LONGEST_ROUND = 3.0
+_SMALL = 1000  # Pairs; branching on so few is the quickest way to the best plan.
+_PATIENCE = 3  # Rounds without a better plan that end a search which need not prove.
 _RESTART = 0.7  # The share of its sites at which a model is reduced and its tree begun again.
 _PROGRAM_PAIRS, _COVER_PAIRS = 30_000, 400_000  # Beyond these HiGHS makes no headway in a minute.
 
@@ -40,7 +42,8 @@ class SumSearch:
     `work` is that of the longer thread in each round.
     """
 
-    def __init__(self, model: SumModel, clock: Clock, seed: int, stop: Stop | None = None) -> None:
+    def __init__(self, model: SumModel, clock: Clock, seed: int, stop: Stop | None = None, repair: Callable[[int], Repair] | None = None) -> None:
+        """`repair` makes, from a seed, each thread's way to mend openings that break a rule."""
         self._pools = None
         if len(model.weight) > _POOL_FROM and not (model.covering or model.single_source):
             pools = pooled(model)
@@ -48,9 +51,12 @@ class SumSearch:
         likeness = self._pools.likeness if self._pools else model
         self.incumbent = Incumbent(model, likeness, stop or Stop(), *least_trips(model))
         self.report: Callable[[], None] = lambda: None
+        self.proving = True  # Without it, only a small model is branched on.
         self.duals: Duals | None = None  # To start from, if they are known from a like model.
-        self._clock, self._meter, self._explorer = clock, Meter(clock), Explorer(seed)
-        self._stand_in = Explorer(seed + 1)  # For rounds that are too short to begin a tree in.
+        self._clock, self._meter = clock, Meter(clock)
+        self._explorer = Explorer(seed, repair and repair(seed))
+        # It takes the proving thread in rounds that begin no tree.
+        self._stand_in = Explorer(seed + 1, repair and repair(seed + 1))
         self._bound, self._steps = -np.inf, 0
         self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), _LONGEST_ROUND / 3)
         self._root: Lagrangian | None = None
@@ -87,7 +93,7 @@ class SumSearch:
             return False
         # A leaf is judged by a flow, which the missing pairs might undercut.
         no_tree = self._root.model.soft or self._root.model.horizon is not None
-        return no_tree or bool(self._tree and self._tree.exhausted)
+        return (no_tree and self.proving) or bool(self._tree and self._tree.exhausted)
 
     def tying(self) -> OpeningRows:
         """Return the rows with the sites fixed on which all plans as good as the best agree."""
@@ -116,13 +122,15 @@ class SumSearch:
             else:
                 self._both(share, end, threaded)
             barren = 0 if self.incumbent.value < before else barren + 1
+            if not self.proving and barren >= _PATIENCE and self.bounded and self._tree is None:
+                return
             self._round = min(1.4 * self._round, _LONGEST_ROUND)
             self.report()
 
     def guide(self) -> Lagrangian | None:
         """Return a copy of the relaxation, once it says enough of where the sites lie."""
         root = self._root
-        return root.snapshot() if root and self._steps >= 3 * _STEPS else None
+        return root.snapshot() if root and root.bound > -np.inf and (self._steps >= 3 * _STEPS or not self._ascending) else None
 
     def explore(self, effort: float, guide: Lagrangian | None = None) -> None:
         """Only look for a better plan, led by this search's relaxation or by that of a like one."""
@@ -171,12 +179,19 @@ class SumSearch:
         if root and not self._ascending:
             explorer.among = root.rows.most > 0
         if self._pools is None:
-            explorer.guide = explorer.guide if self._ascending else root
+            explorer.guide = self.guide() or explorer.guide
         else:
             explorer.guide = self._rough
         explorer.other_guide = self._tree.latest if self._tree else None
 
-    def _prove(self, effort: float, longest: float, meter: Meter, root_only: bool = False, pool: Executor | None = None) -> None:
+    def _prove(
+        self,
+        effort: float,
+        longest: float,
+        meter: Meter,
+        root_only: bool = False,
+        pool: Executor | None = None,
+    ) -> None:
         end = meter.work + effort
         while meter.within(end) and not (self.closed or self.stuck):
             if self._root is None:
@@ -192,14 +207,23 @@ class SumSearch:
             ):
                 self._by_program(self._root, longest, meter)
                 return
-            elif self._tree is None and longest < clustering_work(self._root):
-                self._stand_in.guide, self._stand_in.among = self._rough or self._root, self._root.rows.most > 0
+            elif self._tree is None and longest < self._tree_needs(self._root):
+                self._stand_in.guide, self._stand_in.among = (
+                    self._rough or self._root,
+                    self._root.rows.most > 0,
+                )
                 self._stand_in.explore(self.incumbent, end - meter.work, meter)
                 return
             else:
                 self._tree = self._tree or Tree(self._root, meter, self._pools, self._rough)
                 self._tree.explore(self.incumbent, end - meter.work, meter, pool)
                 self._bound = max(self._bound, self._tree.bound)
+
+    def _tree_needs(self, root: Lagrangian) -> float:
+        """Return the least effort of a round in which to begin the tree."""
+        small = root.model.pairs.size <= _SMALL
+        possible = not root.model.soft and root.model.horizon is None
+        return clustering_work(root) if possible and (self.proving or small) else np.inf
 
     def _first_duals(self, meter: Meter) -> Duals:
         incumbent = self.incumbent
@@ -227,7 +251,8 @@ class SumSearch:
         self._bound = max(self._bound, root.bound)
         if root.model is incumbent.model:
             self.duals = root.duals
-        aim, share = (incumbent.target, _LEVEL) if goal is None else (goal, _LEVEL_FOR_GOAL)
+        aim = incumbent.target if goal is None else goal
+        share = _LEVEL if goal is None and self.proving else _LEVEL_FOR_GOAL
         self._ascending = not _levelled(root, self._history, aim, share)
         if not self.closed and (not self._ascending or len(self._history) % 4 == 0):
             if goal is None or not root.model.has_loads:
@@ -263,7 +288,7 @@ class SumSearch:
 
     def _wants_program(self) -> bool:
         root = self._root
-        if root is None or self._ascending or self._program_effort is None:
+        if root is None or self._ascending or self._program_effort is None or not self.proving:
             return False
         model = root.model
         if model.horizon is not None:

@@ -108,13 +108,25 @@ class Tree:
         heappush(self._heap, (node.bound, next(self._order), node))
 
     def _each(
-        self, nodes: list[_Node], incumbent: Incumbent, runs: int, meter: Meter, pool: Executor | None
+        self,
+        nodes: list[_Node],
+        incumbent: Incumbent,
+        runs: int,
+        meter: Meter,
+        pool: Executor | None,
     ) -> list[_Relaxations | None]:
         """Relax the nodes side by side, and only then learn from them, in their order."""
         meters = [Meter(meter.clock) for _ in nodes]
         relax = partial(self._relax, target=incumbent.target, cutoff=incumbent.cutoff, runs=runs)
-        others = [pool.submit(relax, *job) for job in zip(nodes[1:], meters[1:], strict=True)] if pool else []
-        found = [relax(node, own) for node, own in zip(nodes[: len(nodes) - len(others)], meters, strict=False)]
+        others = (
+            [pool.submit(relax, *job) for job in zip(nodes[1:], meters[1:], strict=True)]
+            if pool
+            else []
+        )
+        found = [
+            relax(node, own)
+            for node, own in zip(nodes[: len(nodes) - len(others)], meters, strict=False)
+        ]
         found += [other.result() for other in others]
         spent = [own.work for own in meters]
         meter.add(max(spent) if pool else sum(spent))

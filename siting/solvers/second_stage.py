@@ -1,7 +1,9 @@
 """Among the plans that tie on the objective: serve as much as can be, then travel least."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from siting.solvers.sums.evaluation import Siting, with_clients_at
 from siting.solvers.sums.incumbent import Stop
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch
+from siting.solvers.threshold.repair import Repair
 from siting.solvers.work import SECOND_STAGE
 
 _MOST_EFFORT = 800 * SECOND_STAGE.each[0]
@@ -43,7 +46,7 @@ def least_travel(
     with suppress(OutOfTime):
         rows = tying or instance.rows
         if tying is None and assignment.unserved:
-            search = _searched(covering(instance)[0], assignment, _SERVING, clock, seed, Stop())
+            search = _searched(covering(instance)[0], assignment, _SERVING, clock, seed, Stop(), None)
             assignment = _better(assigner, assignment, search.incumbent.best)
             rows = search.tying()
         least, most = (
@@ -55,15 +58,16 @@ def least_travel(
             model = pooled(model).likeness
         else:
             model = replace(model, pairs=model.by_client)
-        search = _searched(model, assignment, 1, clock, seed, Stop(gap=_GAP))
+        search = _searched(model, assignment, 1, clock, seed, Stop(gap=_GAP), partial(Repair, instance, clock))
         assignment = _better(assigner, assignment, search.incumbent.best)
     return assignment
 
 
 def _searched(
-    model: SumModel, start: Assignment, share: float, clock: Clock, seed: int, stop: Stop
+    model: SumModel, start: Assignment, share: float, clock: Clock, seed: int, stop: Stop, repair: Callable[[int], Repair] | None
 ) -> SumSearch:
-    search = SumSearch(model, clock, seed, stop)
+    search = SumSearch(model, clock, seed, stop, repair)
+    search.proving = False
     with suppress(OutOfTime):
         if model.single_source:
             search.incumbent.take(

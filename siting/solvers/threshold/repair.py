@@ -1,0 +1,44 @@
+"""The Benders search as a service to the sum engine: from good openings to near ones that fit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.model.costs import compressed
+from siting.solvers.clock import Clock
+from siting.solvers.instance import ANY_ROUTE, Instance
+from siting.solvers.sums.model import SumModel
+from siting.solvers.threshold.benders import BendersSearch
+from siting.solvers.threshold.goals import FeasibleOpenings
+from siting.solvers.work import Meter
+
+_MOST_CELLS = 20_000_000  # Clients x sites; beyond this one repair takes seconds.
+
+
+class Repair:
+    """Mends openings for one thread, and keeps the cuts that it learns from call to call.
+
+    Where few openings fit, as at the least radius, swaps that price a breach stall in poor plans.
+    """
+
+    def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
+        self._instance, self._clock, self._seed = instance, clock, seed
+        self._search: BendersSearch | None = None
+
+    def __call__(self, model: SumModel, start: Ints, effort: float, meter: Meter) -> Ints | None:
+        """Return openings near `start` that admit a flow on the model, which never changes."""
+        if len(model.weight) * model.sites > _MOST_CELLS:
+            return None
+        self._search = search = self._search or BendersSearch(self._restated(model), self._clock, self._seed)
+        before = search.work
+        found = search.search(search.instance, start, effort)
+        meter.add(search.work - before)
+        return found.units if isinstance(found, FeasibleOpenings) else None
+
+    def _restated(self, model: SumModel) -> Instance:
+        pairs = model.by_client
+        sites = pairs.index[: pairs.size].view(np.int32)
+        cost = compressed(np.zeros(pairs.size, self._instance.cost.dtype), sites, pairs.start, model.sites)
+        limits = {"budget": model.budget, "radius": ANY_ROUTE, "rows": model.rows}
+        return replace(self._instance, cost=cost, weight=model.weight, split=True, **limits)
