@@ -23,7 +23,19 @@ from siting.solvers.work import Rate
 
 RATES = {name: rate for name, rate in vars(work).items() if isinstance(rate, Rate)}
 # These are asked before their step, so neither they nor the step after them can be timed.
-ESTIMATES = {"COMPACT_PROGRAM", "CLUSTERING", "CUT_ROUND", "HIGHS_NODE", "SWAP_ESTIMATES"}
+ESTIMATES = {
+    "COMPACT_PROGRAM",
+    "CLUSTERING",
+    "CUT_ROUND",
+    "HIGHS_NODE",
+    "FIRST_ROUND",
+    "FIRST_SUM_ROUND",
+    "COVERING_ROUND",
+    "SECOND_STAGE",
+    "SMALL_SECOND_STAGE",
+    "DENDROGRAM",
+    "COVERING",
+}
 _STRAY = 10  # A step this many times slower than a first fit holds something uncharged.
 
 

@@ -172,8 +172,8 @@ def _matrix(cost: Any) -> Costs:
 def _sparse(cost: Any) -> csr_array:
     if cost.format in ("dia", "bsr"):
         raise InputError(
-            f"cost is in SciPy's {cost.format} format, which cannot tell a cost of 0 from no route: "
-            "give a csr_array or a coo_array."
+            f"cost is in SciPy's {cost.format} format, which cannot tell a cost of 0 from no "
+            "route: give a csr_array or a coo_array."
         )
     matrix = csr_array(cost)
     if not matrix.has_canonical_format:

@@ -75,7 +75,9 @@ def _median(assigner: Assigner, clock: Clock, seed: int, hints: Hints) -> tuple[
     clock.check()
     model = replace(SumModel.median(instance), horizon=hints.horizon)
     limited = instance.radius < ANY_ROUTE
-    search = SumSearch(model, clock, seed, repair=partial(Repair, instance, clock) if limited else None)
+    search = SumSearch(
+        model, clock, seed, repair=partial(Repair, instance, clock) if limited else None
+    )
     incumbent = search.incumbent
     search.report = lambda: clock.report(
         incumbent.value / instance.scale, search.bound / instance.scale
@@ -127,7 +129,7 @@ def _coverage(
         search.start(hints.starts)
         search.run()
     assignment, lower = _plan_of(assigner, search), search.bound
-    if assignment and assignment.unserved - lower <= 1e-7 * lower:
+    if assignment and (assignment.unserved - lower <= 1e-7 * lower or not clock.remaining):
         return assignment, goal.for_user(lower), search.tying()
     # What is left is beyond floats, or a matter of packing; the threshold search is exact in both.
     if lower > goal.top:

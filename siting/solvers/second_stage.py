@@ -16,9 +16,9 @@ from siting.solvers.sums.incumbent import Stop
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch
 from siting.solvers.threshold.repair import Repair
-from siting.solvers.work import SECOND_STAGE
+from siting.solvers.work import SECOND_STAGE, SMALL_SECOND_STAGE
 
-_MOST_EFFORT = 800 * SECOND_STAGE.each[0]
+_MOST_EFFORT = 2.0
 _SERVING = 0.5  # Of the effort that least travel gets.
 _GAP = 0.004  # Travel that is proven this near to the least is left as it is.
 _POOL_FROM = 3000  # Clients.
@@ -26,7 +26,7 @@ _POOL_FROM = 3000  # Clients.
 
 def second_stage_effort(pairs: int) -> float:
     """Return the work that each of the two searches may take on a model of so many pairs."""
-    return min(_MOST_EFFORT, SECOND_STAGE.of(pairs**0.5))
+    return min(_MOST_EFFORT, SECOND_STAGE.of(pairs**0.5), SMALL_SECOND_STAGE.of(pairs))
 
 
 def least_travel(
@@ -46,7 +46,9 @@ def least_travel(
     with suppress(OutOfTime):
         rows = tying or instance.rows
         if tying is None and assignment.unserved:
-            search = _searched(covering(instance)[0], assignment, _SERVING, clock, seed, Stop(), None)
+            search = _searched(
+                covering(instance)[0], assignment, _SERVING, clock, seed, Stop(), None
+            )
             assignment = _better(assigner, assignment, search.incumbent.best)
             rows = search.tying()
         least, most = (
@@ -58,13 +60,21 @@ def least_travel(
             model = pooled(model).likeness
         else:
             model = replace(model, pairs=model.by_client)
-        search = _searched(model, assignment, 1, clock, seed, Stop(gap=_GAP), partial(Repair, instance, clock))
+        search = _searched(
+            model, assignment, 1, clock, seed, Stop(gap=_GAP), partial(Repair, instance, clock)
+        )
         assignment = _better(assigner, assignment, search.incumbent.best)
     return assignment
 
 
 def _searched(
-    model: SumModel, start: Assignment, share: float, clock: Clock, seed: int, stop: Stop, repair: Callable[[int], Repair] | None
+    model: SumModel,
+    start: Assignment,
+    share: float,
+    clock: Clock,
+    seed: int,
+    stop: Stop,
+    repair: Callable[[int], Repair] | None,
 ) -> SumSearch:
     search = SumSearch(model, clock, seed, stop, repair)
     search.proving = False

@@ -39,7 +39,7 @@ class Meter:
         self.work += work
 
     def within(self, end: float = inf) -> bool:
-        """Whether to go on: `end` is not reached, nor is time up, nor has the thread been stopped."""
+        """Whether to go on: `end` is not reached, time is left, and nobody has cancelled."""
         return self.work < end and not self.cancelled and self.clock.remaining > 0
 
 
@@ -74,7 +74,7 @@ HIGHS_NODE = Rate(3e-3, (6e-7,))  # Entries.
 # Sums.
 COVERING = Rate(2e-3, (1.5e-8,))  # Pairs scanned.
 SELECTION = Rate(1e-4, (1.2e-9, 1.5e-8))  # Pairs scanned; pairs kept.
-ASCENT = Rate(5e-5, (2.5e-9,))  # The kernel's operations.
+ASCENT = Rate(2e-4, (2.5e-9,))  # The kernel's operations.
 TREE_NODE = Rate(6e-4, (1e-7,))  # Sites.
 DENDROGRAM = Rate(1e-3, (1e-7, 5e-11))  # Sites squared; that x sampled clients.
 FLOW = Rate(2e-4, (2.5e-8, 3e-9, 1.2e-9))  # Choices; the kernel's operations; pairs scanned.
@@ -83,6 +83,7 @@ GREEDY = Rate(5e-6, (2e-9,))  # Pairs.
 ESTIMATES = Rate(1e-4, (2.5e-8,))  # Pairs.
 INTERCHANGE = Rate(5e-5, (8e-9,))  # The kernel's operations.
 CLIENT_ANNEALING = Rate(5e-5, (7e-9,))  # The kernel's operations.
+REPAIR_START = Rate(1e-3, (3e-7,))  # Clients.
 PARTS = Rate(1e-3, (6e-8,))  # Choices.
 PART = Rate(5e-4, (2e-8, 3e-8, 3e-8))  # Clients; sites; pairs kept.
 
@@ -90,6 +91,5 @@ PART = Rate(5e-4, (2e-8, 3e-8, 3e-8))  # Clients; sites; pairs kept.
 FIRST_ROUND = Rate(0.01, (6e-9,))  # Pairs. What a few changes of level take.
 FIRST_SUM_ROUND = Rate(0.005, (3e-7,))  # Pairs. What a few hundred Lagrangian steps take.
 COVERING_ROUND = Rate(0.15, (1.2e-6,))  # Pairs. What a hundred Lagrangian steps take.
-SECOND_STAGE = Rate(
-    0.02, (float(__import__("os").environ.get("SS", 2e-3)),)
-)  # The root of the pairs.
+SECOND_STAGE = Rate(0.01, (2e-3,))  # The root of the pairs.
+SMALL_SECOND_STAGE = Rate(0.01, (1.2e-5,))  # Pairs. The lesser of the two counts.

@@ -113,7 +113,7 @@ def balance(
     potential: Floats = np.append(-price, 0)
     bound = np.array([travel + price @ excess[:-1] + _fines(loads, taken)])
     heaps, neighbours = (np.zeros((size, size), dtype=np.int32) for _ in range(2))
-    state = (amount, low, high, taken, excess, potential, waiting, link, heaps, neighbours)
+    flow = (amount, low, high, taken, excess)
     degree, used, operations = np.zeros(size, dtype=np.int64), 1, 0
     nodes = np.empty((len(amount) + 64 * size, 4), dtype=np.int32)
     nodes[0], keys = 0, np.empty(len(nodes))
@@ -125,7 +125,8 @@ def balance(
         if used + size > len(keys):
             nodes, keys = np.vstack([nodes, nodes]), np.append(keys, keys)
         limits = (float(fine), float(limit), _SLICE)
-        used, done = _balance(*graph, *state, degree, nodes, keys, used, bound, *limits)
+        lists = (waiting, link, heaps, neighbours, degree, nodes, keys)
+        used, done = _balance(graph, flow, potential, lists, used, bound, *limits)
         operations += done
     least_price = np.where(taken > high, fine, np.where(taken > low, 0, -fine))
     most_price = np.where(taken < low, -fine, np.where(taken < high, 0, fine))
@@ -241,10 +242,9 @@ def _pop(nodes: Ints, keys: Floats, top: int) -> int:
 
 @kernel
 def _balance(
-    start: Ints, client: Ints, bins: Ints, cost: Floats, amount: Ints, low: Ints, high: Ints,
-    taken: Ints, excess: Ints, potential: Floats, waiting: Ints, link: Ints, heaps: Ints,
-    neighbours: Ints, degree: Ints, nodes: Ints, keys: Floats, used: int, bound: Floats,
-    fine: float, limit: float, operations: int,
+    graph: tuple[Ints, Ints, Ints, Floats], flow: tuple[Ints, Ints, Ints, Ints, Ints],
+    potential: Floats, lists: tuple[Ints, Ints, Ints, Ints, Ints, Ints, Floats], used: int,
+    bound: Floats, fine: float, limit: float, operations: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Augment while there is excess, room in `nodes`, `operations` left and `bound[0] <= limit`.
 
@@ -253,6 +253,8 @@ def _balance(
     `link`. These two and `heaps` count from 1, so that 0 is none. Returns the nodes in use and
     the operations done.
     """
+    (start, client, bins, cost), (amount, low, high, taken, excess) = graph, flow
+    waiting, link, heaps, neighbours, degree, nodes, keys = lists
     sink, done = len(low), 0
     distance, settled = np.empty(sink + 1), np.empty(sink + 1, np.bool_)
     previous, frontier = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)

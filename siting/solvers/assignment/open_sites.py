@@ -62,7 +62,7 @@ def covering_radius(instance: Instance, cost: Costs) -> float:
 
 
 def farthest_kept(trip: Floats, weight: Ints, budget: int) -> float:
-    """Return the longest trip once the farthest clients, up to a weight of `budget`, are left out."""
+    """Return the longest trip once the farthest, up to a weight of `budget`, are left out."""
     if not budget:
         return float(trip.max(initial=0))
     order = np.argsort(trip)[::-1]

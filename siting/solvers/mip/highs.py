@@ -88,7 +88,7 @@ class IntegerProgram:
         self._check(self._highs.addRows(count, low, high, matrix.nnz, *arrays))
 
     def add_opening_rows(self, units: Ints, rows: OpeningRows, fewest: int) -> None:
-        """Add the cardinality row, from `fewest` up, and the side rows, weakened if they are large."""
+        """Add the cardinality row, from `fewest` up, and the side rows, weakened if large."""
         self.add_rows([(units, np.ones((1, len(units))))], fewest, rows.most_units)
         if rows.has_side_rows:
             step = step_for(rows.matrix.max(axis=1).toarray())

@@ -8,10 +8,11 @@ from scipy.sparse import csr_array
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment.min_cost_flow import DEAREST
-from siting.solvers.instance import Instance
+from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.sums.model import Pairs, SumModel
 
 _BANDS = 4  # To each doubling of the trip to the nearest site.
+_LANDMARKS, _LANDMARKS_A_SITE = 1500, 20  # Of very many sites, so many tell neighbours apart.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ def covering(instance: Instance) -> tuple[SumModel, Ints]:
 
 
 def merged(model: SumModel) -> tuple[SumModel, Ints]:
-    """Join the clients of a covering model that reach the same sites; also return whose is whose."""
+    """Join the clients of a covering model that reach the same sites; also label each."""
     signature, reached, *_ = _describe(model)
     label = _labels(signature, model.weight)
     pairs, weight = _pooled(model, label)
@@ -58,6 +59,15 @@ def pooled(model: SumModel) -> Pools:
     """
     signature, _, first, second, trip = _describe(model)
     typical = np.median(trip[trip < np.inf]) if (trip < np.inf).any() else 0.0
+    every = model.sites // max(
+        _LANDMARKS, _LANDMARKS_A_SITE * min(model.rows.most_units, model.sites)
+    )
+    if model.horizon is not None:
+        signature = np.zeros_like(signature)  # What was cut off says nothing of what is in reach.
+    if every > 1 and model.pairs.radius == ANY_ROUTE:  # Sites lie closer than a likeness needs.
+        _, reached, landmark, _, far = _describe(model, every)
+        first, second = np.where(reached > 0, landmark, first), np.zeros_like(second)
+        typical = np.median(far[reached > 0]) if reached.any() else typical
     band = np.floor(_BANDS * np.log2(1 + np.minimum(trip, DEAREST) / (2 * typical or 1)))
     place = (band.astype(np.int64) * model.sites + first) * model.sites + second
     label = _labels(signature + place, model.weight)
@@ -74,13 +84,14 @@ def mean_by(label: Ints, values: Floats, weight: Ints) -> Floats:
     return np.bincount(label[kept], values[kept] * share) / np.bincount(label[kept], share)
 
 
-def _describe(model: SumModel) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+def _describe(model: SumModel, every: int = 1) -> tuple[Ints, Ints, Ints, Ints, Floats]:
     code = np.random.default_rng(0).integers(1, 2**62, model.sites) * (model.rows.most > 0)
+    code[np.arange(model.sites) % every > 0] = 0
     return _signatures(*model.pairs.arrays, model.pairs.radius, code)
 
 
 def _labels(key: Ints, weight: Ints) -> Ints:
-    """Number the keys in order of first appearance, which keeps neighbours close; -1 is no weight."""
+    """Number the keys as they first appear, which keeps neighbours close; -1 is no weight."""
     label = np.full(len(key), -1)
     _, first, inverse = np.unique(key[weight > 0], return_index=True, return_inverse=True)
     label[weight > 0] = np.argsort(np.argsort(first))[inverse]

@@ -37,7 +37,6 @@ def anneal_clients(
     rules = (
         np.append(model.opening, 0),
         np.append(rows.least > 0, True),
-        rows.fewest_units,
         rows.most_units,
     )
     arrays = (
@@ -51,7 +50,7 @@ def anneal_clients(
     for index in range(slices):
         operations = int(work.CLIENT_ANNEALING.count_for(effort / slices))
         run = (heats[index], heats[index + 1], operations, seed + index)
-        _anneal(*arrays, *loads, *rules, place, units, *best, state, *run)
+        _anneal(*arrays, loads, rules, place, units, best, state, *run)
         meter.add(work.CLIENT_ANNEALING.of(operations))
         if not meter.within():
             break
@@ -65,7 +64,7 @@ def _trip(start: Ints, sites: Ints, cost: Floats, client: int, site: int) -> flo
     while low < high:
         middle = (low + high) // 2
         if sites[middle] == site:
-            return cost[middle]
+            return float(cost[middle])
         low, high = (middle + 1, high) if sites[middle] < site else (low, middle)
     return np.inf
 
@@ -73,12 +72,13 @@ def _trip(start: Ints, sites: Ints, cost: Floats, client: int, site: int) -> flo
 @kernel
 def _anneal(
     by_client: tuple[Ints, Ints, Floats], by_site: tuple[Ints, Ints, Floats], weight: Floats,
-    penalty: float, low: Floats, high: Floats, opening: Floats, required: Mask, fewest: int,
-    most: int, place: Ints, units: Ints, best_place: Ints, best_units: Ints, state: Floats,
-    warm: float, cold: float, operations: int, seed: int,
+    penalty: float, loads: tuple[Floats, Floats], rules: tuple[Floats, Mask, int],
+    place: Ints, units: Ints, best: tuple[Ints, Ints], state: Floats, warm: float, cold: float,
+    operations: int, seed: int,
 ) -> None:  # fmt: skip
     """`state` holds the best value, the price of a breach and its floor. The last site is none."""
     (start, sites, cost), (first, clients, site_cost) = by_client, by_site
+    (low, high), (opening, required, most), (best_place, best_units) = loads, rules, best
     count, nowhere, opened, broken = len(weight), len(units) - 1, -1, 0
     load, trip, value = np.zeros(len(units)), np.empty(count), 0.0
     head, size = np.empty(len(units), np.int64), np.zeros(len(units), np.int64)

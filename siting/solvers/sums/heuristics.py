@@ -8,7 +8,6 @@ from typing import TypeAlias
 import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
-from siting.solvers import work
 from siting.solvers.sums.annealing import anneal_clients
 from siting.solvers.sums.evaluation import Siting, evaluate
 from siting.solvers.sums.incumbent import Incumbent
@@ -119,7 +118,7 @@ class Explorer:
         elif _swappable(model) and model.single_source:
             ways = [(self._by_dives, 0.1), (self._by_annealing_clients, 0.4), (self._by_parts, 0.5)]
         if self._repair and self.guide:
-            ways = [(self._by_repair, 0.6), *((way, 0.4 * share) for way, share in ways)]
+            ways = [(self._by_repair, 0.75), *((way, 0.25 * share) for way, share in ways)]
         for way, share in ways:
             if incumbent.sketch and not incumbent.satisfied and meter.within(end + effort):
                 way(incumbent, incumbent.sketch, meter.work + share * effort, meter)
@@ -142,13 +141,14 @@ class Explorer:
         model, guide, effort = incumbent.likeness, self.guide, (end - meter.work) / 2
         while self._repair and guide and incumbent.sketch and meter.within(end):
             best = incumbent.sketch.units
-            favour = (guide.openness + _OUTSIDER + self._random.choice([0, 1]) * best) * (model.rows.most > 0)
+            favour = (guide.openness + _OUTSIDER + self._random.choice([0, 1]) * best) * (
+                model.rows.most > 0
+            )
             start = np.zeros_like(best)
             start[np.argsort(-favour * self._random.random(len(best)) ** 2)[: best.sum()]] = 1
             units = self._repair(model, start, effort, meter)
             if units is None:
                 return
-            meter.add(work.SHAKE.of())
             if incumbent.is_new(units):
                 polish(incumbent, units, meter, 2 * effort, patience=2 * _PATIENCE)
 

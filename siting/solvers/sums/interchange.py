@@ -114,7 +114,7 @@ def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patien
     An estimate is too hopeful where the neighbours of a closed site are nearly full. What each
     failure shows of that is held against the other swaps that close or open the same site.
     """
-    end, failures = meter.work + effort, 0
+    end, failures, best = meter.work + effort, 0, siting
     leaving_doubt, entering_doubt = np.zeros((2, model.sites + 1)), np.zeros(model.sites + 1)
     entering, leaving, near, change, price = _estimates(model, siting, meter)
     while failures < patience and meter.within(end) and len(change):
@@ -130,7 +130,7 @@ def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patien
             continue
         found = evaluate(model, units[:-1], meter, start, siting.value - hoped / 4)
         if found and found.value < siting.value * (1 - 1e-12):
-            siting, failures = found, 0
+            siting, failures, best = found, 0, found if found.beats(best) else best
             leaving_doubt *= 0.9
             entering_doubt *= 0.9
             entering, leaving, near, change, price = _estimates(model, siting, meter)
@@ -138,7 +138,7 @@ def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patien
             failures += 1
             leaving_doubt[near[swap], leaving[swap]] -= hoped / 2
             entering_doubt[entering[swap]] -= hoped / 4
-    return siting
+    return best
 
 
 def cheapest_trips(model: SumModel, siting: Siting) -> Floats:
@@ -148,7 +148,8 @@ def cheapest_trips(model: SumModel, siting: Siting) -> Floats:
     if model.budget:
         unserved = siting.price[-1] or farthest_kept(trips, model.weight, model.budget)
         trips = np.minimum(trips, model.penalty + unserved)
-    return np.minimum(trips, reached.max(initial=0))
+    capped: Floats = np.minimum(trips, reached.max(initial=0))
+    return capped
 
 
 def least_trips(model: SumModel) -> tuple[bool, float]:
@@ -181,7 +182,8 @@ def _estimates(
     refund = model.opening - price[:-1] * np.where(price[:-1] > 0, model.high, model.low)
     count = int(units.sum())
     found = _swap_estimates(
-        *model.by_site.arrays, model.weight.astype(float), unserved, units, price, refund,
+        *model.by_site.arrays, model.weight.astype(float), unserved, model.budget, model.fine,
+        units, price, refund,
         model.opening, model.low.astype(float), model.high.astype(float), units > rows.least,
         units < rows.most, count < rows.most_units, count > rows.fewest_units,
     )  # fmt: skip
@@ -278,12 +280,18 @@ def _within_loads(
 
 @kernel
 def _swap_estimates(
-    first: Ints, clients: Ints, cost: Floats, weight: Floats, unserved: float, units: Ints,
-    price: Floats, refund: Floats, opening: Floats, low: Floats, high: Floats, may_leave: Mask,
-    may_enter: Mask, may_add: bool, may_drop: bool,
+    first: Ints, clients: Ints, cost: Floats, weight: Floats, unserved: float, budget: int,
+    fine: float, units: Ints, price: Floats, refund: Floats, opening: Floats, low: Floats,
+    high: Floats, may_leave: Mask, may_enter: Mask, may_add: bool, may_drop: bool,
 ) -> Floats:  # fmt: skip
     """For each site, try closing its neighbour, the site that is missed least, and none."""
-    home, trips, loss = _two_cheapest(first, clients, cost, weight, unserved, units, price)
+    home, trips, loss = _two_cheapest(first, clients, cost, weight, fine, units, price)
+    unreached = 0.0
+    for client in range(len(weight)):
+        unreached += weight[client] if home[client, 0] == len(units) else 0.0
+    # Once those out of reach use up the outliers, one more costs the fine, whatever the price says.
+    if unreached < budget:
+        home, trips, loss = _two_cheapest(first, clients, cost, weight, unserved, units, price)
     width, size = len(units), 0
     found, spared = np.empty((4 * width, 5)), np.zeros(width + 1)
     saving, amount, leavers = (

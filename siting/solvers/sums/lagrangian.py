@@ -5,9 +5,9 @@ and Nemhauser 1977). Each site is then a knapsack between its load bounds, and t
 those of least reduced cost. Any multipliers give a valid bound; the volume algorithm (Barahona and
 Anbil 2000) raises it, and its running average estimates the linear program's solution.
 
-Only a core of pairs is scanned. A client's multiplier is held below a cap, and the price of a site's
-minimum load within a relief, such that no pair outside the core could be chosen. So leaving pairs
-out never raises the bound. The core is made anew when the multipliers outgrow it.
+Only a core of pairs is scanned. A client's multiplier is held below a cap, and the price of a
+site's minimum load within a relief, such that no pair outside the core could be chosen. So leaving
+pairs out never raises the bound. The core is made anew when the multipliers outgrow it.
 """
 
 from copy import copy
@@ -25,6 +25,7 @@ from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
 from siting.solvers.work import Meter
 
 _LAST_PACE = 1e-5
+_NO_CORE = 12_000  # Pairs; so few are scanned sooner than a core is made.
 _WORTH = 4  # Of a site, in what goes unserved for each. Ascent from too little stalls.
 _MARGIN = (
     0.06  # The share of itself by which a multiplier may rise in one run, once the gap is small.
@@ -36,7 +37,7 @@ class _Tuning:
     """Of the volume algorithm; found by trial on covering, median and capacitated models.
 
     A step has at least `memory` times the root of the gap as its part in the average, and at most
-    `spur` times that. The `pace` falls after `patience` failures, and a good step makes it `quicker`.
+    `spur` times that. The `pace` falls after `patience` failures, and a good step quickens it.
     """
 
     pace: float
@@ -102,6 +103,7 @@ class Lagrangian:
         self._state = np.zeros(3)
         self._state[[BOUND, PACE, FAILURES]] = -np.inf, self._tuning.pace, 0
         self._core: tuple[Pairs, Floats, Floats] | None = None
+        self._scans_all = model.pairs.size <= _NO_CORE and model.horizon is None
         self._first_gap = 1.0 if duals.rough else 0.0
         self._order = np.flatnonzero(rows.most)
         # Further units of a site are relaxed to one without loads, which also counts only once.
@@ -113,7 +115,7 @@ class Lagrangian:
         inner_first = np.argsort(clusters.limits[:, 1] - clusters.limits[:, 0], kind="stable")
         everywhere = [0, sites, self._fewest, rows.most_units]
         self._clusters = (clusters.position, np.vstack([clusters.limits[inner_first], everywhere]))
-        self._side = _side_rows(rows, several.any())
+        self._side = _side_rows(rows, bool(several.any()))
         row_weight = model.total / (4 * max(1, min(rows.most_units, clients)))
         self._weight = np.append(model.weight, np.full(len(rows.low), row_weight)).astype(float)
 
@@ -210,8 +212,8 @@ class Lagrangian:
         return scale
 
     def _outgrown(self, cap: Floats, relief: Floats) -> bool:
-        """Whether the caps hold many multipliers back, or leave so much room that scans are slow."""
-        if self.model.covering:
+        """Whether the caps hold many multipliers back, or leave room that slows the scans."""
+        if self.model.covering or self._scans_all:
             return False
         multipliers = self.multipliers[: len(cap)]
         room = (cap - multipliers) / (np.abs(multipliers) + 1e-300)
@@ -227,6 +229,9 @@ class Lagrangian:
                 np.full(len(multipliers), model.penalty),
                 np.full(model.sites, 1e3),
             )
+        if self._scans_all:
+            most = model.penalty if model.budget >= model.total else 2 * model.fine
+            return model.by_site, np.full(len(multipliers), most), np.full(model.sites, model.fine)
         typical = (
             float(np.median(np.abs(multipliers[:: 1 + len(multipliers) // 500])))
             or model.fine * 1e-3
@@ -245,6 +250,7 @@ class Lagrangian:
 
 def duals_of(model: SumModel, siting: Siting) -> Duals:
     """Begin with what each client pays under `siting`."""
+    price: Floats
     if model.covering:
         multipliers, price = _even_multipliers(model, siting), np.zeros(model.sites)
     else:

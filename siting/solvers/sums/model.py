@@ -152,13 +152,20 @@ class SumModel:
 
     @cached_property
     def fine(self) -> float:
-        """A price for each unit of weight beyond a bound, above what any chain of moves saves."""
+        """A price for each unit of weight beyond a bound, above what any chain of moves saves.
+
+        A single client's fine also outweighs the travel to a whole site, so no swap is worth it.
+        """
         cost = self.pairs.cost
         longest = min(
             float(cost.max(where=cost <= np.float64(self.pairs.radius), initial=0)), DEAREST
         )
-        chain = min(self.sites, self.rows.most_units) + 2
-        return (chain * longest + 2 * self.penalty + float(self.opening.max())) or 1.0
+        units = min(self.sites, self.rows.most_units)
+        lightest = max(
+            self.weight.min(where=self.weight > 0, initial=self.total), self.total / 1e6, 1
+        )
+        trips = units + 2 + self.total / lightest / max(1, units)
+        return float(trips * longest + 2 * self.penalty + self.opening.max()) or 1.0
 
     def between(self, least: Ints, most: Ints) -> Self:
         """Return the same model with other bounds on each site's units."""

@@ -27,11 +27,12 @@ from siting.solvers.work import FIRST_SUM_ROUND, Meter
 
 _POOL_FROM = 5000  # Clients.
 _STEPS = 50
+_GUIDING_STEPS = 150  # After so many the relaxation shows where sites lie, if not its bound.
 _LEVEL, _LEVEL_FOR_GOAL = 0.02, 0.3  # The second is for a bound that matters only if it gets there.
 _THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
 _LONGEST_ROUND = 3.0
-_SMALL = 1000  # Pairs; branching on so few is the quickest way to the best plan.
-_PATIENCE = 3  # Rounds without a better plan that end a search which need not prove.
+_SMALL = 4000  # Pairs; branching on so few is the quickest way to the best plan.
+_PATIENCE = 4  # Rounds without a better plan that end a search which need not prove.
 _RESTART = 0.7  # The share of its sites at which a model is reduced and its tree begun again.
 _PROGRAM_PAIRS, _COVER_PAIRS = 30_000, 400_000  # Beyond these HiGHS makes no headway in a minute.
 
@@ -42,7 +43,14 @@ class SumSearch:
     `work` is that of the longer thread in each round.
     """
 
-    def __init__(self, model: SumModel, clock: Clock, seed: int, stop: Stop | None = None, repair: Callable[[int], Repair] | None = None) -> None:
+    def __init__(
+        self,
+        model: SumModel,
+        clock: Clock,
+        seed: int,
+        stop: Stop | None = None,
+        repair: Callable[[int], Repair] | None = None,
+    ) -> None:
         """`repair` makes, from a seed, each thread's way to mend openings that break a rule."""
         self._pools = None
         if len(model.weight) > _POOL_FROM and not (model.covering or model.single_source):
@@ -104,7 +112,7 @@ class SumSearch:
 
     def start(self, starts: Sequence[Ints] = (), descend: bool = True) -> None:
         """Descend from each of `starts`, or else from a greedy choice of sites."""
-        for start in starts or [None]:
+        for start in list[Ints | None](starts) or [None]:
             if not self.incumbent.satisfied:
                 first_plan(self.incumbent, self._meter, start, self._round * descend)
                 self.report()
@@ -130,7 +138,13 @@ class SumSearch:
     def guide(self) -> Lagrangian | None:
         """Return a copy of the relaxation, once it says enough of where the sites lie."""
         root = self._root
-        return root.snapshot() if root and root.bound > -np.inf and (self._steps >= 3 * _STEPS or not self._ascending) else None
+        return (
+            root.snapshot()
+            if root
+            and root.bound > -np.inf
+            and (self._steps >= _GUIDING_STEPS or not self._ascending)
+            else None
+        )
 
     def explore(self, effort: float, guide: Lagrangian | None = None) -> None:
         """Only look for a better plan, led by this search's relaxation or by that of a like one."""
@@ -155,7 +169,7 @@ class SumSearch:
 
         if not threaded:
             self._prove(effort, longest, proving)
-            if not self.closed:
+            if not self.closed and (self.proving or self._tree is None):
                 explore()
         else:
             with ThreadPoolExecutor(1) as pool:
@@ -254,6 +268,7 @@ class SumSearch:
         aim = incumbent.target if goal is None else goal
         share = _LEVEL if goal is None and self.proving else _LEVEL_FOR_GOAL
         self._ascending = not _levelled(root, self._history, aim, share)
+        self._ascending &= self.proving or self._steps < _GUIDING_STEPS
         if not self.closed and (not self._ascending or len(self._history) % 4 == 0):
             if goal is None or not root.model.has_loads:
                 self._round_off(root, meter)
@@ -300,7 +315,7 @@ class SumSearch:
         return reduced_pairs(model, root, self.incumbent.cutoff).size <= _PROGRAM_PAIRS
 
     def _next_program(self) -> float:
-        """HiGHS cannot go on where it stopped, so each try gets several times the last one's effort."""
+        """HiGHS cannot go on where it stopped, so each try gets several times the last's effort."""
         return max(4.0, 4 * (self._program_effort or 0)) if self._wants_program() else 0.0
 
     def _by_program(self, root: Lagrangian, effort: float, meter: Meter) -> None:

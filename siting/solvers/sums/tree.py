@@ -95,7 +95,7 @@ class Tree:
                 children = [
                     child
                     for node, relaxations in zip(nodes, bounded, strict=True)
-                    for child in self._branch(node, relaxations, incumbent, meter, pool)
+                    for child in self._branch(node, relaxations, incumbent, meter, pool, end)
                 ]
             except BaseException:  # The nodes stay until their children stand in for them.
                 for entry in taken:
@@ -160,6 +160,7 @@ class Tree:
         incumbent: Incumbent,
         meter: Meter,
         pool: Executor | None,
+        end: float,
     ) -> list[_Node]:
         self.nodes += 1
         self._probes += _PROBES_A_NODE
@@ -179,8 +180,8 @@ class Tree:
             return [node]
 
         def probe(group: int, now: float) -> None:
-            self._probes -= 1
-            if meter.within():
+            if meter.within(end):
+                self._probes -= 1
                 self._each(self._halves(node, group, now), incumbent, 1, meter, pool)
 
         probes = max(0, int(self._probes))

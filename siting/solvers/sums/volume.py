@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from siting._kernel import kernel, reordering_kernel
+from siting._kernel import int64, kernel, reordering_kernel
 from siting.model.arrays import Floats, Ints, Mask
 
 BOUND, PACE, FAILURES = range(3)
@@ -174,7 +174,7 @@ def _covering_prices(
     high: Floats,
     price: Floats,
 ) -> None:
-    """Set every site's knapsack price at once: where trips cost 0, all take clients in one order."""
+    """Set every knapsack's price at once: where trips cost 0, all take clients in one order."""
     count = len(start) - 1
     keys, order, spare = np.empty(count, np.int64), np.arange(count), np.empty(count, np.int64)
     for client in range(count):  # The bits of a float, turned so that the highest comes first.
@@ -186,14 +186,16 @@ def _covering_prices(
             places[1 + ((keys[client] >> shift) & 2047)] += 1
         for digit in range(2048):
             places[digit + 1] += places[digit]
-        for client in order:
+        for place in range(count):
+            client = int64(order[place])
             digit = (keys[client] >> shift) & 2047
             spare[places[digit]], places[digit] = client, places[digit] + 1
         order, spare = spare, order
     left, wanted = np.empty(len(low)), True
     for site in range(len(low)):
         left[site], price[site] = high[site], 0.0
-    for client in order:
+    for place in range(count):
+        client = int64(order[place])
         value, amount = offer[client], weight[client]
         if wanted and value <= 0:  # From here on only the minimum loads take anyone.
             wanted, short = False, False
@@ -246,10 +248,10 @@ def _choose(
 def ascend(
     core: tuple[Ints, Ints, Floats], weight: Floats, floor: float, cap: Floats, scale: Floats,
     sites: tuple[Floats, Floats, Floats, Floats, Mask], clusters: tuple[Ints, Ints],
-    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float,
-    binary: bool, covering: bool, reach: tuple[Ints, Ints], order: Ints, price: Floats, average: Floats, openness: Floats,
-    state: Floats, best: tuple[Floats, Floats, Floats, Mask], steps: int, target: float,
-    cutoff: float, tuning: tuple[float, float, float, float],
+    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float, binary: bool,
+    covering: bool, reach: tuple[Ints, Ints], order: Ints, price: Floats, average: Floats,
+    openness: Floats, state: Floats, best: tuple[Floats, Floats, Floats, Mask], steps: int,
+    target: float, cutoff: float, tuning: tuple[float, float, float, float],
 ) -> int:  # fmt: skip
     """Take steps from the `best` multipliers along the `average` violation; return the operations.
 

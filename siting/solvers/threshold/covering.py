@@ -175,5 +175,5 @@ def _among(instance: Instance, sites: Ints) -> Instance:
     """Keep only these sites, and let demand be split."""
     rows = instance.rows
     rows = replace(rows.between(rows.least[sites], rows.most[sites]), matrix=rows.matrix[:, sites])
-    loads = {"low": instance.low[sites], "high": instance.high[sites]}
-    return replace(instance, cost=of_sites(instance.cost, sites), rows=rows, split=True, **loads)
+    instance = replace(instance, low=instance.low[sites], high=instance.high[sites], rows=rows)
+    return replace(instance, cost=of_sites(instance.cost, sites), split=True)

@@ -8,6 +8,8 @@ With w the weight, N(u) the reach of site u, y the units and z the outlier budge
 The sets are kept, not the rows, as they give valid rows at every level.
 """
 
+from typing import Any
+
 import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
@@ -43,6 +45,9 @@ class CutPool:
         self.side_rows: Floats = np.zeros((0, instance.cost.shape[1] + 2), dtype=np.float32)
         self.side_urgency: Floats = np.zeros(0, dtype=np.float32)
         self._enforced: Ints = np.zeros(0, dtype=np.int64)
+        self._coefficient: Ints
+        self._need: Ints
+        self._scaled: Floats
         self._measure(self.reach)
 
     sets = property(lambda self: self._sets[: self._count])
@@ -106,13 +111,20 @@ class CutPool:
         self._known.update(keys)
         sets, rows = sets[fresh], slice(self._count, self._count + len(fresh))
         if rows.stop > len(self._sets):
-            for name in ("sets", "starved", "weight", "urgency", "coefficient", "need", "scaled"):
-                array = getattr(self, f"_{name}")
-                setattr(self, f"_{name}", np.resize(array, (2 * rows.stop, *array.shape[1:])))
+            self._grow(2 * rows.stop)
         self._sets[rows], self._starved[rows], self._urgency[rows] = sets, starved, 1
         self._weight[rows] = self.reach.totals(sets)
         self._count = rows.stop
         self._coefficient[rows], self._need[rows], self._scaled[rows] = self._rows(rows)
+
+    def _grow(self, size: int) -> None:
+        def longer(array: Any) -> Any:
+            return np.resize(array, (size, *array.shape[1:]))
+
+        self._sets, self._starved = longer(self._sets), longer(self._starved)
+        self._weight, self._urgency = longer(self._weight), longer(self._urgency)
+        self._coefficient, self._need = longer(self._coefficient), longer(self._need)
+        self._scaled = longer(self._scaled)
 
     def _keep(self, rows: Ints) -> None:
         if len(rows) < self._count:

@@ -19,10 +19,9 @@ from siting.solvers.threshold.set_cover import SetCoverSearch
 from siting.solvers.threshold.single_source import SingleSourceSearch
 from siting.solvers.work import FIRST_ROUND
 
-_WORKER_AFTER = 0.05  # Work; an easy problem is over before a thread would pay.
-import os
-
-_MANY_SITES, _MANY_PAIRS = int(os.environ.get("MS", 55)), 1_000_000
+_WORKER_AFTER = 0.25  # Work; an easy problem is over before a thread would pay.
+# From here on zones grow weak and a first plan slow, as the road and country cases show.
+_MANY_SITES, _MANY_PAIRS = 55, 1_000_000
 _FROM_A_START = 1e-3  # Work: enough to test given openings and make a few swaps.
 _LONGEST_FIRST_ROUND = 0.61
 

@@ -11,7 +11,7 @@ from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.sums.model import SumModel
 from siting.solvers.threshold.benders import BendersSearch
 from siting.solvers.threshold.goals import FeasibleOpenings
-from siting.solvers.work import Meter
+from siting.solvers.work import REPAIR_START, Meter
 
 _MOST_CELLS = 20_000_000  # Clients x sites; beyond this one repair takes seconds.
 
@@ -30,15 +30,19 @@ class Repair:
         """Return openings near `start` that admit a flow on the model, which never changes."""
         if len(model.weight) * model.sites > _MOST_CELLS:
             return None
-        self._search = search = self._search or BendersSearch(self._restated(model), self._clock, self._seed)
+        self._search = search = self._search or BendersSearch(
+            self._restated(model), self._clock, self._seed
+        )
         before = search.work
         found = search.search(search.instance, start, effort)
-        meter.add(search.work - before)
+        meter.add(REPAIR_START.of(len(model.weight)) + search.work - before)
         return found.units if isinstance(found, FeasibleOpenings) else None
 
     def _restated(self, model: SumModel) -> Instance:
         pairs = model.by_client
         sites = pairs.index[: pairs.size].view(np.int32)
-        cost = compressed(np.zeros(pairs.size, self._instance.cost.dtype), sites, pairs.start, model.sites)
-        limits = {"budget": model.budget, "radius": ANY_ROUTE, "rows": model.rows}
-        return replace(self._instance, cost=cost, weight=model.weight, split=True, **limits)
+        cost = compressed(
+            np.zeros(pairs.size, self._instance.cost.dtype), sites, pairs.start, model.sites
+        )
+        instance = replace(self._instance, cost=cost, weight=model.weight, split=True)
+        return replace(instance, budget=model.budget, radius=ANY_ROUTE, rows=model.rows)

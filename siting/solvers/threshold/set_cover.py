@@ -4,7 +4,6 @@ Only clients that some proposal has missed become rows; reaching them tends to r
 """
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
 
 from siting._kernel import int64, kernel
 from siting.model.arrays import Ints, Mask
@@ -125,9 +124,14 @@ def _not_contained(columns: Ints) -> Mask:
 
 def _both_ways(rows: Mask, useful: Mask) -> tuple[Ints, Ints, Ints, Ints]:
     """List each client's useful sites, and each site's clients."""
-    by_client, by_site = csr_array(rows & useful), csc_array(rows)
-    arrays = (by_client.indptr, by_client.indices, by_site.indptr, by_site.indices)
-    return tuple(array.astype(np.uint32) for array in arrays)
+    return (*_lists(rows & useful), *_lists(rows.T))
+
+
+def _lists(marks: Mask) -> tuple[Ints, Ints]:
+    start = np.append(0, np.cumsum(np.count_nonzero(marks, axis=1)))
+    return start.astype(np.uint32), (np.flatnonzero(marks) % max(1, marks.shape[1])).astype(
+        np.uint32
+    )
 
 
 @kernel

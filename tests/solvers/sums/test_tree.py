@@ -1,0 +1,48 @@
+"""Branching finds and proves the optimum on its own, from a poor start."""
+
+import numpy as np
+import pytest
+
+import siting
+from siting.solvers.sums import heuristics, lagrangian, search, tree
+from tests.solvers.brute import optimum, problem_of, random_arguments
+from tests.solvers.sums.towns import loaded_town
+
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
+
+@pytest.fixture(autouse=True)
+def tree_alone(monkeypatch):
+    """With a good plan from elsewhere, a branch that is cut wrongly would go unnoticed."""
+    monkeypatch.setattr(heuristics, "descend", lambda _, siting, *__: siting)
+    monkeypatch.setattr(heuristics.Explorer, "explore", lambda *_: None)
+    monkeypatch.setattr(search.SumSearch, "_round_off", lambda *_: None)
+    monkeypatch.setattr(search.SumSearch, "_wants_program", lambda _: False)
+
+
+@pytest.mark.parametrize("objective", ["median", "coverage"])
+@pytest.mark.parametrize("steps", [1, 40])
+def test_the_bound_never_passes_the_optimum(monkeypatch, steps, objective):
+    monkeypatch.setattr(tree, "_STEPS", steps)
+    monkeypatch.setattr(search, "_STEPS", steps)
+    statuses = []
+    for seed in range(150):
+        drawn = random_arguments(np.random.default_rng(seed), clients=5)
+        drawn |= {"soft_capacity": False, "max_cost": drawn["max_cost"] or 500.0}
+        if (best := optimum(drawn, objective)) is not None:
+            solution = siting.solve(problem_of(drawn), objective=objective)
+            assert solution.lower_bound <= best * (1 + 1e-7) + 1e-9, seed
+            statuses.append(solution.status)
+    assert statuses.count("optimal") > 0.9 * len(statuses) > 40
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_against_the_textbook_model(monkeypatch, seed):
+    monkeypatch.setattr(tree, "_STEPS", 3 if seed % 7 < 3 else 40)
+    monkeypatch.setattr(lagrangian, "_NO_CORE", 0)
+    monkeypatch.setattr(search, "_THREAD_FROM", 0 if seed % 5 == 1 else np.inf)
+    problem = loaded_town(seed, clients=40, leeway=10, outliers=15)
+    problem = problem.replace(cost=problem.cost * (np.pi if seed % 8 > 3 else 1), split=seed < 24)
+    solution = siting.solve(problem, objective="median")
+    assert solution.value == pytest.approx(siting.solve(problem, "milp", "median").value, rel=1e-7)
+    assert solution.status == "optimal"
