@@ -4,13 +4,13 @@ Usage: python -m benchmarks.engine FOLDER [PART ...] [--time-limit SECONDS]
 
 FOLDER holds the instances: `data/`, and `judge/` with `cases.csv`, the loader `instances.py` and
 the checker `judge.py`. A PART is a suite's name, or one of peers, whole, objectives, large, scale,
-median and transport; the default is all of them. Needs the `benchmark` extra.
+textbook and transport; the default is all of them. Needs the `benchmark` extra.
 """
 
 import argparse
 from pathlib import Path
 
-from benchmarks.engine import peers, sizes, suites
+from benchmarks.engine import peers, sizes, suites, textbook
 from benchmarks.engine.common import Folder, warm_up
 
 PARTS = {
@@ -18,9 +18,9 @@ PARTS = {
     "objectives": peers.objectives,
     "transport": peers.final_assignment,
     "whole": suites.whole_clients,
+    "textbook": textbook.covering,
     "large": sizes.large,
     "scale": sizes.scale,
-    "median": sizes.median,
 }
 
 

@@ -24,20 +24,6 @@ def scale(_: Folder) -> None:
         _apart(_region, clients)
 
 
-def median(folder: Folder) -> None:
-    header("Case", *COLUMNS)
-    for name in (
-        "porto-alegre-20",
-        "liechtenstein-8",
-        "liechtenstein-40",
-        "comoros-20",
-        "comoros-50",
-        "porto-20",
-    ):
-        print("|", name, end=" ")
-        _apart(_case, folder.judge.parent, name, objective="median", time_limit=60)
-
-
 def _case(path, name: str) -> dict:
     return Folder(path).arguments(name)
 

@@ -16,12 +16,18 @@ LIMITS = {
     "unit": 60,
     "weighted": 60,
     "tsplib": 60,
+    "median": 10,
+    "capacitated-median": 60,
+    "weighted-large": 60,
+    "country": 60,
+    "many-sites": 60,
+    "roads-median": 60,
 }
 
 
 def judged(folder: Folder, suites: list[str], time_limit: float | None) -> None:
     """Print a row a suite; each case's own line goes to standard error."""
-    counts = ("Cases", "Reached", "Proven", "Faults")
+    counts = ("Cases", "Reached", "Proven", "Faults", "Close")
     header("Suite", "Limit", *counts, "Worst miss", "Median time", "Longest")
     for suite in suites:
         limit = time_limit or LIMITS[suite]
@@ -31,7 +37,7 @@ def judged(folder: Folder, suites: list[str], time_limit: float | None) -> None:
             for line in judge.stdout:
                 print(line, end="", file=sys.stderr)
                 lines.append(line.split())
-        cases = [words for words in lines[:-1] if words[1] == "radius"]
+        cases = [words for words in lines[:-1] if words[1] in ("radius", "value")]
         miss = max(float(words[2]) / float(words[6]) - 1 for words in cases)
         seconds = [float(words[8]) for words in cases]
         times = (f"{median(seconds):.2f} s", f"{max(seconds):.1f} s")

@@ -88,7 +88,7 @@ def as_sparse(cost: Costs, cutoff: float = np.inf) -> csr_array:
     if is_sparse(cost):
         return _kept(cost, cost.data <= limit)
     counts, sites, values = [np.zeros(1, dtype=np.int64)], [], []
-    for row in range(0, len(cost), _ROWS_AT_ONCE):
+    for row in range(0, max(1, len(cost)), _ROWS_AT_ONCE):
         block = cost[row : row + _ROWS_AT_ONCE]
         within = block <= limit
         counts.append(np.count_nonzero(within, axis=1))

@@ -11,7 +11,7 @@ import pytest
 
 import siting
 from siting.solvers import clock
-from siting.solvers.threshold import heuristic_worker
+from siting.solvers.threshold import driver, heuristic_worker
 from tests.solvers.brute import town
 
 SMALL = siting.Problem([[1, 9], [2, 8], [3, 4], [9, 1]], k=2, max_load=2)
@@ -84,6 +84,7 @@ def test_no_plan_in_time_is_not_infeasible(method):
 
 
 def test_the_answer_does_not_depend_on_the_speed_of_the_second_thread(monkeypatch):
+    monkeypatch.setattr(driver, "_WORKER_AFTER", 0.05)
     first = siting.solve(city(), seed=5)
     advance, calls = heuristic_worker.HeuristicWorker._advance, []
 

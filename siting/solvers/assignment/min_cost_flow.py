@@ -5,7 +5,7 @@ its nearest site, which is optimal but for the load bounds. Each step then moves
 cheapest chain of sites, so the flow stays optimal for the loads that it has. The cheapest client
 to move from site a to site b is the top of a heap kept for that pair.
 
-Each link of a chain pays a toll a little above rounding error, so that of equally cheap chains
+Each link of a chain pays one toll, a little above rounding error, so that of equally cheap chains
 the one with the fewest links is taken. As in Edmonds and Karp's max-flow, that makes the number of
 steps independent of the amounts; without it, a chain can move the same crumb for ever.
 """
@@ -23,7 +23,7 @@ from siting.solvers.clock import Clock
 
 _SOURCE, _TARGET, _CHILD, _SIBLING = range(4)
 DEAREST = 1e100  # Sums of larger costs could overflow.
-_TOLL = 2.0**-48  # Of the prices at a link's ends: 16 units in their last place.
+_TOLL = 2.0**-48  # Of the largest price: 16 units in its last place.
 _TINY = 1e-200  # So that a link pays a toll even where every price is 0.
 _SLICE = 20_000_000  # Operations between two looks at the clock: some hundredths of a second.
 
@@ -259,9 +259,10 @@ def _balance(
     distance, settled = np.empty(sink + 1), np.empty(sink + 1, np.bool_)
     previous, frontier = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)
     while done < operations and not bound[0] > limit:
-        root, size, done = 0, 0, done + sink
+        root, size, done, scale = 0, 0, done + sink, _TINY
         for node in range(sink + 1):
             distance[node], settled[node] = np.inf, False
+            scale = max(scale, abs(potential[node]))
             if excess[node] > excess[root]:
                 root = node
         if excess[root] <= 0:
@@ -301,8 +302,7 @@ def _balance(
                     while top and not amount[nodes[top, _SOURCE]]:
                         top = _pop(nodes, keys, top)
                     step, heaps[node, other] = keys[top] if top else np.inf, top + 1
-                toll = abs(potential[node]) + abs(potential[other]) + distance[node] + _TINY
-                step += potential[node] - potential[other] + _TOLL * toll
+                step += potential[node] - potential[other] + _TOLL * (scale + distance[node])
                 step = distance[node] + max(0.0, step)
                 if step < distance[other]:
                     if distance[other] == np.inf:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting._kernel import kernel
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers.assignment.min_cost_flow import DEAREST
 from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.sums.model import Pairs, SumModel
@@ -44,11 +44,13 @@ def merged(model: SumModel) -> tuple[SumModel, Ints]:
     """Join the clients of a covering model that reach the same sites; also label each."""
     signature, reached, *_ = _describe(model)
     label = _labels(signature, model.weight)
-    pairs, weight = _pooled(model, label)
+    pairs, weight = _pooled(model, label, reached)
     collided = (np.diff(pairs.start)[label] != reached)[label >= 0].any()
     if collided or model.single_source:
         pairs, weight, label = model.by_client, model.weight, np.arange(len(label))
-    pairs = Pairs.of(pairs.start, pairs.index, np.zeros(pairs.size))
+    start, index, size = pairs.start, pairs.index, pairs.size
+    del pairs  # Its costs are as large as the zeros.
+    pairs = Pairs.of(start, index, np.zeros(size))
     return replace(model, pairs=pairs, weight=weight), label
 
 
@@ -57,7 +59,7 @@ def pooled(model: SumModel) -> Pools:
 
     The same openings admit a flow as before, but values are near, not bounds.
     """
-    signature, _, first, second, trip = _describe(model)
+    signature, reached, first, second, trip = _describe(model)
     typical = np.median(trip[trip < np.inf]) if (trip < np.inf).any() else 0.0
     every = model.sites // max(
         _LANDMARKS, _LANDMARKS_A_SITE * min(model.rows.most_units, model.sites)
@@ -65,13 +67,13 @@ def pooled(model: SumModel) -> Pools:
     if model.horizon is not None:
         signature = np.zeros_like(signature)  # What was cut off says nothing of what is in reach.
     if every > 1 and model.pairs.radius == ANY_ROUTE:  # Sites lie closer than a likeness needs.
-        _, reached, landmark, _, far = _describe(model, every)
-        first, second = np.where(reached > 0, landmark, first), np.zeros_like(second)
-        typical = np.median(far[reached > 0]) if reached.any() else typical
+        _, near, landmark, _, far = _describe(model, every)
+        first, second = np.where(near > 0, landmark, first), np.zeros_like(second)
+        typical = np.median(far[near > 0]) if near.any() else typical
     band = np.floor(_BANDS * np.log2(1 + np.minimum(trip, DEAREST) / (2 * typical or 1)))
     place = (band.astype(np.int64) * model.sites + first) * model.sites + second
     label = _labels(signature + place, model.weight)
-    pairs, weight = _pooled(model, label)
+    pairs, weight = _pooled(model, label, reached)
     likeness = replace(model, pairs=pairs, weight=weight, single_source=False, horizon=None)
     trip = np.where(trip < np.inf, np.minimum(trip, DEAREST), 0)
     return Pools(likeness, label, trip - mean_by(label, trip, model.weight)[label])
@@ -98,15 +100,15 @@ def _labels(key: Ints, weight: Ints) -> Ints:
     return label
 
 
-def _pooled(model: SumModel, label: Ints) -> tuple[Pairs, Ints]:
+def _pooled(model: SumModel, label: Ints, reached: Ints) -> tuple[Pairs, Ints]:
     clients = np.flatnonzero(label >= 0)
     members = csr_array((model.weight[clients], (label[clients], clients)))
     weight = np.asarray(members.sum(axis=1), dtype=np.int64)
     groups = (members.indptr.astype(np.int64), members.indices.astype(np.int64))
-    leaders = model.pairs.among(model.rows.most > 0, groups[1][groups[0][:-1]])
+    size = int(reached[groups[1][groups[0][:-1]]].sum())
     share = model.weight / weight[label]
-    arrays = (*model.pairs.arrays, model.pairs.radius, model.sites, share, *groups)
-    return Pairs.of(*_means(*arrays, leaders.start, leaders.index)), weight
+    arrays = (*model.pairs.arrays, model.pairs.radius, model.rows.most > 0, share, *groups)
+    return Pairs.of(*_means(*arrays, size)), weight
 
 
 @kernel
@@ -134,15 +136,16 @@ def _signatures(
 
 @kernel
 def _means(
-    start: Ints, sites: Ints, values: Floats, radius: float, width: int, share: Floats,
-    first: Ints, members: Ints, leader_start: Ints, leader_sites: Ints,
+    start: Ints, sites: Ints, values: Floats, radius: float, allowed: Mask, share: Floats,
+    first: Ints, members: Ints, room: int,
 ) -> tuple[Ints, Ints, Floats]:  # fmt: skip
     """Average each pool's costs to those sites of its first member that all members reach."""
-    pools, size = len(first) - 1, 0
-    out, index = np.zeros(pools + 1, np.int64), np.empty(len(leader_sites), np.uint32)
+    pools, size, width = len(first) - 1, 0, len(allowed)
+    out, index = np.zeros(pools + 1, np.int64), np.empty(room, np.uint32)
     means, total, count = np.empty(len(index)), np.zeros(width), np.zeros(width, np.int64)
     for pool in range(pools):
-        own = leader_sites[leader_start[pool] : leader_start[pool + 1]]
+        leader = members[first[pool]]
+        own = sites[start[leader] % len(sites) :][: start[leader + 1] - start[leader]]
         for site in own:
             total[site], count[site] = 0.0, 0
         for client in members[first[pool] : first[pool + 1]]:
@@ -153,7 +156,7 @@ def _means(
                     total[listed[pair]] += share[client] * min(row[pair], DEAREST)
                     count[listed[pair]] += 1
         for site in own:
-            if count[site] == first[pool + 1] - first[pool]:
+            if allowed[site] and count[site] == first[pool + 1] - first[pool]:
                 index[size], means[size], size = site, total[site], size + 1
         out[pool + 1] = size
     return out, index[:size], means[:size]

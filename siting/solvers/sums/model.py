@@ -21,12 +21,16 @@ _SMALL = 20_000  # Pairs; so few are searched as whole clients, however small th
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Compressed rows, dense ones as in `compressed_rows`; only costs within `radius` count."""
+    """Compressed rows, dense ones as in `compressed_rows`; only costs within `radius` count.
+
+    `selected` pairs are sparse, in float64, and all count.
+    """
 
     start: Ints
     index: Ints
     cost: Floats
     radius: float = ANY_ROUTE
+    selected: bool = False
 
     @property
     def size(self) -> int:
@@ -62,7 +66,7 @@ class Pairs:
     def of(cls, start: Ints, index: Ints, cost: Floats) -> "Pairs":
         """Bring the arrays to the one set of types for which kernels are compiled."""
         index = index.view(np.uint32) if len(index) else np.zeros(1, dtype=np.uint32)
-        return cls(start.astype(np.int64, copy=False), index, read_only(cost))
+        return cls(start.astype(np.int64, copy=False), index, read_only(cost), selected=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,12 +147,20 @@ class SumModel:
     @cached_property
     def by_client(self) -> Pairs:
         """The pairs that count, without those of barred sites."""
-        return self.pairs.among(self.rows.most > 0)
+        pairs, allowed = self.pairs, self.rows.most > 0
+        if pairs.selected and (allowed.all() or allowed[pairs.index[: pairs.size]].all()):
+            return pairs
+        return pairs.among(allowed)
 
     @cached_property
     def by_site(self) -> Pairs:
         """The same pairs, a row a site."""
-        return self.by_client.transposed(self.sites)
+        pairs = self.by_client
+        if not self.covering:
+            return pairs.transposed(self.sites)
+        # The costs are all 0, so only the pattern is turned, and both share them.
+        pattern = replace(pairs, cost=np.ones(pairs.size, dtype=bool)).transposed(self.sites)
+        return replace(pattern, cost=pairs.cost)
 
     @cached_property
     def fine(self) -> float:

@@ -87,7 +87,7 @@ class SumSearch:
         """Whether the goal is met, or no plan that matters is left."""
         incumbent = self.incumbent
         bound = max(self._bound, incumbent.unavoidable)
-        return incumbent.satisfied or bound > incumbent.cutoff or bound == np.inf
+        return incumbent.satisfied or bound > incumbent.cutoff or bound >= incumbent.value
 
     @property
     def bounded(self) -> bool:

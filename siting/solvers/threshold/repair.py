@@ -41,8 +41,6 @@ class Repair:
     def _restated(self, model: SumModel) -> Instance:
         pairs = model.by_client
         sites = pairs.index[: pairs.size].view(np.int32)
-        cost = compressed(
-            np.zeros(pairs.size, self._instance.cost.dtype), sites, pairs.start, model.sites
-        )
+        cost = compressed(pairs.cost, sites, pairs.start, model.sites)
         instance = replace(self._instance, cost=cost, weight=model.weight, split=True)
         return replace(instance, budget=model.budget, radius=ANY_ROUTE, rows=model.rows)

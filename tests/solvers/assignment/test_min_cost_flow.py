@@ -73,7 +73,7 @@ def pool_sizes(monkeypatch):
     sizes, balance = [], module._balance
 
     def watched(*arguments):
-        *_, keys, _used, _operations = arguments
+        keys = arguments[3][-1]
         sizes.append(len(keys))
         assert len(sizes) < 5_000, "the flow makes no headway"
         return balance(*arguments)

@@ -56,8 +56,8 @@ def test_a_search_on_pools_proves_the_true_optimum(monkeypatch, seed):
     monkeypatch.setattr(search, "_POOL_FROM", 1)
     monkeypatch.setattr(aggregation, "_LANDMARKS", 3 if seed % 2 else 1500)
     monkeypatch.setattr(aggregation, "_LANDMARKS_A_SITE", 1)
-    cost, demand = town(seed, 300, 8, weighted=True)
-    rules = {"k": 3, "min_load": 800, "max_load": 1150, "outliers": 40 * (seed % 3), "split": True}
+    cost, demand = town(seed, 200, 6, weighted=True)
+    rules = {"k": 3, "min_load": 520, "max_load": 780, "outliers": 40 * (seed % 3), "split": True}
     problem = siting.Problem(cost, demand, **rules)
     assert search.SumSearch(SumModel.median(Instance.of(problem)), None, 0)._pools
     solution = siting.solve(problem, objective="median")

@@ -22,7 +22,9 @@ def test_against_the_textbook_model(monkeypatch, seed, core):
     monkeypatch.setattr(lagrangian, "_NO_CORE", 0 if core else 10**6)
     objective = "coverage" if seed % 7 < 2 else "median"
     problem = loaded_town(seed, clients=40, leeway=25, outliers=30)
-    problem = problem.replace(split=seed < 10, max_cost=45 if objective == "coverage" else None)
+    problem = problem.replace(split=seed < 10)
+    if objective == "coverage":
+        problem = problem.replace(max_cost=45, min_load=problem.min_load // 2)
     best, instance = siting.solve(problem, "milp", objective), Instance.of(problem, objective)
     model = covering(instance)[0] if objective == "coverage" else SumModel.median(instance)
     start = np.full(len(model.weight), 0.5 if model.covering else 30)

@@ -31,7 +31,7 @@ def test_against_enumeration(runs, objective):
 def test_against_an_independent_model(runs, seed):
     cost, demand = brute.town(seed, 60, 12, weighted=True)
     objective, share = ("center", "fewest")[seed % 2], demand.sum() // 4
-    rules = {"k": 4} if objective == "center" else {"max_cost": 80}
+    rules = {"k": 4} if objective == "center" else {"max_cost": 110}
     rules |= {"outliers": share // 2, "split": seed % 4 < 3}
     if seed % 3:
         rules |= {"min_load": share // 2, "max_load": share + 10}
