@@ -82,8 +82,8 @@ class SetCoverSearch(FeasibilitySearch):
 
     def _program(self) -> IntegerProgram:
         instance, program = self.instance, IntegerProgram(self.instance.rows.most_units)
-        useful = _undominated(self._rows, instance.rows)
-        units = program.add_columns(instance.rows.least, useful, cost=1.0)
+        useful, least = _undominated(self._rows, instance.rows), instance.rows.least
+        units = program.add_columns(least, np.maximum(least, useful), cost=1.0)
         program.add_rows([(units, np.ones((1, len(units))))], 0, instance.rows.most_units)
         rows = self._rows & useful
         # A client that reaches all of another's sites is reached whenever that one is.
