@@ -51,6 +51,7 @@ def least_travel(
             )
             assignment = _better(assigner, assignment, search.incumbent.best)
             rows = search.tying()
+            del search  # Its model is as large as the next.
         least, most = (
             np.minimum(rows.least, assignment.units),
             np.maximum(rows.most, assignment.units),

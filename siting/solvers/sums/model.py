@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints, Mask
+from siting.model.costs import compressed
 from siting.solvers.assignment.min_cost_flow import DEAREST
 from siting.solvers.assignment.reach import compressed_rows, read_only
 from siting.solvers.instance import ANY_ROUTE, Instance
@@ -59,7 +59,7 @@ class Pairs:
     def transposed(self, width: int) -> "Pairs":
         """Turn rows by client into rows by site. The pairs must have been selected."""
         index = self.index.view(np.int32)[: self.size]
-        columns = csr_array((self.cost, index, self.start), (len(self.start) - 1, width)).tocsc()
+        columns = compressed(self.cost, index, self.start, width).tocsc()
         return Pairs.of(columns.indptr, columns.indices.astype(np.int32, copy=False), columns.data)
 
     @classmethod

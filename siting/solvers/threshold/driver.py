@@ -49,6 +49,10 @@ def search_levels(
     lower, value = max(lower, goal.bottom), np.inf
     if known is None and not any_plan and _is_large(goal.instance):
         known = greedy_plan(goal, clock, seed, starts)
+        if known is None and goal.instance.budget:  # Covering needs a plan to start from.
+            first = search_levels(goal, clock, seed, starts, lower, any_plan=True)
+            if (known := first.best) is None:
+                return first
     if known:
         value = goal.value(known, goal.top)
         clock.report(goal.for_user(value), goal.for_user(lower))

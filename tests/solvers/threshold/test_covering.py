@@ -35,7 +35,11 @@ def test_against_an_independent_model(runs, seed):
     rules |= {"outliers": share // 2, "split": seed % 4 < 3}
     if seed % 3:
         rules |= {"min_load": share // 2, "max_load": share + 10}
-    solution = siting.solve(siting.Problem(cost, demand, **rules), objective=objective)
-    best = reference.optimum(cost, demand, objective, **rules)
+    problem = siting.Problem(cost, demand, **rules)
+    if (best := reference.optimum(cost, demand, objective, **rules)) is None:
+        with pytest.raises(siting.Infeasible):
+            siting.solve(problem, objective=objective)
+        return
+    solution = siting.solve(problem, objective=objective)
     assert (solution.status, solution.value) == ("optimal", pytest.approx(best))
     assert runs
