@@ -17,6 +17,7 @@ import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers import work
+from siting.solvers.assignment.reach import weight_in_reach
 from siting.solvers.rows import NO_LIMIT, OpeningRows
 from siting.solvers.sums.evaluation import Siting
 from siting.solvers.sums.interchange import cheapest_trips
@@ -262,15 +263,8 @@ def duals_of(model: SumModel, siting: Siting) -> Duals:
 def _even_multipliers(model: SumModel, siting: Siting) -> Floats:
     """Share what a site is worth out over the clients that it reaches."""
     pairs = model.by_client
-    reached = np.bincount(
-        pairs.index[: pairs.size], np.repeat(model.weight, np.diff(pairs.start)), model.sites
-    )
-    filled = np.flatnonzero(np.diff(pairs.start))
-    crowd = np.ones(len(model.weight))
-    if len(filled):
-        crowd[filled] = np.maximum.reduceat(
-            np.maximum(1, reached)[pairs.index], pairs.start[filled]
-        )
+    reached = weight_in_reach(pairs.matrix(model.sites), model.weight, pairs.radius)
+    crowd = np.maximum(1, -pairs.kth_cheapest(-reached.astype(float), 1))
     lost = siting.value - model.fine * siting.breach
     worth = _WORTH * max(lost, model.total / 100) / max(1, siting.units.sum())
     multipliers: Floats = np.minimum(model.penalty, worth / crowd)

@@ -8,7 +8,7 @@ import numpy as np
 
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints, Mask
-from siting.model.costs import compressed
+from siting.model.costs import Costs, compressed
 from siting.solvers.assignment.min_cost_flow import DEAREST
 from siting.solvers.assignment.reach import compressed_rows, read_only
 from siting.solvers.instance import ANY_ROUTE, Instance
@@ -56,10 +56,13 @@ class Pairs:
         """Return each row's `rank`th least cost plus price; a huge number if it has fewer."""
         return _kth_cheapest(*self.arrays, price, rank)
 
+    def matrix(self, width: int) -> Costs:
+        """Return selected pairs as sparse costs, without a copy."""
+        return compressed(self.cost, self.index.view(np.int32)[: self.size], self.start, width)
+
     def transposed(self, width: int) -> "Pairs":
-        """Turn rows by client into rows by site. The pairs must have been selected."""
-        index = self.index.view(np.int32)[: self.size]
-        columns = compressed(self.cost, index, self.start, width).tocsc()
+        """Turn selected rows by client into rows by site."""
+        columns = self.matrix(width).tocsc()
         return Pairs.of(columns.indptr, columns.indices.astype(np.int32, copy=False), columns.data)
 
     @classmethod

@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from siting.model.arrays import Ints
-from siting.model.costs import compressed
 from siting.solvers.clock import Clock
 from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.sums.model import SumModel
@@ -39,8 +36,6 @@ class Repair:
         return found.units if isinstance(found, FeasibleOpenings) else None
 
     def _restated(self, model: SumModel) -> Instance:
-        pairs = model.by_client
-        sites = pairs.index[: pairs.size].view(np.int32)
-        cost = compressed(pairs.cost, sites, pairs.start, model.sites)
+        cost = model.by_client.matrix(model.sites)
         instance = replace(self._instance, cost=cost, weight=model.weight, split=True)
         return replace(instance, budget=model.budget, radius=ANY_ROUTE, rows=model.rows)
