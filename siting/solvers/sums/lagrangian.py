@@ -213,13 +213,13 @@ class Lagrangian:
         return scale
 
     def _outgrown(self, cap: Floats, relief: Floats) -> bool:
-        """Whether the caps hold many multipliers back, or leave room that slows the scans."""
+        """Whether a cap holds a multiplier back, or the caps leave room that slows the scans."""
         if self.model.covering or self._scans_all:
             return False
         multipliers = self.multipliers[: len(cap)]
         room = (cap - multipliers) / (np.abs(multipliers) + 1e-300)
         held = (self.price < -0.95 * relief) & (self.openness > 0.05)
-        return bool(np.mean(room < 0.01) > 0.01 or np.median(room) > 4 * _MARGIN or held.any())
+        return bool((room < 0.01).any() or np.median(room) > 4 * _MARGIN or held.any())
 
     def _new_core(self, margin: float, meter: Meter) -> tuple[Pairs, Floats, Floats]:
         model = self.model

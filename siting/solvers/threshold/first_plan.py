@@ -38,7 +38,9 @@ def greedy_plan(
                 model = pooled(model).likeness
             return _descended(instance, model, clock, seed, None)
         model, count = covering(instance)[0], max(1, int(goal.bottom))
-        while count <= goal.top:
+        # Under minimum loads more sites need not help, so the Benders search soon takes over.
+        limit = 2 * count if instance.low.any() else goal.top
+        while count <= min(goal.top, limit):
             limited = replace(model, rows=goal.at(count).rows)
             if found := _descended(instance, limited, clock, seed, Stop(goal=instance.budget)):
                 return found
