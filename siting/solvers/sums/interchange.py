@@ -73,7 +73,8 @@ def neighbourhood(model: SumModel, siting: Siting, meter: Meter) -> SumModel:
     if model.covering or model.pairs.size < 4 * _CHOICES_KEPT * len(model.weight):
         return model
     opened = model.pairs.among(siting.units > 0)
-    if opened.size <= 2 * _CHOICES_KEPT * len(model.weight) and model.pairs.size <= _FEW_PAIRS:
+    few = opened.size <= 2 * _CHOICES_KEPT * len(model.weight) and model.pairs.size <= _FEW_PAIRS
+    if few and not model.single_source:  # Annealing draws among the pairs, so far ones slow it.
         return model
     cap = opened.kth_cheapest(np.maximum(siting.price, 0), _CHOICES_KEPT)
     if siting.site_of is not None:
