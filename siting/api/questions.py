@@ -40,6 +40,7 @@ class _SharedOptions(TypedDict, total=False):
     matrix: CostMatrix | ArrayLike | Points
     existing: Points | Selection
     area: Any
+    area_where: str | None
     within: str | None
     demand: Demand
     opening_cost: Load
@@ -62,6 +63,8 @@ class _SharedOptions(TypedDict, total=False):
     ferries: bool
     terrain: Paths | None
     avoid: Any
+    avoid_where: str | None
+    rivers: Any
     traffic: float | None
     straight_line: bool
     max_snap: float | None
@@ -111,6 +114,7 @@ def locate(
     matrix: CostMatrix | ArrayLike | Points = None,
     existing: Points | Selection = None,
     area: Any = None,
+    area_where: str | None = None,
     within: str | None = None,
     demand: Demand = None,
     add: int | None = None,
@@ -154,6 +158,8 @@ def locate(
     ferries: bool = False,
     terrain: Paths | None = None,
     avoid: Any = None,
+    avoid_where: str | None = None,
+    rivers: Any = None,
     traffic: float | None = None,
     straight_line: bool = False,
     max_snap: float | None = None,
@@ -177,6 +183,8 @@ def locate(
     area
         A path, a GeoDataFrame of polygons or a polygon in degrees, inside which clients and
         candidates are kept.
+    area_where
+        `"column=value"`: only these polygons of `area` count.
     within
         A column of both the clients and the sites. A client is served only by sites with its value.
     network
@@ -228,7 +236,7 @@ def locate(
         and masks still have an entry for every point that was given.
     place
         The name of a place whose roads to download, in place of `network`.
-    speeds, ferries, terrain, avoid, traffic, straight_line, max_snap
+    speeds, ferries, terrain, avoid, avoid_where, rivers, traffic, straight_line, max_snap
         As in `Network`, for roads that are read or downloaded here. A `Network` has its own.
     margin, servers
         Metres of road to keep beyond the points or the place, and the `Servers` to download from.
@@ -268,6 +276,7 @@ def locate(
         "matrix": matrix,
         "existing": existing,
         "area": area,
+        "area_where": area_where,
         "within": within,
         "demand": demand,
         "add": add,
@@ -309,6 +318,8 @@ def locate(
         "ferries": ferries,
         "terrain": terrain,
         "avoid": avoid,
+        "avoid_where": avoid_where,
+        "rivers": rivers,
         "traffic": traffic,
         "straight_line": straight_line,
         "max_snap": max_snap,
@@ -340,11 +351,13 @@ def evaluate(
         Seconds for working out the `closures`.
     existing
         As in `locate`. If given, only these sites are described.
-    area, within, matrix, demand, unit, demand_unit, baseline, group, standards, closures
+    area, area_where, within, matrix, demand, unit, demand_unit
+        As in `locate`.
+    baseline, group, standards, closures
         As in `locate`.
     mode, cost, direction, scheduler, drop_far, place, margin, servers
         How to route, as in `locate`.
-    speeds, ferries, terrain, avoid, traffic, straight_line, max_snap
+    speeds, ferries, terrain, avoid, avoid_where, rivers, traffic, straight_line, max_snap
         As in `Network`.
 
     Returns
@@ -392,11 +405,13 @@ def sweep(
         As in `locate`.
     opening_cost, travel_price, sizes, quota, objective, method, seed
         As in `locate`.
-    existing, area, within, matrix, demand, unit, demand_unit, baseline, group, standards, closures
+    existing, area, area_where, within, matrix, demand, unit, demand_unit
+        As in `locate`.
+    baseline, group, standards, closures
         As in `locate`.
     mode, cost, direction, drop_far, place, margin, servers
         How to route, as in `locate`.
-    speeds, ferries, terrain, avoid, traffic, straight_line, max_snap
+    speeds, ferries, terrain, avoid, avoid_where, rivers, traffic, straight_line, max_snap
         As in `Network`.
 
     Returns
@@ -431,6 +446,7 @@ def cost_matrix(
     *,
     existing: Points | Selection = None,
     area: Any = None,
+    area_where: str | None = None,
     within: str | None = None,
     demand: Demand = None,
     mode: str | None = None,
@@ -443,6 +459,8 @@ def cost_matrix(
     ferries: bool = False,
     terrain: Paths | None = None,
     avoid: Any = None,
+    avoid_where: str | None = None,
+    rivers: Any = None,
     traffic: float | None = None,
     straight_line: bool = False,
     max_snap: float | None = None,
@@ -455,11 +473,11 @@ def cost_matrix(
 
     Parameters
     ----------
-    clients, sites, network, existing, area, within, demand
+    clients, sites, network, existing, area, area_where, within, demand
         As in `locate`.
     mode, cost, direction, scheduler, drop_far, place, margin, servers
         How to route, as in `locate`.
-    speeds, ferries, terrain, avoid, traffic, straight_line, max_snap
+    speeds, ferries, terrain, avoid, avoid_where, rivers, traffic, straight_line, max_snap
         As in `Network`.
     max_cost, sparse
         As in `Network.costs`. A question on this matrix takes a pair beyond `max_cost` to have no
@@ -483,6 +501,7 @@ def cost_matrix(
         "network": network,
         "existing": existing,
         "area": area,
+        "area_where": area_where,
         "within": within,
         "demand": demand,
         "mode": mode,
@@ -495,6 +514,8 @@ def cost_matrix(
         "ferries": ferries,
         "terrain": terrain,
         "avoid": avoid,
+        "avoid_where": avoid_where,
+        "rivers": rivers,
         "traffic": traffic,
         "straight_line": straight_line,
         "max_snap": max_snap,

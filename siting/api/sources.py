@@ -32,6 +32,7 @@ class Sources:
     sites: Any
     existing: Any
     area: Any
+    area_where: str | None
     network: Any
     place: str | None
     matrix: Any
@@ -134,7 +135,8 @@ class Sources:
 
     def files(self) -> dict[str, Path]:
         """List the files that were given, by role; a second list of sites is `sites_2`."""
-        roles = ("clients", "existing", "baseline", "area", "network", "avoid", "matrix")
+        roles: tuple[str, ...] = ("clients", "existing", "baseline", "area", "network", "matrix")
+        roles += ("avoid", "rivers")
         paths = {role: self.path(role) for role in roles}
         for number, value in enumerate(self.site_lists, 1):
             paths["sites" if number == 1 else f"sites_{number}"] = file_of(value, "sites")

@@ -56,6 +56,14 @@ _DATA = (
         scope=Scope.ROUTING,
     ),
     Option(
+        "area_where",
+        Part.INPUT,
+        Form.TEXT,
+        Flag("Data", "COLUMN=VALUE", "Take only these polygons of --area."),
+        scope=Scope.ROUTING,
+        label="Area only where",
+    ),
+    Option(
         "network",
         Part.INPUT,
         Form.TEXT,
@@ -372,6 +380,22 @@ _ROUTING = (
         Flag("Roads", "FILE", "Polygons or lines that close roads, such as a flood."),
         scope=Scope.ROUTING,
         label="Closed roads",
+    ),
+    Option(
+        "avoid_where",
+        Part.ROADS,
+        Form.TEXT,
+        Flag("Roads", "COLUMN=VALUE", "Take only these features of --avoid."),
+        scope=Scope.ROUTING,
+        label="Closed only where",
+    ),
+    Option(
+        "rivers",
+        Part.ROADS,
+        Form.PATH,
+        Flag("Roads", "FILE", "Water that blocks walks off the road, but not bridges."),
+        scope=Scope.ROUTING,
+        label="Rivers from",
     ),
     Option(
         "traffic",
