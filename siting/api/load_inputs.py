@@ -19,6 +19,7 @@ from siting.api.sources import CLIENTS, Sources, file_of, from_roads
 from siting.inputs.boundary import Boundary
 from siting.inputs.matrices import CostMatrix
 from siting.inputs.points import as_points
+from siting.inputs.rasters import Cut
 from siting.inputs.site_lists import nearest_point
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
@@ -54,11 +55,11 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     sites are today's: the existing ones if those are given, and otherwise all.
     """
     area = _area(sources)
-    clients = _own_points(sources, "clients", sources.clients)
+    clients = _own_points(sources, "clients", sources.clients, area)
     wanted = sources.site_lists
     if not wanted and sources.matrix is None and adding and not evaluating:
         wanted = [_DEFAULT_CANDIDATES]
-    lists = [Listed(value, _own_sites(sources, value, clients)) for value in wanted]
+    lists = [Listed(value, _own_sites(sources, value, clients, area)) for value in wanted]
     existing = Listed(sources.existing, _own_points(sources, "existing", sources.existing))
     baseline = _own_points(sources, "baseline", sources.baseline)
     others = [baseline, *(listed.table for listed in (*lists, existing))]
@@ -129,17 +130,22 @@ def _area(sources: Sources) -> Boundary | None:
     return None if sources.area is None else Boundary.of_shapes(sources.area)
 
 
-def _own_sites(sources: Sources, value: Any, clients: GeoDataFrame | None) -> GeoDataFrame | None:
+def _own_sites(
+    sources: Sources, value: Any, clients: GeoDataFrame | None, area: Boundary | None
+) -> GeoDataFrame | None:
     marked = among_clients(value, clients)
-    return _own_points(sources, "sites", value) if marked is None else marked
+    return _own_points(sources, "sites", value, area) if marked is None else marked
 
 
-def _own_points(sources: Sources, role: Role, value: Any) -> GeoDataFrame | None:
+def _own_points(
+    sources: Sources, role: Role, value: Any, area: Boundary | None = None
+) -> GeoDataFrame | None:
     routed = sources.matrix is None
     if path := file_of(value, role):
         _log.info("Reading %s", path.name)
         reader = sources.reader or Guessing(sources.demand_column)
-        return _accepted(sources, role, reader.points(path, role, need_coordinates=routed))
+        cut = Cut(area.shape, area.label) if area else None
+        return _accepted(sources, role, reader.points(path, role, need_coordinates=routed, cut=cut))
     if not isinstance(value, pd.DataFrame):
         if role in ("clients", "sites") and not isinstance(value, str | None):
             raise InputError(f"{role} is a {type(value).__name__}: give a GeoDataFrame or a path.")

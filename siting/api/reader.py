@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import read_points, read_table
+from siting.inputs.rasters import Cut
 from siting.model.errors import InputError
 from siting.options import OPTIONS
 
@@ -20,8 +21,10 @@ Role: TypeAlias = Literal["clients", "sites", "existing", "baseline", "area"]
 class Reader(Protocol):
     """The command line brings its own reader, which knows the flags for each file."""
 
-    def points(self, path: Path, role: Role, *, need_coordinates: bool) -> GeoDataFrame:
-        """Read a file of points."""
+    def points(
+        self, path: Path, role: Role, *, need_coordinates: bool, cut: Cut | None = None
+    ) -> GeoDataFrame:
+        """Read a file of points. A raster is `cut` before it is pooled."""
 
     def matrix(
         self, path: Path, clients: GeoDataFrame | None, sites: GeoDataFrame | None, direction: str
@@ -35,8 +38,10 @@ class Guessing:
 
     demand: str | None
 
-    def points(self, path: Path, role: Role, *, need_coordinates: bool) -> GeoDataFrame:
-        """Read a file of points."""
+    def points(
+        self, path: Path, role: Role, *, need_coordinates: bool, cut: Cut | None = None
+    ) -> GeoDataFrame:
+        """Read a file of points. Nothing is pooled, so nothing needs the `cut`."""
         read = read_points if need_coordinates else read_table
         with options_belong_to(read.__name__):
             if role == "area":

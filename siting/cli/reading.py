@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
     from siting.api.reader import Role
     from siting.inputs.matrices import CostMatrix
+    from siting.inputs.rasters import Cut
 
 # An option's form, placeholder and help. Each name is a keyword of the readers.
 _Flags = dict[str, tuple[Form, str | None, str]]
@@ -81,17 +82,18 @@ class Reading:
         role: "Role",
         *,
         need_coordinates: bool = True,
+        cut: "Cut | None" = None,
     ) -> "GeoDataFrame":
         """Read a file of points by its own flags and the shared ones."""
-        from siting.inputs.points import read_points, read_table
+        from siting.inputs.points import read_input
 
-        options = self._of(role)
+        options: Any = self._of(role)
         options["default_crs"] = self.values.get("crs")
         options["demand"] = self.demand if role == "clients" else None
         options["drop_bad_rows"] = options["drop_bad_rows"] or self.values.get("drop_bad_rows")
         if role == "area":
             options["id"] = "row"
-        return (read_points if need_coordinates else read_table)(path, **options)
+        return read_input(path, options, need_coordinates, cut)
 
     def matrix(
         self,

@@ -15,9 +15,10 @@ from siting.inputs.coordinates import find_shapes, has_coordinates
 from siting.inputs.files import formats
 from siting.inputs.files.layers import of_frame
 from siting.inputs.files.table import Table, distinct
+from siting.inputs.grids.finding import is_raster
 from siting.inputs.locations import WGS84, Locations, given_crs, locate_shapes
 from siting.inputs.numbers import Spelling, parse
-from siting.inputs.rasters import read_raster
+from siting.inputs.rasters import Cut, read_rasters, read_tiles
 from siting.inputs.source import PointOptions, Source, quoted, rows
 from siting.inputs.totals import ends_in_total, is_called_total
 from siting.model.arrays import Floats, Mask
@@ -70,7 +71,7 @@ def read_points(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataF
     InputError
         If the file cannot be read without doubt. The message names the option that settles it.
     """
-    return _read(source, options, need_coordinates=True)
+    return read_input(source, options, need_coordinates=True)
 
 
 def read_table(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataFrame:
@@ -91,7 +92,7 @@ def read_table(source: Points, **options: Unpack[PointOptions]) -> gpd.GeoDataFr
     InputError
         If the file cannot be read without doubt. The message names the option that settles it.
     """
-    return _read(source, options, need_coordinates=False)
+    return read_input(source, options, need_coordinates=False)
 
 
 def as_points(frame: pd.DataFrame, *, demand: str | None = None) -> gpd.GeoDataFrame:
@@ -112,22 +113,29 @@ def as_points(frame: pd.DataFrame, *, demand: str | None = None) -> gpd.GeoDataF
     return points
 
 
-def _read(data: Points, options: PointOptions, need_coordinates: bool) -> gpd.GeoDataFrame:
+def read_input(
+    data: Points, options: PointOptions, need_coordinates: bool, cut: Cut | None = None
+) -> gpd.GeoDataFrame:
+    """Do the work of `read_points` and `read_table`. A raster is `cut` before it is pooled."""
     if isinstance(data, pd.DataFrame):
         source = Source.of(f"The {type(data).__name__}", options, PointOptions, limits.POINTS)
         return _build(of_frame(data), source, need_coordinates)
     source = Source.of(Path(data).name, options, PointOptions, limits.POINTS)
-    with formats.opened(Path(data).expanduser(), source) as path:
-        if path.suffix.lower() in formats.RASTERS:
-            table = read_raster(path, source)
-        elif options.get("cell_size") is not None:
-            raise source.error(f"{source.flag('cell_size')} is only for rasters.")
-        else:
-            table = formats.read_file(path, source, has_coordinates)
+    path = Path(data).expanduser()
+    table = read_tiles(path, source, cut) or _read_file(path, source, cut)
     if not table.untyped:
         # A format that has numbers holds 4.000 as text for a reason, so it is in doubt.
         table = replace(table, separator=";")
     return _build(table, source, need_coordinates)
+
+
+def _read_file(path: Path, source: Source, cut: Cut | None) -> Table:
+    with formats.opened(path, source) as file:
+        if is_raster(file):
+            return read_rasters([file], source, cut)
+        if source.options.get("cell_size") is not None:
+            raise source.error(f"{source.flag('cell_size')} is only for rasters.")
+        return formats.read_file(file, source, has_coordinates)
 
 
 def _build(table: Table, source: Source, need_coordinates: bool) -> gpd.GeoDataFrame:

@@ -1,80 +1,32 @@
-"""Heights of the ground, from GeoTIFFs and SRTM tiles."""
+"""Heights of the ground, from rasters and SRTM tiles that are held against each other."""
 
-import math
 import re
-import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-import pyproj
+import shapely
 
 from siting.inputs import limits
-from siting.inputs.files import archives
-from siting.inputs.files.formats import DAMAGED, RASTERS
-from siting.inputs.locations import WGS84
-from siting.inputs.scratch import scratch_folder
+from siting.inputs.grids import finding
+from siting.inputs.grids.heights import Bounds, Grid, NoHeightsError, read_grid
 from siting.inputs.source import Source
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
 
 Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]
-# West, south, east and north, in degrees.
-Bounds: TypeAlias = tuple[float, float, float, float]
 
-_GRIDS = (*RASTERS, ".hgt")
-_PACKED = (".zip", ".gz")
-_TILE = re.compile(r"(?i)([ns])(\d\d)([ew])(\d{3})")
-_METRES_A_DEGREE = 111_195
-# In metres. No land is outside these, so such a value marks a gap, declared or not.
-_LOWEST, _HIGHEST = -450, 8900
-_FINEST = 10  # Metres. Finer cells are averaged, as slopes are taken over longer runs anyway.
-_FOOT = 0.3048
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Stored `values`, of which `scale` and `offset` make metres.
-
-    `to_cell` is the affine map from `crs` to the column and row, counted from the grid's corner.
-    """
-
-    values: Any
-    crs: pyproj.CRS
-    to_cell: tuple[float, ...]
-    cell_metres: float
-    nodata: float | None = None
-    scale: float = 1
-    offset: float = 0
-
-    def heights(self, lonlat: Floats) -> Floats:
-        """Interpolate between the centres of the four nearest cells; NaN outside and at gaps."""
-        x, y = lonlat.T
-        if self.crs != WGS84:
-            x, y = pyproj.Transformer.from_crs(WGS84, self.crs, always_xy=True).transform(x, y)
-        (a, b, c, d, e, f), size = self.to_cell, np.array(self.values.shape)
-        with np.errstate(invalid="ignore"):
-            place = np.column_stack([d * x + e * y + f, a * x + b * y + c])
-        inside = ((place >= 0) & (place <= size)).all(axis=1)
-        place = place[inside] - 0.5
-        corner = np.clip(np.floor(place), 0, size - 2).astype(np.int64)
-        (row, column), (down, across) = corner.T, (place - corner).T
-        upper, lower = (
-            (1 - across) * self._at(line, column) + across * self._at(line, column + 1)
-            for line in (row, row + 1)
-        )
-        found = np.full(len(lonlat), np.nan)
-        found[inside] = (1 - down) * upper + down * lower
-        return found
-
-    def _at(self, row: Any, column: Any) -> Floats:
-        stored = self.values[row, column]
-        metres = stored.astype(np.float64) * self.scale + self.offset
-        known = (stored != self.nodata) & (metres >= _LOWEST) & (metres <= _HIGHEST)
-        return np.where(known, metres, np.nan)
+# What is derived from heights, and the quality layers of ALOS, ASTER, Copernicus and TanDEM-X.
+_OTHER_LAYER = re.compile(
+    r"(?i)aspect|slope|hillsh|shade|curvature|rough|rugged|landcover|quality|mask|"
+    r"(?<![a-z])(?:hs|tri|tpi|twi|msk|stk|num|qa|err|wbm|swb|edm|flm|hem|wam|cov|com|lsm)(?![a-z])"
+)
+# Treetops and the ground, or two surveys, differ by less than these metres plus a tenth of a cell.
+_TOLERANCE = 30
+_SAMPLES_A_SIDE = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +40,11 @@ class Terrain:
         """Give metres above the sea from the first grid that has them, else NaN."""
         found = np.full(len(lonlat), np.nan)
         for grid in self.grids:
-            lacking = np.isnan(found)
-            found[lacking] = grid.heights(lonlat[lacking])
+            # Exactly 0 may be padding, so it stands only if no other grid knows better.
+            lacking = np.flatnonzero(np.isnan(found) | (found == 0))
+            heights = grid.heights(lonlat[lacking])
+            known = np.isfinite(heights)
+            found[lacking[known]] = heights[known]
         return found
 
 
@@ -99,34 +54,73 @@ def terrain_names(given: Paths) -> list[str]:
 
 
 def terrain_files(given: Paths) -> list[Path]:
-    """List the files that are named, and the grids and archives in folders that are."""
+    """List the files that are named, and the rasters and archives in folders that are."""
     files = []
     for path in _paths(given):
         if not path.exists():
             raise InputError(f"{path.name}: there is no such file: {path.absolute()}")
-        found = _members(sorted(path.iterdir()), _GRIDS + _PACKED) if path.is_dir() else [path]
+        with finding.readable(path, Source(path.name, {})):
+            found = finding.rasters_in(path) if path.is_dir() else [path]
         if not found:
-            raise InputError(f"{path.name}: the folder has no GeoTIFF and no SRTM tile (.hgt).")
+            raise InputError(f"{path.name}: the folder has no raster and no SRTM tile (.hgt).")
         files += found
     return files
 
 
 def read_terrain(given: Paths, bounds: Bounds) -> Terrain:
     """Read what the files have of an area."""
-    grids: list[Grid] = []
-    notes: list[str] = []
+    reading = _Reading(bounds, _paths(given))
     for path in terrain_files(given):
+        reading.add(path)
+    if reading.unfit and not reading.grids:
+        raise InputError(reading.unfit[0])
+    notes = reading.notes + [f"{reason} It is left aside." for reason in reading.unfit]
+    grids = _without_other_layers(reading.grids, notes)
+    grids.sort(key=lambda grid: grid.cell_metres)
+    for finer, coarser, places in _overlaps(grids):
+        named = {finer.name, coarser.name} <= {path.name for path in reading.named}
+        notes += _compared(finer, coarser, places, named)
+    return Terrain(grids, notes)
+
+
+@dataclass
+class _Reading:
+    """The grids read so far. `unfit` says why files of a folder or an archive were not."""
+
+    bounds: Bounds
+    named: list[Path]
+    grids: list[Grid] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    unfit: list[str] = field(default_factory=list)
+
+    def add(self, path: Path, depth: int = 0) -> None:
         source = Source(path.name, {})
+        if path.suffix.lower() not in finding.PACKED:
+            self._add_grid(path, source)
+            return
+        if depth > 1:
+            raise source.error("it lies in an archive within an archive. Unpack it first.")
+        with finding.unpacked(path, source) as folder:
+            files = finding.rasters_in(folder)
+            if not files and path in self.named:
+                raise source.error("it holds no raster and no SRTM tile (.hgt).")
+            for file in files:
+                self.add(file, depth + 1)
+
+    def _add_grid(self, path: Path, source: Source) -> None:
         try:
-            grids += filter(None, _grids(path, bounds, source))
-        except InputError:
-            raise
-        except DAMAGED as error:
-            raise source.error(f"it cannot be read ({error}). Download it again.") from error
-        cells = sum(grid.values.size for grid in grids)
+            with finding.readable(path, source):
+                grid = read_grid(path, self.bounds, source)
+        except NoHeightsError as error:
+            if path in self.named:
+                raise source.error(str(error)) from None
+            self.unfit.append(f"{path.name}: {error}")
+            return
+        if grid is not None:
+            self.grids.append(grid)
+            self.notes += source.notes()
+        cells = sum(grid.metres.size for grid in self.grids)
         limits.check(source, cells, limits.RASTER_CELLS, "cells of terrain", "Use a coarser grid.")
-        notes += source.notes()
-    return Terrain(sorted(grids, key=lambda grid: grid.cell_metres), notes)
 
 
 def _paths(given: Any) -> list[Path]:
@@ -138,119 +132,60 @@ def _paths(given: Any) -> list[Path]:
     return [Path(name).expanduser() for name in names]
 
 
-def _members(files: Sequence[Path], endings: tuple[str, ...]) -> list[Path]:
-    # macOS adds a hidden twin of each file.
-    return [f for f in files if f.suffix.lower() in endings and not f.name.startswith(".")]
+def _without_other_layers(grids: list[Grid], notes: list[str]) -> list[Grid]:
+    """Leave aside a grid that is called something else, and lies where others give the heights.
+
+    The name alone is not enough, as north_slope.tif may well be a tile.
+    """
+    words = {grid: _OTHER_LAYER.search(f"{grid.name} {grid.description}") for grid in grids}
+    plain = shapely.union_all([shapely.box(*grid.bounds) for grid in grids if not words[grid]])
+    kept = []
+    for grid, word in words.items():
+        box = shapely.box(*grid.bounds)
+        if word and 2 * box.intersection(plain).area > min(box.area, plain.area):
+            notes.append(f"{grid.name}: left aside, as {word[0]!r} marks a layer of no heights.")
+            continue
+        if word:
+            notes.append(
+                f"{grid.name}: taken as heights, although {word[0]!r} suggests another layer."
+            )
+        kept.append(grid)
+    return kept
 
 
-def _grids(path: Path, bounds: Bounds, source: Source) -> Iterator[Grid | None]:
-    suffix = path.suffix.lower()
-    if suffix not in _PACKED:
-        yield _grid(path, bounds, source)
-        return
-    with scratch_folder() as folder:
-        if suffix == ".gz":
-            archives.gunzip(path, folder, source)
-        else:
-            archives.unzip(path, folder, source)
-        if not (files := _members(sorted(folder.rglob("*")), _GRIDS)):
-            raise source.error("it holds no GeoTIFF and no SRTM tile (.hgt).")
-        yield from (_grid(file, bounds, source) for file in files)
+def _overlaps(grids: list[Grid]) -> Iterator[tuple[Grid, Grid, Floats]]:
+    """Give each pair of grids whose boxes meet, with a lattice of places in both."""
+    # A grid of nothing but zeros is sea or padding, and yields to any other.
+    grids = [grid for grid in grids if (np.abs(grid.metres) > 0).any()]
+    boxes = np.array([shapely.box(*grid.bounds) for grid in grids], dtype=object)
+    shares = (np.arange(_SAMPLES_A_SIDE) + 0.5) / _SAMPLES_A_SIDE
+    for first, second in sorted(shapely.STRtree(boxes).query(boxes).T.tolist()):
+        if first < second and (common := boxes[first].intersection(boxes[second])).area > 0:
+            west, south, east, north = common.bounds
+            x, y = np.meshgrid(west + shares * (east - west), south + shares * (north - south))
+            yield grids[first], grids[second], np.column_stack([x.ravel(), y.ravel()])
 
 
-def _grid(path: Path, bounds: Bounds, source: Source) -> Grid | None:
-    if path.suffix.lower() not in _GRIDS:
-        raise source.error("terrain is read from GeoTIFFs (.tif) and SRTM tiles (.hgt).")
-    return (_tile if path.suffix.lower() == ".hgt" else _geotiff)(path, bounds, source)
+def _compared(finer: Grid, coarser: Grid, places: Floats, named: bool) -> list[str]:
+    """Refuse two grids that cannot both be the ground, and note a lesser difference.
 
-
-def _tile(path: Path, bounds: Bounds, source: Source) -> Grid | None:
-    """Read a square of big-endian heights, whose outer samples lie on the tile's edges."""
-    if not (name := _TILE.search(path.name)):
-        raise source.error("an SRTM tile's name must give its corner, as N47E009.hgt does.")
-    south = int(name[2]) * (1 if name[1] in "Nn" else -1)
-    west = int(name[4]) * (1 if name[3] in "Ee" else -1)
-    size = path.stat().st_size
-    limits.check(source, size, limits.FILE_BYTES, "bytes")
-    side = math.isqrt(size // 2)
-    if side < 2 or 2 * side**2 != size:
-        raise source.error(f"its {size:,} bytes are no whole SRTM tile. Download it again.")
-    if not (bounds[0] - 1 <= west <= bounds[2] and bounds[1] - 1 <= south <= bounds[3]):
-        return None
-    steps = side - 1
-    to_cell = (steps, 0, 0.5 - west * steps, 0, -steps, 0.5 + (south + 1) * steps)
-    values = np.fromfile(path, ">i2").reshape(side, side)
-    return Grid(values, pyproj.CRS(WGS84), to_cell, _METRES_A_DEGREE / steps)
-
-
-def _geotiff(path: Path, bounds: Bounds, source: Source) -> Grid | None:
-    try:
-        import rasterio
-    except ImportError:
-        raise source.error(
-            "a GeoTIFF needs rasterio, from siting's 'raster' extra: pip install rasterio"
-        ) from None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        raster = rasterio.open(path, driver="GTiff")
-    with raster:
-        if raster.crs is None or raster.transform.is_identity:
-            raise source.error("it has no position on the map. Export it with its CRS.")
-        if raster.count != 1:
-            raise source.error(f"it has {raster.count} bands. Export the one with the heights.")
-        crs = pyproj.CRS(raster.crs.to_wkt())
-        if not (crs.is_geographic or crs.is_projected):
-            raise source.error(f"its CRS, {crs.name}, is not on the globe. Export it in another.")
-        if (window := _window(raster, crs, bounds)) is None:
-            return None
-        (top, bottom), (left, right) = window
-        unit = _METRES_A_DEGREE if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
-        pooled = max(1, int(_FINEST / (max(raster.res) * unit)))
-        shape = max(2, (bottom - top) // pooled), max(2, (right - left) // pooled)
-        limits.check(source, math.prod(shape), limits.RASTER_CELLS, "cells", "Use a coarser grid.")
-        average = rasterio.enums.Resampling.average
-        values = raster.read(1, window=window, out_shape=shape, resampling=average)
-        across, down = shape[1] / (right - left), shape[0] / (bottom - top)
-        a, b, c, d, e, f = tuple(~raster.transform)[:6]
-        to_cell = (
-            across * a,
-            across * b,
-            across * (c - left),
-            down * d,
-            down * e,
-            down * (f - top),
+    If the user has `named` both and one is finer, that one is meant, however they differ.
+    """
+    # The sea is its surface in one grid and its floor in another.
+    ours, theirs = (np.maximum(grid.heights(places), 0) for grid in (finer, coarser))
+    differences = np.abs(ours - theirs)[np.isfinite(ours - theirs)]
+    if not len(differences):
+        return []
+    tolerance = _TOLERANCE + coarser.cell_metres / 10
+    median, upper = np.percentile(differences, [50, 75])
+    problem = f"{finer.name} and {coarser.name} disagree where they overlap"
+    is_meant = named and finer.cell_metres < 0.9 * coarser.cell_metres
+    if median > tolerance and not is_meant:
+        raise InputError(
+            f"{problem}, by {median:,.0f} m at the median. One may hold something other than "
+            "heights, or have another unit or an undeclared no-data value. Give only the files "
+            "with the heights (--terrain, terrain=)."
         )
-        metres = _height_unit(raster, crs, source)
-        scale, offset = raster.scales[0] * metres, raster.offsets[0] * metres
-        cell = max(raster.res) * unit * pooled
-        return Grid(values, crs.to_2d(), to_cell, cell, raster.nodata, scale, offset)
-
-
-def _window(raster: Any, crs: pyproj.CRS, bounds: Bounds) -> tuple[tuple[int, int], ...] | None:
-    """Find the rows and the columns that cover the bounds, with a cell to spare."""
-    to_grid = pyproj.Transformer.from_crs(WGS84, crs.to_2d(), always_xy=True)
-    west, south, east, north = to_grid.transform_bounds(*bounds)
-    x, y = np.array([west, west, east, east]), np.array([south, north, south, north])
-    if not np.isfinite([x, y]).all():
-        return None
-    a, b, c, d, e, f = tuple(~raster.transform)[:6]
-    window = tuple(
-        (max(0, math.floor(places.min()) - 1), min(size, math.ceil(places.max()) + 1))
-        for places, size in zip((d * x + e * y + f, a * x + b * y + c), raster.shape, strict=True)
-    )
-    return window if all(first < last for first, last in window) else None
-
-
-def _height_unit(raster: Any, crs: pyproj.CRS, source: Source) -> float:
-    """Give the metres in a unit of height, as the band or else the CRS states it."""
-    stated = (raster.units[0] or "").lower()
-    stated = stated or "".join(axis.unit_name for axis in crs.axis_info if axis.direction == "up")
-    if re.search("f(?:oo|ee)?t", stated):
-        source.guesses.append("heights in feet")
-        return _FOOT
-    if not stated and "foot" in crs.axis_info[0].unit_name:
-        source.warnings.append(
-            "its grid is in feet, but its heights have no unit and are taken as metres. If they "
-            "are feet, set the band's unit to ft."
-        )
-    return 1
+    if upper > tolerance / 4:
+        return [f"{problem}, by {upper:,.0f} m or more in a quarter of it. The former counts."]
+    return []

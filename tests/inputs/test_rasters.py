@@ -5,7 +5,8 @@ import pytest
 import rasterio
 from pyproj import Transformer
 
-from siting.inputs import limits, rasters
+from siting.inputs import limits
+from siting.inputs.grids import bands
 from siting.inputs.points import read_points
 from tests.inputs.samples import refusal
 
@@ -40,7 +41,7 @@ def test_inhabited_cells_become_clients_at_their_centres(tmp_path):
 
 @pytest.mark.parametrize("strip", [4, 1000])
 def test_pools_keep_the_total_and_stand_where_their_people_are(tmp_path, monkeypatch, strip):
-    monkeypatch.setattr(rasters, "_CELLS_AT_ONCE", strip)
+    monkeypatch.setattr(bands, "_CELLS_AT_ONCE", strip)
     points = read_points(raster(tmp_path, PEOPLE), cell_size=200)
     assert points["demand"].tolist() == [8, 2, 5]
     assert offsets(points) == [[137.5, 100], [350, 150], [50, 250]]

@@ -157,7 +157,7 @@ def test_srtm_tiles_start_in_the_north_west(tmp_path, form):
         ("N47E009.hgt", bytes(18), "no heights for the roads, which lie from 10.01 to 10.03 east"),
         ("dem.tif", b"II*\0", "cannot be read"),
         ("dem.zip", b"PK", "cannot be read"),
-        ("dem.asc", b"ncols 3", "GeoTIFFs"),
+        ("dem.asc", b"ncols 3", "cannot be read"),
         ("absent.tif", None, "no such file"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Raster files: finding them, opening them, and reading a band."""
