@@ -118,16 +118,24 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     if sources.existing is not None and not is_existing.any():
         raise InputError("Every existing site was left out: check their coordinates.")
     cut = far if far.rows.any() else None
+    warnings += area.warnings if area else []
     return Inputs(tables, network, matrix, notes, warnings, cut, is_existing, outside)
 
 
 def _area(sources: Sources) -> Boundary | None:
+    if sources.area is None:
+        if sources.area_where is not None:
+            raise InputError(
+                "--area-where (area_where=) chooses among polygons: give --area (area=)."
+            )
+        return None
     if path := sources.path("area"):
         table = (sources.reader or Guessing(None)).points(path, "area", need_coordinates=True)
-        area = Boundary.of(table, path.name)
-        remember(area.notes)
-        return area
-    return None if sources.area is None else Boundary.of_shapes(sources.area)
+        area = Boundary.of(table, path.name, sources.area_where)
+    else:
+        area = Boundary.of_shapes(sources.area, sources.area_where)
+    remember(area.notes + area.warnings)
+    return area
 
 
 def _own_sites(

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from zipfile import is_zipfile
 
 import geopandas as gpd
 import numpy as np
@@ -23,6 +24,7 @@ from siting.model.arrays import Mask
 from siting.model.text import amount, counted
 
 _CELLS_TRIED = 100
+_ALL = "all"
 # Beside rasters, one of these could as well be the file that is meant.
 _TABLES = (
     *(".csv", ".tsv", ".xlsx", ".xlsm", ".ods", ".parquet", ".geoparquet", ".pq", ".geojson"),
@@ -47,45 +49,54 @@ class Cut:
 
 def read_tiles(path: Path, source: Source, cut: Cut | None) -> Table | None:
     """Read the rasters of a folder or a zip as one; None if something else in it is meant."""
-    is_zip = path.suffix.lower() == ".zip"
-    with finding.readable(path, source), ExitStack() as stack:
-        if is_zip and finding.may_hold_rasters(path):
+    with ExitStack() as stack:
+        if path.suffix.lower() == ".zip" and is_zipfile(path) and finding.may_hold_rasters(path):
             folder = stack.enter_context(finding.unpacked(path, source))
+            listed = folder.rglob("*")
         elif path.is_dir() and path.suffix.lower() != ".gdb":
             folder = path
+            listed = folder.glob("*")
         else:
+            return None
+        stack.enter_context(finding.readable(path, source))
+        if not _rasters_are_meant(sorted(listed), source):
             return None
         rasters = {}
         for file in finding.rasters_in(folder):
             name = file.relative_to(folder).as_posix()
             if finding.is_raster(file):
                 rasters[name] = file
-            else:
-                inner = stack.enter_context(finding.unpacked(file, source))
-                found = filter(finding.is_raster, finding.rasters_in(inner))
-                rasters |= {f"{name}/{member.name}": member for member in found}
-        beside = sorted(folder.rglob("*") if is_zip else folder.iterdir())
-        tables = [f for f in beside if f.suffix.lower() in _TABLES and not f.name.startswith(".")]
-        if tables and source.options.get("layer") is None:
-            # A folder of tables is not made doubtful by the rasters in the folders below it.
-            rasters = rasters if set(rasters.values()) & set(beside) else {}
-        chosen = _chosen(rasters, [table.name for table in tables], source)
-        return read_rasters(chosen, source, cut) if chosen else None
+                continue
+            inner = stack.enter_context(finding.unpacked(file, source))
+            for member in filter(finding.is_raster, finding.rasters_in(inner)):
+                rasters[f"{name}/{member.relative_to(inner).as_posix()}"] = member
+        return read_rasters(_chosen(rasters, source), source, cut) if rasters else None
 
 
-def _chosen(rasters: dict[str, Path], tables: list[str], source: Source) -> list[Path]:
-    """Pick the rasters that `layer` asks for. It may also name a table, or a band of each."""
+def _rasters_are_meant(files: list[Path], source: Source) -> bool:
+    """Tell whether to read a folder's rasters, and not a table that lies beside them."""
+    files = [file for file in files if not file.name.startswith(".")]
+    tables = [file for file in files if file.suffix.lower() in _TABLES]
+    rasters = [file for file in files if finding.is_raster(file)]
+    if not (tables and rasters):
+        return not tables
+    layer = source.options.get("layer")
+    if layer is None:
+        names = listing((file.name for file in tables + rasters), 30)
+        raise source.error(
+            f"it has {len(tables + rasters)} files. Choose with {source.flag('layer')}: {names}, "
+            f"or {_ALL!r} for all the rasters."
+        )
+    return layer == _ALL or any(layer in (file.name, file.stem) for file in rasters)
+
+
+def _chosen(rasters: dict[str, Path], source: Source) -> list[Path]:
+    """Pick the rasters that `layer` asks for. If it names no file, it names a band of each."""
     layer = source.options.get("layer")
     named = [file for name, file in rasters.items() if layer in (name, file.name, file.stem)]
-    if named or (rasters and layer == "all"):
-        source.options["layer"] = None  # It has named files, so it names no band.
-        return named or list(rasters.values())
-    if rasters and tables and layer is None:
-        raise source.error(
-            f"it has {len(rasters) + len(tables)} files. Choose with {source.flag('layer')}: "
-            f"{listing([*tables, *rasters], 30)}, or 'all' for all the rasters."
-        )
-    return [] if tables else list(rasters.values())
+    if named or layer == _ALL:
+        source.options["layer"] = None
+    return named or list(rasters.values())
 
 
 def read_rasters(paths: Sequence[Path], source: Source, cut: Cut | None) -> Table:

@@ -1,11 +1,13 @@
 """Which files are rasters, alone or in folders and archives."""
 
+import gzip
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from siting.inputs import limits
 from siting.inputs.files import archives
 from siting.inputs.files.formats import DAMAGED
 from siting.inputs.scratch import scratch_folder
@@ -18,8 +20,7 @@ _ENDINGS = (
     *(".bip", ".bsq", ".flt", ".hgt", ".dem", ".dt0", ".dt1", ".dt2", ".nc", ".nc4", ".jp2"),
     *(".sdat", ".grd", ".bt", ".hf2"),
 )
-# Text may end so too. A grid is told from it by its first word, or by the header beside it.
-_MAYBE = (".asc", ".txt", ".dat", ".rst")
+# Text may end so too, and a grid is told from it by the header that lies beside it.
 _HEADERS = {".dat": ".hdr", ".rst": ".rdc"}
 # Overviews and masks are rasters too, but belong to the file that they lie beside.
 _SIDECARS = (".ovr", ".msk", ".aux", ".rrd")
@@ -53,18 +54,33 @@ def rasters_in(folder: Path) -> list[Path]:
 
 
 def may_hold_rasters(path: Path) -> bool:
-    """Tell by the names in it whether a file is an archive of rasters."""
+    """Tell, without unpacking it, whether a file is an archive of rasters or of more archives."""
     suffix = path.suffix.lower()
     if suffix not in PACKED or not path.is_file():
         return False
-    if suffix == ".gz":
-        names = [path.stem]
-    elif not zipfile.is_zipfile(path):
+    try:
+        heads = list(_packed_heads(path))
+    except DAMAGED:
         return True  # It may be a tile whose download broke off, so it must not be passed over.
-    else:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-    return any(_is_named(Path(name)) or name.lower().endswith((*_MAYBE, ".zip")) for name in names)
+    endings = (*PACKED, *_HEADERS.values())
+    return any(
+        _is_named(name) or name.suffix.lower() in endings or _SIGNATURE.match(start)
+        for name, start in heads
+    )
+
+
+def _packed_heads(path: Path) -> Iterator[tuple[Path, bytes]]:
+    if path.suffix.lower() == ".gz":
+        with gzip.open(path) as packed:
+            yield Path(path.stem), packed.read(_HEAD_BYTES)
+        return
+    with zipfile.ZipFile(path) as archive:
+        for member in archive.infolist()[: limits.ZIP_MEMBERS]:
+            if member.flag_bits & 1:  # It has a password.
+                yield Path(member.filename), b""
+                continue
+            with archive.open(member) as file:
+                yield Path(member.filename), file.read(_HEAD_BYTES)
 
 
 @contextmanager

@@ -75,7 +75,7 @@ def vrt_members(path: Path, source: Source, depth: int = 0) -> list[Path]:
         if hides_names or not is_plain:
             raise source.error(f"{quoted(path.name)} does more than join or warp files. {fix}")
         if tag in _SOURCES:
-            folder = path.parent if attributes.get("relativetovrt") == "1" else Path()
+            folder = path.resolve().parent if attributes.get("relativetovrt") == "1" else Path()
             members.append(_local_file(element.text or "", folder, source))
     return list(dict.fromkeys(members))
 

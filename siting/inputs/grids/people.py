@@ -186,6 +186,8 @@ def _per_area(unit: str) -> float | None:
     """
     for name, metres in _AREAS.items():
         per = r"(?:/|\b(?:per|pro|je|par|por)\b) *"
+        if several := re.search(rf"{per}(\d+) *(?:{name})\^?2", unit):
+            return int(several[1]) * metres
         after_per = rf"{per}(?:sq(?:uare)?\.? *|q)?(?:{name})(?![a-z])"
         if re.search(rf"{after_per}|\b(?:{name})[ ^*]*-[12]", unit):
             return metres
