@@ -20,7 +20,7 @@ _NO = columns.keys("no n false f 0 non nao nein nee")
 
 # Words in the name of a column whose "no" or 0 says that a feature does not count.
 _COUNTS = re.compile(
-    r"flood|inund|inond|uberflut|submerg|hazard|affect|impass|block|closed|closure|damage|depth"
+    r"flood|inund|inond|uberflut|submerg|hazard|affect|impass|blocked|closed|closure|damage|depth"
     r"|profond|profund|tiefe|includ|select|^(?:wet|water|sfha|inside|study|studyarea|scope)$"
 )
 # The same for a column whose "yes" says so.
@@ -45,7 +45,8 @@ def matching(cells: pd.DataFrame, where: object, option: str, source: Source) ->
 
     A condition is `COLUMN=VALUE`, with several values between commas; `!=` gives the other rows,
     and `<`, `<=`, `>` and `>=` compare numbers. Case is ignored, 1 is 1.0, and yes is true.
-    A value that no row has is refused, and so is a condition that leaves no row.
+    `COLUMN=*` takes every row. A value that no row has is refused, and so is a condition that
+    leaves no row.
 
     >>> zones = pd.DataFrame({"Wet": [True, False], "depth": [0.4, 0]})
     >>> matching(zones, "wet=yes", "avoid_where", Source("zones", {})).tolist()
@@ -64,6 +65,8 @@ def matching(cells: pd.DataFrame, where: object, option: str, source: Source) ->
         )
     text = as_id(table[column])
     there_is = f"Its values are {listing(text.unique(), _VALUES_SHOWN)}."
+    if (sign, wanted) == ("=", "*"):
+        return np.ones(len(text), bool)
     if sign in _COMPARISONS:
         limit = _numbers(pd.Series([wanted])).iloc[0]
         values = _numbers(text)
@@ -135,7 +138,6 @@ def _doubt_of(column: str, text: pd.Series) -> Doubt | None:
     if is_negated:
         counts, spares = spares, counts
     amounts = _numbers(pd.Series(values))
-    every = f"{column}={','.join(text.unique())}"
 
     if amounts.notna().all() and not spares:
         # Below 0 is a raster's no-data value.
@@ -144,8 +146,6 @@ def _doubt_of(column: str, text: pd.Series) -> Doubt | None:
             return None
         strong = counts
         condition = f"{column}>0"
-        if len(values) > 2 and (text != "").all():
-            every = f"{column}>={values[int(amounts.argmin())]}"
     else:
         out = [value for value in values if _SPARED_VALUES.fullmatch(columns.key(value))]
         strong = bool(out) or counts or spares
@@ -155,7 +155,8 @@ def _doubt_of(column: str, text: pd.Series) -> Doubt | None:
         condition = f"{column}!={','.join(out)}"
     if not out:
         return None
-    return Doubt(column, out, int(text.isin(out).sum()), len(text), strong, condition, every)
+    rows = int(text.isin(out).sum())
+    return Doubt(column, out, rows, len(text), strong, condition, every=f"{column}=*")
 
 
 def _attributes(cells: pd.DataFrame) -> pd.DataFrame:

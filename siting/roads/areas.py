@@ -10,6 +10,7 @@ from siting.inputs.locations import WGS84
 from siting.inputs.source import quoted
 from siting.model.errors import InputError
 from siting.roads import sphere
+from siting.roads.profile import is_number
 from siting.roads.snapping import coordinates
 
 # In metres: how far a best route between two points near the edge may stray outside.
@@ -37,12 +38,16 @@ def area_of_polygon(shape: Any) -> Any:
     return shapely.make_valid(shape, method="structure")
 
 
+def check_margin(margin: float | None) -> None:
+    """Refuse a margin that is given and is no sane number of metres."""
+    if margin is not None and not (is_number(margin) and 0 <= margin <= 1e6):
+        raise InputError(f"margin must be from 0 to 1,000,000 metres, not {quoted(margin)}.")
+
+
 def with_margin(area: Any, mode: str, margin: float | None, *, download: bool) -> Any:
     """Widen an area by a margin in metres, by default the mode's."""
-    margin = _MARGINS[mode] if margin is None else margin
-    if not (isinstance(margin, int | float) and 0 <= margin <= 1e6):
-        raise InputError(f"margin must be from 0 to 1,000,000 metres, not {quoted(margin)}.")
-    wide, size = _widened(area, margin)
+    check_margin(margin)
+    wide, size = _widened(area, _MARGINS[mode] if margin is None else float(margin))
     if download and size > DOWNLOAD_KM2:
         raise InputError(
             f"The area has {size:,.0f} km², over the limit of {DOWNLOAD_KM2:,} for a download. "

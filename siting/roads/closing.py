@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 import shapely
 
+from siting.inputs import columns
 from siting.inputs.osm.water import edges_of
-from siting.inputs.shapes import read_shapes
 from siting.inputs.source import Source
+from siting.inputs.where import doubt
 from siting.model.arrays import Ints
+from siting.roads import sphere
+from siting.roads.drawn import Drawn, read_drawn
+from siting.roads.rivers import is_called_a_river
 from siting.roads.segments import Segments
 
 # In degrees, about a metre: so a line along a road touches it, however either was rounded.
 _TOUCH = 1e-5
+# In metres. Lines this much longer than the road that they close are no marks on lost bridges.
+_RIVER_LENGTH = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +30,18 @@ class Closure:
     wider: Any
     source: Source
     shapes: Any  # As they were given.
+    is_called_a_river: bool
 
     @classmethod
-    def read(cls, given: Any) -> "Closure":
-        """Read a path, a GeoDataFrame or Shapely geometry."""
-        shapes, source = read_shapes(given, "avoid")
+    def read(cls, given: Any, where: str | None) -> "Closure":
+        """Read a path, a GeoDataFrame or Shapely geometry; with `where`, only those features."""
+        drawn = read_drawn(given, "avoid", where)
+        _check_all_count(drawn, where)
+        shapes = drawn.shapes
         area = shapely.union_all(shapes[shapely.get_dimensions(shapes) == 2])
         wider = shapely.union_all(shapely.buffer(shapes, _TOUCH, quad_segs=2))
         shapely.prepare([area, wider])
-        return cls(area, wider, source, shapes)
+        return cls(area, wider, drawn.source, shapes, is_called_a_river(drawn))
 
     @property
     def obstacle(self) -> Any:
@@ -70,4 +79,23 @@ class Closure:
         else:
             length = f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
             said = f"closes {length} of road."
+        edges = edges_of(self.shapes[shapely.get_dimensions(self.shapes) == 1])
+        ends = sphere.to_space(edges[:, 0]), sphere.to_space(edges[:, 1])
+        across_country = sphere.metres(*ends).sum() - metres
+        if self.is_called_a_river or across_country > _RIVER_LENGTH:
+            said += (
+                " --avoid closes bridges too: for a river that roads still cross, use --rivers "
+                "(rivers=) instead."
+            )
         return [*self.source.notes(), f"{self.source.label}: {said}"]
+
+
+def _check_all_count(drawn: Drawn, where: str | None) -> None:
+    """Refuse a layer that says outright that some features are dry, unless the user has chosen."""
+    found = doubt(drawn.cells)
+    if found is None:
+        return
+    if where is None and found.strong:
+        raise drawn.source.error(found.message("avoid_where"))
+    if where is None or (found.strong and columns.key(found.column) not in columns.key(where)):
+        drawn.source.warnings.append(found.message("avoid_where"))

@@ -8,6 +8,7 @@ from typing import Any, Self, Unpack
 import pandas as pd
 
 from siting.inputs.osm.download import Servers
+from siting.model.errors import InputError
 from siting.roads import areas, sources
 from siting.roads.profile import Profile, RoadOptions
 from siting.roads.sources import Roads
@@ -167,8 +168,14 @@ class Constructors(ABC):
         DownloadError
             If the roads could not be fetched whole.
         """
-        if options.get("straight_line"):
-            return cls._of(None, Profile.of(mode, options))
+        profile = Profile.of(mode, options)
+        if profile.straight_line:
+            if margin is not None:
+                raise InputError(
+                    "--margin (margin=) is about roads to download, and --straight-line "
+                    "(straight_line=) needs none: leave one of them out."
+                )
+            return cls._of(None, profile)
         area = areas.area_of_points(points)
         return cls.from_polygon(area, mode, margin=margin, servers=servers, **options)
 

@@ -1,5 +1,6 @@
 """To and from NetworkX graphs in OSMnx's form."""
 
+import ast
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -29,6 +30,7 @@ from siting.roads.tags import KEYS, blocks, has_frontage
 _Data = Mapping[str, Any]
 # In metres. Of 25, 50 and 100, this brought Monaco's graph, with its tunnels, nearest to its file.
 _NEAR_ROAD = 50
+_INIT = re.compile(r"""(?i)\binit["']?\s*[:=]\s*u?["']?(\w+:\d+)""")
 
 
 def read_graphml(path: Path) -> nx.MultiDiGraph:
@@ -229,12 +231,28 @@ def _believe(segments: Segments, owners: Ints, stated: Floats, profile: Profile)
     return replace(segments, metres=share * length[owners], speeds=speeds)
 
 
+def _modern(crs: Any) -> Any:
+    """Rewrite the forms of early OSMnx: a dictionary, also as Python prints it, and `+init=`.
+
+    >>> _modern("{'init': 'epsg:4326'}"), _modern("+init=epsg:32632 +no_defs")
+    ('epsg:4326', 'epsg:32632')
+    """
+    if isinstance(crs, str | Mapping) and (code := _INIT.search(str(crs))):
+        return code[1]
+    if isinstance(crs, str) and re.match(r"\s*\{\s*u?'", crs):
+        return ast.literal_eval(crs.strip())
+    return crs
+
+
 def _degrees(places: Floats, crs: Any) -> Floats:
-    if crs is not None:
+    if crs is not None and str(crs).strip() not in ("", "None"):
         try:
-            to_degrees = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"The graph's crs, {quoted(crs)}, is not a known map CRS.") from None
+            to_degrees = pyproj.Transformer.from_crs(_modern(crs), WGS84, always_xy=True)
+        except (pyproj.exceptions.ProjError, SyntaxError, TypeError, ValueError):
+            raise InputError(
+                f"The graph's crs, {quoted(crs)}, is not a known map CRS. Set it to a code such as "
+                "'EPSG:4326', in the GraphML's text or in graph.graph['crs']."
+            ) from None
         places = np.column_stack(to_degrees.transform(*places.T))
     if not (np.abs(places) <= (180, 90)).all():
         raise InputError(

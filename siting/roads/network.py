@@ -1,5 +1,6 @@
 """A road network and the travel costs on it."""
 
+import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
@@ -19,8 +20,9 @@ from siting.model.costs import Costs
 from siting.model.errors import InputError
 from siting.roads import spreading
 from siting.roads.constructors import Constructors
+from siting.roads.idle import idle_for
 from siting.roads.memory import check_fits
-from siting.roads.profile import Profile, check_choice
+from siting.roads.profile import Profile, check_choice, checked_switch
 from siting.roads.roadmap import Avoiding, Roadmap
 from siting.roads.router import Router, checked_cutoff
 from siting.roads.segments import CLASSES
@@ -29,6 +31,7 @@ from siting.roads.sources import Roads
 from siting.roads.stops import DIRECTIONS
 from siting.roads.straight import StraightLines
 
+_log = logging.getLogger(__name__)
 _COSTS = ("time", "distance")
 _MOST_SITES = 100_000
 
@@ -55,6 +58,12 @@ class Network(Constructors):
     avoid
         Polygons or lines that close the roads they touch: a path, a GeoDataFrame, or Shapely
         geometry in EPSG:4326. A point inside a polygon has no route.
+    avoid_where
+        `"column=value"`: only these features of `avoid` count. Several values go between commas,
+        and `"depth>0.3"` or `"status!=dry"` work too.
+    rivers
+        Lines or polygons of water, given like `avoid`. No walk between a point and its road
+        crosses them, but roads do.
     traffic
         A factor on driving times. By default 1: traffic flows freely.
     straight_line
@@ -137,6 +146,9 @@ class Network(Constructors):
         """
         check_choice("cost", cost, _COSTS)
         check_choice("direction", direction, DIRECTIONS)
+        sparse = checked_switch("sparse", sparse)
+        for note in self._idle(cost):
+            _log.warning(note)
         cutoff = checked_cutoff(max_cost, len(clients))
         if not sparse:
             check_fits(len(clients), len(sites))
@@ -204,14 +216,14 @@ class Network(Constructors):
         return gpd.GeoDataFrame({"road_class": classes}, geometry=chains.lines(), crs=WGS84)
 
     def water(self) -> gpd.GeoDataFrame:
-        """List the water that OpenStreetMap has with the roads, in EPSG:4326.
+        """List the water that OpenStreetMap has with the roads, and `rivers`, in EPSG:4326.
 
         Returns
         -------
         geopandas.GeoDataFrame
             A row a shape. Its `kind` is "sea" or "lake" for a polygon (a wide river is a lake),
             "river" for a centre line, and "shore" for a coastline or the bank of a lake that the
-            file has only in part. Roads from a graph or a line layer have none.
+            file has only in part. Roads from a graph or a line layer bring none.
         """
         return self._water.copy()
 
@@ -314,6 +326,10 @@ class Network(Constructors):
     ) -> Router:
         return self._travel.router(clients, sites, cost, direction)
 
+    def _idle(self, cost: str) -> list[str]:
+        """Say which of the options change nothing in this cost."""
+        return idle_for(cost, self._profile)
+
     def _beyond(self, points: gpd.GeoDataFrame, noun: str) -> tuple[Mask, str]:
         return self._travel.beyond(points, noun)
 
@@ -346,4 +362,5 @@ class Network(Constructors):
         """Give the same network without `avoid`; None if it avoids nothing."""
         if not isinstance(self._roads, Avoiding):
             return None
-        return replace(self, _roads=self._roads.before, _profile=replace(self._profile, avoid=None))
+        profile = replace(self._profile, avoid=None, avoid_where=None)
+        return replace(self, _roads=self._roads.before, _profile=profile)

@@ -8,12 +8,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
 
+import numpy as np
+
 from siting.inputs.osm.ways import Tags
 from siting.inputs.source import listing, quoted
 from siting.inputs.terrain import Paths, terrain_names
 from siting.model.errors import InputError
 from siting.roads import speeds
-from siting.roads.tags import SIDES, directions, road_class
+from siting.roads.tags import CLIPPED, SIDES, directions, road_class
 
 
 class RoadOptions(TypedDict, total=False):
@@ -24,6 +26,8 @@ class RoadOptions(TypedDict, total=False):
     max_snap: float | None
     terrain: Paths | None
     avoid: Any
+    avoid_where: str | None
+    rivers: Any
     traffic: float | None
     straight_line: bool
 
@@ -38,6 +42,8 @@ class Profile:
     max_snap: float = 5000
     terrain: Paths | None = None
     avoid: Any = None
+    avoid_where: str | None = None
+    rivers: Any = None
     traffic: float = 1
     straight_line: bool = False
 
@@ -46,16 +52,19 @@ class Profile:
         """Check the user's options. One that is None keeps its default."""
         check_choice("mode", mode, speeds.DEFAULTS)
         given = {name: value for name, value in options.items() if value is not None}
+        for name in ("ferries", "straight_line"):
+            if name in given:
+                given[name] = checked_switch(name, given[name])
         profile = cls(mode, **given)  # type: ignore[arg-type]
         if not isinstance(profile.speeds, Mapping):
             raise InputError("speeds must map road classes to km/h, as {'residential': 25} does.")
         for kind, speed in profile.speeds.items():
             check_choice("A road class in speeds", kind, speeds.DEFAULTS[mode])
-            if not (isinstance(speed, Real) and 0 < float(speed) < inf):
+            if not (is_number(speed) and 0 < float(speed) < inf):
                 raise InputError(f"The speed of {kind} must be km/h above 0, not {quoted(speed)}.")
-        if not (isinstance(profile.max_snap, Real) and float(profile.max_snap) > 0):
+        if not (is_number(profile.max_snap) and float(profile.max_snap) > 0):
             raise InputError(f"max_snap must be metres above 0, not {quoted(profile.max_snap)}.")
-        if not (isinstance(profile.traffic, Real) and 0 < float(profile.traffic) < inf):
+        if not (is_number(profile.traffic) and 0 < float(profile.traffic) < inf):
             raise InputError(
                 f"traffic must be a factor above 0, such as 1.5, not {quoted(profile.traffic)}."
             )
@@ -67,16 +76,22 @@ class Profile:
                 f"--{on_roads[0].replace('_', '-')} ({on_roads[0]}=) is about travel on roads: "
                 "leave it out, or --straight-line (straight_line=)."
             )
+        if profile.avoid_where is not None and profile.avoid is None:
+            raise InputError(
+                "--avoid-where (avoid_where=) chooses among the features of --avoid (avoid=): "
+                "give that too."
+            )
         return profile
 
     @property
     def settings(self) -> dict[str, Any]:
         """What a plan's summary records of the options."""
         files = [] if self.terrain is None else terrain_names(self.terrain)
-        is_file = isinstance(self.avoid, str | PathLike)
         return {
             "terrain": listing(files, 3, str) or None,
-            "avoid": Path(self.avoid).name if is_file else (self.avoid is not None or None),
+            "avoid": _recorded(self.avoid),
+            "avoid_where": self.avoid_where,
+            "rivers": _recorded(self.rivers),
             "traffic": None if self.traffic == 1 else float(self.traffic),
             "straight_line": bool(self.straight_line),
         }
@@ -102,6 +117,9 @@ class Profile:
         if minutes is None or "ferry" in self.speeds:
             return None
         speed, (least, most) = metres * 0.06 / minutes, speeds.FERRY_RANGE
+        if CLIPPED in tags:
+            # The duration is that of a longer way, so it only shows a ferry to be fast.
+            least = speeds.DEFAULTS[self.mode]["ferry"]
         return speed if least <= speed <= most else None
 
     def _speed(self, tags: Tags, kind: str, side: str) -> float:
@@ -121,6 +139,25 @@ class Profile:
             for key, limits in speeds.ROUGH.items():
                 speed = min(speed, limits.get(tags.get(key, ""), inf))
         return speed
+
+
+def _recorded(shapes: Any) -> str | bool | None:
+    """Give the name of a file; else True for shapes that were given in Python."""
+    if isinstance(shapes, str | PathLike):
+        return Path(shapes).name
+    return None if shapes is None else True
+
+
+def is_number(value: object) -> bool:
+    """Tell a number from anything else, True and False included."""
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def checked_switch(name: str, value: object) -> bool:
+    """Refuse a value that is not True or False, as 1.3 and "no" would both pass for True."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is a switch: give True or False, not {quoted(value)}.")
+    return bool(value)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

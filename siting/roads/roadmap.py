@@ -17,9 +17,11 @@ from siting.model.errors import InputError
 from siting.roads.chains import Chains, minutes
 from siting.roads.closing import Closure
 from siting.roads.hierarchy import Hierarchy, contract
+from siting.roads.idle import idle_on
 from siting.roads.obstacles import Obstacles
 from siting.roads.parts import parts_left, start_parts
 from siting.roads.profile import Profile
+from siting.roads.rivers import with_rivers
 from siting.roads.router import RoadRouter, Router
 from siting.roads.routes import route_line
 from siting.roads.segments import Segments
@@ -46,17 +48,24 @@ class Roadmap:
 
     @staticmethod
     def of(segments: Segments, water: Water, profile: Profile) -> "Roadmap":
-        """Apply the profile's traffic, terrain and closures to segments at their usual speeds."""
+        """Apply the profile's traffic, rivers, terrain and closures to segments at usual speeds."""
         factor = np.where(segments.of_class("ferry"), 1, profile.traffic)
         segments = replace(segments, speeds=segments.speeds / factor[:, None])
         unused = segments.take(np.flatnonzero(~segments.speeds.any(axis=1)))
+        notes = idle_on(segments, profile)
+        if profile.rivers is not None:
+            water, on_rivers = with_rivers(water, profile.rivers, segments)
+            notes += on_rivers
         if profile.terrain is None:
-            roads = Roadmap(Chains.of(segments), profile, water, unused, None, ())
+            roads = Roadmap(Chains.of(segments), profile, water, unused, None, tuple(notes))
         else:
             slopes = Slopes.read(profile.terrain, segments, profile.max_snap)
             chains, note = slopes.on_roads(Chains.of(slopes.divided(segments)), profile.mode)
-            roads = Roadmap(chains, profile, water, unused, slopes, (*slopes.terrain.notes, note))
-        return roads if profile.avoid is None else Avoiding.made(roads, Closure.read(profile.avoid))
+            notes += [*slopes.terrain.notes, note]
+            roads = Roadmap(chains, profile, water, unused, slopes, tuple(notes))
+        if profile.avoid is None:
+            return roads
+        return Avoiding.made(roads, Closure.read(profile.avoid, profile.avoid_where))
 
     @cached_property
     def snapper(self) -> Snapper:

@@ -10,7 +10,7 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.roads import sphere
 from siting.roads.profile import Profile
 from siting.roads.speeds import DEFAULTS
-from siting.roads.tags import blocks, has_frontage, road_class
+from siting.roads.tags import CLIPPED, blocks, has_frontage, road_class
 
 CLASSES = np.array(sorted(DEFAULTS["walk"]))
 _CODES = {name: code for code, name in enumerate(CLASSES.tolist())}
@@ -114,6 +114,9 @@ def of_ways(ways: Ways, profile: Profile) -> Segments:
     entries = np.column_stack([steps, steps + 1]).ravel()
     nodes, first, ends = np.unique(ways.nodes[entries], return_index=True, return_inverse=True)
     vertices = ways.lonlat[entries[first]]
-    segments = Segments.of(vertices, ends.reshape(-1, 2), ways.owners[steps], ways.tags, profile)
+    tags = list(ways.tags)
+    for way in np.unique(ways.owners[np.isnan(ways.lonlat[:, 0])]).tolist():
+        tags[way] = {**tags[way], CLIPPED: "yes"}
+    segments = Segments.of(vertices, ends.reshape(-1, 2), ways.owners[steps], tags, profile)
     barriers = [node for node, tags in ways.barriers.items() if blocks(tags, profile.mode)]
     return segments.cut_at(np.isin(nodes, barriers))

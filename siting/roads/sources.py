@@ -1,7 +1,7 @@
 """From a file, a download, a graph or lines to segments and what else a network keeps."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,15 +44,25 @@ class Roads:
 def of_file(path: Path, profile: Profile, around: Any, margin: float | None) -> Roads:
     """Read any kind of road file."""
     _log.info("Reading the roads of %s", path.name)
+    areas.check_margin(margin)
     suffix = Path(path.name.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
     if suffix == ".graphml":
         from siting.roads import graphs  # Late, as NetworkX is slow to import.
 
-        return of_graph(graphs.read_graphml(path), profile, path.name)
-    if suffix not in (".pbf", ".osm", ".xml", "") or path.is_dir():
-        return of_lines(path, profile, {})
-    if around is None or not path.is_file() or path.stat().st_size <= CUT_BYTES:
-        return _of_osm(read_roads(path, KEYS), profile, path.name, Origin(path.absolute()))
+        roads = of_graph(graphs.read_graphml(path), profile, path.name)
+    elif suffix not in (".pbf", ".osm", ".xml", "") or path.is_dir():
+        roads = of_lines(path, profile, {})
+    elif around is None or not path.is_file() or path.stat().st_size <= CUT_BYTES:
+        roads = _of_osm(read_roads(path, KEYS), profile, path.name, Origin(path.absolute()))
+    else:
+        return _of_cut_file(path, profile, around, margin)
+    if margin is None:
+        return roads
+    note = f"--margin (margin=) changes nothing: {path.name} is read whole."
+    return replace(roads, notes=(*roads.notes, note))
+
+
+def _of_cut_file(path: Path, profile: Profile, around: Any, margin: float | None) -> Roads:
     area = areas.area_of_points(around)
     wide = areas.with_margin(area, profile.mode, margin, download=False)
     ways = read_roads(path, KEYS, wide)

@@ -15,6 +15,8 @@ _ONEWAY = {
 }
 _CYCLEWAYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 SIDES = (":forward", ":backward")
+# A key of our own, for a way of which the file lacks some nodes.
+CLIPPED = "siting:clipped"
 KEYS = frozenset(
     [key + side for keys in _ACCESS.values() for key in keys for side in ("", *SIDES)]
     + [key for keys in _ONEWAY.values() for key in keys]

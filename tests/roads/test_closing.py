@@ -115,3 +115,70 @@ def test_traffic_slows_the_drive_but_not_the_walk_or_the_ferry(tmp_path):
 def test_a_bad_factor_is_refused(tmp_path, mode, traffic, message):
     with pytest.raises(InputError, match=message):
         network(tmp_path, RING, mode, traffic=traffic)
+
+
+def zones(**columns):
+    """One zone on the south side of the ring, and one on the north side."""
+    north = shapely.Polygon(line(*square(8, 4, 12, 6)))
+    return gpd.GeoDataFrame(columns, geometry=[FLOOD, north], crs=4326)
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.csv", "frame"])
+@pytest.mark.parametrize(("where", "length"), [("flooded=yes", 44), ("depth<0.1", 6)])
+def test_only_the_chosen_features_close_roads(tmp_path, name, where, length):
+    avoid = layer = zones(flooded=[True, False], depth=[0.5, 0])
+    if name == "a.csv":
+        layer.to_csv(avoid := tmp_path / name, index=False)
+    elif name != "frame":
+        layer.to_file(avoid := tmp_path / name)
+    roads = network(tmp_path, RING, avoid=avoid, avoid_where=where)
+    assert steps(roads, (7, 0), (13, 0)) == pytest.approx(length)
+    assert f"1 of 2 features have {where}" in roads.notes[0]
+    assert roads._profile.settings["avoid_where"] == where
+
+
+@pytest.mark.parametrize(
+    ("column", "values"), [("flooded", ["yes", "no"]), ("depth", [1, 0]), ("state", ["wet", "Dry"])]
+)
+def test_dry_polygons_are_refused_until_the_user_chooses(tmp_path, column, values):
+    layer = zones(**{column: values})
+    with pytest.raises(InputError, match=f"'{column}' is .* in 1 of 2 features.*--avoid-where"):
+        network(tmp_path, RING, avoid=layer)
+    every = network(tmp_path, RING, avoid=layer, avoid_where=f"{column}=*")
+    assert steps(every, (7, 0), (13, 0)) == np.inf
+
+
+def test_a_doubtful_column_is_noted(tmp_path):
+    assert (
+        "'checked' is 'no'" in network(tmp_path, RING, avoid=zones(checked=["yes", "no"])).notes[0]
+    )
+    layer = zones(year=[2020, 2020], flooded=["yes", "no"])
+    assert "'flooded' is" in network(tmp_path, RING, avoid=layer, avoid_where="year=2020").notes[1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"avoid_where": "a=b"}, "give that too"),
+        ({"avoid": FLOOD, "avoid_where": "a=b"}, "no column 'a'"),
+        ({"avoid": zones(a=["b", "c"]), "avoid_where": "a=d"}, "values are 'b', 'c'"),
+    ],
+)
+def test_a_choice_that_cannot_act_is_refused(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        network(tmp_path, RING, **options)
+
+
+@pytest.mark.parametrize(
+    ("avoid", "is_river"),
+    [
+        (line((10, -10), (10, 2)), True),
+        (gpd.GeoDataFrame({"waterway": ["x"]}, geometry=[line((10, -1), (10, 1))], crs=4326), True),
+        (gpd.GeoDataFrame({"fclass": ["riverbank"]}, geometry=[FLOOD], crs=4326), True),
+        (gpd.GeoDataFrame({"river": ["Shire"]}, geometry=[FLOOD], crs=4326), False),
+        (line((10, -1), (10, 1)), False),
+        (line((2, 0), (18, 0)), False),
+    ],
+)
+def test_a_river_is_pointed_to_its_own_option(tmp_path, avoid, is_river):
+    assert ("--rivers" in network(tmp_path, RING, avoid=avoid).notes[-1]) == is_river

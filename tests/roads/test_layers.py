@@ -59,7 +59,7 @@ def test_in_an_openstreetmap_export_a_line_without_a_class_is_no_road():
 
 
 def test_known_classes_are_read_as_openstreetmaps():
-    lines = layer(BLOCK, fclass=["footway", "B road"])
+    lines = layer(BLOCK, fclass=["footway", "Gemeindeweg"])
     assert steps(Network.from_lines(lines), (0, 0), (10, 0)) == pytest.approx(20)
     assert steps(Network.from_lines(lines, "walk"), (0, 0), (10, 0)) == pytest.approx(10)
 
@@ -209,13 +209,15 @@ def test_directions_of_gdal_and_geofabrik():
 
 def test_the_notes_name_the_columns_and_what_was_left_out_or_unknown():
     lines = [*BLOCK, line((0, 0), (0, -3)), shapely.Point(10, 0)]
-    roads = layer(lines, k=["steps", "B road", "B road", None], mph=[0, 9, 9, 9], one_way=0)
+    roads = layer(
+        lines, k=["steps", "Gemeindeweg", "Gemeindeweg", None], mph=[0, 9, 9, 9], one_way=0
+    )
     assert Network.from_lines(roads, road_class="k").notes == tuple(
         f"The line layer: {note}"
         for note in (
             "class from 'k', speed in mph from 'mph', direction from 'one_way'",
             "left out 1 row with a point, a polygon or no shape: row 4",
-            "2 lines of no known class, taken for plain roads that are open to all: 'b road'",
+            "2 lines of no known class, taken for plain roads that are open to all: 'gemeindeweg'",
             "a speed of 0 is taken as unknown, not as closed, on 1 line",
             "left out 1 line of 3, closed to mode 'drive' by class or access: 1 'steps'",
         )

@@ -24,7 +24,7 @@ from siting.model.arrays import Floats, Ints, Mask
 _IN_MEMORY_BYTES = 200_000_000
 _CHUNK_BYTES = 1 << 22
 _ABSENT = 999
-_NETWORK_KEYS = ("highway", "route", "man_made", "natural", "waterway", "place")
+_NETWORK_KEYS = ("highway", "route", "man_made", "place", *water.WAY_KEYS)
 _SEPARATORS = bytes.maketrans(b"nxy,", b"    ")
 _ESCAPE = re.compile("%([0-9a-f]+)%")
 

@@ -1,6 +1,6 @@
 """The sea, lakes and rivers of a map, as Shapely geometry in degrees."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,19 @@ from siting.inputs.locations import WGS84
 from siting.inputs.osm.ways import Tags, Ways
 from siting.model.arrays import Floats
 
-KEYS = frozenset(("natural", "waterway", "water", "intermittent", "seasonal", "tunnel", "covered"))
-AREA_TAGS = (("natural", "water"), ("waterway", "riverbank"))
-RIVERS = ("river", "canal")
+# All but the first are older or rarer ways to tag open water, which many lakes still have alone.
+AREA_TAGS = (
+    *(("natural", "water"), ("waterway", "riverbank"), ("waterway", "dock")),
+    *(("landuse", "reservoir"), ("landuse", "basin"), ("landuse", "salt_pond")),
+    *(("water", kind) for kind in ("lake", "reservoir", "pond", "river", "lagoon", "oxbow")),
+)
+RIVERS = ("river", "canal", "tidal_channel")
+DRY_OR_HIDDEN = ("intermittent", "seasonal", "tunnel", "covered")
+# A way of water has one of `WAY_KEYS`; `KEYS` are all that are read of it.
+WAY_KEYS = tuple(dict.fromkeys(key for key, _ in AREA_TAGS))
+KEYS = frozenset((*WAY_KEYS, *DRY_OR_HIDDEN, "basin", "location"))
+# These fill only in a storm.
+_DRY_BASINS = ("detention", "infiltration")
 # By OpenStreetMap's definition, one can jump across these.
 _NARROW = ("stream", "ditch", "drain")
 _BESIDE = 1e-7  # Degrees from a coastline at which to look for the side that is sea.
@@ -71,6 +81,12 @@ class Water:
             np.vstack([land[:: 1 + len(land) // 10_000], extremes]),
         )
 
+    def including(self, rivers: Any, lakes: Any) -> "Water":
+        """Add centre lines and polygons, which may overlap those that are here."""
+        merged = shapely.disjoint_subset_union_all(np.concatenate([self.lakes, lakes]))
+        rivers = np.concatenate([self.rivers, rivers])
+        return replace(self, lakes=shapely.get_parts(merged), rivers=rivers)
+
     @cached_property
     def islands(self) -> Any:
         """A polygon of each coastline that closes."""
@@ -123,14 +139,15 @@ def edges_of(lines: Any) -> Floats:
 def _kind(tags: Tags) -> str:
     if tags.get("natural") == "coastline":
         return "coast"
-    if any(tags.get(key) == value for key, value in AREA_TAGS):
-        kind = "" if tags.get("water") in _NARROW else "lake"
-    elif tags.get("waterway") in RIVERS:
+    if tags.get("waterway") in RIVERS and tags.get("natural") != "water":
         kind = "river"
+    elif any(tags.get(key) == value for key, value in AREA_TAGS):
+        kind = "" if tags.get("water") in _NARROW else "lake"
     else:
         return ""
-    dry_or_hidden = ("intermittent", "seasonal", "tunnel", "covered")
-    return kind if all(tags.get(key, "no") == "no" for key in dry_or_hidden) else ""
+    if tags.get("basin") in _DRY_BASINS or tags.get("location") == "underground":
+        return ""
+    return kind if all(tags.get(key, "no") == "no" for key in DRY_OR_HIDDEN) else ""
 
 
 def _merged(lines: Any, directed: bool = False) -> Any:

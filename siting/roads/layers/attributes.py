@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,35 +12,45 @@ from siting.inputs.source import Source, listing, quoted, rows
 from siting.model.arrays import Floats
 from siting.model.text import counted
 from siting.roads.layers import packed
-from siting.roads.layers.classes import OTHER_KEYS, class_column, read_classes
+from siting.roads.layers.classes import OTHER_KEYS, class_column, is_tiger, read_classes
 from siting.roads.layers.source import LineOptions, column_of, lowered
 from siting.roads.profile import Profile
 from siting.roads.speeds import speed_limit
 from siting.roads.tags import KEYS
 
 _SPEED_NAMES = ("speed", "speed_kph", "speed_kmh", "kph", "kmh", "speed_mph", "mph")
+_ONEWAY_NAMES = ("oneway", "one_way", "directionality")
 _MPH = 1.609344
 _FASTEST = 300
 _ONEWAY = {
     **dict.fromkeys(("yes", "y", "true", "1", "1.0", "ft", "forward"), "yes"),
     **dict.fromkeys(("-1", "-1.0", "tf", "reverse", "backward"), "-1"),
     **dict.fromkeys(("no", "n", "false", "0", "0.0", "b", "both", "alternating"), "no"),
+    # Ordnance Survey's `directionality`, in words and as its GML writes it.
+    **dict.fromkeys(("in direction", "indirection"), "yes"),
+    **dict.fromkeys(("in opposite direction", "inoppositedirection"), "-1"),
+    **dict.fromkeys(("both directions", "bothdirections"), "no"),
     **{"": "", "reversible": "reversible"},
 }
-_PACKED: dict[str, Callable[[Any], dict[str, str]]] = {
+_PACKED: dict[str, Callable[..., dict[str, str]]] = {
     **dict.fromkeys(("other_tags", "all_tags", "tags"), packed.osm_tags),
-    "access_restrictions": packed.access_tags,
-    "speed_limits": packed.limit_tags,
-    "road_flags": packed.flag_tags,
-    "road_surface": packed.surface_tags,
+    **packed.OVERTURE,
 }
 _SHAPEFILE_TEXT = 254
 
 
+class Attributes(NamedTuple):
+    """Each line's tags, and the km/h that the layer states for it, else NaN."""
+
+    tags: list[dict[str, str]]
+    speeds: Floats
+    is_tiger: bool
+
+
 def read_attributes(
     cells: pd.DataFrame, profile: Profile, options: LineOptions, source: Source
-) -> tuple[list[dict[str, str]], Floats]:
-    """Give each line's tags, and the km/h that the layer states for it, else NaN."""
+) -> Attributes:
+    """Read the columns that say who may use each line, in which direction and how fast."""
     tags, origin = _tags(cells, source)
     hidden = [key for key in ("highway", *OTHER_KEYS) if key in tags]
     hidden = [key for key in hidden if columns.find(cells, key) is None]
@@ -50,13 +60,21 @@ def read_attributes(
     _say(source, "road_class", origin[column] if column in hidden else column)
     speeds = _stated_speeds(cells, profile.mode, options.get("speed"), origin, source)
     _add_directions(tags, cells, options.get("oneway"), origin, source)
+    if options.get("oneway") and profile.mode == "walk":
+        source.warnings.append(f"{source.flag('oneway')} changes nothing on foot")
+    if column is not None:
+        # Ordnance Survey's restricted roads are the drives that OpenStreetMap calls private.
+        is_private = lowered(described[column]).str.match("restricted .*access road")
+        tags["motor_vehicle"] = is_private.map({True: "private"}).fillna(
+            tags.get("motor_vehicle", "")
+        )
     if columns.key(column or "") not in ("highway", "fclass"):
         # Only OpenStreetMap is sure to draw a motorway in the direction of its traffic.
         tags["oneway"] = tags["oneway"].replace("", "no")
     records = tags[[key for key in tags if key in KEYS]].to_dict("records")
     lines = [{key: value for key, value in line.items() if value} for line in records]
     _say_closed(lines, lowered(described[column]) if column else tags["highway"], profile, source)
-    return lines, speeds
+    return Attributes(lines, speeds, column is not None and is_tiger(described[column]))
 
 
 def _tags(cells: pd.DataFrame, source: Source) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -89,7 +107,7 @@ def _unpacked(
     for row, cell in column.items():
         try:
             tags = read(cell)
-        except (ValueError, TypeError, KeyError, AttributeError):
+        except packed.UNREADABLE:
             tags = {}
             unread.append(row)
         else:
@@ -144,7 +162,7 @@ def _add_directions(
     origin: dict[str, str],
     source: Source,
 ) -> None:
-    column = column_of(cells, given, ("oneway", "one_way"), "one-way", source)
+    column = column_of(cells, given, _ONEWAY_NAMES, "one-way", source)
     if column is not None:
         stated = _oneway(cells[column], columns.find(cells, "fclass") is not None, source)
         tags["oneway"] = stated.where(stated != "", "" if given else tags["oneway"])

@@ -1,53 +1,30 @@
-"""Which column holds the lines' classes, and what its words are in OpenStreetMap's terms."""
-
-import re
+"""Which column holds the lines' classes, and each line's class in OpenStreetMap's terms."""
 
 import pandas as pd
 
 from siting.inputs import columns
+from siting.inputs.cells import as_text
 from siting.inputs.source import Source, listing, quoted
 from siting.model.text import counted
+from siting.roads.layers import vocabulary
 from siting.roads.layers.source import column_of, lowered
+from siting.roads.layers.vocabulary import NO_ROAD
 from siting.roads.segments import CLASSES
 from siting.roads.speeds import DEFAULTS
 
-NO_ROAD = ""
-# OpenStreetMap, Geofabrik, TIGER, Overture and BBBike come first.
+# OpenStreetMap, Geofabrik and TIGER come first. Ordnance Survey's function says more than its
+# class. A Shapefile cuts names to ten letters.
 _NAMES = columns.keys(
-    "highway road_class fclass mtfcc class type road_type subtype category kind nature"
+    "highway road_class fclass mtfcc road_function route_hierarchy routehiera function class "
+    "road_classification roadclassi classification classifica type road_type subtype category "
+    "kind nature code"
 )
-_RAILWAYS = (
-    "rail railway railroad tram tramway subway metro monorail funicular light_rail narrow_gauge "
-    "standard_gauge broad_gauge miniature_railway rack eisenbahn voie_ferree ferrocarril ferrovia"
-)
-_OTHER_LINES = (
-    "river stream canal drain ditch coastline boundary pipeline power_line construction proposed "
-    "planned abandoned disused razed raceway bus_guideway escape via_ferrata runway taxiway "
-    "drag_lift chair_lift cable_car gondola"
-)
-_SYNONYMS = {
-    NO_ROAD: f"{_RAILWAYS} {_OTHER_LINES}",
-    "road": "street unknown",
-    "motorway": "freeway interstate",
-    "residential": "local",
-    "service": "alley driveway parking_aisle",
-    "footway": "footpath sidewalk walkway crosswalk fussweg",
-    "path": "trail sentier",
-    "cycleway": "cycle_path bike_path radweg piste_cyclable",
-    "steps": "stairs stairway staircase treppe escalier escalera",
-}
-_MEANINGS = {
-    **{columns.key(name): name for name in CLASSES.tolist() if name != "off_road"},
-    **{word: name for name, words in _SYNONYMS.items() for word in columns.keys(words)},
-}
-# The US Census Bureau's feature class codes. Other codes are rails, water, borders or private.
-_TIGER = {
-    **{"s1100": "motorway", "s1200": "primary", "s1400": "residential", "s1500": "track"},
-    **{"s1630": "motorway_link", "s1640": "service", "s1710": "footway", "s1720": "steps"},
-    **{"s1730": "service", "s1780": "service", "s1820": "cycleway", "s1830": "bridleway"},
-    "l4165": "ferry",
-}
+# The ends of the names of other columns that may well hold classes, such as `obj_type`.
+_NAME_ENDS = columns.keys("type typ tipo class classe klasse category kind")
+_FORMS = columns.keys("subclass form_of_way")
 _LINKED = [name.removesuffix("_link") for name in CLASSES.tolist() if name.endswith("_link")]
+# A column with more values than this holds names or numbers, and not classes.
+_MOST_CLASSES = 40
 # Keys that make a line without a class something other than a road.
 OTHER_KEYS = ("railway", "waterway", "aerialway", "aeroway", "barrier", "power", "man_made")
 
@@ -58,19 +35,25 @@ def class_column(cells: pd.DataFrame, given: str | None, source: Source) -> str 
         return None
     if given is not None:
         return column_of(cells, given, (), "class", source)
-    usual = {name: _classes(cells[name], True).dropna() for name in columns.known(cells, _NAMES)}
-    for name, classes in usual.items():
-        if (classes != "road").any():
+    usual = {name: _classes(cells[name], phrases=True) for name in _usual_columns(cells)}
+    telling = [name for name, classes in usual.items() if _tells_apart(classes)]
+    for name in telling:
+        # An export from OpenStreetMap may be mostly lines that are no highway.
+        if columns.key(name) == "highway" or usual[name].notna().mean() >= 0.5:
             return name
+    if telling:
+        return telling[0]
     shares = {}
     for name in _other_columns(cells):
-        classes = _classes(cells[name])
-        if (classes.dropna() != "road").any():
+        if _tells_apart(classes := _classes(cells[name])):
             shares[name] = classes.notna().mean()
     best = max(shares, key=shares.__getitem__, default=None)
     if best is not None and shares[best] >= 0.5:
         return best
-    return next((name for name, classes in usual.items() if len(classes)), None)
+    found = next((name for name, classes in usual.items() if classes.notna().any()), None)
+    if found is None:
+        _warn_of_unknown_codes(cells, source)
+    return found
 
 
 def read_classes(cells: pd.DataFrame, column: str | None, mode: str, source: Source) -> pd.Series:
@@ -87,16 +70,40 @@ def read_classes(cells: pd.DataFrame, column: str | None, mode: str, source: Sou
     for name in columns.known(cells, ("subtype",)):
         kinds = lowered(cells[name])
         classes = classes.mask(kinds == "rail", NO_ROAD).mask(kinds == "water", "ferry")
-    for name in columns.known(cells, ("subclass",)):
-        is_link = (lowered(cells[name]) == "link") & classes.isin(_LINKED)
+    for name in columns.known(cells, _FORMS):
+        forms = lowered(cells[name])
+        is_link = forms.isin(["link", "slip road"]) & classes.isin(_LINKED)
         classes = classes.mask(is_link, classes[is_link] + "_link")
+        classes = classes.mask(forms == "guided busway", NO_ROAD)
     if column and (unknown := classes.isna()).any():
         source.warnings.append(
             f"{counted(unknown.sum(), 'line')} of no known class, taken for plain roads that are "
-            f"open to all: {listing(words[unknown].value_counts().index)}"
+            f"open to all: {listing(words[unknown].value_counts().index, _MOST_CLASSES)}"
         )
     _warn_of_other_columns(cells[classes.isna()], column, mode, source)
     return classes.fillna("road")
+
+
+def is_tiger(column: pd.Series) -> bool:
+    """Tell whether a column of classes holds the codes of TIGER/Line."""
+    if columns.key(str(column.name)) == "mtfcc":
+        return True
+    return any(word.startswith("s1400") for word in lowered(column.drop_duplicates()))
+
+
+def _tells_apart(classes: pd.Series) -> bool:
+    return bool((classes.dropna() != "road").any())
+
+
+def _warn_of_unknown_codes(cells: pd.DataFrame, source: Source) -> None:
+    """Name the values of a column that is called a class but is not used as one."""
+    for name in dict.fromkeys(columns.known(cells, _NAMES) + _typed(cells)):
+        values = lowered(cells[name]).value_counts().index
+        if 1 < len(values) <= _MOST_CLASSES:
+            source.warnings.append(
+                f"{quoted(name)} has few or no known classes, so any railway or path among these "
+                f"is travelled as a road: {listing(values, _MOST_CLASSES)}"
+            )
 
 
 def _warn_of_other_columns(
@@ -104,8 +111,10 @@ def _warn_of_other_columns(
 ) -> None:
     """Say so if a column that is not used calls some plain roads railways or steps."""
     for name in _other_columns(unclassed):
-        classes = _classes(unclassed[name])
+        classes = _classes(unclassed[name], phrases=unclassed[name].nunique() <= _MOST_CLASSES)
         closed = classes.notna() & ~classes.isin(list(DEFAULTS[mode]))
+        if mode == "drive":
+            closed |= classes.isin(vocabulary.PATHS)
         if name != column and closed.any():
             source.warnings.append(
                 f"lines with {listing(unclassed[name][closed].unique(), 3)} in {quoted(name)} are "
@@ -114,48 +123,41 @@ def _warn_of_other_columns(
             )
 
 
+def _usual_columns(cells: pd.DataFrame) -> list[str]:
+    """List the columns that are named like one of classes, the likeliest first."""
+    # A column such as `street_type` may hold the "Trail" of a street's name, but not with a code.
+    coded = [name for name in _typed(cells) if as_text(cells[name].head()).str.match(r"\d").all()]
+    return list(dict.fromkeys(columns.known(cells, _NAMES) + coded))
+
+
+def _typed(cells: pd.DataFrame) -> list[str]:
+    return [name for name in cells if name.lower().endswith(_NAME_ENDS) and not _is_unfit(name)]
+
+
 def _other_columns(cells: pd.DataFrame) -> list[str]:
-    texts = [name for name in cells if cells[name].dtype.kind == "O"]
-    unfit = {*OTHER_KEYS, "name", "surface", "service", "cycleway", "footway", "sidewalk"}
     return [
         name
-        for name in texts
-        if not unfit & {name.lower(), *columns.words(name)}
+        for name in cells
+        if cells[name].dtype.kind == "O"
+        and not _is_unfit(name)
         and pd.api.types.infer_dtype(cells[name]) in ("string", "categorical")
     ]
 
 
+def _is_unfit(name: str) -> bool:
+    unfit = {*OTHER_KEYS, "name", "surface", "service", "cycleway", "footway", "sidewalk"}
+    return bool(unfit & {name.lower(), *columns.words(name)}) or name.lower().endswith("name")
+
+
 def _classes(column: pd.Series, phrases: bool = False) -> pd.Series:
-    """Translate a column; NaN where its word is unknown."""
-    text = lowered(column)
+    """Translate a column; NaN where its word is unknown. `phrases` also reads "Railway line"."""
+    text = lowered(column).str.removesuffix(".0")
     distinct = text.unique()
-    is_tiger = columns.key(str(column.name)) == "mtfcc" or "s1400" in distinct
-    meanings = {word: _meaning(word, is_tiger, phrases) for word in distinct}
+    if set(distinct) <= {"", *vocabulary.GEOFABRIK}:
+        return text.map(vocabulary.GEOFABRIK).astype(object)
+    translate = vocabulary.loose_meaning if phrases else vocabulary.meaning
+    meanings = {word: translate(word) for word in distinct}
+    if is_tiger(text.rename(column.name)):
+        codes = {word: vocabulary.tiger_meaning(word) for word in distinct}
+        meanings |= {word: name for word, name in codes.items() if name is not None}
     return text.map(meanings).astype(object)
-
-
-def _meaning(text: str, is_tiger: bool, phrases: bool) -> str | None:
-    """Translate one class; with `phrases`, also one such as "Railway line" by its words.
-
-    >>> [_meaning(text, False, True) for text in ("track_grade2", "['steps', 'path']", "b road")]
-    ['track', 'steps', None]
-    """
-    if is_tiger and re.fullmatch(r"[a-z]\d{4}", text):
-        return _TIGER.get(text, NO_ROAD)
-    whole = _MEANINGS.get(columns.key(re.sub(r"_grade\d$", "", text)))
-    if whole is not None or not phrases:
-        return whole
-    if text.startswith("[") or ";" in text:  # Merged ways: the one least open to cars counts.
-        parts = [
-            _MEANINGS[key]
-            for key in columns.keys(" ".join(re.findall(r"\w+", text)))
-            if key in _MEANINGS
-        ]
-        return min(parts, key=lambda name: DEFAULTS["drive"].get(name, 0), default=None)
-    words = set(columns.words(text))
-    found = {_MEANINGS[word] for word in words if word in _MEANINGS}
-    # Paths come before railways, as a rail trail is a path.
-    for name in ("steps", "footway", "cycleway", "path"):
-        if name in found:
-            return name
-    return NO_ROAD if words & set(columns.keys(_RAILWAYS)) else None

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
 from siting.roads import sphere
 
 # In metres: the end of a line that comes this near to another line joins it.
@@ -42,7 +42,7 @@ def join_lines(lines: Any, crossings: bool) -> tuple[Floats, Ints, Ints]:
         flat = np.vstack([flat, met])
         vertices = np.vstack([vertices, np.column_stack(plane(met[:, 0], met[:, 1], inverse=True))])
     along = shapely.line_locate_point(tree.geometries[rows], shapely.points(flat[inserted]))
-    pieces, parents = _split(ends, rows, along, inserted)
+    pieces, parents = split(ends, rows, along, inserted)
     return vertices, pieces, owners[parents]
 
 
@@ -52,6 +52,25 @@ def lacks_junctions(lines: Any, vertices: Floats, ends: Ints) -> bool:
         return False
     share = _largest_share(vertices, ends)
     return share < _SCATTERED and share < _SCATTERED * _largest_share(*join_lines(lines, True)[:2])
+
+
+def lift_motorways(
+    vertices: Floats, ends: Ints, is_motorway: Mask, is_ramp: Mask
+) -> tuple[Floats, Ints, int]:
+    """Part motorways from the streets that they share a vertex with; also count those places.
+
+    They stay joined where a ramp meets them, and where the motorway ends.
+    """
+    # A motorway with two route numbers is drawn twice, so each piece counts once.
+    pieces = np.unique(np.sort(ends[is_motorway], axis=1), axis=0)
+    passes = np.bincount(pieces.ravel(), minlength=len(vertices)) > 1
+    has_street = np.bincount(ends[~is_motorway].ravel(), minlength=len(vertices)) > 0
+    passes[ends[is_ramp]] = False
+    bridges = np.flatnonzero(passes & has_street)
+    above = np.arange(len(vertices))
+    above[bridges] = len(vertices) + np.arange(len(bridges))
+    ends = np.where(is_motorway[:, None], above[ends], ends)
+    return np.vstack([vertices, vertices[bridges]]), ends, len(bridges)
 
 
 def _largest_share(vertices: Floats, ends: Ints) -> float:
@@ -73,7 +92,7 @@ def _touches(tree: Any, flat: Floats, ends: Ints, owners: Ints, tips: Ints) -> t
     return rows[order], tips[tip[order]]
 
 
-def _split(ends: Ints, rows: Ints, along: Floats, inserted: Ints) -> tuple[Ints, Ints]:
+def split(ends: Ints, rows: Ints, along: Floats, inserted: Ints) -> tuple[Ints, Ints]:
     """Lead segments through the vertices inserted along them; also give each piece's segment."""
     every = np.arange(len(ends))
     parents = np.concatenate([every, rows, every])

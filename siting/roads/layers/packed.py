@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from siting.roads.tags import SIDES
 
+# What reading a damaged cell raises.
+UNREADABLE = (ValueError, TypeError, KeyError, AttributeError)
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"\s*=>\s*"((?:[^"\\]|\\.)*)"')
 # The OpenStreetMap key of each mode, with Overture's modes that include it.
 _MODES = {
@@ -38,20 +40,20 @@ def osm_tags(cell: Any) -> dict[str, str]:
     return {key: str(value).lower() for key, value in dict(cell).items() if value is not None}
 
 
-def access_tags(cell: Any) -> dict[str, str]:
+def access_tags(cell: Any, at: float | None = None) -> dict[str, str]:
     """Translate `access_restrictions`. Of rules alike, the last that applies decides.
 
-    A ban on a part of a line holds for all of it. Rules for certain hours or sizes are ignored.
+    Rules for certain hours or sizes are ignored.
     """
     both_ways: dict[str, str] = {}
     one_way: dict[str, str] = {}
-    for rule in _rules(cell):
+    for rule in _rules_at(cell, at):
         when = _stated(rule.get("when") or {})
         if "during" in when or "vehicle" in when:
             continue
         allowed = rule["access_type"] != "denied"
         uses = {*when.get("using", ()), *when.get("recognized", ())}
-        if (uses and not allowed) or (allowed and not uses and "between" in rule):
+        if uses and not allowed:
             continue
         keys = _access_keys(when)
         verdicts = one_way if "heading" in when else both_ways
@@ -66,26 +68,55 @@ def access_tags(cell: Any) -> dict[str, str]:
     return both_ways | {key: verdict for key, verdict in one_way.items() if verdict}
 
 
-def limit_tags(cell: Any) -> dict[str, str]:
+def limit_tags(cell: Any, at: float | None = None) -> dict[str, str]:
     """Translate `speed_limits`, of which the lowest counts."""
     limits = [
         f"{rule['max_speed']['value']} {rule['max_speed']['unit']}"
-        for rule in _rules(cell)
+        for rule in _rules_at(cell, at)
         if "max_speed" in rule and set(_stated(rule.get("when") or {})) <= {"heading"}
     ]
     return {"maxspeed": ";".join(limits)}
 
 
-def flag_tags(cell: Any) -> dict[str, str]:
-    """Translate the `road_flags` that hold for a whole line."""
-    flags = [flag for rule in _rules(cell) if "between" not in rule for flag in rule["values"]]
+def flag_tags(cell: Any, at: float | None = None) -> dict[str, str]:
+    """Translate `road_flags`."""
+    flags = [flag for rule in _rules_at(cell, at) for flag in rule["values"]]
     return dict(_FLAGS[flag] for flag in flags if flag in _FLAGS)
 
 
-def surface_tags(cell: Any) -> dict[str, str]:
-    """Translate a `road_surface` that holds for a whole line."""
-    surfaces = [rule["value"] for rule in _rules(cell) if "between" not in rule]
+def surface_tags(cell: Any, at: float | None = None) -> dict[str, str]:
+    """Translate `road_surface`."""
+    surfaces = [rule["value"] for rule in _rules_at(cell, at)]
     return {"surface": surfaces[0]} if surfaces else {}
+
+
+# Each gives the tags that hold `at` a share of a line's length, or for None on all of the line.
+OVERTURE: dict[str, Callable[..., dict[str, str]]] = {
+    "access_restrictions": access_tags,
+    "speed_limits": limit_tags,
+    "road_flags": flag_tags,
+    "road_surface": surface_tags,
+}
+
+
+def cuts(cell: Any) -> list[float]:
+    """List the shares of a line's length at which a rule starts or stops."""
+    return [share for rule in _rules(cell) if (span := _span(rule)) != (0, 1) for share in span]
+
+
+def _rules_at(cell: Any, at: float | None) -> list[dict[str, Any]]:
+    spans = [(rule, *_span(rule)) for rule in _rules(cell)]
+    if at is None:
+        return [rule for rule, start, stop in spans if (start, stop) == (0, 1)]
+    return [rule for rule, start, stop in spans if start <= at <= stop]
+
+
+def _span(rule: Mapping[str, Any]) -> tuple[float, float]:
+    between = rule.get("between", ())
+    start, stop = map(float, between) if len(between) else (0, 1)
+    if not 0 <= start <= stop <= 1:
+        raise ValueError(between)
+    return start, stop
 
 
 def _access_keys(when: Mapping[str, Any]) -> list[str]:

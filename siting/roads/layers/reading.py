@@ -17,11 +17,13 @@ from siting.inputs.files.table import Table
 from siting.inputs.locations import WGS84
 from siting.inputs.numbers import Spelling
 from siting.inputs.source import Source, quoted, rows
+from siting.model.arrays import Floats, Ints
 from siting.model.text import counted
 from siting.roads.layers.attributes import read_attributes
-from siting.roads.layers.junctions import join_lines, lacks_junctions
+from siting.roads.layers.junctions import join_lines, lacks_junctions, lift_motorways
 from siting.roads.layers.source import LineOptions, LineSource
-from siting.roads.profile import Profile
+from siting.roads.layers.stretches import cut_lines, read_stretches
+from siting.roads.profile import Profile, checked_switch
 from siting.roads.segments import CLASSES, Segments
 from siting.roads.tags import road_class
 
@@ -35,12 +37,16 @@ def of_lines(
 ) -> tuple[Segments, list[str]]:
     """Make the segments of a file or frame of lines, and the notes on how it was read."""
     source = LineSource(label, {"layer": options.get("layer"), "encoding": options.get("encoding")})
+    if options.get("crossings") is not None:
+        checked_switch("crossings", options["crossings"])
     table = _read(lines, source)
     parts, features = _line_parts(_shapes(table, source), options, source)
     kept, features = np.unique(features, return_inverse=True)
-    tags, speeds = read_attributes(table.cells.iloc[kept], profile, options, source)
+    cells = table.cells.iloc[kept]
+    tags, speeds, is_tiger = read_attributes(cells, profile, options, source)
+    classes = np.array([road_class(line) for line in tags], str)
     # A river or a railway must not join two roads, nor count as a piece of the network.
-    is_road = np.isin([road_class(line) for line in tags], CLASSES)[features]
+    is_road = np.isin(classes, CLASSES)[features]
     parts, features = parts[is_road], features[is_road]
     vertices, ends, owners = join_lines(parts, bool(options.get("crossings")))
     if options.get("crossings") is None and lacks_junctions(parts, vertices, ends):
@@ -48,15 +54,48 @@ def of_lines(
             "its lines cross without shared vertices, and so fall apart into small networks. If "
             "they meet where they cross, say so with --network-crossings (crossings=True)."
         )
-    owners = features[owners]
+    drawn_by: Ints = features[owners]
+    owners = drawn_by
+    if is_tiger:
+        vertices, ends = _with_overpasses(vertices, ends, classes[drawn_by], source)
+    if len(ends) and (stretches := read_stretches(cells, tags)):
+        source.guesses.append(f"rules for a part of {counted(len(stretches), 'line')}")
+        vertices, ends, drawn_by, owners = cut_lines(vertices, ends, drawn_by, stretches, len(tags))
+        tags = tags + [stretch.tags for some in stretches.values() for stretch in some]
     segments = Segments.of(vertices, ends, owners, tags, profile)
-    stated = speeds[owners, None]
+    # The speed that the user sets for a class overrules the layer's.
+    stated = np.where(np.isin(classes, list(profile.speeds)), np.nan, speeds)[drawn_by, None]
     used = np.where(~np.isnan(stated) & (segments.speeds > 0), stated, segments.speeds)
     return replace(segments, speeds=used), source.notes()
 
 
+def _with_overpasses(
+    vertices: Floats, ends: Ints, classes: Any, source: Source
+) -> tuple[Floats, Ints]:
+    """Allow for TIGER/Line, which has a shared vertex wherever two lines cross, at any height."""
+    is_motorway = classes == "motorway"
+    if not is_motorway.any():
+        return vertices, ends
+    if np.isin(classes, ["motorway", "primary"]).all():
+        # Its files of primary and secondary roads leave the ramps out.
+        source.warnings.append(
+            "it has neither ramps nor streets, so an interstate is joined wherever a road meets it"
+        )
+        return vertices, ends
+    vertices, ends, count = lift_motorways(vertices, ends, is_motorway, classes == "motorway_link")
+    if count:
+        source.warnings.append(
+            f"interstates are joined only at ramps and at their ends, and not at "
+            f"{counted(count, 'other crossing')}"
+        )
+    return vertices, ends
+
+
 def _read(lines: Path | pd.DataFrame, source: Source) -> Table:
     if isinstance(lines, pd.DataFrame):
+        for option in ("layer", "encoding"):
+            if source.options.get(option) is not None:
+                raise source.error(f"{option}= is for a file, and this is a table already.")
         return of_frame(lines)
     with formats.opened(lines, source) as path:
         return formats.read_file(path, source, lambda table: bool(_text_column(table)))
