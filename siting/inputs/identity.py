@@ -1,5 +1,7 @@
 """Which columns give each point its id, name and demand."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,11 @@ _DEMANDS = columns.keys(
     "población habitants"
 )
 _ROW_NUMBERS = "row"
+# WKT, JSON, an angle, and a number with an exponent.
+_NO_LABEL = re.compile(
+    r"(?:SRID=\d+;)?[A-Za-z ]+\([\s(]*-?[\d.]+ +-?\d|[\[\s]*\{|[-+NSEW\s]*[\d.,]+\s*°\s*[\dNSEW]"
+    r"|[NSEW]\s*[\d.,]+°|-?\d\.\d+[eE][-+]?\d+$"
+)
 
 
 def id_column(cells: pd.DataFrame, source: Source) -> str | None:
@@ -92,5 +99,7 @@ def _varies(column: pd.Series) -> bool:
 
 
 def _looks_like_labels(column: pd.Series) -> bool:
+    """Tell words and codes from numbers and coordinates, by most of the first cells."""
     text = as_text(column.head(100))
-    return bool(text.str.contains("[A-Za-z]").all() and not text.str.contains("[({°]").any())
+    labels = [cell for cell in text if any(map(str.isalpha, cell)) and not _NO_LABEL.match(cell)]
+    return 2 * len(labels) > len(text)

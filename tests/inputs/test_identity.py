@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from siting.inputs.points import read_table
-from tests.inputs.samples import refusal, write
+from tests.inputs.samples import read, refusal, write
 
 
 @pytest.mark.parametrize(
@@ -51,3 +51,18 @@ def test_only_a_column_called_demand_is_assumed_and_never_for_sites(tmp_path):
     points = read_table(write(tmp_path, "id,POP2000\na,4\n"), role="clients")
     assert points["demand"][0] == 1
     assert "--demand can name 'POP2000'" in points.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    "first",
+    ["Mill Clinic (North)", "Post (2)", "Yard {old}", "N° 5", "1066", "Школа", "[new] Quay"],
+)
+def test_one_odd_name_does_not_stop_names_from_being_ids(tmp_path, first):
+    points = read(tmp_path, f"Facility,lon,lat\n{first},30,1\nQuay,31,1\nYard (B),32,1\n")
+    assert points["id"].tolist() == [first, "Quay", "Yard (B)"]
+
+
+@pytest.mark.parametrize("cell", ["POINT ({} 1)", "{}°15'N", "N {}°", "1.{}e-05", "{}.5"])
+def test_coordinates_and_measures_are_no_ids(tmp_path, cell):
+    lines = "".join(f"{cell.format(n)},{n},1\n" for n in (30, 31))
+    assert read(tmp_path, f"first,lon,lat\n{lines}")["id"].tolist() == ["1", "2"]
