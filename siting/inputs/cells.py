@@ -6,6 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+# What a sheet's reader puts in a cell whose formula has no stored value, and after a merged number.
+UNSAVED = "#UNSAVED FORMULA"
+MERGED = " (merged cells)"
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+
 # Spaces of every kind, and the invisible marks that pasting leaves behind.
 _PADDING = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u200b\u202f\u2060\u3000\ufeff"
 # Spelt out, since \s means less to Arrow than to Python.
@@ -42,6 +47,11 @@ def as_id(column: pd.Series) -> pd.Series:
     return text.str.normalize("NFC") if text.str.contains("[\u0300-\u3099]").any() else text
 
 
+def is_failed(text: pd.Series) -> pd.Series:
+    """Mark the cells in which a spreadsheet's formula left no value."""
+    return text.isin((UNSAVED, *_ERRORS)) | text.str.fullmatch("Err:[0-9]{3}")
+
+
 def guarded(cell: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would run, in a way that can be undone.
 
@@ -61,5 +71,8 @@ def unguarded(text: pd.Series) -> pd.Series:
 def _text(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return str(value.tolist())  # NumPy's own text is rounded.
+    if isinstance(value, str):
+        # A file name that is not UTF-8 has halves of characters, which Arrow's text cannot hold.
+        return str(value) if value.isascii() else value.encode(errors="backslashreplace").decode()
     # Whole numbers arrive as floats from any column that has a gap.
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from tempfile import TemporaryDirectory, gettempdir
 
 from siting.model.errors import SitingError
 
+_PREFIX = "siting-"
 # osmium gives the system's words but not its number.
 _NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)]
 
@@ -17,12 +19,19 @@ _NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQU
 def scratch_folder() -> Iterator[Path]:
     """Give a folder that is removed afterwards."""
     try:
-        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        with TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True) as folder:
             yield Path(folder)
     except (OSError, RuntimeError) as error:
         if cause := next((words for words in _NO_ROOM if words in str(error)), None):
             raise unwritable(cause) from error
         raise
+
+
+def without_scratch_paths(message: str, name: str) -> str:
+    """Put the name of the user's file where a library's message has that of a temporary copy."""
+    parts = re.split(r"[\\/]", gettempdir())
+    folder = r"[\\/]+".join(map(re.escape, [*parts, _PREFIX]))
+    return re.sub(rf"""{folder}\w+[\\/](?:[^'"`\n]*?\.\w+\b)?""", lambda _: name, message)
 
 
 def unwritable(cause: object) -> SitingError:

@@ -41,8 +41,8 @@ def read_delimited(data: bytes, source: Source) -> Table:
     if (100 * len(controls) > len(start) and len(set(controls)) > 1) or _MARKUP.match(start):
         raise source.error(
             "this is not a text table. The other formats are told by the file's ending: .xlsx, "
-            ".ods, .dbf, .gpkg, .shp, .geojson, .kml, .kmz, .gpx, .fgb, .gdb, .parquet, .tif, "
-            ".zip, .gz."
+            ".ods, .dbf, .gpkg, .shp, .geojson, .json, .jsonl, .kml, .kmz, .gpx, .fgb, .gdb, "
+            ".parquet, .tif, .zip, .gz."
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     hint = _EXCEL_HINT.match(text)

@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -14,9 +14,11 @@ from siting.inputs import limits
 from siting.inputs.files import archives, layers, xls
 from siting.inputs.files.decoding import decode, marked_encoding
 from siting.inputs.files.delimited import read_delimited
+from siting.inputs.files.gdal_paths import plainly_named
+from siting.inputs.files.records import is_map, read_records
 from siting.inputs.files.table import Table
 from siting.inputs.files.workbooks import read_sheet
-from siting.inputs.scratch import scratch_folder
+from siting.inputs.scratch import scratch_folder, without_scratch_paths
 from siting.inputs.source import Source, quoted
 from siting.model.errors import InputError
 
@@ -24,7 +26,7 @@ RASTERS = (".tif", ".tiff")
 _DELIMITED = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _PARQUET = (".parquet", ".geoparquet", ".pq")
-_JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
+_JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson", ".jsonl", ".ndjson")
 _XML = (".kml", ".gpx")
 # How each starts. GDAL goes by content, and has drivers that would open other files and addresses.
 _LAYERS: dict[str, bytes | tuple[bytes, ...]] = {
@@ -62,7 +64,7 @@ def opened(path: Path, source: Source) -> Iterator[Path]:
     except PermissionError:
         raise source.error("permission to read it is denied. Is it open in a program?") from None
     except DAMAGED as error:
-        cause = str(error).split("; It might help")[0].rstrip(".")
+        cause = without_scratch_paths(str(error), path.name).split("; It might help")[0].rstrip(".")
         raise source.error(
             f"it cannot be read as a {path.suffix} file ({cause}). Export it again."
         ) from error
@@ -75,11 +77,14 @@ def read_file(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Ta
         return read_sheet(path, source, wanted)
     if suffix in _PARQUET:
         return layers.read_parquet(path, source)
-    if suffix in _JSON + _XML:
-        return _read_markup(path, source)
+    if suffix in _JSON:
+        return _read_json(path, source, wanted)
+    if suffix in _XML:
+        return _read_xml(path, source)
     if suffix in _LAYERS:
         _check_layers(path, source)
-        return layers.read_layer(path, source)
+        with plainly_named(path) as plain:
+            return layers.read_layer(plain, source)
     data = path.read_bytes()
     # Told by content, since many a file called .xls is a text table.
     if data.startswith(xls.SIGNATURE):
@@ -135,28 +140,41 @@ def _without_companions(files: list[Path], layer: str | None) -> list[Path]:
     return sorted({*main, *asked})
 
 
-def _read_markup(path: Path, source: Source) -> Table:
-    """Hand JSON or XML to GDAL as UTF-8, the only encoding that all of its drivers read."""
-    is_xml = path.suffix.lower() in _XML
-    if is_xml:
-        limits.check(source, path.stat().st_size, limits.XML_BYTES, "bytes of XML")
+def _read_json(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Table:
+    text = decode(path.read_bytes(), source).strip().removesuffix("\x1a")
+    if not text.startswith(("{", "[")):
+        raise source.error(f"this is not JSON: it starts with {quoted(text[:30])}.")
+    if is_map(text):
+        # If GDAL cannot open it, the features may be wrapped in something else.
+        with suppress(DataSourceError):
+            table = _read_text(text, path.suffix, source)
+            if '"FeatureCollection"' in text and text.count('"geometry"') > len(table.cells):
+                _check_all_read(json.loads(text, strict=False).get("features", []), table, source)
+            return table
+    return read_records(text, source, wanted)
+
+
+def _read_xml(path: Path, source: Source) -> Table:
+    limits.check(source, path.stat().st_size, limits.XML_BYTES, "bytes of XML")
     data = path.read_bytes()
     declared = _DECLARED.match(data)
     if declared and not marked_encoding(data) and not source.options.get("encoding"):
         source.options["encoding"] = declared[1].decode()
     text = decode(data, source).strip().removesuffix("\x1a")
-    if is_xml and "<!ENTITY" in text:
+    if "<!ENTITY" in text:
         raise source.error("it declares XML entities, whose size has no bound. Export it again.")
-    if not (_XML_ROOT.match(text) if is_xml else text.startswith(("{", "\x1e"))):
+    if not _XML_ROOT.match(text):
         raise source.error(f"this is not a {path.suffix} map: it starts with {quoted(text[:30])}.")
     text = re.sub(r"\A<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text)
+    return _read_text(text, path.suffix, source)
+
+
+def _read_text(text: str, suffix: str, source: Source) -> Table:
+    """Hand JSON or XML to GDAL as UTF-8, the only encoding that all of its drivers read."""
     with scratch_folder() as folder:
-        copy = folder / f"input{path.suffix.lower()}"
+        copy = folder / f"input{suffix.lower()}"
         copy.write_bytes(text.encode())
-        table = layers.read_layer(copy, source)
-    if '"FeatureCollection"' in text and text.count('"geometry"') > len(table.cells):
-        _check_all_read(json.loads(text, strict=False).get("features", []), table, source)
-    return table
+        return layers.read_layer(copy, source)
 
 
 def _check_all_read(features: list[object], table: Table, source: Source) -> None:

@@ -22,7 +22,9 @@ class Table:
     `header` has the names as written, of which some may be blank or repeated. `untyped` says that
     the format has only text, so that numbers are yet to be recognised. `separator` is that of a
     delimited file, and `shapes` the GeoSeries of a format that has geometries. `tags` has the
-    columns' HXL hashtags, and `on_grid` says that the rows are the cells of a raster.
+    columns' HXL hashtags, and `on_grid` says that the rows are the cells of a raster. `places` has
+    the columns' labels in the grid that they were found in, and `currencies` those that a
+    workbook's number formats show in each column.
     """
 
     cells: pd.DataFrame
@@ -32,11 +34,13 @@ class Table:
     shapes: Any = None
     tags: dict[str, str] = field(default_factory=dict)
     on_grid: bool = False
+    places: list[int] = field(default_factory=list)
+    currencies: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, shapes: Any = None) -> "Table":
         """Make a table of typed columns, numbering its rows from 1."""
-        header = [str(name).strip() for name in frame.columns]
+        header = [str(name).replace("\0", " ").strip() for name in frame.columns]
         index = pd.RangeIndex(1, len(frame) + 1)
         cells = pd.DataFrame(frame).set_axis(distinct(header), axis=1).set_axis(index)
         cells.attrs = {}
@@ -62,7 +66,8 @@ class Table:
             cells = cells.drop(index=tagged)
         if separator and not header[-1]:
             _refuse_overflow(header, cells, source, separator)
-        return cls(cells.set_axis(distinct(header), axis=1), header, True, separator, tags=tags)
+        cells = cells.set_axis(distinct(header), axis=1)
+        return cls(cells, header, True, separator, tags=tags, places=list(grid.columns))
 
 
 def distinct(names: list[str]) -> list[str]:

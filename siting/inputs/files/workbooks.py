@@ -14,8 +14,11 @@ from siting.inputs import limits
 from siting.inputs.cells import trimmed
 from siting.inputs.files import xls
 from siting.inputs.files.archives import check_zip
+from siting.inputs.files.gdal_paths import plainly_named
 from siting.inputs.files.layers import pick
 from siting.inputs.files.remarks import is_remarks
+from siting.inputs.files.sheet_marks import read_marks
+from siting.inputs.files.sheets import sheet_table
 from siting.inputs.files.table import Table
 from siting.inputs.numbers import is_number
 from siting.inputs.source import Source, quoted
@@ -48,12 +51,14 @@ def read_sheet(path: Path, source: Source, wanted: Callable[[Table], bool]) -> T
     if is_old:
         book = xls.open_book(path, source)
         source.text_numbers = _with_points(xls.texts(book))
-        return _choose(book.sheet_names(), partial(xls.sheet_grid, book), source, wanted)
+        name = _choose(book.sheet_names(), partial(xls.sheet_grid, book), source, wanted)
+        return sheet_table(xls.sheet_grid(book, name, None), xls.marks(book, name), source)
     check_zip(path, source, limits.XML_BYTES)
     source.text_numbers = _with_points(_texts(path))
-    with _plain_cells():
-        names = pyogrio.list_layers(path)[:, 0].tolist()
-        return _choose(names, partial(_sheet_grid, path), source, wanted)
+    with _plain_cells(), plainly_named(path) as plain:
+        names = pyogrio.list_layers(plain)[:, 0].tolist()
+        name = _choose(names, partial(_sheet_grid, plain), source, wanted)
+        return sheet_table(_sheet_grid(plain, name, None), read_marks(plain, name), source)
 
 
 def _choose(
@@ -61,7 +66,7 @@ def _choose(
     grid: Callable[[str, int | None], pd.DataFrame],
     source: Source,
     wanted: Callable[[Table], bool],
-) -> Table:
+) -> str:
     @cache
     def preview(name: str) -> Table:
         return Table.of_grid(grid(name, _PREVIEW_ROWS), Source(source.label, {}))
@@ -78,8 +83,7 @@ def _choose(
         else:
             likely = [name for name in names if wanted(preview(name))] or names
             likely = [name for name in likely if not is_remarks(name, preview(name))] or likely
-    name = pick(names, "sheet", source, lambda name: name in likely)
-    return Table.of_grid(grid(name, None), source)
+    return pick(names, "sheet", source, lambda name: name in likely)
 
 
 def _texts(path: Path) -> Iterator[str]:

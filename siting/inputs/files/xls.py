@@ -10,6 +10,9 @@ import pandas as pd
 import xlrd
 
 from siting.inputs import limits
+from siting.inputs.cells import UNSAVED
+from siting.inputs.currencies import format_currency
+from siting.inputs.files.sheet_marks import Marks
 from siting.inputs.source import Source
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -27,6 +30,7 @@ def open_book(path: Path, source: Source) -> Any:
         return xlrd.open_workbook(
             file_contents=path.read_bytes(),
             logfile=io.StringIO(),
+            formatting_info=True,
             encoding_override=source.options.get("encoding"),
         )
     except _DAMAGED as error:
@@ -41,6 +45,25 @@ def sheet_grid(book: Any, name: str, count: int | None) -> pd.DataFrame:
     sheet = book.sheet_by_name(name)
     rows = [[_text(cell, book) for cell in sheet.row(n)] for n in range(sheet.nrows)[:count]]
     return pd.DataFrame(rows, range(1, len(rows) + 1)).fillna("").astype(str)
+
+
+def marks(book: Any, name: str) -> Marks:
+    """Give what a sheet says beside its values."""
+    sheet = book.sheet_by_name(name)
+    found = Marks()
+    for top, bottom, left, right in sheet.merged_cells:
+        found.merged.append((range(top + 1, bottom + 1), range(left + 1, right + 1)))
+    shown = {key: format_currency(form.format_str or "") for key, form in book.format_map.items()}
+    styles = {number: shown.get(style.format_key) for number, style in enumerate(book.xf_list)}
+    # xlwt names neither a user nor a country. It stores empty text only for a formula.
+    is_scripted = not book.user_name.strip() and not any(book.countries)
+    for row in range(sheet.nrows):
+        for column, cell in enumerate(sheet.row(row), 1):
+            if cell.ctype == xlrd.XL_CELL_NUMBER and (currency := styles.get(cell.xf_index)):
+                found.currencies[column, currency] = row + 1
+            elif is_scripted and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+                found.unusable[row + 1, column] = UNSAVED
+    return found
 
 
 def texts(book: Any) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Matrices without ids: NumPy's files, and the replies of OSRM and Valhalla."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from siting.inputs import limits
 from siting.inputs.files.decoding import decode
+from siting.inputs.files.records import record_lists
 from siting.inputs.files.table import Table
 from siting.inputs.matrices import evidence
 from siting.inputs.matrices.costs import read_costs
@@ -18,6 +20,7 @@ from siting.model.arrays import Floats
 
 _MEASURES = {"durations": "time", "distances": "distance"}
 _SPELLINGS = {"time": "durations", "duration": "durations", "distance": "distances"}
+_VALHALLA_UNITS = {"kilometers": "kilometres", "km": "kilometres", "miles": "miles", "mi": "miles"}
 
 
 def read_npy(path: Path, source: Source) -> Grid | Table:
@@ -46,17 +49,17 @@ def read_npy(path: Path, source: Source) -> Grid | Table:
 
 
 def read_reply(path: Path, source: Source) -> Grid | Table | None:
-    """Read a router's reply or a list of rows; None for other JSON, which may be a map."""
+    """Read a router's reply or a list of rows; None for other JSON, such as a map or records."""
     text = decode(path.read_bytes(), source)
     try:
         reply = json.loads(text, strict=False)
     except (json.JSONDecodeError, RecursionError) as error:
-        if '"Feature"' in text:
+        if '"Feature"' in text or "Extra data" in str(error):  # A value on each line.
             return None
         raise source.error(f"it is not valid JSON ({error}). Save the whole reply again.") from None
     if isinstance(reply, list):
         if reply and all(isinstance(row, dict) for row in reply):
-            return Table.of_frame(pd.DataFrame(reply))
+            return None
         return _bare(_rows(reply, source), source)
     if not isinstance(reply, dict) or "type" in reply:
         return None
@@ -67,13 +70,15 @@ def read_reply(path: Path, source: Source) -> Grid | Table | None:
     if isinstance(blocks, list):
         blocks = _verbose_blocks(blocks, source)
     if not isinstance(blocks, dict) or not any(blocks.get(name) for name in _MEASURES):
+        if not {"code", "sources", "sources_to_targets"} & set(reply) and any(record_lists(reply)):
+            return None
         raise source.error(
             "it has no durations or distances, as a reply of OSRM's table service or Valhalla's "
             f"sources_to_targets has. Its keys are {listing(reply) or 'none'}."
         )
     measure = _measure(blocks, source)
-    unit = reply.get("units", "metres" if "code" in reply else "the router's unit")
-    source.guesses.append(f"{measure} in {'seconds' if measure == 'durations' else unit}")
+    unit = _unit(reply, measure)
+    source.guesses.append(f"{measure} in {unit or 'a unit that it does not state'}")
     cost = read_costs(_rows(blocks[measure], source), source)
     places = reply.get("sources"), reply.get("destinations", reply.get("targets"))
     origins, destinations = (
@@ -82,7 +87,14 @@ def read_reply(path: Path, source: Source) -> Grid | Table | None:
             cost.shape, ("the sources", "the targets"), places, strict=True
         )
     )
-    return Grid.of_block(cost, origins, destinations)
+    return replace(Grid.of_block(cost, origins, destinations), unit=unit)
+
+
+def _unit(reply: dict[str, Any], measure: str) -> str:
+    """Routers give seconds. OSRM, whose reply has a code, gives metres; Valhalla names its unit."""
+    if measure == "durations":
+        return "seconds"
+    return _VALHALLA_UNITS.get(str(reply.get("units")), "metres" if "code" in reply else "")
 
 
 def _bare(cells: pd.DataFrame, source: Source) -> Grid | Table:

@@ -34,7 +34,8 @@ class Grid:
     `starts` and `ends` are positions on the axes, and broadcast against `cost`, which is flat for
     a long table and has a row an origin for a wide one. A cost is inf for no route, and NaN for a
     dash. `origins_are` is "clients" or "sites" if the file's own words say so. `exact` marks
-    siting's own files, about which nothing is guessed.
+    siting's own files, about which nothing is guessed. `unit` is that of the costs, where the
+    format fixes it.
     """
 
     starts: Ints
@@ -44,6 +45,7 @@ class Grid:
     destinations: Axis
     origins_are: str | None = None
     exact: bool = False
+    unit: str = ""
 
     @classmethod
     def of_block(
