@@ -1,22 +1,21 @@
 """Tables in a GeoPackage, from which they come back with their column types."""
 
-import json
 import shutil
+import warnings
 from collections.abc import Mapping
-from contextlib import suppress
-from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import pyogrio
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyogrio.util import vsi_path
 
+from siting.inputs.files.gdal_paths import is_misread, plainly_named
 from siting.inputs.scratch import scratch_folder
+from siting.outputs.column_types import decoded, encoded
 from siting.outputs.content_hash import TYPES
+from siting.outputs.rescue import brief
 
 _MOST_COLUMNS = 1990  # SQLite allows 2,000, of which a GeoPackage takes a few.
 _CONTINUED = "__"
@@ -29,7 +28,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
     Columns that one layer has no room for go on in `<table>__2` and so on, beside the ids.
     """
-    if _misread(path):
+    if is_misread(path):
         with scratch_folder() as folder:
             _write_layers(tables, folder / path.name)
             shutil.copyfile(folder / path.name, path)
@@ -39,15 +38,8 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 def read_tables(path: Path) -> dict[str, pd.DataFrame]:
     """Read what `write_tables` wrote."""
-    if not _misread(path):
-        return _read_layers(path)
-    with scratch_folder() as folder:
-        return _read_layers(shutil.copyfile(path, folder / path.name))
-
-
-def _misread(path: Path) -> bool:
-    """Tell whether pyogrio would take the path for another, as it does one with a "!" in it."""
-    return bool(vsi_path(str(path)) != str(path))
+    with plainly_named(path) as plain:
+        return _read_layers(plain)
 
 
 def _write_layers(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -55,13 +47,15 @@ def _write_layers(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     for title, table in tables.items():
         layers: dict[str, dict[str, pd.Series]] = {title: {}}
         for place, (name, values) in enumerate(table.items()):
-            kind, stored = _encoded(values)
+            kind, stored = encoded(values)
             part = 0 if kind == "geometry" else place // _MOST_COLUMNS
             layer = f"{title}{_CONTINUED}{part + 1}" if part else title
             types.append((layer, name, kind))
             if kind == "geometry" and name != "geometry":
                 shapes = GeoDataFrame(table[["id"]], geometry=values.rename("geometry"))
-                _write(shapes, path, f"{layer}_{name}")
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", "'crs' was not provided")  # Nor had it one.
+                    _write(shapes, path, f"{layer}_{name}")
             else:
                 if layer not in layers:
                     layers[layer] = {"id": table["id"]}
@@ -80,7 +74,7 @@ def _read_layers(path: Path) -> dict[str, pd.DataFrame]:
         if kind == "geometry" and name != "geometry":
             columns[name] = pyogrio.read_dataframe(path, layer=f"{layer}_{name}").geometry
         else:
-            columns[name] = _decoded(stored[layer][name], kind)
+            columns[name] = decoded(stored[layer][name], kind)
     return {title: _frame(columns) for title, columns in tables.items()}
 
 
@@ -99,7 +93,9 @@ def _write(table: pd.DataFrame, path: Path, layer: str) -> None:
             use_arrow=_suits_arrow(table),
         )
     except (DataSourceError, DataLayerError) as error:  # As GDAL reports a full disk.
-        raise OSError(f"{path.name}: {error}") from error
+        # GDAL quotes the whole statement that failed, and then the cause.
+        cause = brief(str(error).rpartition("failed: ")[2])
+        raise OSError(f"{path.name}: {cause}") from error
 
 
 def _suits_arrow(table: pd.DataFrame) -> bool:
@@ -107,39 +103,3 @@ def _suits_arrow(table: pd.DataFrame) -> bool:
     plain = set(map(str, table.dtypes)) <= {"str", "float64", "int64", "bool", "geometry"}
     reserved = {"fid", "geom", "ogc_fid"} & {str(name).lower() for name in table}
     return len(table) >= _ARROW_FROM and plain and not reserved and bool(find_spec("pyarrow"))
-
-
-def _encoded(values: pd.Series) -> tuple[str, pd.Series]:
-    """Return the name of a column's type, and the column in a type that a GeoPackage has."""
-    kind = str(values.dtype)
-    if kind == "category":
-        return kind, _encoded(values.astype(object).infer_objects())[1]
-    if isinstance(values.dtype, pd.DatetimeTZDtype):
-        return kind, values.dt.tz_convert("UTC")
-    if kind in ("geometry", "str", "string") or values.dtype.kind in "biufM":
-        return kind, values
-    present = values.dropna().tolist()
-    if all(isinstance(value, str) for value in present):
-        return kind, values
-    if all(type(value) is date for value in present):
-        return "date", values.map(date.isoformat, na_action="ignore")
-    if kind == "object":
-        return "json", values.map(_json, na_action="ignore")
-    return kind, values.astype(object).map(str, na_action="ignore")
-
-
-def _json(value: Any) -> str:
-    def plain(other: Any) -> Any:
-        return other.tolist() if hasattr(other, "tolist") else str(other)
-
-    return json.dumps(value, default=plain, ensure_ascii=False, skipkeys=True)
-
-
-def _decoded(values: pd.Series, kind: str) -> pd.Series:
-    if kind in ("date", "json", "object"):
-        parse: Any = {"date": date.fromisoformat, "json": json.loads, "object": str}[kind]
-        cells = [None if pd.isna(cell) else parse(cell) for cell in values]
-        return pd.Series(cells, dtype=object)
-    with suppress(TypeError, ValueError):  # A type that this pandas lacks stays as it was read.
-        return values if kind == "geometry" else values.astype(kind).where(values.notna())
-    return values

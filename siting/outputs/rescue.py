@@ -7,8 +7,11 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from tempfile import gettempdir
+from textwrap import shorten
 
 from siting.model.errors import InputError, SitingError
+
+_LONGEST_CAUSE = 300
 
 
 class SaveError(SitingError, OSError):
@@ -38,8 +41,13 @@ def failure(error: Exception, folder: Path, what: str, spare: Path | None) -> Si
         outcome = f"Nor could the {what} be saved beside it, or in {gettempdir()}."
     if isinstance(error, InputError):
         return InputError(f"{error} {outcome}")
-    cause = str(error) or type(error).__name__
+    cause = brief(str(error)) or type(error).__name__
     return SaveError(f"{folder} could not be written ({cause}). {outcome}")
+
+
+def brief(cause: str) -> str:
+    """Cut a library's message down to a line or two."""
+    return cause if len(cause) <= _LONGEST_CAUSE else shorten(cause, _LONGEST_CAUSE - 50)
 
 
 def _new_folder(home: Path, name: str) -> Path:

@@ -12,11 +12,16 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for name, values in table.items():
         if values.dtype.name == "geometry":
             continue
-        columns[guarded(name)] = values if _harmless(values) else values.astype(object).map(guarded)
+        columns[guarded(name)] = values if _harmless(values) else _guarded(values)
     if "geometry" in table and table.geometry.notna().any():
         columns |= {"longitude": table.geometry.x, "latitude": table.geometry.y}
     # With both line-end characters in the terminator, a cell holding either is quoted.
-    return csv_text(pd.DataFrame(columns), "\r\n").encode()
+    return csv_text(pd.DataFrame(columns), "\r\n").encode(errors="backslashreplace")
+
+
+def _guarded(values: pd.Series) -> pd.Series:
+    # Not by `map`, which would guess the type anew and round long whole numbers beside a gap.
+    return pd.Series([guarded(cell) for cell in values], values.index, object)
 
 
 def _harmless(values: pd.Series) -> bool:

@@ -1,6 +1,8 @@
 """A plan or a sweep that cannot be saved where it should be is kept elsewhere."""
 
 import errno
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -82,3 +84,20 @@ def test_a_sweep_goes_on_beside_its_folder(tmp_path, refused, monkeypatch, name)
     assert [len(siting.check(spare / k).summary["open_sites"]) for k in folders] == [1, 2, 3]
     monkeypatch.delattr(sweep_points, "solve_with_hints")
     assert siting.sweep(**street(), k=[1, 2, 3], out=spare).table["radius"].tolist() == [10] * 3
+
+
+def test_a_full_disk_gets_a_short_message(tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "c.csv").write_text("id,lon,lat\na,9.1,47.1\nb,9.2,47.2\n", encoding="utf-8")
+    command = "locate --straight-line --clients c.csv --sites clients -k 1 --out plan --quiet"
+    done = subprocess.run(
+        [sys.executable, "-m", "siting", *command.split()],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0)),
+    )
+    assert done.returncode == 1
+    assert "make room" in " ".join(done.stderr.split())
+    assert "CREATE" not in done.stderr
+    assert len(done.stderr) < 600
