@@ -14,6 +14,8 @@ from siting.api.load_inputs import Inputs
 from siting.api.notes import remember
 from siting.api.site_sources import chosen_sites
 from siting.api.sources import UNITS, Sources
+from siting.inputs.exchanged import exchanged_points
+from siting.inputs.site_lists import each_list
 from siting.model.costs import Costs, is_large, of_sites
 from siting.model.errors import InputError
 from siting.options import OPTIONS
@@ -21,6 +23,8 @@ from siting.outputs.checksums import file_hash
 from siting.planning.columns import own_column, own_columns, select_sites
 from siting.planning.cutoffs.search import can_cut
 from siting.planning.districts import DistrictRouter, Districts
+from siting.planning.doubts import doubtful_spellings
+from siting.planning.prices import currency_notes
 from siting.planning.question import Question
 from siting.planning.results.attaching import index_labels
 from siting.planning.routing import dense_costs, sparse_costs
@@ -50,6 +54,11 @@ def build_study(
     for question in questions:
         question.check(clients, sites)
     districts = _districts(sources, data, sites)
+    doubts = list(doubtful_spellings(clients, sites, questions, sources.within, group))
+    if data.matrix is None and data.network is not None and data.network.straight_line:
+        doubts += exchanged_points(clients, _site_lists(sources, data))
+    money = list(currency_notes(questions[0].values, sites)) if questions else []
+    remember(doubts + money)
     router = None
     if data.network is not None and data.matrix is None:
         travel = Travel(data.network.mode, sources.cost, sources.direction)
@@ -83,13 +92,13 @@ def build_study(
         travel,
         network=data.network if located else None,
         group=group,
-        notes=tuple(data.notes),
+        notes=(*data.notes, *money),
         files=_files(sources),
         settings=recorded | asdict(travel) | {"group": group},
         client_index=index_labels(sources.clients, clients),
         router=router,
         districts=districts,
-        warnings=(*data.warnings, *unmatched),
+        warnings=(*data.warnings, *doubts, *unmatched),
     )
     if sources.baseline is not None:
         return replace(study, baseline=_baseline(sources, data, study))
@@ -109,6 +118,13 @@ def with_roads_open(study: Study, sources: Sources, data: Inputs) -> Study:
     rows = np.arange(len(study.sites))
     baseline = replace(study, cost=cost, router=None, baseline=None, rows=rows, roads_open=True)
     return replace(study, baseline=baseline)
+
+
+def _site_lists(sources: Sources, data: Inputs) -> list[GeoDataFrame]:
+    """Give each list of sites that is not just the clients again."""
+    is_clients = sources.sites_are_clients and sources.existing is None
+    lists = [] if is_clients else each_list(data.tables["sites"])
+    return lists + ([data.tables["baseline"]] if "baseline" in data.tables else [])
 
 
 def _can_cut(question: Question) -> bool:

@@ -1,14 +1,18 @@
 """Money as people type it: €1.200.000, $1,200.50, 950 EUR, R$ 80.000,00 and CHF 1'200.-."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import pandas as pd
 
+from siting.inputs import columns
 from siting.inputs.cells import as_text
-from siting.inputs.currencies import split_currency
+from siting.inputs.currencies import heading_currencies, may_be_one, split_currency
 from siting.inputs.numbers import Spelling, marks_shown
 from siting.inputs.source import Source, listing, quoted
+from siting.model.errors import InputError
 
+CURRENCY_COLUMNS = columns.keys("currency currency_code moneda moeda devise währung valuta")
 _THREE_DIGITS = r"[1-9][0-9]{0,2}[.,][0-9]{3}"
 
 
@@ -34,14 +38,31 @@ def amounts(column: pd.Series, spelling: Spelling, where: str) -> pd.Series:
     return values
 
 
-def check_one_currency(column: pd.Series, source: Source, where: str) -> None:
-    """Refuse amounts that cannot be added up."""
-    if pd.api.types.is_numeric_dtype(column):
-        return
-    found = split_currency(as_text(column))[1]
-    if len(currencies := found[found != ""].unique()) > 1:
-        raise source.error(
-            f"{where} has amounts in {listing(currencies)}: write them all in one currency."
+def currencies_of(table: pd.DataFrame, column: str, formats: Iterable[str] = ()) -> list[str]:
+    """List the currencies that a column of money is said to be in.
+
+    They may stand in its cells, in its number `formats`, or in a column of their own.
+    """
+    text = as_text(table[column])
+    found = [*formats]
+    if not pd.api.types.is_numeric_dtype(table[column]):
+        found += split_currency(text)[1].unique().tolist()
+    for name in columns.known(table, CURRENCY_COLUMNS):
+        for cell in as_text(table[name])[text != ""].unique():
+            found += heading_currencies(f"({cell})") or [cell.upper()]
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def check_one_currency(stated: Mapping[str, Iterable[str]]) -> None:
+    """Refuse amounts that cannot be added up, given the currencies that each place states."""
+    stated = {where: list(dict.fromkeys(found)) for where, found in stated.items()}
+    if not may_be_one(currency for found in stated.values() for currency in found):
+        places = "; ".join(
+            f"{listing(found)} in {where}" for where, found in stated.items() if found
+        )
+        raise InputError(
+            f"The opening costs are in several currencies ({places}). Convert them all to one "
+            "currency."
         )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from os import PathLike
 from pathlib import Path
@@ -12,10 +12,10 @@ import pandas as pd
 
 from siting.inputs import columns, limits
 from siting.inputs.cells import as_id, as_text
-from siting.inputs.currencies import split_currency
+from siting.inputs.currencies import heading_currencies, split_currency
 from siting.inputs.files import formats
 from siting.inputs.files.table import Table
-from siting.inputs.money import amounts, check_one_currency
+from siting.inputs.money import CURRENCY_COLUMNS, amounts, check_one_currency, currencies_of
 from siting.inputs.numbers import Spelling
 from siting.inputs.source import FileOptions, Source, listing, quoted
 from siting.inputs.totals import is_called_total
@@ -36,12 +36,13 @@ _LAYOUT = "Give a row a size, with the columns name, min_load, max_load and open
 
 @dataclass(frozen=True)
 class Size:
-    """One size of site."""
+    """One size of site. `currencies` are those that its table states, which are not saved."""
 
     name: str
     min_load: float
     max_load: float
     opening_cost: float
+    currencies: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> Self:
@@ -52,7 +53,8 @@ class Size:
 
     def record(self) -> dict[str, Any]:
         """Write the size for JSON, in which no limit is None."""
-        return vars(self) | {"max_load": None if self.max_load == inf else self.max_load}
+        own = {name: getattr(self, name) for name in _NAMES}
+        return own | {"max_load": None if self.max_load == inf else self.max_load}
 
 
 def read_sizes(given: Sizes) -> tuple[tuple[Size, ...], list[str]]:
@@ -101,7 +103,8 @@ def _sizes(table: Table, source: Source) -> tuple[tuple[Size, ...], list[str]]:
     values = pd.DataFrame({"name": names, "min_load": 0.0, "max_load": inf, "opening_cost": 0.0})
     for role, name in found.items():
         values[role] = _numbers(cells[name], role, spelling)
-    sizes = tuple(Size(**row) for row in values.to_dict("records"))
+    currencies = _currencies(table, found.get("opening_cost"), source)
+    sizes = tuple(Size(**row, currencies=currencies) for row in values.to_dict("records"))
     for size in sizes:
         if size.min_load > size.max_load:
             raise source.error(
@@ -111,9 +114,28 @@ def _sizes(table: Table, source: Source) -> tuple[tuple[Size, ...], list[str]]:
     return sizes, source.notes()
 
 
+def _currencies(table: Table, column: str | None, source: Source) -> tuple[str, ...]:
+    if column is None:
+        return ()
+    found = currencies_of(table.cells, column, table.currencies.get(column, ()))
+    found += heading_currencies(column)
+    check_one_currency({f"{quoted(column)} of {source.label}": found})
+    return tuple(found)
+
+
+def _is_price(name: str) -> bool:
+    """Tell whether a column is named as a cost with its currency, such as `cost_usd`."""
+    rest = [word for word in columns.words(name) if word != "in" and not heading_currencies(word)]
+    return "".join(rest) in _NAMES["opening_cost"]
+
+
 def _columns(cells: pd.DataFrame, source: Source) -> dict[str, str]:
     found = {role: own[0] for role, words in _NAMES.items() if (own := columns.known(cells, words))}
-    unused = [name for name in cells if name not in found.values()]
+    prices = [name for name in cells if _is_price(name)]
+    if len(prices) == 1:
+        found.setdefault("opening_cost", prices[0])
+    used = [*found.values(), *columns.known(cells, CURRENCY_COLUMNS)]
+    unused = [name for name in cells if name not in used]
     if "name" not in found or len(found) == 1 or (unused and len(found) < len(_NAMES)):
         missing = listing(role for role in _NAMES if role not in found)
         raise source.error(f"found no column {missing}. {_LAYOUT} {columns.available(cells)}")
@@ -129,7 +151,6 @@ def _columns(cells: pd.DataFrame, source: Source) -> dict[str, str]:
 def _numbers(column: pd.Series, role: str, spelling: Spelling) -> pd.Series:
     text, where = as_text(column), quoted(column.name)
     if role == "opening_cost":
-        check_one_currency(column, spelling.source, where)
         values, need = amounts(column, spelling, where), "an amount from 0 up (a blank is not free)"
     else:
         values, need = spelling.numbers(column, where), "a number from 0 up, or a blank for none"

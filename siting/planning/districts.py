@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from siting.inputs.cells import as_id
+from siting.inputs.labels import as_labels
 from siting.inputs.source import listing
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import Costs, as_sparse, compressed, is_sparse
@@ -33,8 +34,8 @@ class Districts:
     def of(cls, clients: pd.DataFrame, sites: pd.DataFrame, column: str) -> Self:
         """Read the column of both tables, as text whose letter case does not count."""
         values = pd.concat([_values(clients, column, "client"), _values(sites, column, "site")])
-        codes = pd.factorize(values.str.casefold())[0]
-        names = values.to_numpy(object)[np.unique(codes, return_index=True)[1]]
+        codes, distinct = pd.factorize(as_labels(values))
+        names = distinct.to_numpy(object)
         found = cls(names, codes[: len(clients)], codes[len(clients) :])
         if not np.isin(found.sites, found.clients).any():
             raise InputError(

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from siting.inputs.cells import as_text
-from siting.inputs.money import check_one_currency, own_amounts
+from siting.inputs.currencies import heading_currencies
+from siting.inputs.money import check_one_currency, currencies_of, own_amounts
 from siting.inputs.site_lists import each_list
-from siting.inputs.source import Source, listing
+from siting.inputs.source import listing
 from siting.model.arrays import Floats, Mask
 from siting.model.errors import InputError
 from siting.model.problem import Problem
@@ -47,7 +48,7 @@ def _price_column(sites: pd.DataFrame, name: str) -> Floats:
             f"opening_cost is {name!r}: give a plain number such as 250000, or a column of the "
             f"sites. {own_columns(sites)}"
         )
-    check_one_currency(sites[column], Source("The sites", {}), repr(column))
+    check_one_currency(_site_currencies(sites, column))
     prices = pd.concat([own_amounts(part, column) for part in each_list(sites)]).loc[sites.index]
     if (wrong := (as_text(sites[column]) != "") & ~prices.between(0, np.inf, "left")).any():
         first = sites[wrong].iloc[0]
@@ -56,6 +57,34 @@ def _price_column(sites: pd.DataFrame, name: str) -> Floats:
             "amounts from 0 up, written out in full, such as 1200000 or €1.200.000."
         )
     return np.asarray(prices, dtype=np.float64)
+
+
+def _site_currencies(sites: pd.DataFrame, column: str) -> dict[str, list[str]]:
+    """List the currencies that each list of sites states for a column, and each of its headings."""
+    # Lists are joined by the names of their columns, less any unit in brackets.
+    headings = [old for old, new in sites.attrs.get("columns", {}).items() if new == column]
+    headings = headings or [column]
+    stated = {f"the heading {name!r}": heading_currencies(name) for name in headings}
+    for part in each_list(sites):
+        formats = part.attrs.get("spelling", {}).get("currencies", {})
+        shown = [currency for name in headings for currency in formats.get(name, ())]
+        where = f"{column!r} of {part.attrs.get('label', 'the sites')}"
+        stated[where] = currencies_of(part, column, shown)
+    return stated
+
+
+def currency_notes(given: Mapping[str, Any], sites: pd.DataFrame) -> Iterator[str]:
+    """Refuse sites and sizes in different currencies; else say which one the money is in."""
+    name = given["opening_cost"]
+    column = own_column(sites, name) if isinstance(name, str) else None
+    stated = _site_currencies(sites, column) if column else {}
+    stated["the sizes"] = [currency for size in given["sizes"] for currency in size.currencies]
+    check_one_currency(stated)
+    if found := dict.fromkeys(currency for own in stated.values() for currency in own):
+        yield (
+            f"All money is taken to be in one currency, written {listing(found)}: so are plain "
+            "numbers, such as a budget."
+        )
 
 
 def is_priced(given: Mapping[str, Any]) -> bool:

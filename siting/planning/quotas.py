@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from siting.inputs.cells import as_id
+from siting.inputs.labels import as_labels
 from siting.inputs.source import listing
 from siting.model.arrays import Ints
 from siting.model.errors import InputError
@@ -72,7 +72,7 @@ class ColumnQuota:
 
     def gaps(self, clients: pd.DataFrame, sites: pd.DataFrame) -> Iterator[str]:
         """Point out the sites that it does not count, and the clients' values that it misses."""
-        values = as_id(sites[self.column_of(sites)])
+        values = as_labels(sites[self.column_of(sites)])
         if len(blank := sites["id"][values == ""]):
             yield (
                 f"--quota {self} does not count {counted(len(blank), 'site')} whose "
@@ -94,7 +94,7 @@ def read_quotas(given: Any) -> list[ColumnQuota]:
 
 def groups_of(column: pd.Series) -> dict[str, Ints]:
     """Give the rows of each value but the blank; letter case does not count."""
-    values = as_id(column).reset_index(drop=True)
+    values = as_labels(column).reset_index(drop=True)
     groups = values.groupby(values.str.casefold()).indices
     return {values[rows[0]]: np.asarray(rows) for key, rows in sorted(groups.items()) if key}
 

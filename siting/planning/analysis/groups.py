@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from siting.inputs.labels import as_labels
 from siting.planning.analysis.baseline import changed_trips
 from siting.planning.analysis.standards import is_within
 from siting.planning.plan import Plan
@@ -50,7 +51,7 @@ def group_table(
 
 def group_labels(groups: pd.Series) -> pd.Categorical:
     """Write groups as text, numbers in their own order: band 2 comes before band 10."""
-    text = groups.convert_dtypes().astype("string").fillna("").str.strip().replace("", _BLANK)
+    text = as_labels(groups).replace("", _BLANK)
     names = pd.Series(text.unique(), dtype=object)
     numbers = pd.to_numeric(names, errors="coerce").fillna(np.inf)
     order = sorted(zip(names == _BLANK, numbers, names, strict=True))
