@@ -57,7 +57,7 @@ def _spread(
     values = pd.Series([text.at[down[0], across[0]] for down, across in merged], dtype=str)
     # A number over three rows may be that of each, or their sum.
     values = values.mask(is_number(split_currency(values)[0]), values + MERGED)
-    spread = {}
+    spread: dict[tuple[int, int], tuple[str, int]] = {}
     for (down, across), value in zip(merged, values, strict=True):
         lines = text.index.slice_indexer(down[0], down[-1])
         own = filled[lines, across[0] - 1 : across[-1]]
