@@ -129,3 +129,12 @@ def test_files_that_disagree(tmp_path):
     heights, notes = read([coarse, ground])
     assert heights == pytest.approx(RAMP[0])
     assert "disagree" in notes
+
+
+def test_padding_that_runs_into_the_sea(tmp_path):
+    down, across = np.indices((20, 20))
+    island = np.maximum(0, 400 - 50 * np.hypot(down - 9, across - 7))
+    assert not read(grid(tmp_path / "a.tif", island))[1]
+    heights, _ = read(grid(tmp_path / "a.tif", np.where(across < 12, island, 0)))
+    assert heights[2:11] == pytest.approx(island[9, 2:11])
+    assert np.isnan(heights[12:]).all()

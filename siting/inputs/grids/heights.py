@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,9 +48,13 @@ _UNITS = {
     "metres": (1, r"m|met(?:er|re|ro)s?|masl|mamsl"),
 }
 _NO_LENGTH = re.compile(r"(?i)degree|\bdeg\b|°|radian|percent|%|people|person")
-# A value is a fill if the ground leaps at its edge: by these metres, along this share of the edge.
-# The first pair is for a fill that runs into the sea, where both are 0; the second for lowlands.
-_CLIFFS = ((30, 0.25), (3, 0.9))
+# A value is a fill if the ground leaps by these metres along this share of its edge.
+_LEAP = 3
+_LEAP_SHARE = 0.75
+# Padding of 0 runs into the sea, so a few cliffs of these metres, or of a cell, show it. In SRTM's
+# Comoros they are under 1% of the shores, and 9% or more once an island is cut in half.
+_CLIFF = 30
+_CLIFF_SHARE = 0.03
 # A leap is also this many times the next step inland, which a steep shore is not.
 _SUDDEN = 4
 
@@ -128,7 +132,10 @@ def read_grid(path: Path, bounds: Bounds, source: Source) -> Grid | None:
         pooled = max(1, min(int(_FINEST / cell), (bottom - top) // 2, (right - left) // 2))
         cells = (bottom - top) * (right - left) // pooled**2
         limits.check(source, cells, limits.RASTER_CELLS, "cells", "Use a coarser grid.")
-        metres = _averaged(band, window, pooled, _height_unit(band, crs, source), source)
+        height_unit = _height_unit(band, crs, source)
+        fills = _fills(band, window, height_unit, cell)
+        source.guesses += [f"{fill} taken as an undeclared no-data value" for fill in fills]
+        metres = _averaged(band, window, pooled, height_unit, fills)
         a, b, c, d, e, f = tuple(~raster.transform)[:6]
         to_cell = tuple(term / pooled for term in (a, b, c - left, d, e, f - top))
         return Grid(path.name, metres, crs.to_2d(), to_cell, cell * pooled, band.description)
@@ -216,11 +223,8 @@ def _on_land(metres: Any) -> Any:
     return np.where((metres >= _LOWEST) & (metres <= _HIGHEST), metres, np.nan)
 
 
-def _averaged(band: Band, window: Window, pooled: int, unit: float, source: Source) -> Any:
+def _averaged(band: Band, window: Window, pooled: int, unit: float, fills: list[int]) -> Any:
     """Give the mean height in each square of `pooled` cells a side, of the cells that have one."""
-    fills = _fills(band, window, unit)
-    for fill in fills:
-        source.guesses.append(f"{fill} taken as an undeclared no-data value")
     parts = []
     for strip in strips(window, pooled):
         stored = band.stored(strip)
@@ -237,22 +241,26 @@ def _averaged(band: Band, window: Window, pooled: int, unit: float, source: Sour
     return np.concatenate(parts)
 
 
-def _fills(band: Band, window: Window, unit: float) -> list[int]:
+def _fills(band: Band, window: Window, unit: float, cell_metres: float) -> list[int]:
     """Find the usual fill values that could be heights, but are ringed by cliffs."""
-    edges: dict[int, int] = defaultdict(int)
-    cliffs: dict[int, Any] = defaultdict(int)
+    edges: Counter[int] = Counter()
+    leaps: Counter[int] = Counter()
+    cliffs: Counter[int] = Counter()
     for (top, bottom), columns in strips(window):
         # Two more rows, so that an edge between two strips is seen.
         stored = band.stored(((max(top - 2, window[0][0]), bottom), columns))
         metres = _on_land(band.scaled(stored) * unit)
         suspects = np.isin(stored, HIGH_FILLS + LOW_FILLS) & np.isfinite(metres)
         for fill in map(int, np.unique(stored[suspects])):
-            for leap, next_step in _edge_steps(metres, stored == fill):
-                sudden = leap[~(leap <= _SUDDEN * next_step)]  # Also where a gap follows.
-                edges[fill] += len(leap)
-                cliffs[fill] += np.array([(sudden > least).sum() for least, _ in _CLIFFS])
-    shares = np.array([share for _, share in _CLIFFS])
-    return [fill for fill, count in edges.items() if (cliffs[fill] > shares * count).any()]
+            for step, next_step in _edge_steps(metres, stored == fill):
+                sudden = step[~(step <= _SUDDEN * next_step)]  # Also where a gap follows.
+                edges[fill] += len(step)
+                leaps[fill] += int((sudden > _LEAP).sum())
+                cliffs[fill] += int((sudden > max(_CLIFF, cell_metres)).sum())
+    fills = {fill for fill in edges if leaps[fill] > _LEAP_SHARE * edges[fill]}
+    if cliffs[0] > _CLIFF_SHARE * edges[0]:
+        fills.add(0)
+    return sorted(fills)
 
 
 def _edge_steps(metres: Floats, marked: Any) -> Iterator[tuple[Floats, Floats]]:
