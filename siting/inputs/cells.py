@@ -42,8 +42,11 @@ def as_text(column: pd.Series) -> pd.Series:
 
 
 def as_id(column: pd.Series) -> pd.Series:
-    """Write a column as text in which an accented letter has one spelling, unlike on macOS."""
-    text = as_text(column)
+    """Write a column as text in which an accented letter has one spelling, unlike on macOS.
+
+    A merged number is no amount, but as an id it is that of each row.
+    """
+    text = as_text(column).str.removesuffix(MERGED)
     return text.str.normalize("NFC") if text.str.contains("[\u0300-\u3099]").any() else text
 
 

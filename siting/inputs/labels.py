@@ -12,7 +12,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from siting.inputs.cells import MERGED, as_id, is_failed
+from siting.inputs.cells import as_id, is_failed
 from siting.inputs.source import listing, quoted
 from siting.model.errors import InputError
 
@@ -31,7 +31,7 @@ _SHOWN = 5
 
 def as_labels(column: pd.Series) -> pd.Series:
     """Write a column as text, each value in the letter case of its first row."""
-    text = as_id(column).str.removesuffix(MERGED)
+    text = as_id(column)
     codes = pd.factorize(text.str.casefold())[0]
     return text.groupby(codes).transform("first")
 

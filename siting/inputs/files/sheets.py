@@ -76,8 +76,14 @@ def _with(grid: pd.DataFrame, texts: dict[tuple[int, int], str], grow: bool = Tr
     if not texts:
         return grid
     patch = pd.Series(texts).unstack()
-    merged = patch.combine_first(grid) if grow else patch.reindex_like(grid).fillna(grid)
-    return merged.fillna("").astype(str)
+    if grow:
+        grid = grid.reindex(
+            index=sorted({*grid.index, *patch.index}),
+            columns=sorted({*grid.columns, *patch.columns}),
+            fill_value="",
+        )
+    patch = patch.reindex_like(grid).astype(object)
+    return patch.where(patch.notna(), grid).astype(str)
 
 
 def _report(cells: pd.DataFrame, merged: list[int], names: dict[int, str], source: Source) -> None:

@@ -101,7 +101,7 @@ def _with_points(texts: Iterable[str]) -> frozenset[str]:
 
 def _sheet_grid(path: Path, name: str, count: int | None) -> pd.DataFrame:
     grid = pyogrio.read_dataframe(path, name, max_features=count, fid_as_index=True)
-    return grid.fillna("").astype(str).apply(_as_shown)
+    return grid.rename_axis(None).fillna("").astype(str).apply(_as_shown)
 
 
 def _as_shown(column: pd.Series) -> pd.Series:

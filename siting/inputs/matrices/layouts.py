@@ -3,6 +3,7 @@
 from itertools import combinations
 
 from siting.inputs import columns
+from siting.inputs.cells import is_failed
 from siting.inputs.files.table import Table
 from siting.inputs.matrices import arcgis, evidence, names
 from siting.inputs.matrices.evidence import Tables
@@ -29,6 +30,7 @@ def read_grid(table: Table, tables: Tables, source: Source) -> Grid:
             f"it has no costs. {columns.available(table.cells)} Check "
             f"{source.flag('separator')} and {source.flag('header_row')}."
         )
+    _refuse_failed_columns(table, source)
     layout = source.options.get("layout")
     if layout is None:
         layout = "long" if _is_long(table, headed, tables, source) else "wide"
@@ -36,6 +38,19 @@ def read_grid(table: Table, tables: Tables, source: Source) -> Grid:
     if layout == "long":
         return read_long(table, tables, source)
     return read_wide(table, headed, tables, source)
+
+
+def _refuse_failed_columns(table: Table, source: Source) -> None:
+    """Refuse a column of failed formulas, which would pass for ids or remarks, and not costs."""
+    if not table.untyped or source.options.get("cost") or source.options.get("ignore"):
+        return
+    first = table.cells.iloc[0]
+    for name in first.index[is_failed(first) & (first != "#N/A")]:  # That one is no route.
+        if is_failed(table.cells[name]).all():
+            raise source.error(
+                f"column {quoted(name)} holds only {quoted(first[name])}. Mend its formulas, or "
+                f"say where the costs are with {source.flag('cost')} or {source.flag('ignore')}."
+            )
 
 
 def _is_long(table: Table, headed: bool, tables: Tables, source: Source) -> bool:

@@ -204,3 +204,27 @@ def test_a_number_format_states_the_currency(tmp_path, write, shown, currency):
     path = write(tmp_path, [["name", "max_load", "cost"], ["small", 500, 900]], shown=shown)
     (size,), _ = read_sizes(path)
     assert (size.opening_cost, size.currencies) == (900, (currency,))
+
+
+def test_a_doubtful_number_is_named_by_its_row(tmp_path):
+    path = by_openpyxl(tmp_path, sites("1,200", 5, 6))
+    assert "'1,200' in row 2 of" in refusal(siting.read_points, path, demand="extra")
+
+
+@pytest.mark.parametrize("cell", ["=1+1", "#REF!"])
+def test_a_matrix_with_a_column_of_failed_formulas_is_refused(tmp_path, cell):
+    rows = [["from_id", "x", "y"], ["a", 5, cell], ["b", 7, cell], ["c", 1, cell]]
+    assert "column 'y' holds only" in refusal(siting.read_matrix, by_openpyxl(tmp_path, rows))
+
+
+def test_the_origins_of_a_long_matrix_may_be_merged(tmp_path):
+    rows = [["from_id", "to_id", "time"], [1, "x", 1], [None, "y", 2], [2, "x", 3], [None, "y", 4]]
+    matrix = siting.read_matrix(by_openpyxl(tmp_path, rows, [(1, 2, 0, 0), (3, 4, 0, 0)]))
+    assert matrix.clients["id"].tolist() == ["1", "2"]
+    assert matrix.cost.tolist() == [[1, 2], [3, 4]]
+
+
+def test_formulas_leave_rows_and_columns_in_their_order(tmp_path):
+    points = siting.read_points(by_openpyxl(tmp_path, sites(1, "=2", 3)))
+    assert points["id"].tolist() == list("pqr")
+    assert list(points.attrs["columns"]) == HEADER
