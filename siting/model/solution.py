@@ -47,6 +47,8 @@ class Solution:
         The paper's ratio where `method="approx"` ran on a metric.
     interrupted
         Whether Ctrl-C ended the search.
+    timed_out
+        Whether the time limit ended the search short of a proof, so that a longer one may help.
     """
 
     units: Ints
@@ -63,6 +65,7 @@ class Solution:
     method: Method
     factor: float | None = None
     interrupted: bool = False
+    timed_out: bool = False
 
     @property
     def open_sites(self) -> Ints:

@@ -27,6 +27,7 @@ class Clock:
         self._progress = progress
         self._compilation = _Compilation()
         self.interrupted = False
+        self.ran_out = False  # Whether the step that last ended under `at_most` used all its time.
 
     @property
     def remaining(self) -> float:
@@ -53,6 +54,7 @@ class Clock:
         try:
             yield
         finally:
+            self.ran_out = not self.remaining
             self._limit = limit
 
     @contextmanager

@@ -1,19 +1,20 @@
 """`method="auto"`: each objective to the engine that suits it, and then the best of its ties."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
 from siting.model.errors import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import ANY_ROUTE, Instance
-from siting.solvers.money import Money
+from siting.solvers.money import Money, prohibitive
 from siting.solvers.rows import OpeningRows, Row
 from siting.solvers.second_stage import (
     least_travel,
@@ -23,11 +24,14 @@ from siting.solvers.second_stage import (
 from siting.solvers.sums.aggregation import covering, set_covering
 from siting.solvers.sums.evaluation import evaluate, with_clients_at
 from siting.solvers.sums.model import SumModel
-from siting.solvers.sums.search import SumSearch
+from siting.solvers.sums.search import SumSearch, is_wide
 from siting.solvers.threshold.driver import ThresholdResult, search_levels
 from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
 from siting.solvers.threshold.repair import Repair
 from siting.solvers.work import Meter
+
+# Where whole clients cost this many times what split ones do, they get half the time.
+_POOR_ROUNDING = 1.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +54,18 @@ class Hints:
     horizon: Floats | None = None
 
 
+_Minimise: TypeAlias = Callable[[Assigner, Clock, int, Hints], tuple[Assignment, float]]
+
+
 def solve_exact(
     assigner: Assigner, objective: Objective, clock: Clock, seed: int, hints: Hints
 ) -> tuple[Assignment, float]:
     """Return the best assignment found and a bound in the user's units."""
     instance = assigner.instance
-    if objective == "median" or (objective == "cheapest" and instance.travel_price):
-        price = instance.travel_price if objective == "cheapest" else 1.0
-        opening = instance.opening * (objective == "cheapest") * instance.scale / price
-        model = replace(SumModel.median(instance), opening=opening, horizon=hints.horizon)
-        assigner = replace(assigner, opening=opening)
-        assignment, bound = _least_sum(assigner, model, price / instance.scale, clock, seed, hints)
-        assignment = least_travel_for_the_money(assigner, model, assignment, clock, seed)
-        return assignment, max(bound, hints.lower_bound)
+    if objective == "median":
+        return _least_travel_and_money(assigner, clock, seed, hints, with_money=False)
+    if objective == "cheapest" and instance.travel_price:
+        return _by_tiers_of_price(_least_travel_and_money, assigner, clock, seed, hints)
     tying = None
     reserve = min(0.1 * clock.remaining, 2 * second_stage_effort(instance.cost.size))
     with clock.at_most(clock.remaining - reserve if clock.remaining < np.inf else np.inf):
@@ -83,53 +86,145 @@ def solve_exact(
     return least_travel(assigner, assignment, clock, seed, tying), bound
 
 
-def _least_sum(
-    assigner: Assigner, model: SumModel, worth: float, clock: Clock, seed: int, hints: Hints
-) -> tuple[Assignment, float]:
-    """Minimise a model, of which a unit has this `worth` to the user."""
-    instance = assigner.instance
-    clock.check()
-    limited = instance.radius < ANY_ROUTE and not model.opening.any()
-    search = SumSearch(
-        model, clock, seed, repair=partial(Repair, instance, clock) if limited else None
-    )
-    incumbent = search.incumbent
-    search.report = lambda: clock.report(incumbent.value * worth, search.bound * worth)
-    first = None
-    with suppress(OutOfTime):
-        search.start(hints.starts)
-        # A flow is no plan for whole clients, and only the threshold search can refute.
-        if incumbent.value == np.inf or (
-            instance.needs_packing and not incumbent.model.single_source
-        ):
-            first = _plan_of(assigner, search) or _any_plan(assigner, search, clock, seed)
-        search.run()
-    found = [plan for plan in (_plan_of(assigner, search), first) if plan]
-    if not found:
-        raise OutOfTime
-    if model.covering:
-        return min(found, key=lambda plan: float(model.opening @ plan.units)), search.bound * worth
-    return min(found, key=assigner.rank), search.bound * worth
-
-
 def least_money(
     assigner: Assigner, clock: Clock, seed: int, hints: Hints
 ) -> tuple[Assignment, float]:
     """Minimise the opening costs alone; return the assignment and a bound in the user's money."""
-    money = _money(assigner.instance)
-    model = set_covering(assigner.instance, money.price.astype(np.float64))
-    assignment, bound = _least_sum(assigner, model, 1 / money.scale, clock, seed, hints)
-    return assignment, max(bound, hints.lower_bound)
+    assigner = replace(assigner, instance=replace(assigner.instance, travel_price=0.0))
+    return _by_tiers_of_price(_least_opening_costs, assigner, clock, seed, hints)
 
 
-def _money(instance: Instance) -> Money:
-    return Money.of(instance.opening, float(instance.opening @ np.maximum(instance.rows.most, 1)))
+def _by_tiers_of_price(
+    minimise: _Minimise, assigner: Assigner, clock: Clock, seed: int, hints: Hints
+) -> tuple[Assignment, float]:
+    """Minimise money, and again for the rest once the sites of prohibitive price are settled."""
+    instance = assigner.instance
+    best, bound = minimise(assigner, clock, seed, hints)
+    # Barring sites that cost more than a plan loses no better one. Holding them open might.
+    proves = True
+    while clock.remaining:
+        dear = prohibitive(instance.opening, best.units, _travel_money(instance, best))
+        if not dear.any():
+            break
+        instance = _with_sites_settled(instance, dear, best.units)
+        proves &= not best.units[dear].any()
+        with suppress(OutOfTime), nullcontext() if proves else clock.silenced():
+            narrower = replace(assigner, instance=instance)
+            found, lower = minimise(narrower, clock, seed, Hints([best.units]))
+            best = min(found, best, key=partial(_total_money, instance))
+            bound = max(bound, lower) if proves else bound
+    return best, bound
+
+
+def _travel_money(instance: Instance, plan: Assignment) -> float:
+    return instance.travel_price * plan.travel / instance.scale
+
+
+def _total_money(instance: Instance, plan: Assignment) -> float:
+    return float(instance.opening @ plan.units) + _travel_money(instance, plan)
+
+
+def _with_sites_settled(instance: Instance, sites: Mask, units: Ints) -> Instance:
+    """Hold these sites to their `units`, and take their prices out."""
+    rows = instance.rows
+    held = instance.between(np.where(sites, units, rows.least), np.where(sites, units, rows.most))
+    return replace(held, opening=np.where(sites, 0.0, instance.opening))
+
+
+def _least_travel_and_money(
+    assigner: Assigner, clock: Clock, seed: int, hints: Hints, with_money: bool = True
+) -> tuple[Assignment, float]:
+    instance = assigner.instance
+    price = instance.travel_price if with_money else 1.0
+    opening = instance.opening * with_money * instance.scale / price
+    assigner = replace(assigner, opening=opening)
+
+    def stated(whole: bool) -> SumModel:
+        return replace(SumModel.median(instance, whole), opening=opening, horizon=hints.horizon)
+
+    assignment, bound = _least_sum(assigner, stated, price / instance.scale, clock, seed, hints)
+    if opening.any():
+        assignment = least_travel_for_the_money(assigner, stated(False), assignment, clock, seed)
+    return assignment, bound
+
+
+def _least_opening_costs(
+    assigner: Assigner, clock: Clock, seed: int, hints: Hints
+) -> tuple[Assignment, float]:
+    instance = assigner.instance
+    money = Money.of(instance.opening, float(instance.opening @ np.maximum(instance.rows.most, 1)))
+    # Whole coins let a bound be rounded up, but are no use where they blur the prices.
+    if np.allclose(money.price / money.scale, instance.opening, rtol=1e-12, atol=0):
+        price: Floats = money.price.astype(np.float64)
+        worth = 1 / money.scale
+    else:
+        price = instance.opening
+        worth = 1.0
+    return _least_sum(assigner, partial(set_covering, instance, price), worth, clock, seed, hints)
 
 
 def _no_dearer(instance: Instance, units: Ints) -> Instance:
-    price = _money(instance).price
+    """Return the instance whose plans cost no more to open than these units."""
+    while (dear := prohibitive(instance.opening, units, 0.0))[units > 0].any():
+        instance = _with_sites_settled(instance, dear, units)
+    price = Money.of(instance.opening, float(instance.opening @ units)).price
     spent = Row(np.arange(len(units)), 0, int(price @ units), price)
     return replace(instance, rows=instance.rows.with_row(spent))
+
+
+def _least_sum(
+    assigner: Assigner,
+    stated: Callable[[bool], SumModel],
+    worth: float,
+    clock: Clock,
+    seed: int,
+    hints: Hints,
+) -> tuple[Assignment, float]:
+    """Minimise a model, of which a unit has this `worth` to the user.
+
+    `stated(True)` keeps clients whole. It is searched if rounding split ones leaves a wide gap.
+    """
+    instance, model = assigner.instance, stated(False)
+    clock.check()
+    limited = instance.radius < ANY_ROUTE and not model.opening.any()
+    repair = partial(Repair, instance, clock) if limited else None
+    rounds_off = not (instance.split or model.single_source or model.separable)
+    plans: list[Assignment] = []
+    bound = 0.0
+
+    def value_of(plan: Assignment) -> float:
+        return float(model.opening @ plan.units) + (0 if model.covering else plan.travel)
+
+    def report() -> None:
+        value = min([search.incumbent.value, *map(value_of, plans)])
+        clock.report(value * worth, max(bound, search.bound) * worth)
+
+    search = SumSearch(model, clock, seed, repair=repair)
+    search.report = report
+    with suppress(OutOfTime):
+        search.start(hints.starts)
+        share, hoped = 1.0, search.incumbent.value
+        # A flow is no plan for whole clients, and only the threshold search can refute.
+        if hoped == np.inf or (instance.needs_packing and not model.single_source):
+            plans.append(_plan_of(assigner, search) or _any_plan(assigner, search, clock, seed))
+            if rounds_off and value_of(plans[0]) > _POOR_ROUNDING * hoped:
+                share = 0.5
+        with clock.at_most(share * clock.remaining):
+            search.run()
+            search.persevere()
+    plans[:0] = filter(None, [_plan_of(assigner, search)])
+    if not plans:
+        raise OutOfTime
+    best, bound = min(plans, key=value_of), search.bound
+    if rounds_off and is_wide(value_of(best), bound) and clock.remaining and not search.outpriced:
+        search = SumSearch(stated(True), clock, seed, repair=repair)
+        search.report = report
+        with suppress(OutOfTime), clock.at_most(clock.remaining):
+            _start_from(best, search, clock)
+            search.run()
+            search.persevere()
+        plans[:0] = filter(None, [_plan_of(assigner, search)])
+    return min(plans, key=value_of), max(max(bound, search.bound) * worth, hints.lower_bound)
 
 
 def _any_plan(assigner: Assigner, search: SumSearch, clock: Clock, seed: int) -> Assignment:
@@ -139,14 +234,17 @@ def _any_plan(assigner: Assigner, search: SumSearch, clock: Clock, seed: int) ->
     with clock.silenced():
         result = search_levels(Fewest(assigner.instance), clock, seed, starts, any_plan=True)
     assignment = _assigned(assigner, result)
-    siting = evaluate(incumbent.model, assignment.units, Meter(clock))
+    _start_from(assignment, search, clock)
+    return assignment
+
+
+def _start_from(plan: Assignment, search: SumSearch, clock: Clock) -> None:
+    incumbent = search.incumbent
+    siting = evaluate(incumbent.model, plan.units, Meter(clock))
     incumbent.take(siting)
     if siting and incumbent.model.single_source:
-        incumbent.take(
-            with_clients_at(incumbent.model, siting.units, assignment.site_of, siting.price)
-        )
-    search.start([assignment.units])
-    return assignment
+        incumbent.take(with_clients_at(incumbent.model, siting.units, plan.site_of, siting.price))
+    search.start([plan.units])
 
 
 def _coverage(

@@ -6,7 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
+
+# A price so many times another sum leaves too few digits for that sum to be minimised beside it.
+PROHIBITIVE = 1e5
 
 _ROUNDING = 2.0**-50  # A few units in the last place of a float.
 
@@ -45,6 +48,21 @@ class Money:
     def at_most(self, money: float) -> int:
         """Return the coins that this much money pays for."""
         return _coins(money, self.scale)
+
+
+def prohibitive(opening_cost: Floats, units: Ints, travel: float) -> Mask:
+    """Mark the sites that cost far more than a plan, or else than its cheaper parts together.
+
+    `travel` is the plan's other cost, in money.
+    """
+    rests = travel + np.cumsum(np.append(0, np.sort((opening_cost * units)[units > 0])))
+    # Half, so that rounding cannot hide from this test what has made a search stop.
+    if opening_cost.max() > PROHIBITIVE / 2 * rests[-1]:
+        return opening_cost > float(rests[-1])
+    dearest = opening_cost.max(where=units > 0, initial=0)
+    dwarfed = rests[(rests > 0) & (PROHIBITIVE * rests < dearest)]
+    dear: Mask = opening_cost > PROHIBITIVE * (dwarfed[-1] if len(dwarfed) else np.inf)
+    return dear
 
 
 def _coins(money: float, scale: float) -> int:

@@ -148,8 +148,11 @@ def solve_with_hints(
                     assigner, options.objective, clock, options.seed, hints
                 )
                 factor = None
+                # The search proper leaves some of the time for ties.
+                out_of_time = clock.ran_out or not clock.remaining
             else:
                 outcome = _other_method(problem, instance, options, clock)
+                out_of_time = not clock.remaining
                 assignment = _serve(assigner, outcome, options.objective)
                 bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
         except Infeasible:
@@ -174,7 +177,11 @@ def solve_with_hints(
             bound = price * _for_true_demand(bound / price, problem, instance)
         bound = _settled(bound, solution, instance)
         solution = replace(
-            solution, lower_bound=bound, factor=factor, interrupted=clock.interrupted
+            solution,
+            lower_bound=bound,
+            factor=factor,
+            interrupted=clock.interrupted,
+            timed_out=out_of_time and bound < solution.value and not clock.interrupted,
         )
         verify(problem, solution)
         clock.report(solution.value, solution.lower_bound)

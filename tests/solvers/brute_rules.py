@@ -35,6 +35,33 @@ def random_arguments(rng, nearest=False, clients=5, sites=4):
     }
 
 
+def awkward_arguments(rng, soft=True):
+    """Draw loads that take several units, billions that differ by 1, and prices of all sizes."""
+    arguments = random_arguments(rng, clients=4, sites=3)
+    count = arguments["cost"].shape[1]
+    if soft:
+        arguments = {key: arguments[key] for key in arguments if key not in ("k", "max_sites")}
+        arguments[rng.choice(["k", "max_sites", "max_sites"])] = int(rng.integers(2, 5))
+    size = 1 if arguments["split"] else int(rng.choice([1, 10**9]))
+    shrink = int(rng.choice([1, 2, 3])) if soft else 1
+
+    def near(amount):
+        return amount * size + (int(rng.integers(2)) if amount and size > 1 else 0)
+
+    arguments["demand"] = [near(amount) for amount in arguments["demand"]]
+    arguments["outliers"] *= size
+    arguments["min_load"] = [amount * size / Fraction(shrink) for amount in arguments["min_load"]]
+    if arguments["max_load"]:
+        arguments["max_load"] = [
+            near(amount) / Fraction(shrink) for amount in arguments["max_load"]
+        ]
+    if rng.random() < 0.3:
+        arguments["cost"] = arguments["cost"] * 10 ** rng.uniform(-3, 3, arguments["cost"].shape)
+    if rng.random() < 0.3:
+        arguments["opening_cost"][rng.integers(count)] = 10 ** int(rng.choice([9, 15, 18]))
+    return arguments | {"soft_capacity": soft}
+
+
 def problem_of(arguments):
     budget = arguments["budget"]
     return brute.problem_of(arguments | {"budget": None if budget is None else float(budget)})

@@ -20,9 +20,10 @@ def optimum(cost, demand, objective, max_cost=np.inf, **rules):
 
 
 def _solve(
-    cost, demand, objective, radius, k=None, min_load=0, max_load=None, outliers=0, split=False
-):
-    """Columns: a share for each pair within the radius, then whether each site opens."""
+    cost, demand, objective, radius, k=None, min_load=0, max_load=None, outliers=0, split=False,
+    soft_capacity=False, opening_cost=0, travel_price=0, budget=None, quotas=(),
+):  # fmt: skip
+    """Columns: a share for each pair within the radius, then each site's units."""
     clients, sites = cost.shape
     client, site = np.nonzero((cost <= radius) & (cost < np.inf))
     pairs, total = np.arange(len(client)), demand.sum()
@@ -37,15 +38,27 @@ def _solve(
         LinearConstraint(hstack([loads, -min_load * eye_array(sites)]), lb=0),
         LinearConstraint(hstack([loads, -(max_load or total) * eye_array(sites)]), ub=0),
         LinearConstraint(served, lb=0 if objective == "coverage" else total - outliers),
-        LinearConstraint(opened, k or 0, k or sites),
+        LinearConstraint(opened, k or 0, k or np.inf),
     ]
+    money = np.append(np.zeros(len(pairs)), np.broadcast_to(opening_cost, sites))
+    if budget is not None:
+        rows.append(LinearConstraint(money, ub=budget))
+    for members, least, most in quotas:
+        among = np.append(np.zeros(len(pairs)), np.isin(range(sites), members))
+        rows.append(LinearConstraint(among, least, most))
     travel = np.append(demand[client] * cost[client, site], np.zeros(sites))
-    goal = {"median": travel, "coverage": -served, "fewest": opened, None: 0 * opened}[objective]
+    goal = {
+        "median": travel,
+        "coverage": -served,
+        "fewest": opened,
+        "cheapest": money + travel_price * travel,
+        None: 0 * opened,
+    }[objective]
     result = milp(
         goal,
         constraints=rows,
         integrality=opened if split else 1,
-        bounds=Bounds(0, 1),
+        bounds=Bounds(0, 1 + opened * total * soft_capacity),
         options={"mip_rel_gap": 0},
     )
     assert result.status in (0, 2), result.message

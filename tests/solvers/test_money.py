@@ -7,7 +7,7 @@ import pytest
 
 import siting
 from siting.model.objectives import OBJECTIVES
-from tests.solvers import brute, brute_rules
+from tests.solvers import brute, brute_rules, reference
 
 LINE = np.abs(np.arange(6)[:, None] - np.arange(6)).astype(float)
 
@@ -139,3 +139,28 @@ def test_travel_is_priced():
 def test_the_paper_has_no_such_rules(rules):
     with pytest.raises(siting.InputError, match="The paper's algorithm"):
         siting.solve(siting.Problem(LINE, k=2, **rules), "approx")
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e15, 1e18, 1e100])
+@pytest.mark.parametrize("travel_price", [0, 0.5])
+def test_a_prohibitive_price_leaves_the_others_their_digits(huge, travel_price):
+    cost = [[1, 1, 9, 1], [9, 1, 1, 1], [1, 9, 1, 1]]
+    money = {"opening_cost": [10.5, 11.25, 12.1, huge], "travel_price": travel_price}
+    solution = siting.solve(siting.Problem(cost, max_cost=2, **money), objective="cheapest")
+    assert (solution.status, solution.value) == ("optimal", 21.75 + 3 * travel_price)
+
+
+@pytest.mark.parametrize("travel_price", [0, 0.01])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rest_is_cheapest_beside_a_prohibitive_site_that_must_open(seed, travel_price):
+    """Only the last site reaches the last client, and it reaches no other."""
+    cost = brute.town(seed, 40, 15)[0]
+    price = np.random.default_rng(seed).integers(100, 300, 15) / 10
+    rules = {"max_cost": cost.min(axis=1).max() + 20, "travel_price": travel_price}
+    wider = np.pad(cost, (0, 1), constant_values=np.inf)
+    wider[-1, -1] = 0
+    problem = siting.Problem(wider, opening_cost=np.append(price, 1e18), **rules)
+    solution = siting.solve(problem, objective="cheapest")
+    rest = price @ solution.units[:-1] + travel_price * solution.mean_cost * 41
+    best = reference.optimum(cost, np.ones(40), "cheapest", opening_cost=price, **rules)
+    assert rest == pytest.approx(best)

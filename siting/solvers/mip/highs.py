@@ -117,6 +117,7 @@ class IntegerProgram:
         options = _PROVING | {"mip_max_improving_sols": 2**31 - 1, "mip_allow_restart": True}
         options |= {"objective_bound": self._limit, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         possible = self._run(meter.clock, **options, presolve="on" if presolve else "off")
+        highs.cbMipInterrupt.unsubscribe(watch)
         meter.add(work)
         status, info = highs.getModelStatus(), highs.getInfo()
         if not possible:

@@ -40,9 +40,9 @@ def covering(instance: Instance) -> tuple[SumModel, Ints]:
     return merged(model)
 
 
-def set_covering(instance: Instance, opening: Floats) -> SumModel:
+def set_covering(instance: Instance, opening: Floats, whole: bool = False) -> SumModel:
     """State the opening costs alone, of plans that serve all but the outliers."""
-    model = SumModel.median(instance)
+    model = SumModel.median(instance, whole)
     whole = model.single_source and instance.has_loads
     return merged(replace(model, opening=opening, single_source=whole, covering=True))[0]
 

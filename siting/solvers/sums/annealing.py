@@ -20,7 +20,8 @@ def anneal_clients(
 ) -> Siting | None:
     """Return the best plan seen while cooling from `heat`, a share of the mean client's cost.
 
-    Loads may be broken on the way, at a price that rises while they are. Needs one unit a site.
+    Loads may be broken on the way, at a price that rises while they are. A site with several
+    units keeps them, and no site gets a second.
     """
     assert siting.site_of is not None
     sites, rows = model.sites, model.rows
@@ -38,7 +39,7 @@ def anneal_clients(
     )
     rules = (
         np.append(model.opening, 0),
-        np.append(rows.least > 0, True),
+        np.append((rows.least > 0) | (siting.units > 1), True),
         rows.most_units,
         rows.fewest_units,
     )

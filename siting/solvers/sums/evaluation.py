@@ -125,6 +125,15 @@ def with_clients_at(model: SumModel, units: Ints, site_of: Ints, price: Floats) 
     return Siting(units, float(model.opening @ units + trips @ model.weight), 0, price, site_of)
 
 
+def with_units_to_fit(model: SumModel, units: Ints, site_of: Ints, price: Floats) -> Siting | None:
+    """Evaluate whole clients, with further units where soft capacity lets an overload have them."""
+    if model.soft:
+        load = np.zeros(model.sites + 1, dtype=np.int64)
+        np.add.at(load, site_of, model.weight)
+        units = np.maximum(units, -(-load[:-1] // np.maximum(model.high, 1)))
+    return with_clients_at(model, units, site_of, price) if model.rows.allows(units) else None
+
+
 def trips_of(model: SumModel, site_of: Ints) -> Floats:
     """Look up what each client's trip, or going unserved, costs."""
     return _trips(*model.pairs.arrays, model.pairs.radius, site_of, model.penalty)

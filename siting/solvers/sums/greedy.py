@@ -10,7 +10,7 @@ from siting.solvers import work
 from siting.solvers.presolve import NO_LIMIT
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.model import SumModel
-from siting.solvers.sums.rounding import closest_allowed, in_order
+from siting.solvers.sums.rounding import apportioned, closest_allowed, in_order
 from siting.solvers.work import Meter
 
 
@@ -55,12 +55,24 @@ def greedy(model: SumModel, meter: Meter, start: Ints | None = None) -> Ints:
         saving(site, take=True)
         taken.append(site)
         count += 1
+    if model.soft and rows.allows(stacked := _with_further_units(model, units)):
+        return stacked
     if rows.has_side_rows and not rows.allows(units):
         return _mended(rows, [*taken, *(site for _, site in sorted(heap))], count, meter)
-    if (short := rows.fewest_units - count) > 0:  # Further units, where sites can hold them.
-        spare = rows.most - units
-        units += np.clip(short - (np.cumsum(spare) - spare), 0, spare)
     return units
+
+
+def _with_further_units(model: SumModel, units: Ints) -> Ints:
+    """Give each open site the units that its nearest clients fill, as far as the count allows."""
+    rows = model.rows
+    pairs = model.pairs.among(units > 0)
+    client = np.repeat(np.arange(len(model.weight)), np.diff(pairs.start))
+    nearest = pairs.cost <= pairs.kth_cheapest(np.zeros(model.sites), 1)[client]
+    share = model.weight / np.maximum(1, np.bincount(client[nearest], minlength=len(model.weight)))
+    load = np.bincount(pairs.index[: pairs.size][nearest], share[client[nearest]], model.sites)
+    wanted = np.clip(np.ceil(load / np.maximum(model.high, 1)), units, rows.most)
+    count = min(max(int(wanted.sum()), rows.fewest_units), rows.most_units)
+    return apportioned(rows.between(units, rows.most), wanted, count)
 
 
 def _prices(model: SumModel) -> Floats:

@@ -25,6 +25,7 @@ _PATIENCE = 12  # Failed swaps in a row that end a quick descent.
 _OUTSIDER = 0.02  # The favour of a site that neither the relaxation nor the best plan opens.
 _PART_SITES = (5, 12)  # The least and the most open sites in a part.
 _PART_STEPS = 120
+_ANNEALED_PARTS = 0.7  # Under soft capacity; the others get a dive, which can stack units.
 _DIVE_STEPS = 30
 _CLIENT_EFFORT = 2e-4  # Of annealing, for each client of a part.
 
@@ -78,13 +79,13 @@ def dive(
     """Open the sites that the relaxation favours, a few at a time, until it is decided."""
     while meter.within():
         rows, openness = relaxed.rows, relaxed.openness
-        free = np.flatnonzero((rows.least == 0) & (openness > 0.02))
-        doubtful = free[openness[free] < 0.9]
-        if openness[doubtful].sum() < 0.5:
+        least = np.maximum(rows.least, (openness + 0.02).astype(np.int64))
+        fraction = openness - least
+        doubtful = np.flatnonzero((fraction > 0.02) & (fraction < 0.9))
+        if fraction[doubtful].sum() < 0.5:
             break
-        favoured = doubtful[np.argsort(-openness[doubtful] * random.uniform(0.5, 1, len(doubtful)))]
-        least = np.maximum(rows.least, openness >= 0.98)
-        least[favoured[: 1 + int(openness[doubtful].sum() / 6)]] = 1
+        favoured = doubtful[np.argsort(-fraction[doubtful] * random.uniform(0.5, 1, len(doubtful)))]
+        least[favoured[: 1 + int(fraction[doubtful].sum() / 6)]] += 1
         if least.sum() > rows.most_units:
             break
         deeper = relaxed.with_rows(rows.between(least, rows.most))
@@ -118,6 +119,9 @@ class Explorer:
             ways = [(self._by_annealing_sites, 0.7), (self._by_dives, 0.3)]
         elif _swappable(model) and model.single_source:
             ways = [(self._by_dives, 0.1), (self._by_annealing_clients, 0.4), (self._by_parts, 0.5)]
+        elif model.soft and model.single_source:  # Only dives and swaps add a second unit.
+            ways = [(way, 0.7 * share) for way, share in ways]
+            ways.append((self._by_annealing_clients, 0.3))
         if self._repair and self.guide:
             ways = [(self._by_repair, 0.75), *((way, 0.25 * share) for way, share in ways)]
         for way, share in ways:
@@ -181,7 +185,7 @@ class Explorer:
             )
 
     def _by_parts(self, incumbent: Incumbent, siting: Siting, end: float, meter: Meter) -> None:
-        if np.count_nonzero(siting.units) <= _PART_SITES[0] or incumbent.model.soft:
+        if np.count_nonzero(siting.units) <= _PART_SITES[0]:
             return
         near = self._near(incumbent, siting, meter)
         parts = Parts(near, siting, meter)
@@ -207,7 +211,9 @@ class Explorer:
             incumbent.offer(kept, meter)
 
     def _solve_part(self, model: SumModel, start: Siting, meter: Meter) -> Siting | None:
-        if _swappable(model) and start.site_of is not None:
+        if start.site_of is not None and (
+            self._random.random() < _ANNEALED_PARTS if model.soft else _swappable(model)
+        ):
             effort = _CLIENT_EFFORT * len(model.weight)
             return anneal_clients(model, start, effort, self._heat(), self._seed(), meter)
         target = start.value - model.fine * start.breach

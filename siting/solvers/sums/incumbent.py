@@ -9,7 +9,7 @@ import numpy as np
 
 from siting.model.arrays import Floats, Ints
 from siting.solvers.outcome import MEETS
-from siting.solvers.sums.evaluation import Siting, evaluate
+from siting.solvers.sums.evaluation import Siting, evaluate, with_units_to_fit
 from siting.solvers.sums.model import SumModel
 from siting.solvers.work import Meter
 
@@ -86,6 +86,8 @@ class Incumbent:
 
     def take(self, siting: Siting | None) -> None:
         """Keep a siting of the model if it is the best so far."""
+        if siting and siting.breach and siting.site_of is not None and self.model.soft:
+            self.take(with_units_to_fit(self.model, siting.units, siting.site_of, siting.price))
         if siting and siting.beats(self.best):
             self.best = siting
             self.sketch = siting if self.likeness is self.model else self.sketch

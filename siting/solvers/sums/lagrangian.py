@@ -5,6 +5,9 @@ and Nemhauser 1977). Each site is then a knapsack between its load bounds, and t
 those of least reduced cost. Any multipliers give a valid bound; the volume algorithm (Barahona and
 Anbil 2000) raises it, and its running average estimates the linear program's solution.
 
+Under soft capacity each site also chooses its number of units, and the count of all units is
+relaxed like a side row.
+
 Only a core of pairs is scanned. A client's multiplier is held below a cap, and the price of a
 site's minimum load within a relief, such that no pair outside the core could be chosen. So leaving
 pairs out never raises the bound. The core is made anew when the multipliers outgrow it.
@@ -14,6 +17,7 @@ from copy import copy
 from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers import work
@@ -22,7 +26,7 @@ from siting.solvers.rows import NO_LIMIT, OpeningRows
 from siting.solvers.sums.evaluation import Siting
 from siting.solvers.sums.interchange import cheapest_trips
 from siting.solvers.sums.model import Pairs, SumModel
-from siting.solvers.sums.rounding import in_order
+from siting.solvers.sums.rounding import apportioned, in_order
 from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
 from siting.solvers.work import Meter
 
@@ -86,7 +90,7 @@ class Lagrangian:
     bound
         The best so far; `chosen` and `reduced_cost` are the sites' parts in it.
     openness
-        How often recent steps have opened each site.
+        The mean units that recent steps have opened at each site.
     """
 
     def __init__(
@@ -98,7 +102,11 @@ class Lagrangian:
     ) -> None:
         self.model, self.rows = model, rows or model.rows
         rows, sites, clients = self.rows, model.sites, len(model.weight)
-        self.multipliers, self.price = duals.multipliers.astype(float), duals.price.copy()
+        self._side = _side_rows(rows, model.soft)
+        side_rows = len(self._side[-1])
+        # The count's multiplier comes last. Duals may have one too few, or one too many.
+        self.multipliers = np.append(duals.multipliers, 0.0)[: clients + side_rows]
+        self.price = duals.price.copy()
         self.reduced_cost, self.openness = np.zeros(sites), np.zeros(sites)
         self.chosen = np.zeros(sites, dtype=bool)
         self._running_price = self.price.copy()
@@ -110,19 +118,18 @@ class Lagrangian:
         self._scans_all = model.pairs.size <= _NO_CORE and model.horizon is None
         self._first_gap = 1.0 if duals.rough else 0.0
         self._order = np.flatnonzero(rows.most)
-        # Further units of a site are relaxed to one without loads, which also counts only once.
-        several = rows.most > 1
-        self._fewest = 0 if several.any() else rows.fewest_units
-        self._low = np.where(several, 0, model.low).astype(float)
-        self._high = np.where(several, model.total, model.high).astype(float)
+        # The limits on the number of sites that a step chooses.
+        self._fewest = 0 if model.soft else rows.fewest_units
+        self._most = NO_LIMIT if model.soft else rows.most_units
+        self._low = model.low.astype(float)
+        self._high = model.high.astype(float)
         clusters = clusters or Clusters(np.zeros(sites, dtype=np.int64))
         inner_first = np.argsort(clusters.limits[:, 1] - clusters.limits[:, 0], kind="stable")
-        everywhere = [0, sites, self._fewest, rows.most_units]
+        everywhere = [0, sites, self._fewest, self._most]
         self._clusters = (clusters.position, np.vstack([clusters.limits[inner_first], everywhere]))
-        self._side = _side_rows(rows, bool(several.any()))
-        self._units = max(1, min(rows.most_units, clients, duals.units))
+        self._units = max(1, min(rows.most_units, np.inf if model.soft else clients, duals.units))
         row_weight = model.total / (4 * self._units)
-        self._weight = np.append(model.weight, np.full(len(rows.low), row_weight)).astype(float)
+        self._weight = np.append(model.weight, np.full(side_rows, row_weight)).astype(float)
 
     @property
     def bound(self) -> float:
@@ -152,6 +159,7 @@ class Lagrangian:
         operations = ascend(
             core.arrays, self._weight, -float(relief.max()) * model.low.any(), cap, self._scale(),
             (model.opening, self._low, self._high, relief, self.rows.least > 0),
+            (model.soft, self.rows.least.astype(np.int64), self.rows.most.astype(np.int64)),
             self._clusters, self._side, model.penalty, float(model.budget), model.single_source,
             model.covering, self._reach(),
             self._order, self._running_price, self._average, self.openness, self._state,
@@ -179,6 +187,8 @@ class Lagrangian:
         count = min(
             max(rows.fewest_units, round(self.openness.sum()), rows.least.sum()), rows.most_units
         )
+        if self.model.soft:
+            return apportioned(rows, self.openness, int(count))
         order = np.argsort(-(self.openness + 2 * rows.least + (rows.most > 0)), kind="stable")
         if rows.has_side_rows:
             return in_order(
@@ -191,7 +201,7 @@ class Lagrangian:
     def opening_rise(self) -> Floats:
         """For each site, the least by which opening it raises the bound."""
         optional = self.reduced_cost[self.chosen & (self.rows.least == 0)]
-        full = self.chosen.sum() >= self.rows.most_units
+        full = self.chosen.sum() >= self._most
         relief = optional.max(initial=-np.inf if full else 0.0)
         return np.where(self.chosen, 0, np.maximum(0, self.reduced_cost - relief))
 
@@ -289,10 +299,13 @@ def _even_multipliers(model: SumModel, siting: Siting) -> Floats:
 
 def _side_rows(rows: OpeningRows, soft: bool) -> tuple[Ints, Ints, Floats, Floats, Floats]:
     """Return the side rows scaled to a mean coefficient of 1: starts, sites, values and bounds."""
-    matrix = rows.matrix
+    matrix, low, high = rows.matrix, rows.low, rows.high
+    if soft:
+        matrix = vstack([matrix, csr_array(np.ones((1, len(rows.most))))], format="csr")
+        low = np.append(low, rows.fewest_units)
+        high = np.append(high, rows.most_units)
     count = np.diff(matrix.indptr)
     scale = np.maximum(1, matrix.sum(axis=1) / np.maximum(count, 1)) if len(count) else np.ones(0)
-    low = np.zeros(len(count)) if soft else rows.low / scale
-    high = np.where(rows.high < NO_LIMIT, rows.high / scale, np.inf)
+    bounds = low / scale, np.where(high < NO_LIMIT, high / scale, np.inf)
     values = matrix.data / np.repeat(scale, count)
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), values, low, high
+    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), values, *bounds

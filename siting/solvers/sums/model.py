@@ -106,8 +106,11 @@ class SumModel:
     horizon: Floats | None = None
 
     @classmethod
-    def median(cls, instance: Instance) -> Self:
-        """State total travel, with the instance's outliers left out for nothing."""
+    def median(cls, instance: Instance, whole: bool = False) -> Self:
+        """State total travel, with the instance's outliers left out for nothing.
+
+        Many small clients are taken as split, unless they must stay `whole`.
+        """
         pairs = Pairs(*compressed_rows(instance.cost), float(instance.radius))
         clients = np.count_nonzero(instance.weight)
         lumpy = clients <= _LUMPY_CLIENTS * _likely_units(instance) or pairs.size <= _SMALL
@@ -120,7 +123,7 @@ class SumModel:
             instance.budget - instance.budget % instance.grain,
             instance.rows,
             np.zeros(len(instance.low)),
-            single_source=bool(packs and lumpy and not instance.split),
+            single_source=bool(packs and (lumpy or whole) and not instance.split),
         )
 
     @property
@@ -148,7 +151,7 @@ class SumModel:
         """Whether each client simply takes its cheapest choice, whatever the others do."""
         return not (self.has_loads or 0 < self.budget < self.total)
 
-    @property
+    @cached_property
     def soft(self) -> bool:
         """Whether some site can hold several units."""
         return bool((self.rows.most > 1).any())

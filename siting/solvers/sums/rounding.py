@@ -12,14 +12,32 @@ _EFFORT = 0.5
 
 
 def in_order(rows: OpeningRows, order: Ints, count: int) -> Ints:
-    """Open sites in this order as far as the rows allow, up to `count` in all.
+    """Add a unit to each site in this order as far as the rows allow, up to `count` in all.
 
     Sites that a row lacks come first. The result may still break a row.
     """
     units = rows.least.copy()
     totals = rows.matrix @ units
     limits = (rows.low, rows.high, rows.least_step)
-    _fill(rows.by_site, *limits, totals, order, rows.most, units, count, rows.fewest_units)
+    most = np.minimum(rows.most, units + 1)
+    _fill(rows.by_site, *limits, totals, order, most, units, count, rows.fewest_units)
+    return units
+
+
+def apportioned(rows: OpeningRows, wanted: Floats, count: int) -> Ints:
+    """Share `count` units out in proportion to `wanted`, by largest remainders.
+
+    The result may still break a row.
+    """
+    beyond = np.clip(wanted, rows.least, rows.most) - rows.least
+    shares = rows.least + beyond * max(0, count - rows.least.sum()) / (beyond.sum() or 1.0)
+    whole = np.minimum(shares.astype(np.int64), rows.most)
+    order = np.argsort(whole - shares, kind="stable")
+    units = in_order(rows.between(whole, rows.most), order, count)
+    # What is still lacking goes wherever there is room.
+    lacking = max(0, rows.fewest_units - units.sum())
+    room = np.minimum(rows.most - units, lacking)[order]
+    units[order] += np.clip(lacking - (np.cumsum(room) - room), 0, room)
     return units
 
 
@@ -42,7 +60,7 @@ def _fill(
     (start, row, value), opened = by_site, units.sum()
     for lacking_only in (True, False):
         for site in order:
-            if units[site] >= min(1, most[site]) or (opened >= count and not lacking_only):
+            if units[site] >= most[site] or (opened >= count and not lacking_only):
                 continue
             fits, lacking = True, False
             for entry in range(start[site], start[site + 1]):
@@ -50,6 +68,7 @@ def _fill(
                 fits &= totals[row[entry]] + value[entry] + reserve <= high[row[entry]]
                 lacking |= totals[row[entry]] < low[row[entry]]
             if fits and (lacking or not lacking_only):
-                units[site], opened = 1, opened + 1
+                units[site] += 1
+                opened += 1
                 for entry in range(start[site], start[site + 1]):
                     totals[row[entry]] += value[entry]

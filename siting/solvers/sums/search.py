@@ -13,6 +13,7 @@ import numpy as np
 
 from siting.model.arrays import Ints
 from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.money import PROHIBITIVE
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import mean_by, merged, pooled
 from siting.solvers.sums.clusters import clustering_work
@@ -33,6 +34,8 @@ _THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
 _LONGEST_ROUND = 3.0
 _SMALL = 4000  # Pairs; branching on so few is the quickest way to the best plan.
 _PATIENCE = 4  # Rounds without a better plan that end a search which need not prove.
+_LAST_PATIENCE = 40  # Such rounds that end a search with neither a proof ahead nor a time limit.
+_SLIGHT = 1e-3  # A gap that is not worth the rest of the time, where no proof lies ahead.
 _RESTART = 0.7  # The share of its sites at which a model is reduced and its tree begun again.
 _PROGRAM_PAIRS, _COVER_PAIRS = 30_000, 400_000  # Beyond these HiGHS makes no headway in a minute.
 
@@ -66,6 +69,7 @@ class SumSearch:
         # It takes the proving thread in rounds that begin no tree.
         self._stand_in = Explorer(seed + 1, repair and repair(seed + 1))
         self._bound, self._steps = -np.inf, 0
+        self._dearest = float(model.opening.max())
         self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), _LONGEST_ROUND / 3)
         self._root: Lagrangian | None = None
         self._rough: Lagrangian | None = None
@@ -100,8 +104,13 @@ class SumSearch:
         if self._root is None or self._ascending or self._wants_program():
             return False
         # A leaf is judged by a flow, which the missing pairs might undercut.
-        no_tree = self._root.model.soft or self._root.model.horizon is not None
+        no_tree = self._root.model.horizon is not None
         return (no_tree and self.proving) or bool(self._tree and self._tree.exhausted)
+
+    @property
+    def outpriced(self) -> bool:
+        """Whether some site costs so much more than the best plan that it blurs the others."""
+        return self.proving and self._dearest > PROHIBITIVE * self.incumbent.value
 
     def tying(self) -> OpeningRows:
         """Return the rows with the sites fixed on which all plans as good as the best agree."""
@@ -118,9 +127,11 @@ class SumSearch:
                 self.report()
 
     def run(self, effort: float = np.inf, threads: bool = True) -> None:
-        """Run rounds until the search is closed or stuck, or the effort or the time is spent."""
+        """Run rounds until the search is closed, stuck or outpriced, or effort or time is spent."""
         end, barren = self.work + effort, 0
-        while self.incumbent.best and not (self.closed or self.stuck) and self._meter.within(end):
+        while self.incumbent.best and self._meter.within(end):
+            if self.closed or self.stuck or self.outpriced:
+                return
             share = min(self._round, max(end - self.work, effort / 20 if effort < np.inf else 0))
             threaded, before = threads and share >= _THREAD_FROM, self.incumbent.value
             # Where exploring has stopped paying, both threads prove in two rounds of three.
@@ -132,6 +143,19 @@ class SumSearch:
             barren = 0 if self.incumbent.value < before else barren + 1
             if not self.proving and barren >= _PATIENCE and self.bounded and self._tree is None:
                 return
+            self._round = min(1.4 * self._round, _LONGEST_ROUND)
+            self.report()
+
+    def persevere(self) -> None:
+        """Once the bound is stuck well below the best plan, look for better ones to the end."""
+        incumbent, barren = self.incumbent, 0
+        while self.stuck and not self.closed and is_wide(incumbent.value, self.bound):
+            endless = self._clock.remaining == np.inf
+            if not self._meter.within() or (endless and barren >= _LAST_PATIENCE):
+                return
+            before = incumbent.value
+            self.explore(self._round)
+            barren = 0 if incumbent.value < before else barren + 1
             self._round = min(1.4 * self._round, _LONGEST_ROUND)
             self.report()
 
@@ -236,7 +260,7 @@ class SumSearch:
     def _tree_needs(self, root: Lagrangian) -> float:
         """Return the least effort of a round in which to begin the tree."""
         small = root.model.pairs.size <= _SMALL
-        possible = not root.model.soft and root.model.horizon is None
+        possible = root.model.horizon is None
         return clustering_work(root) if possible and (self.proving or small) else np.inf
 
     def _first_duals(self, meter: Meter) -> Duals:
@@ -325,6 +349,11 @@ class SumSearch:
         )
         self._bound = max(self._bound, bound)
         self._program_effort = effort if meter.work - before >= effort else None
+
+
+def is_wide(value: float, bound: float) -> bool:
+    """Whether a plan may be more than slightly worse than the best."""
+    return bound < value * (1 - _SLIGHT)
 
 
 def _levelled(

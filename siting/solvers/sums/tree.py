@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from siting.model.arrays import Ints
+from siting.model.arrays import Floats, Ints
 from siting.solvers import work
 from siting.solvers.rows import OpeningRows
 from siting.solvers.sums.aggregation import Pools
@@ -21,6 +21,7 @@ from siting.solvers.sums.clusters import Dendrogram
 from siting.solvers.sums.incumbent import Incumbent
 from siting.solvers.sums.lagrangian import Clusters, Duals, Lagrangian
 from siting.solvers.sums.leaves import Leaves
+from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.volume import choose
 from siting.solvers.work import Meter
 
@@ -51,7 +52,7 @@ class _Relaxations:
 
 
 class Tree:
-    """Best first, for one unit a site.
+    """Best first. Under soft capacity it branches on the units of single sites alone.
 
     With `pools`, a node ascends on the likeness, from `rough`, and its multipliers are then spread
     over the model's clients for a bound that holds. `latest` is the last node's relaxation.
@@ -117,6 +118,8 @@ class Tree:
         Where they fall short by little, the multipliers would take thousands of steps to show it.
         """
         model, rows = self._model, node.rows
+        if model.soft:
+            return _has_room(model, rows)
         if not model.has_loads:
             return True
         inner_first = np.argsort(node.limits[:, 1] - node.limits[:, 0], kind="stable")
@@ -207,6 +210,8 @@ class Tree:
         meter.add(work.TREE_NODE.of(self._model.sites))
         if _only_choice(rows) is not None:
             return [node]
+        if self._model.soft:
+            return _by_units(node, rough.openness)
         if counts := self._groups.counts_of_a_kind(rows, node.limits, rough.openness):
             return [replace(node, limits=np.vstack([node.limits, limit])) for limit in counts]
 
@@ -233,6 +238,34 @@ class Tree:
             replace(node, limits=np.vstack([node.limits, [first, last, *limits]]), origin=origin)
             for limits, origin in (((below + 1, rows.most_units), up), ((0, below), down))
         ]
+
+
+def _has_room(model: SumModel, rows: OpeningRows) -> bool:
+    """Whether the rows' bounds let the units hold the demand, and the required ones be filled."""
+    if rows.contradictory:
+        return False
+    spare = rows.most_units - rows.least.sum()
+    high = model.high.astype(float)
+    roomiest = high.max(where=rows.least < rows.most, initial=0)
+    room = min(high @ rows.most, high @ rows.least + spare * roomiest)
+    noise = 1e-12 * model.total
+    owed = model.low.astype(float) @ rows.least
+    return bool(room >= model.total - model.budget - noise and owed <= model.total + noise)
+
+
+def _by_units(node: _Node, openness: Floats) -> list[_Node]:
+    """Divide the range of units of the site whose number is most in doubt."""
+    rows = node.rows
+    now = np.clip(openness, rows.least, rows.most)
+    # Where all are whole, the sites in use come first.
+    doubt = np.abs(now - np.rint(now)) + 0.01 * np.minimum(now, 1)
+    site = int(np.where(rows.least < rows.most, doubt, -1).argmax())
+    below = min(int(now[site]), rows.most[site] - 1)
+    least, most = rows.least.copy(), rows.most.copy()
+    least[site] = below + 1
+    most[site] = below
+    halves = rows.between(least, rows.most), rows.between(rows.least, most)
+    return [replace(node, rows=half) for half in halves]
 
 
 def _only_choice(rows: OpeningRows) -> Ints | None:

@@ -65,6 +65,40 @@ def _knapsack(
 
 
 @kernel
+def _best_units(
+    gain: Floats, weight: Floats, opening: float, low: float, high: float, relief: float,
+    least: int, most: int, share: Floats, scratch: Floats,
+) -> tuple[int, float, float]:  # fmt: skip
+    """Choose a site's units, each at `opening`, together with the knapsack that they hold.
+
+    The total is convex in the units, so the best whole number is next to the best fraction.
+    Returns the units, the total and the knapsack's price; with no units, those of a single one.
+    """
+    # Units that cost money are filled to the brim, and units that earn it as little as may be.
+    load = high if opening >= 0 else low
+    fraction = 0.0
+    if opening < 0 and -opening >= relief * low:
+        fraction = float(most)
+    elif load > 0:
+        for item in range(len(gain)):
+            fraction += weight[item] / load if gain[item] < -opening / load else 0.0
+    fewer = int64(min(max(fraction, least), most))
+    units = min(fewer + 1, most)
+    total, price = _knapsack(gain, weight, units * low, units * high, relief, share, scratch)
+    total += units * opening
+    if not fewer:
+        return int64(total < 0), total, price
+    spare = np.empty(len(share))
+    other, other_price = _knapsack(gain, weight, fewer * low, fewer * high, relief, spare, scratch)
+    other += fewer * opening
+    if total < other:
+        return units, total, price
+    for item in range(len(share)):
+        share[item] = spare[item]
+    return fewer, other, other_price
+
+
+@kernel
 def _binary_knapsack(
     gain: Floats, weight: Floats, high: float, share: Floats, otherwise: float, lists: Ints
 ) -> float:
@@ -247,7 +281,8 @@ def choose(
 @kernel
 def ascend(
     core: tuple[Ints, Ints, Floats], weight: Floats, floor: float, cap: Floats, scale: Floats,
-    sites: tuple[Floats, Floats, Floats, Floats, Mask], clusters: tuple[Ints, Ints],
+    sites: tuple[Floats, Floats, Floats, Floats, Mask], units: tuple[bool, Ints, Ints],
+    clusters: tuple[Ints, Ints],
     side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float, binary: bool,
     covering: bool, reach: tuple[Ints, Ints], order: Ints, price: Floats, average: Floats,
     openness: Floats, state: Floats, best: tuple[Floats, Floats, Floats, Mask], steps: int,
@@ -258,9 +293,12 @@ def ascend(
     `scale` is each multiplier's size, to which its step is in proportion. A site's reduced cost at
     its last price is a lower bound on its knapsack, so a knapsack is solved only for a site that
     is about to be chosen. `reach`, by client, is given where all prices can be set in one pass.
+    `units` says whether sites may hold several, and each one's least and most. If so, each site
+    chooses for itself, and only the side rows join them.
     """
     first, clients, cost = core
     opening, low, high, relief, required = sites
+    soft, least_units, most_units = units
     (position, limits), (memory, spur, patience, quicker) = clusters, tuning
     row_start, row_site, row_value, row_low, row_high = side
     centre, best_price, best_reduced, best_chosen = best
@@ -326,7 +364,20 @@ def ascend(
             else:
                 reduced[site] += _profit(own, costs, rate, weight, trial)
                 done += len(own) + 30
-        stale = True
+        for site in order[: len(order) if soft else 0]:
+            chosen[site] = 0
+            if reduced[site] < 0 or required[site]:  # Where one unit does not pay, no more do.
+                own, costs = clients[first[site] : first[site + 1]], cost[first[site] :]
+                gain, amount = scratch[2, : len(own)], scratch[3, : len(own)]
+                for pair in range(len(own)):
+                    gain[pair], amount[pair] = costs[pair] - trial[own[pair]], weight[own[pair]]
+                chosen[site], reduced[site], price[site] = _best_units(
+                    gain, amount, fixed[site], low[site], high[site], relief[site],
+                    least_units[site], most_units[site], share[first[site] : first[site + 1]],
+                    scratch,
+                )  # fmt: skip
+                done += 20 * len(own) + 100
+        stale = not soft
         while stale:
             _select(order, reduced, head)
             _sort(order[:head], reduced, 1 + head // 8)
@@ -392,7 +443,7 @@ def ascend(
                 centre[item] = trial[item]
             for site in order:
                 best_price[site], best_reduced[site] = price[site], reduced[site]
-                best_chosen[site] = chosen[site]
+                best_chosen[site] = chosen[site] > 0
             if bound > cutoff:
                 break
         else:
