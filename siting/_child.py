@@ -8,12 +8,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
+def can_start_python() -> bool:
+    """Whether `sys.executable` is Python. Inside QGIS or ArcGIS, it is that program."""
+    return Path(sys.executable or "").name.lower().startswith("python")
+
+
 @contextmanager
 def second_python(*arguments: str) -> Iterator["subprocess.Popen[bytes] | None"]:
     """Run Python with these arguments until the block ends; None where that cannot help."""
     child = None
-    # Inside QGIS or ArcGIS, the executable is that program.
-    if (os.cpu_count() or 1) > 1 and Path(sys.executable or "").name.startswith("python"):
+    if (os.cpu_count() or 1) > 1 and can_start_python():
         with suppress(OSError):
             child = subprocess.Popen(
                 [sys.executable, "-P", *arguments],

@@ -1,7 +1,6 @@
 """The program and its list of commands."""
 
 import gc
-import io
 import sys
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 
 from siting._version import __version__
 from siting.cli import questions, saved
+from siting.cli.console import keep_every_name
 from siting.cli.flags import with_flags
 from siting.cli.repeats import Command
 from siting.options import Scope
@@ -56,9 +56,8 @@ app.command("map", cls=Command)(saved.redraw)
 
 def main() -> None:
     """Run the command line."""
-    # A pipe on Windows cannot encode every name, and that must not end a finished run.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        keep_every_name(stream)
     gc.set_threshold(_ALLOCATIONS)
     try:
         app(prog_name="siting")

@@ -1,6 +1,8 @@
 """Progress and errors on standard error, results on standard output."""
 
+import io
 import logging
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -18,6 +20,17 @@ FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
 _LOG_SECONDS = 2
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def keep_every_name(stream: object) -> None:
+    """Write UTF-8 to a file or a pipe, where Windows would use a code page that lacks most letters.
+
+    PYTHONIOENCODING overrules that. A letter that cannot be written must not end a finished run.
+    """
+    if not isinstance(stream, io.TextIOWrapper):
+        return
+    is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+    stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
 
 
 def say(text: str, *, err: bool = False) -> None:

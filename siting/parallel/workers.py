@@ -3,6 +3,7 @@
 from contextlib import AbstractContextManager
 from typing import Any
 
+from siting._child import can_start_python
 from siting.model.errors import InputError
 from siting.parallel.jobs import Runner
 from siting.parallel.local import in_process, process_pool
@@ -17,7 +18,9 @@ def workers(
     local processes.
     """
     if scheduler is None:
-        return process_pool(shared, processes) if processes > 1 else in_process(shared)
+        if processes > 1 and can_start_python():
+            return process_pool(shared, processes)
+        return in_process(shared)
     try:
         from siting.parallel.cluster import cluster
     except ModuleNotFoundError as error:

@@ -2,6 +2,7 @@
 
 import ctypes
 import re
+import sys
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ import osmium
 import shapely
 
 from siting.inputs.osm import places, water
-from siting.inputs.osm.files import osm_file, reading
+from siting.inputs.osm.files import osm_file, reading, unicode_paths
 from siting.inputs.osm.ways import Tags, Ways
 from siting.inputs.scratch import scratch_folder, unwritable
 from siting.model.arrays import Floats, Ints, Mask
@@ -40,8 +41,7 @@ class Extract:
         self, file: osmium.io.File, area: Any, folder: Path, large: bool, first: Sequence[Any] = ()
     ) -> None:
         self._file, self._area, self._folder = file, area, folder
-        on_disk = large and "," not in str(folder)  # A comma would end the index's file name.
-        index = f"sparse_file_array,{folder / 'nodes'}" if on_disk else "flex_mem"
+        index = _index_on_disk(folder) if large else "flex_mem"
         self._locator = osmium.NodeLocationsForWays(osmium.index.create_map(index))
         self._locator.ignore_errors()
         # Nodes get a pass of their own, because Overpass may write them after the ways.
@@ -169,6 +169,7 @@ def open_extract(path: Path, area: Any = None, first: Sequence[Any] = ()) -> Ite
     with (
         reading(path, "OpenStreetMap data") as source,
         scratch_folder() as folder,
+        unicode_paths(),
     ):
         large = path.stat().st_size > _IN_MEMORY_BYTES
         yield Extract(osm_file(path, source), area, folder, large, first)
@@ -185,6 +186,15 @@ def read_roads(path: Path, keys: Collection[str], area: Any = None) -> Ways:
     tags: Any = ways.tags
     names = {way: own.pop("name") for way, own in enumerate(tags) if "name" in own}
     return replace(ways, barriers=others.barriers, lakes=lakes, names=names, places=others.places)
+
+
+def _index_on_disk(folder: Path) -> str:
+    """Tell osmium where to keep the node locations of a large file."""
+    # osmium never closes the file, so Windows could not remove the folder around it; and a comma
+    # would end its name. Without a name it is the C library's, and goes when the process ends.
+    if sys.platform == "win32" or "," in str(folder):
+        return "sparse_file_array"
+    return f"sparse_file_array,{folder / 'nodes'}"
 
 
 @contextmanager

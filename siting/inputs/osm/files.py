@@ -2,10 +2,13 @@
 
 import bz2
 import gzip
+import locale
 import re
+import sys
+import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -31,6 +34,7 @@ _REFUSED = {
     rb"action=.delete": "it has objects that JOSM marks as deleted. Purge them and save it again.",
     rb"<remark>\s*runtime": "Overpass gave up on it, so it is incomplete. Fetch it again.",
 }
+_LOCALE = threading.RLock()  # The locale is the whole process's.
 
 
 @contextmanager
@@ -43,6 +47,11 @@ def reading(path: Path, kind: str) -> Iterator[Source]:
         yield source
     except InputError:
         raise
+    except PermissionError as error:
+        raise source.error(
+            f"the system does not let siting read it ({error}). Close any program that has it "
+            "open, and check its permissions."
+        ) from error
     except (
         *(OSError, EOFError, RuntimeError, ValueError, SyntaxError, LookupError),
         *(zlib.error, osmium.InvalidLocationError),
@@ -50,6 +59,25 @@ def reading(path: Path, kind: str) -> Iterator[Source]:
         raise source.error(
             f"it cannot be read as {kind} ({error}). Download or export it again."
         ) from error
+
+
+@contextmanager
+def unicode_paths() -> Iterator[None]:
+    """Let osmium open any path.
+
+    It hands bytes to the C library, which on Windows takes them to be in the locale's code page.
+    """
+    if sys.platform != "win32":
+        yield
+        return
+    with _LOCALE:
+        before = locale.setlocale(locale.LC_CTYPE)
+        with suppress(locale.Error):  # Before Windows 10 of 2018, there is no such locale.
+            locale.setlocale(locale.LC_CTYPE, ".UTF8")
+        try:
+            yield
+        finally:
+            locale.setlocale(locale.LC_CTYPE, before)
 
 
 def osm_file(path: Path, source: Source) -> osmium.io.File:
