@@ -6,11 +6,12 @@ from numbers import Real
 
 import numpy as np
 from geopandas import GeoDataFrame
+from pandas import DataFrame, Index
 
 from siting.api.far import for_the_rest
 from siting.api.load_inputs import Inputs
 from siting.api.notes import remember
-from siting.api.site_sources import in_site_order
+from siting.api.site_sources import in_site_order, numbers_as_ids
 from siting.api.sources import Sources
 from siting.inputs.cells import as_text
 from siting.inputs.columns import keys, known
@@ -34,6 +35,7 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
     given = data.far.table if data.far else sites
     required = in_site_order(question["required"], given, "required", sources)
     question = question.replace({"required": required})
+    data.warnings.extend(_counted_from_one(question, sources, given))
     if data.far is not None:
         question, dropped = for_the_rest(question, data.far)
         notes += dropped
@@ -68,6 +70,17 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
     remember(notes)
     data.notes.extend(notes)
     return question
+
+
+def _counted_from_one(question: Question, sources: Sources, sites: GeoDataFrame) -> Iterator[str]:
+    """Warn of each option that names sites by number."""
+    named = {"required": question["required"]}
+    named |= {name: value for name, value in question.values.items() if isinstance(value, Mapping)}
+    for name in ("existing", "baseline"):
+        if not isinstance(sources.given[name], DataFrame | Index):
+            named[name] = sources.given[name]
+    for name, value in named.items():
+        yield from numbers_as_ids(value, sites, name)
 
 
 def _own_capacity(question: Question, sites: GeoDataFrame, existing: Mask) -> str | None:

@@ -1,6 +1,7 @@
 """Costs that the user brings, joined to the clients and sites."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from siting.api.reader import Guessing
 from siting.api.sources import Sources
 from siting.inputs.matrices import CostMatrix, read_matrix
+from siting.inputs.matrices.rejoining import rows_in
 from siting.model.costs import of_sites, without_route
 from siting.model.errors import InputError
 from siting.model.problem import Problem
@@ -38,15 +40,18 @@ def read_costs(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
 
 
 def subset(matrix: CostMatrix, clients: Any, sites: Any) -> CostMatrix:
-    """Join a matrix that was read or routed before to these tables, by id."""
-    cost, tables = Problem(matrix.cost).cost, []
-    for axis, (own, table) in enumerate(((matrix.clients, clients), (matrix.sites, sites))):
-        tables.append(own if table is None else table)
-        rows = pd.Index(own["id"]).get_indexer(tables[-1]["id"])
-        if (rows < 0).any():
-            absent = tables[-1]["id"][rows < 0].iloc[0]
-            noun = "site" if axis else "client"
-            raise InputError(f"The matrix has no costs for {noun} {absent!r}.")
-        if not np.array_equal(rows, np.arange(len(own))):
-            cost = of_sites(cost, rows) if axis else cost[rows]
-    return CostMatrix(cost, tables[0], tables[1], matrix.notes, without_route(cost), matrix.unit)
+    """Join a matrix that was read or routed before to these tables; None keeps its own."""
+    cost = Problem(matrix.cost).cost
+    if clients is None:
+        clients = matrix.clients
+    elif not _is_every_row(rows := rows_in(matrix.clients, clients, "client"), matrix.clients):
+        cost = cost[rows]
+    if sites is None:
+        sites = matrix.sites
+    elif not _is_every_row(rows := rows_in(matrix.sites, sites, "site"), matrix.sites):
+        cost = of_sites(cost, rows)
+    return replace(matrix, cost=cost, clients=clients, sites=sites, missing=without_route(cost))
+
+
+def _is_every_row(rows: Any, table: pd.DataFrame) -> bool:
+    return np.array_equal(rows, np.arange(len(table)))

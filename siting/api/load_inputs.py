@@ -12,6 +12,7 @@ from geopandas import GeoDataFrame
 from siting.api.demand import unused_demand, with_demand
 from siting.api.far import Far, Sieve, with_remote_cells
 from siting.api.given_matrix import read_costs, subset
+from siting.api.idle_inputs import idle_inputs
 from siting.api.notes import remember
 from siting.api.reader import Guessing, Role, options_belong_to
 from siting.api.site_sources import Listed, among_clients, joined_sites, label_of
@@ -117,6 +118,7 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     is_existing, outside = is_existing[~far.rows], outside[~far.rows]
     if sources.existing is not None and not is_existing.any():
         raise InputError("Every existing site was left out: check their coordinates.")
+    warnings += idle_inputs(sources, network, matrix)
     cut = far if far.rows.any() else None
     warnings += area.warnings if area else []
     return Inputs(tables, network, matrix, notes, warnings, cut, is_existing, outside)

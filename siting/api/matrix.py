@@ -55,4 +55,6 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     for role, text in points.items():
         beside[role].write_bytes(text)
         lines.append(f"Wrote {beside[role]}, to give as --{role} with --matrix.")
-    return "\n".join([*lines, *(f"Note: {note}" for note in study.notes)])
+    lines += [f"Note: {note}" for note in study.notes]
+    lines += [f"Warning: {warning}" for warning in study.warnings]
+    return "\n".join(lines)

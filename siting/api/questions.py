@@ -1,6 +1,7 @@
 """The questions, as Python functions."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import astuple
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
@@ -527,6 +528,6 @@ def cost_matrix(
     with notes_on_failure():
         study = build_study(sources, load_inputs(sources), max_cost=max_cost, sparse=sparse)
     missing = without_route(study.cost)
-    return CostMatrix(
-        study.cost, study.clients, study.sites, list(study.notes), missing, study.unit
-    )
+    notes = [*study.notes, *study.warnings]
+    travel = astuple(study.travel)
+    return CostMatrix(study.cost, study.clients, study.sites, notes, missing, study.unit, *travel)

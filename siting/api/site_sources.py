@@ -1,6 +1,6 @@
 """The sites from all their sources, and which of them exist today."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,14 +92,42 @@ def chosen_sites(sites: GeoDataFrame, chosen: Any, setting: str, sources: Source
 
 
 def in_site_order(chosen: Any, sites: GeoDataFrame, setting: str, sources: Sources) -> Any:
-    """Put a Series of True and False in the order of the sites as they were given."""
+    """Put a Series of True and False, or labels of the frame's index, in the order of the sites."""
+    given = sources.clients if sources.sites_are_clients else sources.sites
+    if isinstance(chosen, pd.Index) and chosen.dtype.kind in "iu":
+        chosen = _by_label(chosen, sites, given, setting)
     if not (isinstance(chosen, pd.Series) and pd.api.types.is_bool_dtype(chosen)):
         return chosen
-    given = sources.clients if sources.sites_are_clients else sources.sites
     # Existing sites from a table of their own follow the candidates.
     count = len(given) if isinstance(given, pd.DataFrame) else len(sites)
     marks = in_row_order(chosen, sites.head(count), given, setting)
     return np.append(marks, np.zeros(len(sites) - count, bool)) if count < len(sites) else marks
+
+
+def _by_label(labels: pd.Index, sites: GeoDataFrame, given: Any, setting: str) -> Any:
+    """Read `frame.index[...]` as those rows. Other numbers are ids, if that is plain."""
+    is_frame = isinstance(given, pd.DataFrame)
+    if is_frame and labels.name == given.index.name and labels.isin(given.index).all():
+        return pd.Series(given.index.isin(labels), given.index)
+    rows = labels[(labels >= 0) & (labels < len(sites))]
+    if labels.name is None and (sites["id"].to_numpy()[rows] != rows.astype(str)).any():
+        raise InputError(
+            f"{setting} is a pandas index of numbers, which could be row labels or ids, and the "
+            "sites did not come as that frame. Give a list of ids as text, or one True or False a "
+            "site."
+        )
+    return labels
+
+
+def numbers_as_ids(value: Any, sites: GeoDataFrame, setting: str) -> list[str]:
+    """Warn if whole numbers name sites that have no ids, as they then count from 1 and not 0."""
+    if not (sites.attrs.get("numbered") and pd.api.types.is_list_like(value)):
+        return []
+    if isinstance(value, Iterator) or pd.api.types.infer_dtype(list(value)) != "integer":
+        return []
+    return [
+        f"The sites have no ids, so the numbers in {setting} count their rows from 1, not from 0."
+    ]
 
 
 def _marked(clients: GeoDataFrame, selection: str, setting: str) -> GeoDataFrame:

@@ -13,6 +13,7 @@ from siting.inputs.osm.download import Servers
 from siting.inputs.terrain import terrain_files
 from siting.model.errors import InputError
 from siting.options import OPTIONS, Part
+from siting.options.kinds import check_kinds
 from siting.roads.network import Network
 
 CLIENTS = "clients"
@@ -53,6 +54,7 @@ class Sources:
     @classmethod
     def of(cls, given: Mapping[str, Any], reader: Reader | None = None) -> Self:
         """Pick these options out of all that were given, and fill in the defaults."""
+        check_kinds(given)
         own = [option for option in OPTIONS.values() if not option.in_question]
         values = {option.name: given.get(option.name, option.default) for option in own}
         inputs = {option.name: values[option.name] for option in own if option.part is Part.INPUT}
@@ -70,8 +72,6 @@ class Sources:
                 f"{name} has no effect on a Network that is already made: give {name}= to the "
                 "Network.from_ method that makes it, or give the network as a path."
             )
-        if not isinstance(self.place, str | None):
-            raise InputError(f"place is a {type(self.place).__name__}: give the name of a place.")
         if not isinstance(self.servers, Servers | None):
             raise InputError(f"servers is a {type(self.servers).__name__}: give a siting.Servers.")
         if self.network is not None and self.place is not None:
@@ -92,6 +92,10 @@ class Sources:
                 flag = OPTIONS[name].spelling
                 raise InputError(f"{flag} ({name}=) changes how costs are routed, not a matrix.")
 
+    def is_given(self, name: str) -> bool:
+        """Whether an option is other than its default."""
+        return OPTIONS[name].is_changed(self.given[name])
+
     @property
     def road_options(self) -> dict[str, Any]:
         """The options for any `Network` that are not at their defaults."""
@@ -107,9 +111,7 @@ class Sources:
         return {
             name: value
             for name, value in self.given.items()
-            if OPTIONS[name].part is part
-            and value is not None
-            and value is not OPTIONS[name].default
+            if OPTIONS[name].part is part and self.is_given(name)
         }
 
     @property

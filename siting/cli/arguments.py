@@ -19,7 +19,7 @@ def sources(given: Given) -> Sources:
         if OPTIONS[name].form is Form.SPEEDS:
             typed[name] = values.speeds(text)
     servers = {name: url for name, url in typed.items() if OPTIONS[name].part is Part.SERVER}
-    return Sources.of(typed | {"servers": Servers(**servers)}, reading)
+    return Sources.of(typed | {"servers": Servers(**servers) if servers else None}, reading)
 
 
 def question(given: Given, read: Callable[[str, str], Any] = values.single) -> Question:

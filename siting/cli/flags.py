@@ -19,6 +19,7 @@ _TYPES: dict[Form, Any] = {
     Form.PATH: Path,
     Form.PATHS: list[Path],
     Form.TEXT: str,
+    Form.WORDS: str,
     Form.TEXTS: list[str],
     Form.SOURCES: list[str],
     # Lists with commas between, whose flag may be repeated.

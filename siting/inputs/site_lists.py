@@ -17,6 +17,8 @@ from siting.model.text import counted
 # The column that names each site's list.
 LISTED_IN = "listed_in"
 SAME_PLACE_METRES = 10
+# Two lists may put one hospital at its door and at the middle of its grounds.
+SAME_GROUNDS_METRES = 500
 
 _EARTH_METRES = 6_371_009
 
@@ -82,6 +84,21 @@ def nearest_point(points: GeoDataFrame, among: GeoDataFrame) -> tuple[Ints, Floa
     return rows, metres
 
 
+def metres_apart(points: GeoDataFrame, others: GeoDataFrame, rows: Ints) -> Floats:
+    """Measure from each point to its row among the others; NaN where one has no place."""
+    metres: Floats = np.linalg.norm(_in_space(points) - _in_space(others)[rows], axis=1)
+    return metres
+
+
+def close_pairs(points: GeoDataFrame, limit: float) -> tuple[Ints, Floats]:
+    """List the pairs of rows within so many metres, closest first, and the metres between them."""
+    places = _in_space(points)
+    pairs = scipy.spatial.KDTree(places).query_pairs(limit, output_type="ndarray")
+    metres = np.linalg.norm(places[pairs[:, 0]] - places[pairs[:, 1]], axis=1)
+    order = np.lexsort((pairs[:, 1], pairs[:, 0], metres))
+    return pairs[order], metres[order]
+
+
 def _in_space(points: GeoDataFrame) -> Floats:
     lon, lat = np.radians([points.geometry.x, points.geometry.y])
     unit: Floats = np.column_stack(
@@ -110,7 +127,7 @@ def _same_place(more: GeoDataFrame, joined: GeoDataFrame) -> Ints:
     """Pair sites off, one to one: first those with the same id too, and then the closest."""
     rows, metres = nearest_point(more, joined)
     namesakes = pd.Index(joined["id"]).get_indexer(more["id"])
-    alike = (namesakes >= 0) & (_apart(more, joined, namesakes) <= SAME_PLACE_METRES)
+    alike = (namesakes >= 0) & (metres_apart(more, joined, namesakes) <= SAME_PLACE_METRES)
     rows, metres = np.where(alike, namesakes, rows), np.where(alike, -1, metres)
     order = np.argsort(metres, kind="stable")
     close = order[(metres[order] <= SAME_PLACE_METRES) & ~pd.Index(rows[order]).duplicated()]
@@ -121,19 +138,13 @@ def _same_place(more: GeoDataFrame, joined: GeoDataFrame) -> Ints:
 
 def _same_id(more: GeoDataFrame, joined: GeoDataFrame, label: str) -> Ints:
     twins: Ints = pd.Index(joined["id"]).get_indexer(more["id"])
-    # Two lists may put one hospital at its door and at the middle of its grounds.
-    if (apart := (twins >= 0) & (_apart(more, joined, twins) > 50 * SAME_PLACE_METRES)).any():
+    if (apart := (twins >= 0) & (metres_apart(more, joined, twins) > SAME_GROUNDS_METRES)).any():
         other = joined[LISTED_IN].iloc[twins[apart][0]]
         raise InputError(
             f"{other} and {label} use the same ids for sites at different places "
             f"({listing(more['id'][apart], 3)}). A matrix is joined by id: give each site its own."
         )
     return twins
-
-
-def _apart(more: GeoDataFrame, joined: GeoDataFrame, rows: Ints) -> Floats:
-    metres: Floats = np.linalg.norm(_in_space(more) - _in_space(joined)[rows], axis=1)
-    return metres
 
 
 def _added(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from math import nan
+from numbers import Real
 from typing import Any, Literal
 
 
@@ -43,7 +44,8 @@ class Form(IntEnum):
     SPEEDS = auto()  # CLASS=KMH pairs.
     PATH = auto()
     PATHS = auto()  # One or more, after one flag or after several.
-    TEXT = auto()
+    TEXT = auto()  # On the command line. Python may give an object in its place.
+    WORDS = auto()  # Text in Python too.
     TEXTS = auto()  # One after each flag, which may be repeated.
 
 
@@ -124,6 +126,14 @@ class Option:
         if self.flag and self.flag.spelling:
             return self.flag.spelling
         return f"--{self.name.replace('_', '-')}"
+
+    def is_changed(self, value: Any) -> bool:
+        """Whether a value says something other than the default."""
+        if isinstance(value, list | tuple):
+            return bool(value)
+        if isinstance(value, str | Real):
+            return bool(value != self.default)
+        return value is not None
 
     @property
     def in_question(self) -> bool:

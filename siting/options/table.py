@@ -58,7 +58,7 @@ _DATA = (
     Option(
         "area_where",
         Part.INPUT,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Data", "COLUMN=VALUE", "Take only these polygons of --area."),
         scope=Scope.ROUTING,
         label="Area only where",
@@ -73,7 +73,7 @@ _DATA = (
     Option(
         "place",
         Part.INPUT,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Data", "NAME", "Download the roads of this place."),
         scope=Scope.ROUTING,
     ),
@@ -83,7 +83,7 @@ _DATA = (
     Option(
         "unit",
         Part.INPUT,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Data", "WORD", "The unit of the matrix's costs, such as minutes."),
     ),
     # --demand stands among the flags for reading files, in `siting.cli.reading`.
@@ -276,7 +276,7 @@ _BOUNDS = (
     Option(
         "within",
         Part.INPUT,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Rules", "COLUMN", "Serve a client only from sites with its own value of this."),
         scope=Scope.ROUTING,
         label="Served within the same",
@@ -384,7 +384,7 @@ _ROUTING = (
     Option(
         "avoid_where",
         Part.ROADS,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Roads", "COLUMN=VALUE", "Take only these features of --avoid."),
         scope=Scope.ROUTING,
         label="Closed only where",
@@ -483,7 +483,7 @@ _REPORT = (
     Option(
         "group",
         Part.INPUT,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Report", "COLUMN", "Sum up travel and outliers by this column."),
         label="Groups by",
     ),
@@ -503,7 +503,7 @@ _REPORT = (
     Option(
         "demand_unit",
         Part.INPUT,
-        Form.TEXT,
+        Form.WORDS,
         Flag("Report", "WORD", "What demand counts, such as pupils."),
     ),
 )

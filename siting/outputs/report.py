@@ -73,7 +73,10 @@ def sweep_text(sweep: Sweep) -> str:
             for plan in sweep.plans
         ]
     parts = [_table(shown, summary, len(shown)), _sweep_changes(sweep, plans), "\n".join(reasons)]
-    parts.append(_remarks(summary, "notes"))
+    shared = [
+        line for line in summary["warnings"] if all(line in p.summary["warnings"] for p in plans)
+    ]
+    parts.append(_remarks(summary | {"warnings": shared}, "notes", "warnings"))
     return "\n\n".join(filter(None, parts))
 
 

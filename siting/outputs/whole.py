@@ -22,6 +22,10 @@ _NEW = ".siting-new-"
 _EARLIER = ".siting-earlier"
 _ADDED = ".added-"
 _JOURNALS = ("-wal", "-shm", "-journal")
+_FILE_ENDINGS = (
+    *(".gpkg", ".geojson", ".shp", ".kml", ".kmz", ".fgb", ".parquet", ".json", ".toml", ".zip"),
+    *(".html", ".htm", ".pdf", ".png", ".jpg", ".svg", ".csv", ".tsv", ".txt", ".xls", ".ods"),
+)
 
 
 @contextmanager
@@ -91,7 +95,18 @@ def restore(folder: Path) -> None:
         earlier.rmdir()
 
 
+def refuse_file_name(folder: Path) -> None:
+    """Raise `InputError` if a new folder would be named like one of the files in it."""
+    if folder.suffix.lower() in _FILE_ENDINGS and not folder.is_dir():
+        raise InputError(
+            f"{folder} looks like a file's name, but a plan is saved as a folder, which holds "
+            f"plan.gpkg, map.html and the tables: give a name such as {folder.stem} (--out). Only "
+            "a name that ends in .xlsx gives one file."
+        )
+
+
 def _require_folder(folder: Path) -> None:
+    refuse_file_name(folder)
     home = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not home.is_dir():
         raise InputError(f"{home} is a file, not a folder: choose another folder (--out).")

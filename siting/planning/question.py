@@ -14,6 +14,7 @@ from siting.model.objectives import OBJECTIVES, Definition
 from siting.model.problem import Problem
 from siting.model.text import amount
 from siting.options import FOR_EXISTING, OPTIONS, RULES, Form, Option, Part
+from siting.options.kinds import check_kinds
 from siting.planning.analysis.standards import read_standards
 from siting.planning.columns import select_sites, site_loads
 from siting.planning.existing import Changes
@@ -54,6 +55,7 @@ class Question:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """Pick the question's options out of all that were given, and fill in the defaults."""
+        check_kinds(given)
         own = [option for option in OPTIONS.values() if option.in_question]
         values = {option.name: given.get(option.name, option.default) for option in own}
         values["standards"] = read_standards(values["standards"])
@@ -62,6 +64,10 @@ class Question:
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
+
+    def is_given(self, name: str) -> bool:
+        """Whether an option is other than its default."""
+        return OPTIONS[name].is_changed(self[name])
 
     def replace(self, changes: Mapping[str, Any]) -> "Question":
         """Return the same question with some options changed."""

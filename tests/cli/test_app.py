@@ -44,3 +44,12 @@ def test_a_name_that_the_terminal_cannot_encode_does_not_end_the_run(tmp_path):
     done = run(tmp_path, "evaluate", "--matrix", "costs.csv", PYTHONIOENCODING="cp1252")
     assert done.returncode == 0, done.stderr
     assert "\\u0141" in done.stdout
+
+
+def test_redirected_output_keeps_every_name(tmp_path):
+    (tmp_path / "costs.csv").write_text("client,Łódź\na,1\nb,2\n", encoding="utf-8")
+    # As on Windows, the locale's encoding then lacks these letters.
+    narrow = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
+    assert "Łódź" in run(tmp_path, "evaluate", "--matrix", "costs.csv", **narrow).stdout
+    refused = run(tmp_path, "locate", "--matrix", "costs.csv", "--required", "x", **narrow)
+    assert "Łódź" in refused.stderr

@@ -35,7 +35,8 @@ class CostMatrix:
     """Costs with a row for each client and a column for each site, in the tables' order.
 
     `missing` counts the pairs with no route, whose cost is inf or, in sparse costs, absent.
-    `notes` says what was guessed. `unit` is known only for costs that were routed here.
+    `notes` says what was guessed. `unit` is known for a router's reply and for costs that were
+    routed here. Only the latter have a `mode`, `measure` ("time" or "distance") and `direction`.
     """
 
     cost: Costs
@@ -44,6 +45,9 @@ class CostMatrix:
     notes: list[str]
     missing: int
     unit: str = ""
+    mode: str | None = None
+    measure: str | None = None
+    direction: str | None = None
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.clients), 'client')} x {counted(len(self.sites), 'site')}"

@@ -29,9 +29,11 @@ from siting.planning.question import Question
 from siting.planning.regions.outlines import service_regions
 from siting.planning.results import tables
 from siting.planning.results.building import Building, broken_limits, quota_figures
+from siting.planning.results.idle_rules import idle_rules
 from siting.planning.results.naming import nearest_places, with_names
 from siting.planning.results.off_road import off_road_radius
 from siting.planning.results.remarks import broken_bounds, mistaken_share, warnings_for
+from siting.planning.results.twins import twin_warnings
 from siting.planning.study import Study
 
 _log = logging.getLogger(__name__)
@@ -47,6 +49,7 @@ def chosen_plan(study: Study, question: Question, answer: Solution | RoutedSolut
     if sizing := question.sizing(study.sites):
         problem = problem.replace(**sizing.built(sizing.taken(answer)))
     plan = _assemble(study, question, problem, answer, notes)
+    plan.summary["warnings"] += idle_rules(study, question, problem)
     rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
     return _with_extras(plan, study, question, rules)
 
@@ -95,6 +98,9 @@ def _assemble(
         site_figures |= question.changes(study.sites).figures(solution.units)
         for outcome, key in OUTCOMES.items():
             summary[key] = site_ids[site_figures["change"] == outcome].tolist()
+    if question.existing or unenforced:
+        is_today = site_figures.get("existing", slice(None))
+        warnings += twin_warnings(sites[is_today], summary.get("closed_sites", ()))
     site_figures |= building.columns
     if sends_people(problem):
         site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import tempfile
 
 import osmium
 import pytest
@@ -57,6 +58,17 @@ def test_monaco_equals_osmiums_own_reading(monkeypatch, on_disk):
     roads = roads.with_filter(osmium.filter.KeyFilter("highway", "route", "natural", "waterway"))
     expected = [[node.lon, node.lat] for way in roads if way.is_way() for node in way.nodes]
     assert read(MONACO).lonlat.tolist() == expected
+
+
+@pytest.mark.parametrize("on_disk", [False, True])
+def test_any_letters_may_be_in_the_folder_and_the_temporary_folder(tmp_path, monkeypatch, on_disk):
+    (folder := tmp_path / "Łódź 東京").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    if on_disk:
+        monkeypatch.setattr(extract, "_IN_MEMORY_BYTES", 0)
+    path = write(folder, ITEMS)
+    assert read(path).lonlat.tolist() == PLACES
+    assert list(folder.iterdir()) == [path]
 
 
 @pytest.mark.parametrize(
