@@ -15,12 +15,13 @@ from siting.api.notes import remember
 from siting.api.site_sources import chosen_sites
 from siting.api.sources import UNITS, Sources
 from siting.inputs.exchanged import exchanged_points
+from siting.inputs.matrices.rejoining import rows_in
 from siting.inputs.site_lists import each_list
 from siting.model.costs import Costs, is_large, of_sites
 from siting.model.errors import InputError
 from siting.options import OPTIONS
 from siting.outputs.checksums import file_hash
-from siting.planning.columns import own_column, own_columns, select_sites
+from siting.planning.columns import own_column, own_columns
 from siting.planning.cutoffs.search import can_cut
 from siting.planning.districts import DistrictRouter, Districts
 from siting.planning.doubts import doubtful_spellings
@@ -171,7 +172,7 @@ def _baseline(sources: Sources, data: Inputs, study: Study) -> Study:
         rows = chosen_sites(given.table, sources.baseline, "baseline", sources)
     else:
         try:
-            rows = select_sites(given.table, table["id"], "baseline")
+            rows = np.unique(rows_in(given.table, table, "site"))
         except InputError as error:
             raise InputError(
                 f"{error} With a matrix, today's sites must be among its own."

@@ -118,6 +118,8 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     is_existing, outside = is_existing[~far.rows], outside[~far.rows]
     if sources.existing is not None and not is_existing.any():
         raise InputError("Every existing site was left out: check their coordinates.")
+    if network and sources.matrix is None:
+        warnings += network._idle(sources.cost)
     warnings += idle_inputs(sources, network, matrix)
     cut = far if far.rows.any() else None
     warnings += area.warnings if area else []

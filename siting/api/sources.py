@@ -9,6 +9,7 @@ from typing import Any, Self
 from pandas.api.types import is_list_like
 
 from siting.api.reader import Reader
+from siting.inputs.grids.finding import rasters_in
 from siting.inputs.osm.download import Servers
 from siting.inputs.terrain import terrain_files
 from siting.model.errors import InputError
@@ -142,6 +143,10 @@ class Sources:
         paths = {role: self.path(role) for role in roles}
         for number, value in enumerate(self.site_lists, 1):
             paths["sites" if number == 1 else f"sites_{number}"] = file_of(value, "sites")
+        for role, folder in list(paths.items()):
+            if folder and folder.is_dir() and role.startswith(("clients", "sites")):
+                tiles = enumerate(rasters_in(folder), 1)
+                paths |= {f"{role}_tile_{number}": tile for number, tile in tiles}
         terrain = self.given["terrain"]
         for number, path in enumerate(() if terrain is None else terrain_files(terrain), 1):
             paths["terrain" if number == 1 else f"terrain_{number}"] = path

@@ -97,7 +97,7 @@ def restore(folder: Path) -> None:
 
 def refuse_file_name(folder: Path) -> None:
     """Raise `InputError` if a new folder would be named like one of the files in it."""
-    if folder.suffix.lower() in _FILE_ENDINGS and not folder.is_dir():
+    if folder.suffix.lower() in _FILE_ENDINGS and not folder.exists():
         raise InputError(
             f"{folder} looks like a file's name, but a plan is saved as a folder, which holds "
             f"plan.gpkg, map.html and the tables: give a name such as {folder.stem} (--out). Only "

@@ -1,5 +1,6 @@
 """The ways to make a `Network`, one for each kind of source."""
 
+import logging
 from abc import ABC, abstractmethod
 from os import PathLike
 from pathlib import Path
@@ -8,10 +9,11 @@ from typing import Any, Self, Unpack
 import pandas as pd
 
 from siting.inputs.osm.download import Servers
-from siting.model.errors import InputError
 from siting.roads import areas, sources
 from siting.roads.profile import Profile, RoadOptions
 from siting.roads.sources import Roads
+
+_log = logging.getLogger(__name__)
 
 
 class Constructors(ABC):
@@ -171,10 +173,7 @@ class Constructors(ABC):
         profile = Profile.of(mode, options)
         if profile.straight_line:
             if margin is not None:
-                raise InputError(
-                    "--margin (margin=) is about roads to download, and --straight-line "
-                    "(straight_line=) needs none: leave one of them out."
-                )
+                _log.warning("margin has no effect: straight lines need no roads.")
             return cls._of(None, profile)
         area = areas.area_of_points(points)
         return cls.from_polygon(area, mode, margin=margin, servers=servers, **options)

@@ -155,7 +155,7 @@ def is_number(value: object) -> bool:
 
 def checked_switch(name: str, value: object) -> bool:
     """Refuse a value that is not True or False, as 1.3 and "no" would both pass for True."""
-    if not isinstance(value, bool | np.bool_):
+    if not (isinstance(value, Real | np.bool_) and value in (True, False)):
         raise InputError(f"{name} is a switch: give True or False, not {quoted(value)}.")
     return bool(value)
 

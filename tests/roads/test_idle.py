@@ -13,7 +13,7 @@ FERRY = ({"route": "ferry"}, [(10, 0), (20, 0)])
 LINES = gpd.GeoDataFrame({"way": ["no"]}, geometry=[line((0, 0), (10, 0))], crs=4326)
 
 
-@pytest.mark.parametrize("value", [1.3, 1, 0, "no", ""])
+@pytest.mark.parametrize("value", [1.3, 2, "no", ""])
 @pytest.mark.parametrize("name", ["straight_line", "ferries", "crossings"])
 def test_only_true_or_false_is_a_switch(name, value):
     with pytest.raises(InputError, match=f"{name} is a switch"):
@@ -61,9 +61,9 @@ def test_what_changes_only_times_is_warned_of_for_distances(tmp_path, caplog):
     assert "--traffic (traffic=) changes only times" in caplog.text
 
 
-def test_options_of_another_kind_of_source_are_not_ignored():
+def test_options_of_another_kind_of_source_are_not_ignored(caplog):
     with pytest.raises(InputError, match="layer= is for a file"):
         Network.from_lines(LINES, layer="roads")
-    with pytest.raises(InputError, match="--margin"):
-        Network.from_points(points((0, 0)), straight_line=True, margin=100)
+    Network.from_points(points((0, 0)), straight_line=True, margin=100)
+    assert "margin has no effect" in caplog.text
     assert "nothing on foot" in Network.from_lines(LINES, "walk", oneway="way").notes[1]
