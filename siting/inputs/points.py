@@ -172,7 +172,7 @@ def _build(table: Table, source: Source, need_coordinates: bool) -> gpd.GeoDataF
         "columns": renamed,
         "label": source.label,
         "spelling": {option: source.options.get(option) for option in ("role", "decimal")}
-        | {"shown": "".join(sorted(spelling.shown))},
+        | {"shown": "".join(sorted(spelling.shown)), "currencies": table.currencies},
         "numbered": roles["id"] is None and source.options.get("id") is None,
     }
     if table.on_grid:

@@ -9,7 +9,7 @@ import scipy
 from geopandas import GeoDataFrame
 
 from siting.inputs.columns import find
-from siting.inputs.source import listing
+from siting.inputs.source import flag, listing
 from siting.model.arrays import Floats, Ints
 from siting.model.errors import InputError
 from siting.model.text import counted
@@ -42,9 +42,10 @@ def join_sites(
     for index in order:
         label, table = lists[index]
         if by_id and table.attrs.get("numbered"):
+            option = flag("id", table.attrs.get("spelling", {}).get("role"))
             raise InputError(
                 f"{label} has no ids, by which several lists of sites are joined to a matrix: "
-                "give it a column 'id'."
+                f"name their column with {option}, or give it a column 'id'."
             )
         spelling = {} if joined is None else _spelling(table, joined)
         own = table.attrs.get("columns", {})

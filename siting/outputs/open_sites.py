@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from siting.inputs.cells import as_text
 from siting.model.arrays import Ints
 from siting.planning.plan import Plan
 from siting.planning.results.naming import nearest_places
@@ -24,7 +25,7 @@ def places_of(plan: Plan, table: pd.DataFrame) -> list[str]:
     column = next((name for name in table if str(name).casefold() == "place"), None)
     if column is None:
         return list(found)
-    own = table[column].astype("string").fillna("")
+    own = as_text(table[column])
     return [given or nearest for given, nearest in zip(own, found, strict=True)]
 
 

@@ -99,7 +99,7 @@ def saved(folder, towns, **rules):
 
 
 def test_no_column_loses_a_plan(tmp_path):
-    towns = TOWNS.assign(**COLUMNS)
+    towns = TOWNS.assign(**COLUMNS, place=COLUMNS["bytes"])
     plan = saved(tmp_path, towns)
     for name in COLUMNS:
         assert cells(plan.clients[name]) == cells(plan.sites[name]) == cells(towns[name]), name

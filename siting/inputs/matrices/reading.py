@@ -137,7 +137,7 @@ def read_matrix(
         cost = _dense(grid, free, turned, rows, columns)
     if missing := without_route(cost):
         source.warnings.append(f"no route for {missing:,} of {counted(cells, 'pair')}")
-    return CostMatrix(cost, tables["clients"], tables["sites"], source.notes(), missing)
+    return CostMatrix(cost, tables["clients"], tables["sites"], source.notes(), missing, grid.unit)
 
 
 def _check_options(source: Source) -> None:

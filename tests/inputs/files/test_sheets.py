@@ -228,3 +228,9 @@ def test_formulas_leave_rows_and_columns_in_their_order(tmp_path):
     points = siting.read_points(by_openpyxl(tmp_path, sites(1, "=2", 3)))
     assert points["id"].tolist() == list("pqr")
     assert list(points.attrs["columns"]) == HEADER
+
+
+def test_the_sites_number_format_is_held_against_the_sizes(tmp_path):
+    path = by_openpyxl(tmp_path, sites(10, 20, 30), shown='"$"#,##0')
+    rules = {"opening_cost": "extra", "sizes": [{"name": "small", "cost": "KES 900"}], "k": 1}
+    assert "several currencies" in refusal(locate, path, **rules)

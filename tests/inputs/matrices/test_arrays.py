@@ -84,3 +84,17 @@ def test_only_plain_numbers_in_two_dimensions_are_read(tmp_path, array, cause):
 def test_a_reply_that_was_cut_short_is_named_as_such(tmp_path):
     path = write(tmp_path, json.dumps(OSRM)[:40], "reply.json")
     assert "not valid JSON" in refusal(read_matrix, path)
+
+
+@pytest.mark.parametrize(
+    ("content", "cost", "unit"),
+    [
+        (OSRM, "durations", "seconds"),
+        (OSRM, "distances", "metres"),
+        ({"sources_to_targets": PAIRS, "units": "kilometers"}, "distances", "kilometres"),
+        ({"sources_to_targets": PAIRS, "units": "miles"}, "durations", "seconds"),
+        ({"sources_to_targets": PAIRS}, "distances", ""),
+    ],
+)
+def test_a_routers_reply_keeps_its_unit(tmp_path, content, cost, unit):
+    assert read_matrix(reply(tmp_path, content), cost=cost).unit == unit
