@@ -114,7 +114,10 @@ class Sizing:
         # The same sum in another order may differ in its last digit.
         bound = solution.value if found.status == "optimal" else found.lower_bound
         return replace(
-            solution, lower_bound=min(bound, solution.value), interrupted=found.interrupted
+            solution,
+            lower_bound=min(bound, solution.value),
+            interrupted=found.interrupted,
+            timed_out=found.timed_out,
         )
 
     def merged(self, pairs: csr_array) -> csr_array:

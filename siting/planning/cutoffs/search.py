@@ -189,7 +189,7 @@ class _Search:
                 ceiling,
             )
         except NoPlanFound:
-            return _bounded(first, lower_bound)
+            return _bounded(first, lower_bound, timed_out=True)
         except KeyboardInterrupt:
             return _bounded(first, lower_bound, interrupted=True)
         bound, interrupted = found.solution.lower_bound, found.solution.interrupted
@@ -197,7 +197,7 @@ class _Search:
         if thinned and not interrupted and len(found.solution.open_sites):
             plans += self._reassigned(found)
         best = min(plans, key=lambda plan: _rank(plan.solution))
-        return _bounded(best, max(bound, lower_bound), interrupted)
+        return _bounded(best, max(bound, lower_bound), interrupted, found.solution.timed_out)
 
     def _costs_around(self, first: _Found) -> tuple[Costs, Floats, bool]:
         """Return the costs, each client's horizon, and whether the cutoffs had to be lowered."""
@@ -302,10 +302,15 @@ class _Search:
         return max(self._options.time_limit - self._spent, self._options.time_limit / 2)
 
 
-def _bounded(found: _Found, bound: float, interrupted: bool = False) -> _Found:
+def _bounded(
+    found: _Found, bound: float, interrupted: bool = False, timed_out: bool = False
+) -> _Found:
     plan = found.solution
     plan = replace(
-        plan, lower_bound=min(bound, plan.value), interrupted=plan.interrupted or interrupted
+        plan,
+        lower_bound=min(bound, plan.value),
+        interrupted=plan.interrupted or interrupted,
+        timed_out=timed_out and bound < plan.value,
     )
     return _Found(plan, found.cost)
 

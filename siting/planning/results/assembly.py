@@ -154,6 +154,7 @@ def _summary(study: Study, solution: Solution) -> dict[str, Any]:
         **{name: float(getattr(solution, name)) for name in (*tables.FIGURES, "gap")},
         "factor": solution.factor,
         "interrupted": solution.interrupted,
+        "timed_out": solution.timed_out,
         "unit": study.unit,
         "demand_unit": study.demand_unit,
         "open_sites": study.sites["id"].iloc[solution.open_sites].tolist(),

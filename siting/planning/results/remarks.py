@@ -20,6 +20,10 @@ def warnings_for(sites: pd.DataFrame, clients: pd.DataFrame, solution: Solution)
     """Point out what may make a plan differ from what its user expects."""
     if solution.interrupted:
         yield "The search was interrupted: this is the best plan found until then."
+    elif solution.timed_out:
+        yield "The time limit ended the search: a longer one may improve the plan or its proof."
+    elif solution.status != "optimal" and solution.method == "auto":
+        yield "The search ended before its time limit, so more time would not narrow the gap."
     opened = sites[sites["units"] > 0]
     for noun, table in (("client", clients), ("open site", opened)):
         far = table[table["snap_distance"] > _FAR_METRES]

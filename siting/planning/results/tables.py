@@ -88,6 +88,7 @@ def solution_from(
         assignment=rows_of(sites, clients["site"]),
         **{name: summary[name] for name in (*FIGURES, "objective", "method", "factor")},
         interrupted=summary["interrupted"],
+        timed_out=summary.get("timed_out", False),
     )
 
 
