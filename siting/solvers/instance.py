@@ -6,7 +6,7 @@ from math import floor, frexp
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
-from siting.model.costs import Costs, cost_at
+from siting.model.costs import Costs, as_sparse, cost_at, is_sparse
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
 from siting.solvers.rows import OpeningRows, rows_of
@@ -21,6 +21,8 @@ class Instance:
 
     Attributes
     ----------
+    cost
+        The problem's, but with no route from a whole client to a site that could never hold it.
     weight
         Demand per client.
     slack
@@ -68,7 +70,7 @@ class Instance:
         low = _integers(problem.min_load, scale, -1, slack, total + 1)
         high = _integers(problem.max_load, scale, +1, slack, total)
         budget = int(_integers(np.array([problem.outliers]), scale, +1, slack, total)[0])
-        return cls(
+        instance = cls(
             cost=problem.cost,
             weight=weight,
             total=total,
@@ -85,6 +87,10 @@ class Instance:
             opening=problem.opening_cost,
             travel_price=problem.travel_price,
         )
+        # Under `nearest` a client goes to its nearest site whether it fits or not.
+        if instance.split or problem.nearest:
+            return instance
+        return replace(instance, cost=_where_clients_fit(instance))
 
     @property
     def has_loads(self) -> bool:
@@ -149,6 +155,29 @@ def load_range(low: Ints, high: Ints, units: Ints, total: int) -> tuple[Ints, In
     low = np.minimum(units, total // np.maximum(low, 1) + 1) * low
     high = np.minimum(units, total // np.maximum(high, 1) + 1) * high
     return np.minimum(low, total + 1), np.minimum(high, total)
+
+
+def _where_clients_fit(instance: Instance) -> Costs:
+    """Take out the pairs whose client is too large for the site.
+
+    No plan uses them, but a relaxation that splits clients would, and so lose its bound.
+    """
+    cost = instance.cost
+    most = instance.rows.most
+    holds = np.where(most > 0, instance.load_range(np.maximum(most, 0))[1], instance.total)
+    large = np.flatnonzero(instance.weight > holds.min())
+    if not len(large):
+        return cost
+    cost = cost.copy()
+    if is_sparse(cost):
+        for client in large:
+            row = slice(*cost.indptr[client : client + 2])
+            cost.data[row][instance.weight[client] > holds[cost.indices[row]]] = np.inf
+        return as_sparse(cost)
+    for client in large:
+        cost[client, instance.weight[client] > holds] = np.inf
+    cost.flags.writeable = instance.cost.flags.writeable  # Or kernels would be compiled again.
+    return cost
 
 
 def _weights(problem: Problem, objective: Objective) -> tuple[float, Ints, int]:

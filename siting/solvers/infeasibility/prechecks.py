@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
+from siting.model.costs import Costs
 from siting.model.errors import Infeasible
 from siting.model.problem import Problem
 from siting.model.text import amount, counted
@@ -27,7 +28,7 @@ def island_fault(problem: Problem, instance: Instance) -> Infeasible | None:
 
     Too slow to try before every solve, so it only words what the engine has proven.
     """
-    reach = Reach(instance.cost, instance.weight, instance.radius)
+    reach = Reach(problem.cost, instance.weight, instance.radius)
     islands = reach.islands()
     weights = reach.totals(islands)
     order, most = np.argsort(-weights, kind="stable"), instance.rows.most_units
@@ -148,7 +149,7 @@ def _product(loads: Floats, repeats: Ints, extreme: str) -> str:
 def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     within = _within(problem)
     radius = ANY_ROUTE if instance.nearest else instance.radius  # Nobody is turned away.
-    reached = weight_in_reach(instance.cost, instance.weight, radius)
+    reached = weight_in_reach(problem.cost, instance.weight, radius)
     fillable: Mask = (reached >= instance.low) & (instance.low <= instance.high)
     starved = np.intersect1d(np.flatnonzero(~fillable), np.array(problem.required, dtype=np.int64))
     if len(starved):
@@ -165,12 +166,17 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
             sites=np.flatnonzero(~fillable).tolist(),
         )
     largest = instance.total if problem.soft_capacity or instance.split else instance.high.max()
+    anywhere = np.ones_like(fillable)
     for clients, reason in (
-        (_unreached(instance, np.ones_like(fillable)), f"can reach no site{within}"),
+        (_unreached(instance, problem.cost, anywhere), f"can reach no site{within}"),
         (np.flatnonzero(instance.weight > largest), "cannot fit whole under any maximum load"),
         (
-            _unreached(instance, fillable),
+            _unreached(instance, problem.cost, fillable),
             f"can reach{within} only sites that cannot be given their minimum load",
+        ),
+        (
+            _unreached(instance, instance.cost, anywhere),
+            f"can reach no site{within} that could hold each whole",
         ),
     ):
         if instance.weight[clients].sum() > instance.budget:
@@ -207,7 +213,5 @@ def _crowding(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
         )
 
 
-def _unreached(instance: Instance, sites: Mask) -> Ints:
-    return np.flatnonzero(
-        ~reached_by(instance.cost, sites, instance.radius) & (instance.weight > 0)
-    )
+def _unreached(instance: Instance, cost: Costs, sites: Mask) -> Ints:
+    return np.flatnonzero(~reached_by(cost, sites, instance.radius) & (instance.weight > 0))

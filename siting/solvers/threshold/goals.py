@@ -12,9 +12,9 @@ import numpy as np
 
 from siting._kernel import kernel
 from siting.model.arrays import Ints
-from siting.model.costs import cost_at, nearest, stored
+from siting.model.costs import cost_at, stored
 from siting.solvers.assignment.open_sites import OpenSites, best_radius, covering_radius
-from siting.solvers.assignment.reach import read_only, weight_in_reach
+from siting.solvers.assignment.reach import reached_by, read_only, weight_in_reach
 from siting.solvers.instance import Instance
 
 
@@ -128,7 +128,9 @@ class Coverage(Goal):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        beyond = nearest(instance.cost)[1] > instance.radius
+        reached = weight_in_reach(instance.cost, instance.weight, instance.radius)
+        usable = (instance.rows.most > 0) & (reached >= instance.low) & (instance.high > 0)
+        beyond = ~reached_by(instance.cost, usable, instance.radius)
         overflow = instance.total - _Room(instance).of(instance.rows.most_units)
         self.bottom = max(int(instance.weight[beyond].sum()), overflow)
         self.top = instance.total
