@@ -8,10 +8,11 @@ keeps the loads and the travel, and puts neighbours together.
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting.model.arrays import Floats, Mask
+from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import Costs, as_dense, cost_at, of_sites
 
 _CLIENTS_PER_SITE = 20  # With fewer there are no regions to speak of, and many pairs of sites.
+_PAIRS_PER_SITE = 8  # On a map a region has about six neighbours, so three pairs.
 _SPREAD = 16  # Trips that differ by more than this factor tie only to the shorter one's precision.
 
 
@@ -26,10 +27,13 @@ def settle_ties(cost: Costs, demand: Floats, flows: csr_array) -> csr_array:
     trips = of_sites(cost, sites)
     undivided = pairs.data == demand[pairs.row]
     members = [np.flatnonzero(undivided & (site == index)) for index in range(len(sites))]
-    reaches = np.array(
-        [(as_dense(trips[pairs.row[rows]]) <= radius).any(axis=0) for rows in members]
+    detours = np.array(
+        [
+            _least_detours(as_dense(trips[pairs.row[rows]]), index, radius)
+            for index, rows in enumerate(members)
+        ]
     )
-    for one, other in np.argwhere(np.triu(reaches & reaches.T, 1)):
+    for one, other in _likeliest_pairs(detours):
         both = np.concatenate([members[one], members[other]])
         to_one, to_other = (
             cost_at(trips, pairs.row[both], np.full(len(both), end)) for end in (one, other)
@@ -42,6 +46,24 @@ def settle_ties(cost: Costs, demand: Floats, flows: csr_array) -> csr_array:
         site[rows] = np.where(takes_one, one, other)
         members[one], members[other] = both[site[both] == one], both[site[both] == other]
     return csr_array((pairs.data, (pairs.row, sites[site])), flows.shape)
+
+
+def _least_detours(trips: Floats, own: int, radius: float) -> Floats:
+    """Return the least that moving one of a site's clients to each other site would add."""
+    detour = trips.astype(np.float64) - trips[:, [own]]
+    least: Floats = detour.min(axis=0, where=trips <= radius, initial=np.inf)
+    return least
+
+
+def _likeliest_pairs(detours: Floats) -> Ints:
+    """List the pairs of sites whose best exchange changes travel least, as a tie changes none.
+
+    Going through all pairs would take many seconds for some hundreds of sites.
+    """
+    pairs = np.argwhere(np.triu(np.isfinite(detours) & np.isfinite(detours.T), 1))
+    one, other = pairs.T
+    change = np.abs(detours[one, other] / 2 + detours[other, one] / 2)
+    return pairs[np.sort(np.argsort(change, kind="stable")[: _PAIRS_PER_SITE * len(detours)])]
 
 
 def _banded(to_one: Floats, to_other: Floats, demand: Floats, at_one: Mask, noise: float) -> Mask:

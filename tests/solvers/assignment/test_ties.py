@@ -39,3 +39,15 @@ def test_loads_travel_radius_and_split_clients_stay(seed):
     assert np.array_equal(after.sum(axis=1), before.sum(axis=1))
     assert (after * cost).sum() == (before * cost).sum()
     assert cost[after > 0].max() <= 8
+
+
+def test_a_tie_is_found_among_many_sites_that_all_reach_each_other():
+    rng = np.random.default_rng(0)
+    site = np.repeat(np.arange(40), 30)
+    cost = rng.uniform(50, 60, (1200, 40))
+    cost[np.arange(1200), site] = 1
+    cost[0] += 70  # The longest trip, which puts all the other sites within the radius.
+    to_junction = rng.permutation(60) * 0.1
+    cost[-60:, -2:] = to_junction[:, None] + [1.3, 2.9]
+    flows = settled(cost, np.ones(1200), np.eye(40)[site])
+    assert np.array_equal(flows[-60:, -1], to_junction < 2.95)
