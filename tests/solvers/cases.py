@@ -105,3 +105,11 @@ def loads_of(site_of, demand, sites):
 def trips_of(site_of, cost):
     """Return each client's cost, 0 if it is not served."""
     return np.where(site_of >= 0, cost[np.arange(len(cost)), site_of], 0)
+
+
+def levelled_loads(demand, sites):
+    """Return the loads when each client, the largest first, goes to the emptiest site."""
+    loads = np.zeros(sites)
+    for amount in np.sort(demand)[::-1]:
+        loads[loads.argmin()] += amount
+    return loads

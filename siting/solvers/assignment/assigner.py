@@ -1,5 +1,6 @@
 """The final assignment for given openings: as much served as can be, with the least travel."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,10 @@ from siting.model.costs import cost_at
 from siting.solvers.assignment.min_cost_flow import MinCostFlow, as_flows, min_cost_flow
 from siting.solvers.assignment.open_sites import OpenSites
 from siting.solvers.assignment.packing import Packing, single_source_flows
-from siting.solvers.clock import Clock
+from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance
+
+_GRACE = 1.0  # Seconds that a known packing may be improved for, even after the time limit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +42,15 @@ class Assignment:
 class Assigner:
     """Assigns within the instance's radius. With `spend_budget`, outliers save travel.
 
-    `opening` is what each unit counts for beside travel, when assignments are ranked.
+    `opening` is what each unit counts for beside travel, when assignments are ranked. `deadline`
+    is the solve's clock, which cuts short the work on whole clients that are packed already.
     """
 
     instance: Instance
     demand: Floats
     spend_budget: bool = False
     opening: Floats | None = None
+    deadline: Clock | None = None
 
     def rank(self, assignment: Assignment) -> tuple[int, float]:
         """Order assignments, the best first."""
@@ -53,17 +58,36 @@ class Assigner:
         return 0 if self.spend_budget else assignment.unserved, assignment.travel + opening
 
     def assign(
+        self, units: Ints, packed: Ints | None = None, to_beat: Assignment | None = None
+    ) -> Assignment | None:
+        """Return None if no assignment is found, or none better than `to_beat`.
+
+        Exact for split demand. For whole clients `packed` is a known assignment to fall back on.
+        """
+        clock = self.deadline
+        if clock is None or packed is None or not self.instance.needs_packing:
+            return self.assign_in_time(units, packed, to_beat)
+        with ExitStack() as stack:
+            if clock.remaining < _GRACE:
+                clock = Clock(_GRACE)
+                stack.enter_context(clock.running())
+            try:
+                return self.assign_in_time(units, packed, to_beat, clock)
+            except OutOfTime:
+                openings = OpenSites(self.instance, units)
+                packing = Packing.within(openings, self.instance.radius)
+                price = np.zeros(len(openings.sites))
+                assignment = self._shortened(packing, packed, units, price, clock)
+        return assignment if self._beats(assignment, to_beat) else None
+
+    def assign_in_time(
         self,
         units: Ints,
         packed: Ints | None = None,
         to_beat: Assignment | None = None,
         clock: Clock | None = None,
     ) -> Assignment | None:
-        """Return None if no assignment is found, or none better than `to_beat`.
-
-        Exact for split demand. For whole clients `packed` is a known assignment to fall back on.
-        Raises `OutOfTime` if `clock` runs out on the way.
-        """
+        """Like `assign`, but raises `OutOfTime` if `clock` runs out on the way."""
         instance = self.instance
         openings = OpenSites(instance, units)
         unserved = openings.unserved(instance.radius)
@@ -100,24 +124,32 @@ class Assigner:
         packed: Ints | None,
         clock: Clock | None,
     ) -> Assignment | None:
-        instance, assignments = self.instance, []
+        instance = self.instance
         packing = Packing.within(openings, instance.radius)
         packing.round(flow)
         steps = 100 * (len(openings.sites) if packed is None else min(len(openings.sites), 30))
-        rounded = packing.site_of if packing.repair(steps, 0) else None
+        rounded = packing.site_of if packing.repair(steps, 0, clock) else None
         if rounded is None and not instance.has_loads:
             out_of_reach = openings.unserved(instance.radius) or 0
             packing.round(min_cost_flow(openings, instance.radius, out_of_reach, clock))
             rounded = packing.site_of
-        for start in (rounded, packed):
-            if start is not None:
-                packing.start_from(start)
-                packing.shorten(serve_more=not self.spend_budget)
-                site = packing.site_of
-                served = np.flatnonzero(site >= 0)
-                cost = cost_at(instance.cost, served, site[served])
-                flows = single_source_flows(site, self.demand, len(split.units))
-                unserved = instance.total - int(instance.weight[served].sum())
-                travel = float((cost * instance.weight[served]).sum())
-                assignments.append(Assignment(split.units, flows, unserved, travel, split.price))
+        assignments = [
+            self._shortened(packing, start, split.units, split.price, clock)
+            for start in (rounded, packed)
+            if start is not None
+        ]
         return min(assignments, key=self.rank, default=None)
+
+    def _shortened(
+        self, packing: Packing, start: Ints, units: Ints, price: Floats, clock: Clock | None
+    ) -> Assignment:
+        instance = self.instance
+        packing.start_from(start)
+        packing.shorten(serve_more=not self.spend_budget, clock=clock)
+        site = packing.site_of
+        served = np.flatnonzero(site >= 0)
+        cost = cost_at(instance.cost, served, site[served])
+        flows = single_source_flows(site, self.demand, len(units))
+        unserved = instance.total - int(instance.weight[served].sum())
+        travel = float((cost * instance.weight[served]).sum())
+        return Assignment(units, flows, unserved, travel, price)

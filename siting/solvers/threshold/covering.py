@@ -160,7 +160,8 @@ class CoveringSearch:
     def _checked(
         self, units: Ints, site_of: Ints | None, level: float
     ) -> tuple[float, FeasibleOpenings] | None:
-        found = as_plan(replace(self._goal.at(level), cost=self._instance.cost), units, site_of)
+        instance = replace(self._goal.at(level), cost=self._instance.cost)
+        found = as_plan(instance, units, site_of, self._clock)
         return (self._goal.value(found, level), found) if found else None
 
     def _narrow_costs(self) -> None:

@@ -12,7 +12,7 @@ from siting.solvers.instance import Instance
 from siting.solvers.threshold.benders import BendersSearch
 from siting.solvers.threshold.covering import CoveringSearch
 from siting.solvers.threshold.feasibility import FeasibilitySearch
-from siting.solvers.threshold.first_plan import greedy_plan
+from siting.solvers.threshold.first_plan import greedy_plan, roomiest_plan
 from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Goal
 from siting.solvers.threshold.heuristic_worker import HeuristicWorker
 from siting.solvers.threshold.refutation import Refutation
@@ -50,6 +50,7 @@ def search_levels(
 ) -> ThresholdResult:
     """Minimise until proven or out of time, or with `any_plan` until there is a plan at all."""
     lower, value = max(lower, goal.bottom), np.inf
+    had_time = clock.remaining > 0
     if known is None and not any_plan and _is_large(goal.instance):
         known = greedy_plan(goal, clock, seed, starts)
         if known is None and goal.instance.budget:  # Covering needs a plan to start from.
@@ -76,7 +77,8 @@ def search_levels(
     try:
         lead.narrow(starts, any_plan)
     except OutOfTime:
-        pass
+        if had_time and not clock.interrupted:
+            lead.fall_back()
     finally:
         lead.stop_worker()
     return ThresholdResult(lead.best, lead.value, lead.lower, lead.closed)
@@ -125,6 +127,7 @@ class _Lead(ThresholdSearch):
         self._clock, self._seed = clock, seed
         self._worker: HeuristicWorker | None = None
         self._worker_value = np.inf
+        self._fell_back = False
         self.searcher.wanted = self._hear_worker
         self.on_change = lambda: clock.report(goal.for_user(self.value), goal.for_user(self.lower))
 
@@ -138,11 +141,21 @@ class _Lead(ThresholdSearch):
         while not self.closed:
             before = self.value
             self.descend(effort / 6)
+            self.fall_back()
             if self.value < self._worker_value:
                 self._start_worker(self.searcher.work)
             if not self.closed:
                 self.ascend(effort)
             effort *= 4 if self.value == before else 1.5
+
+    def fall_back(self) -> None:
+        """If the search has no plan yet, try once for one by packing alone."""
+        goal = self.goal
+        if self.best or self.closed or self._fell_back:
+            return
+        self._fell_back = True
+        if found := roomiest_plan(goal.at(goal.top)):
+            self.offer(goal.value(found, goal.top), found)
 
     def stop_worker(self) -> None:
         find = self._worker.stop() if self._worker else None

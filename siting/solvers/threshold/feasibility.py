@@ -75,10 +75,11 @@ class FeasibilitySearch(ABC):
         if not self._begin(instance, self.units):
             return Verdict.REFUTED
         end = self.work + effort
+        rounding = effort / 10
         while True:
             program, answer = self._relax(end)
             if answer.values is not None and effort:
-                if found := self._round(answer.values[: len(self.units)], effort / 10):
+                if found := self._round(answer.values[: len(self.units)], rounding):
                     return found
                 answer = self._solve(program, end - self.work)
             if answer.refuted:
@@ -86,7 +87,11 @@ class FeasibilitySearch(ABC):
             if answer.values is None or not effort:
                 break
             self._begin(instance, np.rint(answer.values[: len(self.units)]).astype(np.int64))
-            result = self._test(effort) or self._exclude(end - self.work)
+            result = self._test(effort)
+            if not result:
+                # Openings fall one by one now, and a search before each would take all the effort.
+                rounding /= 2
+                result = self._exclude(end - self.work)
             if result is False:
                 break
             # Searching on from a near miss learns many rows for the price of one program.

@@ -50,7 +50,7 @@ class SingleSourceSearch(BendersSearch):
         packing.round(min_cost_flow(openings, instance.radius, unserved, self.clock))
         steps = 30 * int(np.count_nonzero(self.units))
         self.work += work.ROUNDING.of(len(packing.choices.bin))
-        if packing.repair(steps, self._seed()):
+        if packing.repair(steps, self._seed(), self.clock):
             return FeasibleOpenings(self.units.copy(), packing.site_of)
         self.work += work.REPAIR.of(steps, steps * min(len(instance.weight), 1000))
         if np.prod(instance.cost.shape) > _SMALL:
