@@ -1,6 +1,7 @@
 """One attempt in the cells with k (the paper's Section 3)."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from siting.model.arrays import Ints
 from siting.solvers.approx.allocation import allocate
 from siting.solvers.approx.carry_rounding import round_by_carry
 from siting.solvers.approx.graph import Graph
+from siting.solvers.approx.hops import serves_within
 from siting.solvers.approx.hub_rounding import round_by_hubs
 from siting.solvers.approx.masses import exact_masses
 from siting.solvers.approx.pieces import Piece, components
@@ -15,7 +17,9 @@ from siting.solvers.approx.relaxation import Relaxation
 from siting.solvers.approx.skeleton import skeletons
 from siting.solvers.approx.tree_rounding import round_on_tree
 from siting.solvers.approx.variant import Variant
-from siting.solvers.clock import Clock
+from siting.solvers.clock import Clock, OutOfTime
+from siting.solvers.threshold.driver import search_levels
+from siting.solvers.threshold.goals import Fewest
 
 
 def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None:
@@ -24,6 +28,9 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
     The LP is solved for each piece and its openings are rounded. Clients can follow the openings
     that served them in the LP, so they travel at most one hop more than rounding moves an opening,
     and both load bounds can be kept (Lemma 17).
+
+    That takes an exact LP. In floats, one that falls a few people short of millions looks like one
+    that does not, so the rounding is tested on integers.
     """
     instance, cell = variant.instance, variant.cell
     if instance.rows.fewest_units > sum(instance.rows.most.tolist()):
@@ -33,6 +40,7 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
     graph = Graph.of(reach, instance.weight, plain=plain)
     if graph.demand.sum() < variant.to_serve:
         return None
+    too_close = False
     for pieces in _layouts(variant, graph):
         clock.check()
         relaxations = [
@@ -42,8 +50,21 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
             units = np.zeros(graph.sites, dtype=np.int64)
             for relaxation, count in zip(relaxations, counts, strict=True):
                 units[relaxation.piece.sites] = _round(variant, graph, relaxation, count)
-            return _pad(variant, graph, units)
-    return None
+            units = _pad(variant, graph, units)
+            # The center version counts single points, which are far too few to drown in floats.
+            if cell.center or serves_within(instance, units, reach, cell.factor):
+                return units
+            too_close = True
+    return _decided_exactly(variant, radius, clock) if too_close else None
+
+
+def _decided_exactly(variant: Variant, radius: float, clock: Clock) -> Ints | None:
+    """Let the engine find a plan within `radius`, or prove that there is none."""
+    goal = Fewest(replace(variant.instance, radius=radius))
+    result = search_levels(goal, clock, seed=0, any_plan=True)
+    if not result.closed:
+        raise OutOfTime
+    return result.best.units if result.best else None
 
 
 def _layouts(variant: Variant, graph: Graph) -> Iterable[list[Piece]]:

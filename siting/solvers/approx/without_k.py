@@ -1,17 +1,15 @@
 """One attempt in the cells without k (the paper's Section 2)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from siting.model.arrays import Ints, Mask
 from siting.solvers.approx import choice
 from siting.solvers.approx.core_tree import grow_core_tree
 from siting.solvers.approx.everywhere import open_where_needed
+from siting.solvers.approx.hops import serves_within
 from siting.solvers.approx.pass_down import pass_down
 from siting.solvers.approx.pass_up import Slots, pass_up
 from siting.solvers.approx.variant import Variant
-from siting.solvers.assignment.open_sites import feasible
 
 _SUPPLIER_HOPS = 13
 
@@ -61,12 +59,4 @@ def _serves_enough(variant: Variant, units: Ints, reach: Mask) -> bool:
     sites, none smaller, in which neighbours touch the same slot. Passing clients along these paths
     moves each at most 12 hops, so if that plan exists, ours works within 13.
     """
-    edges = reach.astype(np.float32)
-    near = reach[:, units > 0]
-    for _ in range(_SUPPLIER_HOPS // 2):
-        near, before = edges @ (edges.T @ near > 0) > 0, near
-        if (near == before).all():
-            break
-    beyond = np.ones(reach.shape, dtype=np.float32)
-    beyond[:, units > 0] = ~near
-    return feasible(replace(variant.instance, cost=beyond), units, 0.0)
+    return serves_within(variant.instance, units, reach, _SUPPLIER_HOPS)
