@@ -9,24 +9,22 @@ from typing import Any
 import numpy as np
 
 from siting.model.costs import nearest
-from siting.model.errors import Infeasible, InputError, VerificationError
+from siting.model.errors import Infeasible
 from siting.model.objectives import Objective
 from siting.model.problem import Problem
-from siting.model.solution import build_solution
 from siting.model.text import amount, counted, rounded_up
-from siting.model.verification import verify
-from siting.solvers.assignment.assigner import Assigner
-from siting.solvers.assignment.at_nearest import moved_to_nearest
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.exact import Hints, least_money
-from siting.solvers.infeasibility.prechecks import counting_fault, island_fault
+from siting.solvers.infeasibility.prechecks import island_fault
+from siting.solvers.infeasibility.trials import Trials, assigner_for, least_change
 from siting.solvers.instance import Instance
-from siting.solvers.threshold.driver import ThresholdResult, search_levels
-from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest, Goal
+from siting.solvers.outcome import MEETS
+from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
 
-_SECONDS_EACH = 3.0
-_SECONDS_A_PROBE = 0.7
-_OBJECTIVE: dict[object, Objective] = {Center: "center", Coverage: "coverage", Fewest: "fewest"}
+UNSETTLED = " Smaller or other changes may work too: some trials ran out of time."
+
+# Each kind of change gets a share of the time limit, within these seconds.
+_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.1, 3.0, 30.0
 
 
 @dataclass(frozen=True)
@@ -42,11 +40,12 @@ def explain(
     """Add remedies to the reason that counting gave, or name the rules that bind in its place."""
     search = _Search(problem, objective, clock)
     remedies: list[_Remedy] = []
+    seconds = min(max(_LEAST_SECONDS, _SHARE * clock.remaining), _MOST_SECONDS)
     with clock.silenced():
         for attempt in search.attempts():
-            with clock.at_most(_SECONDS_EACH):
+            with clock.at_most(min(seconds, clock.remaining / 2)):
                 remedies += filter(search.confirms, attempt())
-        with clock.at_most(_SECONDS_EACH):
+        with clock.at_most(seconds):
             remedies = remedies or list(filter(search.confirms, search.everything()))
     fault = (
         fault or island_fault(problem, Instance.of(problem, objective)) or search.reason(remedies)
@@ -55,14 +54,18 @@ def explain(
     if remedies:
         advice = "use " + ", or ".join(remedy.text for remedy in remedies)
     changes = [remedy.changes for remedy in remedies]
-    return Infeasible(f"{fault.reason}: {advice}.", fault.clients, fault.sites, changes)
+    caveat = UNSETTLED if remedies and not search.settled else ""
+    return Infeasible(f"{fault.reason}: {advice}.{caveat}", fault.clients, fault.sites, changes)
 
 
 class _Search:
+    """`settled` stays true while each figure is proven the nearest, and each omission right."""
+
     def __init__(self, problem: Problem, objective: Objective, clock: Clock) -> None:
         self._problem, self._objective, self._clock = problem, objective, clock
         self._left_out: list[int] = []
-        self._plans: list[FeasibleOpenings] = []
+        self._trials = Trials(problem, objective, clock)
+        self.settled = True
         whole = (problem.demand % 1 == 0).all()
         self._grid = 1.0 if whole else 10.0 ** (floor(log10(problem.total_demand)) - 4)
 
@@ -81,7 +84,7 @@ class _Search:
 
     def confirms(self, remedy: _Remedy) -> bool:
         """Whether a plan that was found on the way passes the verifier under just this change."""
-        return self._holds(remedy.changes)
+        return self._trials.holds(remedy.changes)
 
     def reason(self, remedies: list[_Remedy]) -> Infeasible:
         rules = [remedy.rule for remedy in remedies if remedy.rule]
@@ -108,53 +111,84 @@ class _Search:
             yield _Remedy(changes, f"{text}, then tighten one at a time", "")
 
     def _count(self) -> Iterator[_Remedy]:
-        problem = self._problem
-        asked, name = problem.k or problem.max_sites, "k" if problem.k else "max_sites"
-        result = self._minimise(Fewest, {"k": None, "max_sites": None}) if asked else None
-        if asked and result and result.value:
-            count = int(result.value)
-            if count < asked:
-                count = self._nearest(lambda k: {name: k}, asked, count)
-            yield _Remedy({name: count}, counted(count, "site"), "the number of sites")
+        """Find the nearest number of sites, above or below, that has a plan.
+
+        Under minimum loads or `nearest` the numbers that work can have gaps. So each trial allows
+        all numbers within some distance of the one asked for, which is monotone.
+        """
+        problem, trials = self._problem, self._trials
+        asked = problem.k or problem.max_sites
+        if not asked:
+            return
+
+        def within(distance: int) -> dict[str, Any]:
+            fewest = max(0, asked - distance) if problem.k else 0
+            window = (range(problem.cost.shape[1]), fewest, asked + distance)
+            return {"k": None, "max_sites": None, "quotas": (*problem.quotas, window)}
+
+        with self._clock.at_most(self._clock.remaining / 4):
+            fewer_will_do = problem.k and trials.has_plan({"k": None, "max_sites": asked})
+        refuted = 0
+        if not fewer_will_do:
+            with self._clock.at_most(self._clock.remaining * 2 / 3):
+                fewest = trials.minimise(Fewest, {"k": None, "max_sites": None})
+            if not fewest.best:
+                self.settled &= fewest.closed
+                return
+            refuted = max(0, int(fewest.lower) - asked - 1)
+        self._least(within, refuted, abs(int(trials.plans[-1].units.sum()) - asked))
+        if count := int(trials.plans[-1].units.sum()):
+            changes = {"k" if problem.k else "max_sites": count}
+            yield _Remedy(changes, counted(count, "site"), "the number of sites")
 
     def _budget(self) -> Iterator[_Remedy]:
         """Price the cheapest plan that is found, and round that up to three digits."""
-        if self._problem.budget is None:
+        if self._problem.budget is None or not self._works({"budget": None}):
             return
         problem = self._problem.replace(budget=None)
         instance = Instance.of(problem, self._objective)
-        with self._clock.at_most(_SECONDS_EACH / 3):
-            if not self._minimise(Fewest, {"budget": None}, any_plan=True):
-                return
-        plans = self._plans[-1:]
+        plans = self._trials.plans[-1:]
+        starts = [plans[0].units]
+        bound = 0.0
         if instance.nearest:
-            if cheapest := _under_nearest(instance, "cheapest", self._clock).best:
-                plans.append(cheapest)
+            cheapest = self._trials.under_nearest.best_found(instance, "cheapest", 0, starts)
+            plans += [cheapest.best] if cheapest.best else []
+            bound = cheapest.lower
         else:
-            hints = Hints(starts=[plans[0].units])
+            assigner = assigner_for(problem, instance, self._clock)
             with suppress(OutOfTime):
-                best = least_money(Assigner(instance, problem.demand), self._clock, 0, hints)[0]
+                best, bound = least_money(assigner, self._clock, 0, Hints(starts))
                 plans.append(
                     FeasibleOpenings(best.units, best.site_of if instance.needs_packing else None)
                 )
-        self._plans = plans
+        self._trials.plans = plans
         spent = min(fsum(problem.opening_cost * plan.units) for plan in plans)
         step = 10.0 ** (floor(log10(spent or 1)) - 2)
         budget = float(f"{ceil(spent / step * (1 - 1e-15)) * step:.3g}")
+        self.settled &= bound >= min(spent * MEETS, budget - step / 2)
         yield _Remedy({"budget": budget}, f"a budget of {amount(budget)}", "the budget")
 
     def _quotas(self) -> Iterator[_Remedy]:
-        """Drop the minimums, or else the maximums, or else both."""
+        """Lower the minimums, or else raise the maximums, by the least that works; or drop both."""
         quotas = self._problem.quotas
-        for text, looser in {
-            "quotas with no minimum": tuple(quota._replace(least=0) for quota in quotas),
-            "quotas with no maximum": tuple(quota._replace(most=None) for quota in quotas),
-            "no quotas": (),
-        }.items():
-            says_something = not looser or any(q.least or q.most is not None for q in looser)
-            if looser != quotas and says_something and self._works({"quotas": looser}):
-                yield _Remedy({"quotas": looser}, text, "the quotas")
-                return
+
+        def lowered(by: int) -> dict[str, Any]:
+            return {"quotas": tuple(q._replace(least=max(0, q.least - by)) for q in quotas)}
+
+        def raised(by: int) -> dict[str, Any]:
+            looser = (q if q.most is None else q._replace(most=q.most + by) for q in quotas)
+            return {"quotas": tuple(looser)}
+
+        largest = max((quota.least for quota in quotas), default=0)
+        unlimited = tuple(quota._replace(most=None) for quota in quotas)
+        if largest and self._works(lowered(largest)):
+            by = self._least(lowered, 0, largest)
+            yield _Remedy(lowered(by), f"quota minimums that are {by:,} lower", "the quotas")
+        elif unlimited != quotas and self._works({"quotas": unlimited}):
+            by = self._least(raised, 0, int(self._trials.plans[-1].units.sum()))
+            yield _Remedy(raised(by), f"quota maximums that are {by:,} higher", "the quotas")
+        elif largest and unlimited != quotas and self._works({"quotas": ()}):
+            yield _Remedy({"quotas": ()}, "no quotas", "the quotas")
 
     def _max_load(self) -> Iterator[_Remedy]:
         loads, ample = self._problem.max_load, ceil(self._problem.total_demand / self._grid)
@@ -173,34 +207,42 @@ class _Search:
         loads = getattr(self._problem, name)
         uniform = (loads == loads[0]).all()
 
-        def changes(steps: int) -> dict[str, Any]:
-            return {name: self._on_grid(steps) if uniform else widen(loads, self._on_grid(steps))}
+        def level(steps: int) -> float:
+            return self._on_grid(start + steps if end > start else start - steps)
 
-        if self._works(changes(end)):
-            steps = self._nearest(changes, start, end)
-            figure = amount(self._on_grid(steps))
+        def changes(steps: int) -> dict[str, Any]:
+            return {name: level(steps) if uniform else widen(loads, level(steps))}
+
+        if self._works(changes(abs(end - start))):
+            steps = self._least(changes, 0, abs(end - start))
+            figure = amount(level(steps))
             text = figure if uniform else f"{limit} {figure} at every site"
             yield _Remedy(changes(steps), f"a {word} load of {text}", f"the {word} load")
 
     def _outliers(self) -> Iterator[_Remedy]:
+        if self._objective == "coverage":
+            return
         problem = self._problem
-        result = None if self._objective == "coverage" else self._minimise(Coverage, {})
+        result = self._trials.minimise(Coverage, {})
+        self.settled &= result.closed
         instance = Instance.of(problem)
-        if result and result.best and result.value < instance.total:
+        if result.best and result.value < instance.total:
             lost = self._enough_outliers(max(0, result.value - instance.slack) / instance.scale)
-            if not self._holds({"outliers": lost}):
+            if not self._trials.holds({"outliers": lost}):
                 lost = self._enough_outliers(result.value / instance.scale)
             if lost < problem.total_demand:
-                assigner = _assigner(problem, Coverage(instance).at(result.value))
+                assigner = assigner_for(problem, Coverage(instance).at(result.value), self._clock)
                 if assignment := assigner.assign(result.best.units, result.best.site_of):
                     short = assignment.flows.sum(axis=1) < problem.demand * (1 - 1e-9)
                     self._left_out = np.flatnonzero(short).tolist()
                 yield _Remedy({"outliers": lost}, f"outliers of {amount(lost)}", "")
 
     def _max_cost(self) -> Iterator[_Remedy]:
-        if self._problem.max_cost is not None and (
-            result := self._minimise(Center, {"max_cost": None})
-        ):
+        if self._problem.max_cost is None:
+            return
+        result = self._trials.minimise(Center, {"max_cost": None})
+        self.settled &= result.closed
+        if result.best:
             radius = rounded_up(result.value)
             text = f"a maximum cost of {amount(radius)}"
             yield _Remedy({"max_cost": radius}, text, "the maximum cost")
@@ -214,7 +256,7 @@ class _Search:
 
     def _without_nearest(self) -> Iterator[_Remedy]:
         binds = Instance.of(self._problem).nearest
-        if binds and self._minimise(Fewest, {"nearest": False}, any_plan=True):
+        if binds and self._works({"nearest": False}):
             text = "a plan without nearest (which may send clients past their nearest site)"
             yield _Remedy({"nearest": False}, text, "going to the nearest site")
 
@@ -226,70 +268,18 @@ class _Search:
         lost = self._on_grid(ceil(demand / self._grid * (1 - 1e-15)))
         return lost if lost < self._problem.total_demand else demand
 
-    def _holds(self, changes: dict[str, Any]) -> bool:
-        try:
-            problem = self._problem.replace(**changes)
-        except InputError:
-            return False
-        instance = Instance.of(problem, self._objective)
-        assigner = _assigner(problem, instance)
-        for plan in reversed(self._plans):
-            packed = plan.site_of
-            if packed is not None and not instance.admits(plan.units, packed):
-                packed = None
-            if instance.rows.allows(plan.units) and (
-                assignment := assigner.assign(plan.units, packed)
-            ):
-                flows = assignment.flows
-                if problem.nearest:
-                    flows = moved_to_nearest(problem.cost, plan.units, flows)
-                with suppress(VerificationError):
-                    solution = build_solution(problem, plan.units, flows, self._objective, "auto")
-                    verify(problem, solution)
-                    return True
-        return False
-
-    def _nearest(self, changes: Callable[[int], dict[str, Any]], fails: int, works: int) -> int:
-        while abs(works - fails) > 1 and self._clock.remaining:
-            middle = (works + fails) // 2
-            fails, works = (fails, middle) if self._works(changes(middle)) else (middle, works)
-        return works
+    def _least(self, changes: Callable[[int], dict[str, Any]], refuted: int, works: int) -> int:
+        """Narrow a change that works. The last of the trials' plans is then one for it."""
+        trials = self._trials
+        least, proven = least_change(
+            lambda size: trials.has_plan(changes(size)), refuted, works, self._clock, trials.seconds
+        )
+        self.settled &= proven
+        return least
 
     def _works(self, changes: dict[str, Any]) -> bool:
-        with self._clock.at_most(_SECONDS_A_PROBE + self._problem.cost.size * 2e-8):
-            return self._minimise(Fewest, changes, any_plan=True) is not None
-
-    def _minimise(
-        self, goal: Callable[[Instance], Goal], changes: dict[str, Any], any_plan: bool = False
-    ) -> ThresholdResult | None:
-        if not self._clock.remaining:
-            return None
-        problem = self._problem.replace(**changes)
-        instance = Instance.of(problem, "coverage" if goal is Coverage else self._objective)
-        if counting_fault(problem, instance):
-            return None
-        if instance.nearest:
-            result = _under_nearest(instance, None if any_plan else _OBJECTIVE[goal], self._clock)
-        else:
-            result = search_levels(goal(instance), self._clock, seed=0, any_plan=any_plan)
-        if result.best is None:
-            return None
-        self._plans = [*self._plans[-1:], result.best]
-        return result
-
-
-def _assigner(problem: Problem, instance: Instance) -> Assigner:
-    """Under `nearest` the loads are not the assignment's to keep; the verifier tests them."""
-    return Assigner(instance.without_loads() if instance.nearest else instance, problem.demand)
-
-
-def _under_nearest(
-    instance: Instance, objective: Objective | None, clock: Clock
-) -> ThresholdResult:
-    from siting.solvers.nearest.driver import best_found
-
-    found = best_found(instance, objective, clock)
-    if found is None:
-        return ThresholdResult(None, np.inf, 0, False)
-    value = found.lost if objective == "coverage" else found.value
-    return ThresholdResult(FeasibleOpenings(found.units), value, 0, False)
+        """Try a change for half of the time that is left, so that another can follow."""
+        with self._clock.at_most(self._clock.remaining / 2):
+            found = self._trials.has_plan(changes)
+        self.settled &= found is not None
+        return bool(found)

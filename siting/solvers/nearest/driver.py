@@ -33,7 +33,7 @@ def solve_nearest(
 
     `assigner` is that of the instance without its loads.
     """
-    search = _begin(instance, objective, clock, seed)
+    search = begin(instance, objective, ranked(instance, clock), clock, seed)
     incumbent, instance = search.incumbent, search.incumbent.base.instance
     effort = max(_LEAST_FOR_TIES, second_stage_effort(instance.cost.size))
     has_ties = not incumbent.base.travel_price
@@ -56,19 +56,6 @@ def solve_nearest(
     assignment = assigner.assign(best.units, site_of)
     assert assignment, "the engine's plan has passed the same test"
     return assignment, bound
-
-
-def best_found(instance: Instance, objective: Objective | None, clock: Clock) -> Appraisal | None:
-    """Return the best plan in the time left, or with no objective the first; None without one.
-
-    Travel has no price here, so the cheapest plan is that of the least opening costs.
-    """
-    instance = replace(instance, travel_price=0.0, opening=instance.opening * bool(objective))
-    with suppress(Infeasible, OutOfTime):
-        search = _begin(instance, objective or "cheapest", clock, 0)
-        search.run()
-        return search.incumbent.best
-    return None
 
 
 def _minimise(
@@ -103,8 +90,15 @@ def _minimise(
     return proven()
 
 
-def _begin(instance: Instance, objective: Objective, clock: Clock, seed: int) -> NearestSearch:
-    """Set up the search, with the rankings of all sites unless those would be too large."""
+def ranked(instance: Instance, clock: Clock) -> Rankings | None:
+    """Return the rankings of all sites that may open, unless those would be too large."""
+    return Rankings.of(instance, instance.rows.most > 0, clock, _MOST_PAIRS)
+
+
+def begin(
+    instance: Instance, objective: Objective, rankings: Rankings | None, clock: Clock, seed: int
+) -> NearestSearch:
+    """Set up the search; raise `Infeasible` if counting shows that there is no plan."""
     rows = instance.rows
     # No more units can open than there is demand to fill.
     order = np.argsort(instance.low, kind="stable")
@@ -115,7 +109,6 @@ def _begin(instance: Instance, objective: Objective, clock: Clock, seed: int) ->
     instance = replace(instance, rows=replace(rows, most_units=min(rows.most_units, most_units)))
     if instance.rows.contradictory:
         raise Infeasible("No plan keeps all the constraints.")
-    rankings = Rankings.of(instance, rows.most > 0, clock, _MOST_PAIRS)
     incumbent = Incumbent(Question.of(instance, objective), objective)
     return NearestSearch(incumbent, rankings, clock, seed)
 

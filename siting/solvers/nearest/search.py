@@ -27,7 +27,8 @@ _Job: TypeAlias = Callable[[Incumbent, float, float, Meter], float]
 _THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
 _LONGEST_ROUND = 3.0
 _BARREN = 2  # Rounds in which annealing finds nothing, after which it gets one in three.
-_PATIENCE = 40  # Such rounds that end a search with no tree.
+_PATIENCE = 40  # Such rounds that end a search with no tree, if its gap is slight.
+_SLIGHT = 0.01
 
 
 class NearestSearch:
@@ -60,7 +61,11 @@ class NearestSearch:
         """Whether more effort would be in vain."""
         if self._prover:
             return self.closed or self._prover.tree.exhausted
-        return self.closed or bool(self.incumbent.best and self._barren >= _PATIENCE)
+        if self.closed or not self.incumbent.best or self._barren < _PATIENCE:
+            return self.closed
+        # With no tree and no time limit, nothing else would end the search.
+        endless = self._meter.clock.remaining == np.inf
+        return endless or self.lower >= (1 - _SLIGHT) * self.incumbent.value
 
     @property
     def has_program(self) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import siting
+from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
 from siting.solvers.nearest import annealing, driver, prover, search, shortlist
 from siting.solvers.solve import Options, solve_with_hints
@@ -67,10 +68,21 @@ def test_without_a_tree_the_plan_is_good_and_the_bound_true(monkeypatch, objecti
     monkeypatch.setattr(search, "_PATIENCE", 8)
     for seed, arguments, _, units, figures in planted.cases(objective, SEEDS[:5]):
         if len(units):
-            solution = siting.solve(planted.problem_of(arguments, seed % 2), objective=objective)
+            problem = planted.problem_of(arguments, seed % 2)
+            solution = siting.solve(problem, objective=objective, time_limit=np.inf)
             best = figures[:, 0].min()
             assert solution.lower_bound <= best * (1 + 1e-9), seed
             assert solution.value == pytest.approx(best, rel=0.1), seed
+
+
+def test_without_a_tree_a_wide_gap_is_searched_until_the_time_limit(monkeypatch):
+    """Site 0 is everybody's nearest and too small, which the first bound does not see."""
+    monkeypatch.setattr(search, "_PATIENCE", 0)
+    problem = siting.Problem([[1, 9]] * 3, k=1, max_load=[2, 3], nearest=True)
+    for limit, ends in ((1e6, False), (np.inf, True)):
+        found = driver.begin(Instance.of(problem), "median", None, Clock(limit), 0)
+        found.suggest(np.array([0, 1]))
+        assert (found.lower, found.incumbent.value, found.ended) == (3, 27, ends)
 
 
 @pytest.mark.parametrize("depth", [0, 3])
