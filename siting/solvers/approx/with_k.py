@@ -47,7 +47,7 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
             Relaxation(variant, graph, piece, instance.rows.most_units) for piece in pieces
         ]
         if counts := _share_units(variant, relaxations, clock):
-            units = np.zeros(graph.sites, dtype=np.int64)
+            units: Ints = np.zeros(graph.sites, dtype=np.int64)
             for relaxation, count in zip(relaxations, counts, strict=True):
                 units[relaxation.piece.sites] = _round(variant, graph, relaxation, count)
             units = _pad(variant, graph, units)

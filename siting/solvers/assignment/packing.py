@@ -29,7 +29,7 @@ class Packing:
         """`low` and `high` bound the loads of `sites`, and last that of the outliers."""
         self.choices, self._weight, self._low, self._high = choices, weight, low, high
         self._sites = np.append(sites, -1)
-        self._chosen = np.zeros(len(weight), dtype=np.int64)
+        self._chosen: Ints = np.zeros(len(weight), dtype=np.int64)
 
     @classmethod
     def within(cls, openings: OpenSites, radius: float) -> "Packing":
@@ -80,10 +80,12 @@ class Packing:
         if ((self._low <= load) & (load <= self._high)).all() or self.fill([NEAR]):
             return True
         choices = self.choices
-        graph = (choices.start, choices.client, choices.bin, *self._by_bin)
+        first, into = self._by_bin
+        graph = (choices.start, choices.client, choices.bin, first, into)
         state = (self._weight, self._low, self._high, load, self._chosen, np.ones(len(load)))
+        arrays = (*graph, *state)
         for done in range(0, steps, _REPAIR_SLICE):
-            if _repair(*graph, *state, min(_REPAIR_SLICE, steps - done), seed + done):
+            if _repair(*arrays, min(_REPAIR_SLICE, steps - done), seed + done):
                 return True
             if clock and not clock.remaining:
                 break
