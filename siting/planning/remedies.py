@@ -20,6 +20,7 @@ from siting.planning.sizes import solved_in_sizes
 from siting.planning.study import Study
 from siting.roads.router import Router
 from siting.solvers.infeasibility.prechecks import counting_fault
+from siting.solvers.infeasibility.remedies import UNSETTLED
 from siting.solvers.instance import Instance
 from siting.solvers.solve import solve_with_hints
 
@@ -54,6 +55,7 @@ def _with_flags(error: Infeasible, question: Question, study: Study) -> Infeasib
     if remedies:
         each = (" with ".join(_flags(remedy, question, problem)) for remedy in remedies)
         advice = f"Use {', or '.join(each)}."
+    caveat = UNSETTLED if error.reason.endswith(UNSETTLED) else ""
     cause = error.reason.rpartition(": use " if error.remedies else ": relax ")[0] or error.reason
     if question["sizes"]:  # The solver has counted copies, and taken their rule for a quota.
         fault = _fault_of_sites(question, study)
@@ -67,7 +69,7 @@ def _with_flags(error: Infeasible, question: Question, study: Study) -> Infeasib
             f"{counted(candidates, 'candidate')}"
         )
     counts = f" {_counts(question, changes)}" if question.existing else ""
-    reason = f"{cause.rstrip('.')}.{counts} {advice.replace('$', '$$')}"
+    reason = f"{cause.rstrip('.')}.{counts} {advice.replace('$', '$$')}{caveat}"
     return Infeasible(reason, error.clients, error.sites, remedies)
 
 

@@ -26,6 +26,7 @@ from siting.solvers.sums.evaluation import evaluate, with_clients_at
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch, is_wide
 from siting.solvers.threshold.driver import ThresholdResult, search_levels
+from siting.solvers.threshold.first_plan import roomiest_plan
 from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
 from siting.solvers.threshold.repair import Repair
 from siting.solvers.work import Meter
@@ -213,8 +214,7 @@ def _least_sum(
             search.run()
             search.persevere()
     plans[:0] = filter(None, [_plan_of(assigner, search)])
-    if not plans:
-        raise OutOfTime
+    plans = plans or [_last_resort(assigner, clock)]
     best, bound = min(plans, key=value_of), search.bound
     if rounds_off and is_wide(value_of(best), bound) and clock.remaining and not search.outpriced:
         search = SumSearch(stated(True), clock, seed, repair=repair)
@@ -234,7 +234,8 @@ def _any_plan(assigner: Assigner, search: SumSearch, clock: Clock, seed: int) ->
     with clock.silenced():
         result = search_levels(Fewest(assigner.instance), clock, seed, starts, any_plan=True)
     assignment = _assigned(assigner, result)
-    _start_from(assignment, search, clock)
+    with suppress(OutOfTime):
+        _start_from(assignment, search, clock)
     return assignment
 
 
@@ -262,6 +263,8 @@ def _coverage(
         search.start(hints.starts)
         search.run()
     assignment, lower = _plan_of(assigner, search), search.bound
+    if not (assignment or clock.remaining):
+        assignment = _last_resort(assigner, clock)
     if assignment and (assignment.unserved - lower <= 1e-7 * lower or not clock.remaining):
         return assignment, goal.for_user(lower), search.tying()
     # What is left is beyond floats, or a matter of packing; the threshold search is exact in both.
@@ -275,6 +278,12 @@ def _coverage(
     if assignment is None or result.value < assignment.unserved:
         assignment = _assigned(assigner, result)
     return assignment, goal.for_user(result.lower), search.tying()
+
+
+def _last_resort(assigner: Assigner, clock: Clock) -> Assignment:
+    """When time has run out with no plan, try for one by packing alone."""
+    found = None if clock.interrupted else roomiest_plan(assigner.instance)
+    return _assigned(assigner, ThresholdResult(found, np.inf, 0, closed=False))
 
 
 def _plan_of(assigner: Assigner, search: SumSearch) -> Assignment | None:

@@ -140,6 +140,7 @@ def solve_with_hints(
             instance.without_loads() if instance.nearest else instance,
             problem.demand,
             spend_budget=saves_travel(problem, options.objective),
+            deadline=clock,
         )
         try:
             if options.method == "auto":

@@ -45,7 +45,7 @@ def solve_among(
     units[sites] = found.units
     flows = in_columns(found.flows, sites, len(units))
     solution = build_solution(problem, units, flows, found.objective, found.method)
-    return replace(solution, interrupted=found.interrupted)
+    return replace(solution, interrupted=found.interrupted, timed_out=found.timed_out)
 
 
 def _widened(remedy: dict[str, Any], problem: Problem, sites: Ints) -> dict[str, Any]:

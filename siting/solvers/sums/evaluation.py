@@ -21,7 +21,6 @@ from siting.solvers.work import Meter
 
 _CACHED = 6_000_000  # Pairs; a larger model is not copied by site just to be evaluated.
 _CHOICES = 8
-_FEW_STEPS, _STEPS_A_SECOND = 3000, 10_000  # Of repairing a packing; more only if time is left.
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +103,9 @@ def evaluate(
     loads, opened = _loads(model, units), np.flatnonzero(units)
     packing = Packing(flow.choices, model.weight, opened, loads.low, loads.high)
     packing.round(flow)
-    steps = min(30 * len(opened) + 30, _FEW_STEPS + meter.clock.remaining * _STEPS_A_SECOND)
-    fits = packing.repair(int(steps), 0)
+    fits = packing.repair(30 * len(opened) + 30, 0, meter.clock)
     if fits:
-        packing.shorten(serve_more=False)
+        packing.shorten(serve_more=False, clock=meter.clock)
     meter.add(work.PACKING.of(len(flow.choices.bin)))
     value = float(model.opening @ units) + packing.travel + (0 if fits else model.fine)
     return Siting(units, value, int(not fits), siting.price, packing.site_of)
