@@ -17,11 +17,23 @@ Method: TypeAlias = Literal["auto", "approx", "milp"]
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a running solve: the best value so far (`inf` before any) and its bound."""
+    """The state of a running solve.
+
+    Attributes
+    ----------
+    value, lower_bound, seconds
+        The best value so far (`inf` before there is a plan), its bound, and the time taken.
+    open_sites
+        The indices of that plan's sites, as in `Solution.open_sites`.
+    open_ids
+        From `locate`, also their ids.
+    """
 
     value: float
     lower_bound: float
     seconds: float
+    open_sites: tuple[int, ...] = ()
+    open_ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

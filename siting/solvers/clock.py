@@ -11,6 +11,9 @@ from numba.core import event
 
 from siting.model.solution import Progress
 
+# The command line gives SIGTERM the handler of Ctrl-C.
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
 
 class OutOfTime(Exception):
     """Unwinds a search when its time is up; what was found before stands."""
@@ -20,14 +23,28 @@ class Clock:
     """Counts down a time limit and passes on progress."""
 
     def __init__(
-        self, time_limit: float = inf, progress: Callable[[Progress], None] | None = None
+        self,
+        time_limit: float = inf,
+        progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
     ) -> None:
         self._start = monotonic()
         self._limit = time_limit
         self._progress = progress
         self._compilation = _Compilation()
-        self.interrupted = False
+        self._stop = stop
+        self._signalled = False
         self.ran_out = False  # Whether the step that last ended under `at_most` used all its time.
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C was pressed, or the caller's event was set."""
+        return self._signalled or self.stopped
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the caller's event was set."""
+        return self._stop is not None and self._stop.is_set()
 
     @property
     def remaining(self) -> float:
@@ -45,7 +62,7 @@ class Clock:
             try:
                 self._progress(Progress(value, min(value, lower_bound), monotonic() - self._start))
             except KeyboardInterrupt:
-                self.interrupted = True
+                self._signalled = True
 
     @contextmanager
     def at_most(self, seconds: float) -> Iterator[None]:
@@ -71,21 +88,21 @@ class Clock:
         """Turn a first Ctrl-C into a stop, and leave first-use compilation out of the limit."""
         with ExitStack() as stack:
             stack.enter_context(event.install_listener("numba:compiler_lock", self._compilation))
-            if (
-                threading.current_thread() is threading.main_thread()
-                and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-            ):
-                signal.signal(signal.SIGINT, self._interrupt)
-                stack.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
+            is_main = threading.current_thread() is threading.main_thread()
+            for number in STOP_SIGNALS if is_main else ():
+                # Any other handler is the program's own, and stays.
+                if signal.getsignal(number) is signal.default_int_handler:
+                    signal.signal(number, self._interrupt)
+                    stack.callback(signal.signal, number, signal.default_int_handler)
             yield
 
     def _spent(self) -> float:
         return self._compilation.outside() - self._start
 
     def _interrupt(self, *_: object) -> None:
-        if self.interrupted:
+        if self._signalled:
             raise KeyboardInterrupt
-        self.interrupted = True
+        self._signalled = True
 
 
 class _Compilation(event.Listener):  # type: ignore[misc]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral, Real
+from threading import Event
 from typing import Any, get_args
 
 import numpy as np
@@ -40,6 +41,7 @@ class Options:
     seed: int = 0
     solver: Any = None
     progress: Callable[[Progress], None] | None = None
+    stop: Event | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (("method", get_args(Method)), ("objective", tuple(OBJECTIVES))):
@@ -49,6 +51,10 @@ class Options:
             raise InputError(f"time_limit is {self.time_limit!r}: give seconds, more than 0.")
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise InputError(f"seed is {self.seed!r}: give a whole number that is 0 or more.")
+        if not (self.progress is None or callable(self.progress)):
+            raise InputError(f"progress is {self.progress!r}: give a function.")
+        if not (self.stop is None or hasattr(self.stop, "is_set")):
+            raise InputError(f"stop is {self.stop!r}: give a threading.Event.")
         if self.method == "approx" and self.objective != "center":
             raise InputError("Method 'approx' only minimises the radius: use method 'auto'.")
         if self.solver is not None and self.method != "milp":
@@ -71,6 +77,7 @@ def solve(
     *,
     solver: Any = None,
     progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
 ) -> Solution:
     """Choose the sites, and prove how close to the best possible they are.
 
@@ -95,6 +102,8 @@ def solve(
         A PuLP solver for `"milp"`, in place of HiGHS.
     progress
         Called with the best value and the bound as they close.
+    stop
+        Once this `threading.Event` is set, the search ends as on Ctrl-C.
 
     Returns
     -------
@@ -117,7 +126,8 @@ def solve(
     >>> solution.status, solution.radius, solution.assignment.tolist()
     ('optimal', 4.0, [0, 0, 1, 1])
     """
-    return solve_with_hints(problem, Options(method, objective, time_limit, seed, solver, progress))
+    options = Options(method, objective, time_limit, seed, solver, progress, stop)
+    return solve_with_hints(problem, options)
 
 
 def solve_with_hints(
@@ -131,7 +141,7 @@ def solve_with_hints(
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a siting.Problem, not a {type(problem).__name__}.")
     options.check(problem.max_cost)
-    clock = Clock(options.time_limit, options.progress)
+    clock = Clock(options.time_limit, options.progress, options.stop)
     with clock.running():
         instance = Instance.of(problem, options.objective)
         if fault := counting_fault(problem, instance):
@@ -159,6 +169,8 @@ def solve_with_hints(
         except Infeasible:
             raise explain(problem, options.objective, None, clock) from None
         except OutOfTime:
+            if clock.stopped:
+                raise NoPlanFound("The search was stopped before it had a plan.") from None
             if clock.interrupted:
                 raise KeyboardInterrupt from None
             raise NoPlanFound(
