@@ -10,6 +10,7 @@ from time import monotonic
 from numba.core import event
 
 from siting.model.solution import Progress
+from siting.solvers.search.parameters import Parameters
 
 # The command line gives SIGTERM the handler of Ctrl-C.
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -20,14 +21,16 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    """Counts down a time limit and passes on progress."""
+    """Counts down a time limit, passes on progress, and carries the parameters to every search."""
 
     def __init__(
         self,
         time_limit: float = inf,
         progress: Callable[[Progress], None] | None = None,
         stop: threading.Event | None = None,
+        parameters: Parameters | None = None,
     ) -> None:
+        self.parameters = parameters or Parameters()
         self._start = monotonic()
         self._limit = time_limit
         self._progress = progress

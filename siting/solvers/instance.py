@@ -30,7 +30,7 @@ class Instance:
         The bounds are widened by as much.
     low, high
         Load bounds per unit; `high` is at most the total, and `low` at most one more.
-    budget
+    outliers
         Weight that may go unserved.
     radius
         The largest cost allowed; always finite, so that `cost <= radius` excludes `inf`.
@@ -53,7 +53,7 @@ class Instance:
     slack: int
     low: Ints
     high: Ints
-    budget: int
+    outliers: int
     radius: float
     rows: OpeningRows
     split: bool
@@ -69,7 +69,7 @@ class Instance:
         total = int(weight.sum())
         low = _integers(problem.min_load, scale, -1, slack, total + 1)
         high = _integers(problem.max_load, scale, +1, slack, total)
-        budget = int(_integers(np.array([problem.outliers]), scale, +1, slack, total)[0])
+        outliers = int(_integers(np.array([problem.outliers]), scale, +1, slack, total)[0])
         instance = cls(
             cost=problem.cost,
             weight=weight,
@@ -78,7 +78,7 @@ class Instance:
             slack=slack,
             low=low,
             high=high,
-            budget=total if OBJECTIVES[objective].counts_unserved else budget,
+            outliers=total if OBJECTIVES[objective].counts_unserved else outliers,
             radius=ANY_ROUTE if problem.max_cost is None else problem.max_cost,
             rows=OpeningRows.of(rows_of(problem), *_unit_limits(problem, low, high, total)),
             split=problem.split or int(weight.max()) == 1,
@@ -110,14 +110,16 @@ class Instance:
     @property
     def level(self) -> tuple[float, int, int]:
         """The three limits that an objective can tighten."""
-        return self.radius, self.budget, self.rows.most_units
+        return self.radius, self.outliers, self.rows.most_units
 
     def carries(self, units: Ints, site_of: Ints) -> bool:
-        """Whether whole clients at these sites, -1 for none, keep the loads and the budget."""
+        """Whether whole clients at these sites, -1 for none, keep the loads and the outliers."""
         loads = np.zeros(len(units) + 1, dtype=np.int64)
         np.add.at(loads, site_of, self.weight)
         low, high = self.load_range(units)
-        return bool(((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= self.budget)
+        return bool(
+            ((low <= loads[:-1]) & (loads[:-1] <= high)).all() and loads[-1] <= self.outliers
+        )
 
     def admits(self, units: Ints, site_of: Ints) -> bool:
         """Whether `carries` holds and every trip is within the radius."""

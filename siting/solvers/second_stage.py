@@ -59,7 +59,9 @@ def least_travel(
             np.minimum(rows.least, assignment.units),
             np.maximum(rows.most, assignment.units),
         )
-        model = SumModel.median(replace(instance.between(least, most), budget=assignment.unserved))
+        model = SumModel.median(
+            replace(instance.between(least, most), outliers=assignment.unserved)
+        )
         if len(model.weight) > _POOL_FROM and not model.single_source:
             model = pooled(model).likeness
         else:

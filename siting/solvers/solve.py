@@ -1,7 +1,7 @@
 """`solve`: run the chosen method, assign the clients, check the answer."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral, Real
 from threading import Event
@@ -26,6 +26,7 @@ from siting.solvers.infeasibility.prechecks import counting_fault
 from siting.solvers.infeasibility.remedies import explain
 from siting.solvers.instance import Instance, saves_travel
 from siting.solvers.outcome import MEETS, BoundedOpenings
+from siting.solvers.search.parameters import Parameters
 from siting.solvers.threshold.goals import Center, FeasibleOpenings
 
 _MOST_DENSE = 200_000_000  # Pairs; the other methods would not end on so many anyway.
@@ -33,7 +34,7 @@ _MOST_DENSE = 200_000_000  # Pairs; the other methods would not end on so many a
 
 @dataclass(frozen=True)
 class Options:
-    """How to solve, checked once; `solve` explains each."""
+    """How to solve, checked once; `solve` explains each but `parameters`, which is internal."""
 
     method: Method = "auto"
     objective: Objective = "center"
@@ -42,6 +43,7 @@ class Options:
     solver: Any = None
     progress: Callable[[Progress], None] | None = None
     stop: Event | None = None
+    parameters: Parameters = field(default_factory=Parameters)
 
     def __post_init__(self) -> None:
         for name, choices in (("method", get_args(Method)), ("objective", tuple(OBJECTIVES))):
@@ -141,7 +143,7 @@ def solve_with_hints(
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a siting.Problem, not a {type(problem).__name__}.")
     options.check(problem.max_cost)
-    clock = Clock(options.time_limit, options.progress, options.stop)
+    clock = Clock(options.time_limit, options.progress, options.stop, options.parameters)
     with clock.running():
         instance = Instance.of(problem, options.objective)
         if fault := counting_fault(problem, instance):
@@ -149,7 +151,7 @@ def solve_with_hints(
         assigner = Assigner(
             instance.without_loads() if instance.nearest else instance,
             problem.demand,
-            spend_budget=saves_travel(problem, options.objective),
+            spend_outliers=saves_travel(problem, options.objective),
             deadline=clock,
         )
         try:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 import siting
+from tests.solvers.tuning import DEFAULTS, solve_with
 
 DEMAND_KINDS = ("unit", "whole", "decimal", "thirds", "billions")
 
@@ -161,14 +162,14 @@ class _Case:
         return linprog(cost, rows, np.array(bounds, dtype=float), bounds=limits).fun
 
 
-def check_against_enumeration(arguments, objective, method="auto"):
+def check_against_enumeration(arguments, objective, method="auto", parameters=DEFAULTS):
     """The bound never passes the optimum, and the plan meets it wherever tolerances allow."""
     if objective == "coverage" and arguments["max_cost"] is None:
         arguments = arguments | {"max_cost": 5.0}
     best = optimum(arguments, objective)
     on_tolerances = max(arguments["demand"]) > 10**6 and (method == "milp" or objective == "median")
     try:
-        solution = siting.solve(problem_of(arguments), method, objective)
+        solution = solve_with(parameters, problem_of(arguments), method, objective)
     except siting.Infeasible:
         assert best is None
         return

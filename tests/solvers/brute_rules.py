@@ -7,6 +7,7 @@ import numpy as np
 
 import siting
 from tests.solvers import brute
+from tests.solvers.tuning import DEFAULTS, solve_with
 
 
 def random_arguments(rng, nearest=False, clients=5, sites=4):
@@ -151,14 +152,14 @@ def _saved(arguments, trips, spare):
     )
 
 
-def check_against_enumeration(arguments, objective, method="auto"):
+def check_against_enumeration(arguments, objective, method="auto", parameters=DEFAULTS):
     """Return whether there is a plan. The solver must prove the optimum, within its tolerance."""
     if objective == "coverage" and arguments["max_cost"] is None:
         arguments = arguments | {"max_cost": 5.0}
     best = optimum(arguments, objective)
     on_tolerances = method == "milp" and max(arguments["opening_cost"]) > 10**6
     try:
-        solution = siting.solve(problem_of(arguments), method, objective)
+        solution = solve_with(parameters, problem_of(arguments), method, objective)
     except siting.Infeasible:
         assert best is None
         return False

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import siting
 from siting.solvers.solve import Options, solve_with_hints
-from siting.solvers.threshold import driver, feasibility, single_source
+from siting.solvers.threshold import feasibility, single_source
 from tests.solvers.brute import check_against_enumeration, random_arguments, town
+from tests.solvers.tuning import tuned
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 OBJECTIVES = ["center", "median", "coverage", "fewest"]
@@ -65,12 +66,13 @@ def test_ties_infinities_fractions_and_billions(method, objective, count):
 def test_the_programs_alone_find_every_plan(monkeypatch, objective, compact_pairs):
     """A search that finds the optimum first would hide a row that wrongly cuts it off."""
     monkeypatch.setattr(feasibility.FeasibilitySearch, "_search", lambda *_: None)
-    monkeypatch.setattr(driver, "_WORKER_AFTER", np.inf)
     monkeypatch.setattr(single_source, "_COMPACT_PAIRS", compact_pairs)
     monkeypatch.setattr(single_source, "anneal", lambda *_: False)
     monkeypatch.setattr(single_source.Packing, "repair", lambda *_: False)
+    parameters = tuned(threshold={"worker_after": np.inf})
     for seed in range(5000, 5150):
-        check_against_enumeration(random_arguments(np.random.default_rng(seed), 5), objective)
+        drawn = random_arguments(np.random.default_rng(seed), 5)
+        check_against_enumeration(drawn, objective, parameters=parameters)
 
 
 @pytest.mark.parametrize("seed", range(40))

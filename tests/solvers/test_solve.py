@@ -11,8 +11,9 @@ import pytest
 
 import siting
 from siting.solvers import clock
-from siting.solvers.threshold import driver, heuristic_worker
+from siting.solvers.threshold import heuristic_worker
 from tests.solvers.brute import town
+from tests.solvers.tuning import solve_with, tuned
 
 SMALL = siting.Problem([[1, 9], [2, 8], [3, 4], [9, 1]], k=2, max_load=2)
 
@@ -84,8 +85,8 @@ def test_no_plan_in_time_is_not_infeasible(method):
 
 
 def test_the_answer_does_not_depend_on_the_speed_of_the_second_thread(monkeypatch):
-    monkeypatch.setattr(driver, "_WORKER_AFTER", 0.05)
-    first = siting.solve(city(), seed=5)
+    parameters = tuned(threshold={"worker_after": 0.05})
+    first = solve_with(parameters, city(), seed=5)
     advance, calls = heuristic_worker.HeuristicWorker._advance, []
 
     def dawdle(self, work):
@@ -93,7 +94,7 @@ def test_the_answer_does_not_depend_on_the_speed_of_the_second_thread(monkeypatc
         return advance(self, work)
 
     monkeypatch.setattr(heuristic_worker.HeuristicWorker, "_advance", dawdle)
-    second = siting.solve(city(), seed=5)
+    second = solve_with(parameters, city(), seed=5)
     assert calls
     assert first.status == second.status == "optimal"
     assert (first.flows != second.flows).nnz == 0

@@ -41,10 +41,10 @@ class Variant:
             counted=counted,
             uniform=len(np.unique(instance.high[usable])) <= 1,
             soft=problem.soft_capacity,
-            outliers=instance.budget > 0 or problem.soft_capacity or not counted,
+            outliers=instance.outliers > 0 or problem.soft_capacity or not counted,
             center=bool(usable.all()) and _clients_are_sites(instance),
         )
-        return cls(instance, cell, int(instance.low[0]), max(1, instance.total - instance.budget))
+        return cls(instance, cell, int(instance.low[0]), max(1, instance.total - instance.outliers))
 
     def pairs(self, radius: float) -> Mask:
         """Return clients x sites: whether a client with demand is within `radius` of the site."""

@@ -40,7 +40,7 @@ class Assignment:
 
 @dataclass(frozen=True, eq=False)
 class Assigner:
-    """Assigns within the instance's radius. With `spend_budget`, outliers save travel.
+    """Assigns within the instance's radius. With `spend_outliers`, outliers save travel.
 
     `opening` is what each unit counts for beside travel, when assignments are ranked. `deadline`
     is the solve's clock, which cuts short the work on whole clients that are packed already.
@@ -48,14 +48,14 @@ class Assigner:
 
     instance: Instance
     demand: Floats
-    spend_budget: bool = False
+    spend_outliers: bool = False
     opening: Floats | None = None
     deadline: Clock | None = None
 
     def rank(self, assignment: Assignment) -> tuple[int, float]:
         """Order assignments, the best first."""
         opening = 0.0 if self.opening is None else float(self.opening @ assignment.units)
-        return 0 if self.spend_budget else assignment.unserved, assignment.travel + opening
+        return 0 if self.spend_outliers else assignment.unserved, assignment.travel + opening
 
     def assign(
         self, units: Ints, packed: Ints | None = None, to_beat: Assignment | None = None
@@ -91,12 +91,12 @@ class Assigner:
         instance = self.instance
         openings = OpenSites(instance, units)
         unserved = openings.unserved(instance.radius)
-        if unserved is None or unserved > instance.budget:
+        if unserved is None or unserved > instance.outliers:
             return None
-        if to_beat and not self.spend_budget and unserved > to_beat.unserved:
+        if to_beat and not self.spend_outliers and unserved > to_beat.unserved:
             return None
-        if self.spend_budget:
-            unserved = min(instance.budget, instance.total - int(openings.low.sum()))
+        if self.spend_outliers:
+            unserved = min(instance.outliers, instance.total - int(openings.low.sum()))
             unserved -= unserved % instance.grain
         best = min_cost_flow(openings, instance.radius, unserved, clock)
         flows = as_flows(openings, best.choices, best.amount, self.demand)
@@ -145,7 +145,7 @@ class Assigner:
     ) -> Assignment:
         instance = self.instance
         packing.start_from(start)
-        packing.shorten(serve_more=not self.spend_budget, clock=clock)
+        packing.shorten(serve_more=not self.spend_outliers, clock=clock)
         site = packing.site_of
         served = np.flatnonzero(site >= 0)
         cost = cost_at(instance.cost, served, site[served])

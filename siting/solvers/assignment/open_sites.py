@@ -32,7 +32,7 @@ class OpenSites:
     def feasible(self, radius: float) -> bool:
         """Whether every minimum can be filled and enough served within `radius`."""
         unserved = self.unserved(radius)
-        return unserved is not None and unserved <= self.instance.budget
+        return unserved is not None and unserved <= self.instance.outliers
 
 
 def feasible(instance: Instance, units: Ints, radius: float) -> bool:
@@ -57,14 +57,14 @@ def best_radius(instance: Instance, units: Ints) -> float:
 def covering_radius(instance: Instance, cost: Costs) -> float:
     """Return the least radius at which these columns reach enough demand, whatever the loads."""
     return farthest_kept(
-        np.where(instance.weight > 0, nearest(cost)[1], 0), instance.weight, instance.budget
+        np.where(instance.weight > 0, nearest(cost)[1], 0), instance.weight, instance.outliers
     )
 
 
-def farthest_kept(trip: Floats, weight: Ints, budget: int) -> float:
-    """Return the longest trip once the farthest, up to a weight of `budget`, are left out."""
-    if not budget:
+def farthest_kept(trip: Floats, weight: Ints, outliers: int) -> float:
+    """Return the longest trip once the farthest, up to a weight of `outliers`, are left out."""
+    if not outliers:
         return float(trip.max(initial=0))
     order = np.argsort(trip)[::-1]
-    spared = np.searchsorted(np.cumsum(weight[order]), budget, side="right")
+    spared = np.searchsorted(np.cumsum(weight[order]), outliers, side="right")
     return float(trip[order[spared]]) if spared < len(order) else 0.0

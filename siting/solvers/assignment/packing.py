@@ -35,8 +35,8 @@ class Packing:
     def within(cls, openings: OpenSites, radius: float) -> "Packing":
         """Pack an instance's clients into its open sites within `radius`."""
         instance = openings.instance
-        choices = Choices.within(openings, radius, instance.budget > 0)
-        loads = np.append(openings.low, 0), np.append(openings.high, instance.budget)
+        choices = Choices.within(openings, radius, instance.outliers > 0)
+        loads = np.append(openings.low, 0), np.append(openings.high, instance.outliers)
         return cls(choices, instance.weight, openings.sites, *loads)
 
     @property

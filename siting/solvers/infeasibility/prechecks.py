@@ -32,7 +32,7 @@ def island_fault(problem: Problem, instance: Instance) -> Infeasible | None:
     islands = reach.islands()
     weights = reach.totals(islands)
     order, most = np.argsort(-weights, kind="stable"), instance.rows.most_units
-    if len(islands) <= most or instance.total - weights[order[:most]].sum() <= instance.budget:
+    if len(islands) <= most or instance.total - weights[order[:most]].sum() <= instance.outliers:
         return None
     left_out = unpack(np.bitwise_or.reduce(islands[order[most:]]), len(instance.weight))
     return Infeasible(
@@ -65,7 +65,7 @@ def _money(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     if problem.budget is None:
         return
     money = Money.of(problem.opening_cost, problem.budget)
-    count = problem.k or len(problem.required) or int(instance.budget < instance.total)
+    count = problem.k or len(problem.required) or int(instance.outliers < instance.total)
     sites, repeats = _extremes(problem.opening_cost, problem, count)
     if _sum(money.price[sites], repeats) > money.at_most(problem.budget):
         which = "required" if count == len(problem.required) else "cheapest"
@@ -106,9 +106,9 @@ def _totals(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     count = problem.k or problem.max_sites or (None if soft else len(instance.high))
     if count:
         sites, repeats = _extremes(-instance.high, problem, count)
-        if _sum(instance.high[sites], repeats) < instance.total - instance.budget:
+        if _sum(instance.high[sites], repeats) < instance.total - instance.outliers:
             needed = total - problem.outliers
-            of_what = " to be served" if instance.budget else ""
+            of_what = " to be served" if instance.outliers else ""
             yield Infeasible(
                 f"{_product(problem.max_load[sites], repeats, 'largest')} hold "
                 f"{amount((problem.max_load[sites] * repeats).sum())} of {amount(needed)}{of_what}"
@@ -179,7 +179,7 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
             f"can reach no site{within} that could hold each whole",
         ),
     ):
-        if instance.weight[clients].sum() > instance.budget:
+        if instance.weight[clients].sum() > instance.outliers:
             allowed = f"only {amount(problem.outliers)}" if problem.outliers else "nobody"
             yield Infeasible(
                 f"A demand of {amount(problem.demand[clients].sum())} ($clients) {reason}, "

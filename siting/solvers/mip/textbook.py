@@ -147,14 +147,14 @@ class _Model:
                 _Pair(client, site, self._variable(f"x{client}_{site}", 0, 1, integer))
                 for site in np.flatnonzero(row).tolist()
             ]
-            may_lose = instance.budget >= (1 if instance.split else instance.weight[client])
+            may_lose = instance.outliers >= (1 if instance.split else instance.weight[client])
             missing = self._variable(f"z{client}", 0, int(may_lose), False)
             self.program += pulp.lpSum(pair.share for pair in pairs) + missing == 1
             for pair in pairs:
                 self.program += pair.share <= self.units[pair.site]
             lost.append(self._weight[client] * missing)
             self._pairs.append(pairs)
-        self.program += pulp.lpSum(lost) <= instance.budget / self._step
+        self.program += pulp.lpSum(lost) <= instance.outliers / self._step
         return pulp.lpSum(lost)
 
     def _add_loads(self) -> None:

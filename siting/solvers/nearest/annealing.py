@@ -96,7 +96,7 @@ class Annealing:
 
     def _adapt(self, question: Question, walk: Walk, uphill: int, taken: int) -> None:
         self._fines = np.clip(self._fines * np.where(walk.broken, 1.15, 0.98), 1, 1e3)
-        if not question.instance.budget:  # Each client is then a rule of its own.
+        if not question.instance.outliers:  # Each client is then a rule of its own.
             self._fines[self._ranked.sites] = 1
             self._urgency = np.where(
                 walk.lost, self._urgency + 0.5, 1 + (self._urgency - 1) * 0.995

@@ -47,7 +47,7 @@ def solve_nearest(
         best = _among_ties(instance, "coverage", best, search.rankings, effort / 2, clock, seed)
     if has_ties:
         lost = int(instance.weight[best.trip > instance.radius].sum())
-        instance = replace(instance, budget=min(instance.budget, lost + instance.slack))
+        instance = replace(instance, outliers=min(instance.outliers, lost + instance.slack))
         best = _among_ties(instance, "median", best, search.rankings, effort, clock, seed)
     site_of = np.where((best.trip <= instance.radius) & (instance.weight > 0), best.site_of, -1)
     if not has_ties:
@@ -118,7 +118,7 @@ def _relaxed(instance: Instance) -> Instance:
 
     The loads there count only the served, so a minimum holds only if all are served.
     """
-    low = np.zeros_like(instance.low) if instance.budget else instance.low
+    low = np.zeros_like(instance.low) if instance.outliers else instance.low
     return replace(instance, low=low, split=True, grain=1, nearest=False)
 
 

@@ -70,7 +70,7 @@ class Lagrangian:
         settled, stray = np.zeros((2, sites + 1))
         count, lost, travel, steps = _choices(
             ranked.start, ranked.site, ranked.cost, ranked.weight, np.append(least, 1),
-            np.append(most, 1), float(instance.radius), question.travel_price, instance.budget,
+            np.append(most, 1), float(instance.radius), question.travel_price, instance.outliers,
             start, self._site, self._cost, active, losable, settled, stray,
         )  # fmt: skip
         meter.add(NEAREST_ASCENT.of(steps))
@@ -85,7 +85,7 @@ class Lagrangian:
         dearest = (question.penalty + question.travel_price * self._longest) * instance.total
         cutoff = min(question.cutoff, 2 * (dearest + float(question.opening @ most)) + 1)
         figures: Floats = np.array([
-            question.penalty * lost + travel, question.penalty, instance.budget - lost,
+            question.penalty * lost + travel, question.penalty, instance.outliers - lost,
             0 if counting else rows.fewest_units, rows.most_units, cutoff,
             instance.total / likely, question.integral,
         ], dtype=np.float64)  # fmt: skip
@@ -128,7 +128,7 @@ class Lagrangian:
 @kernel
 def _choices(
     start: Ints, site: Ints, cost: Floats, weight: Ints, least: Ints, most: Ints, radius: float,
-    price: float, budget: int, first: Ints, choice: Ints, paid: Floats, active: Ints,
+    price: float, outliers: int, first: Ints, choice: Ints, paid: Floats, active: Ints,
     losable: Ints, settled: Floats, stray: Floats,
 ) -> tuple[int, int, float, int]:  # fmt: skip
     """List the clients who still have a choice, with their sites within the radius.
@@ -142,7 +142,7 @@ def _choices(
         last = start[client]
         while not least[site[last]]:
             last += 1
-        spared = budget > 0 and (price > 0 or cost[last] > radius)
+        spared = outliers > 0 and (price > 0 or cost[last] > radius)
         for pair in range(start[client], last + 1):
             stray[site[pair]] += weight[client] * spared
             if most[site[pair]] and cost[pair] <= radius:
@@ -168,7 +168,7 @@ def _ascend(
     prices: Floats, mean_units: Floats, if_open: Floats, if_closed: Floats,
 ) -> tuple[float, int]:  # fmt: skip
     """Improve `prices`; return their bound and the operations made. The other three are filled."""
-    constant, penalty, budget, fewest = figures[0], figures[1], figures[2], figures[3]
+    constant, penalty, outliers, fewest = figures[0], figures[1], figures[2], figures[3]
     most_units, cutoff, typical = figures[4], figures[5], figures[6]
     clients, sites, rules = len(weight), len(least), len(low) - len(least)
     trial, direction = prices.copy(), np.zeros(len(prices))
@@ -183,8 +183,8 @@ def _ascend(
     order, gains = np.arange(2 * sites), np.empty(start[clients] + 1, np.int64)
     best, pace, steps, failures = -np.inf, 0.5, 0, 0
     for step in range(length):
-        value = constant - trial[-1] * budget
-        terms, lowest = constant + trial[-1] * abs(budget), 0.0
+        value = constant - trial[-1] * outliers
+        terms, lowest = constant + trial[-1] * abs(outliers), 0.0
         for here in range(sites):
             price = trial[clients + here]
             lowest, gain[here] = min(lowest, price), 0.0
@@ -274,7 +274,7 @@ def _ascend(
             failures += 1
             pace *= 0.7 if failures % 3 == 0 else 1.0
 
-        norm, unserved, ceiling = 0.0, -budget, penalty + prices[-1]
+        norm, unserved, ceiling = 0.0, -outliers, penalty + prices[-1]
         for client in range(clients):
             direction[client] = 1 - mean[client]
             if losable[client] and prices[client] >= ceiling * (1 - 1e-6) and direction[client] > 0:
@@ -290,7 +290,7 @@ def _ascend(
             slope = over if price > 0 else under if price < 0 else max(0.0, over) + min(0.0, under)
             direction[clients + index] = slope / typical if index < sites else slope * typical
             norm += slope * direction[clients + index]
-        direction[-1] = unserved / max(budget, typical) if unserved > 0 or prices[-1] > 0 else 0.0
+        direction[-1] = unserved / max(outliers, typical) if unserved > 0 or prices[-1] > 0 else 0.0
         norm += unserved * direction[-1]
         if not 0 < norm < np.inf:
             break

@@ -62,7 +62,7 @@ class SetProgram:
     @staticmethod
     def restate(question: Question) -> Question:
         """Lose as little weight as can be."""
-        return replace(question, penalty=1.0, cutoff=question.instance.budget)
+        return replace(question, penalty=1.0, cutoff=question.instance.outliers)
 
     def fork(self) -> "SetProgram":
         """Return a copy that builds a program of its own."""
@@ -130,7 +130,7 @@ class SetProgram:
         if (stated.cutoff == np.inf) != (question.cutoff == np.inf):
             return True
         moved = abs(stated.margin - question.margin) > 0.02 * question.margin
-        return bool(moved and question.travel_price and question.instance.budget)
+        return bool(moved and question.travel_price and question.instance.outliers)
 
     def _deepen(self) -> bool:
         if not self._used.any():
@@ -171,7 +171,7 @@ class SetProgram:
         cost[self._width : -ranked.sites] = question.travel_price * travel + question.penalty * lost
         # The empty set is closed, and the tails weigh at most everyone.
         least[self._width], most[:], most[-ranked.sites :] = 1, 1, ranked.sites
-        self._saved = question.travel_price * margin * instance.budget
+        self._saved = question.travel_price * margin * instance.outliers
         size = question.cutoff if 0 < question.cutoff < np.inf else cost.sum() / ranked.sites
         self._program = LinearProgram(cost, least, most, matrix, low, high, size)
         if self._basis:
@@ -223,7 +223,7 @@ class SetProgram:
             ([high[capped], -load[capped], None], 0, np.inf),
             ([-low[floored], load[floored], eye_array(sites, format="csr")[floored]], 0, np.inf),
             ([None, csr_array(tails[None] / unit), csr_array(-np.ones((1, sites)))], 0, np.inf),
-            ([None, csr_array(lost[None] / unit), None], -np.inf, instance.budget / unit),
+            ([None, csr_array(lost[None] / unit), None], -np.inf, instance.outliers / unit),
         ]
 
     def _opening_rows(self, question: Question) -> list[tuple[Any, Any, Any]]:

@@ -44,7 +44,7 @@ class Propagation:
             by_rows = int((most - least).sum())
             steps = _by_loads(
                 ranked.start, ranked.site, ranked.cost, ranked.weight, instance.low, instance.high,
-                float(instance.radius), instance.budget, instance.rows.most_units, least, most,
+                float(instance.radius), instance.outliers, instance.rows.most_units, least, most,
             )  # fmt: skip
             meter.add(PROPAGATION.of(abs(steps)))
             if steps < 0 or (least > most).any():
@@ -77,7 +77,7 @@ def _by_rows(
 @kernel
 def _by_loads(
     start: Ints, site: Ints, cost: Floats, weight: Ints, low: Ints, high: Ints, radius: float,
-    budget: int, most_units: int, least: Ints, most: Ints,
+    outliers: int, most_units: int, least: Ints, most: Ints,
 ) -> int:  # fmt: skip
     """Return the operations made, negated if there is no plan."""
     sites, steps = len(low), 1 + 4 * len(weight)
@@ -100,16 +100,16 @@ def _by_loads(
         hoped[site[pair]] += weight[client]
         steps += 2 * (pair - start[client])
         if cost[pair] > radius and near == 0:
-            budget -= weight[client]
+            outliers -= weight[client]
         elif cost[pair] > radius and near == 1:
             needed[best] += weight[client]
         if best != site[pair]:
             following[client], head[site[pair]] = head[site[pair]], client
-    if budget < 0:
+    if outliers < 0:
         return -steps
 
     for here in range(sites):
-        if needed[here] > budget:
+        if needed[here] > outliers:
             least[here] = max(least[here], 1)
         if low[here]:
             most[here] = min(most[here], hoped[here] // low[here])

@@ -66,7 +66,9 @@ class Question:
     @classmethod
     def of(cls, instance: Instance, objective: Objective) -> "Question":
         """State an objective. The radius is no sum, so there any plan has a value of 0."""
-        instance = replace(instance, budget=instance.budget - instance.budget % instance.grain)
+        instance = replace(
+            instance, outliers=instance.outliers - instance.outliers % instance.grain
+        )
         free = np.zeros(len(instance.low))
         return {
             "center": cls(instance, free),
@@ -99,13 +101,13 @@ class Question:
         meter.add(APPRAISAL.of(len(trip), instance.cost.size * float(np.mean(units > 0))))
         reached = np.flatnonzero((trip <= instance.radius) & (weight > 0))
         lost = instance.total - int(weight[reached].sum())
-        if lost > instance.budget:
+        if lost > instance.outliers:
             return None
         travel = least = float((trip[reached] * weight[reached]).sum())
         margin = _FAR * float(trip[reached].max(initial=0))
         spared: Ints = reached[:0]
         fixed = float(self.opening @ units) + self.penalty * lost
-        if self.travel_price and (room := instance.budget - lost) > instance.slack:
+        if self.travel_price and (room := instance.outliers - lost) > instance.slack:
             order = reached[np.argsort(-trip[reached], kind="stable")]
             staying = np.clip(np.cumsum(weight[order]) - room, 0, weight[order])
             least = float((trip[order] * staying).sum())
@@ -210,4 +212,4 @@ class Incumbent:
             return found
         instance = self.base.instance
         trip = np.where(instance.weight > 0, found.trip, 0)
-        return replace(found, value=farthest_kept(trip, instance.weight, instance.budget))
+        return replace(found, value=farthest_kept(trip, instance.weight, instance.outliers))

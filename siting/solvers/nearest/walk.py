@@ -69,7 +69,7 @@ class Walk:
         rate = np.append(
             fines.rate[: sites + 1], fines.rate[sites + 1 :] * fines.typical / self._entry
         )
-        burden = ranked.weight.astype(float) if instance.budget else fines.burden
+        burden = ranked.weight.astype(float) if instance.outliers else fines.burden
         troubled = np.append(self.broken[:sites], False)[ranked.site[self._first]]
         troubled |= self.lost & (self.broken[sites] or question.penalty > 0)
         prices = np.array([
@@ -77,7 +77,7 @@ class Walk:
             fines.step, self._to_beat,
         ])  # fmt: skip
         counts = np.array(
-            [rows.fewest_units, rows.most_units, instance.budget, moves, rng.integers(2**31)]
+            [rows.fewest_units, rows.most_units, instance.outliers, moves, rng.integers(2**31)]
         )
         activity = rows.matrix @ self._units[:-1] if rows.has_side_rows else rows.low
         found = 0 * self._units
@@ -98,7 +98,7 @@ class Walk:
         low, high = instance.load_range(units)
         self.broken = np.zeros(len(units) + 1 + len(instance.rows.low), dtype=bool)
         self.broken[: len(units)] = (load < low) | (load > high)
-        self.broken[len(units)] = self._ranked.weight[self.lost].sum() > instance.budget
+        self.broken[len(units)] = self._ranked.weight[self.lost].sum() > instance.outliers
         self.broken[len(units) + 1 + instance.rows.broken(units)] = True
 
 
@@ -205,12 +205,12 @@ def _anneal(
     The best plan of at most the last of `prices` goes into `found`, and its value there.
     """
     price, margin, radius, heat, step = prices[0], prices[1], prices[3], prices[4], prices[5]
-    if_lost, budget, sites = price * margin + prices[2], counts[2], len(low)
+    if_lost, outliers, sites = price * margin + prices[2], counts[2], len(low)
     np.random.seed(counts[4])
     target, moved = first.copy(), first.copy()
     shift, extra, listed = np.zeros_like(units), np.zeros_like(units), np.zeros_like(units)
     touched, movable, free = units.copy(), units.copy(), 0
-    value, lost, weighed, count, broken = -price * margin * budget, 0, 0.0, 0, 0
+    value, lost, weighed, count, broken = -price * margin * outliers, 0, 0.0, 0, 0
     for one in range(len(first)):
         far = cost[first[one]] > radius
         value += weight[one] * (if_lost if far else price * min(cost[first[one]], margin))
@@ -226,7 +226,7 @@ def _anneal(
 
     steps, uphill, taken = 0, 0, 0
     for _ in range(counts[3]):
-        if not broken and lost <= budget and value <= prices[6]:
+        if not broken and lost <= outliers and value <= prices[6]:
             prices[6] = value - 1e-9 * abs(value) - 1e-300
             for here in range(sites + 1):
                 found[here] = units[here]
@@ -272,8 +272,8 @@ def _anneal(
             else:
                 change += signed * price * min(cost[pair], margin)
         fined = fines[sites] * (
-            (weighed_after - budget + step) * (lost_after > budget)
-            - (weighed - budget + step) * (lost > budget)
+            (weighed_after - outliers + step) * (lost_after > outliers)
+            - (weighed - outliers + step) * (lost > outliers)
         )
         broken_after = broken
         for here in touched[:changed]:

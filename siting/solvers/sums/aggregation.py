@@ -36,7 +36,7 @@ def covering(instance: Instance) -> tuple[SumModel, Ints]:
     """
     model = SumModel.median(instance)
     whole = model.single_source and instance.has_loads
-    model = replace(model, budget=instance.total, penalty=1.0, single_source=whole, covering=True)
+    model = replace(model, outliers=instance.total, penalty=1.0, single_source=whole, covering=True)
     return merged(model)
 
 

@@ -35,7 +35,7 @@ def anneal_clients(
     state = np.array([np.inf, 3 * pressure, pressure])
     loads = (
         np.append(model.low, 0).astype(float),
-        np.append(model.high, model.budget).astype(float),
+        np.append(model.high, model.outliers).astype(float),
     )
     rules = (
         np.append(model.opening, 0),

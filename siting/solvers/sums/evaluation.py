@@ -71,14 +71,14 @@ def split_value(
         columns = pairs.transposed(model.sites)
     else:
         columns = model.by_site
-    outliers = (model.budget > 0, model.penalty)
+    outliers = (model.outliers > 0, model.penalty)
     choices = Choices(*_choices(*columns.arrays, opened, model.weight, *outliers))
     loads, fixed = _loads(model, units), float(model.opening @ units)
     bins = np.append(opened, -1)
     start = np.zeros(len(bins)) if price is None else price[bins]
-    if price is None and 0 < model.budget < model.total:
+    if price is None and 0 < model.outliers < model.total:
         start[-1] = max(
-            0, outlier_price(choices, model.weight, model.budget, len(opened)) - model.penalty
+            0, outlier_price(choices, model.weight, model.outliers, len(opened)) - model.penalty
         )
     elastic = replace(loads, high=np.maximum(loads.low, loads.high))
     flow = balance(choices, model.weight, elastic, start, meter.clock, limit - fixed)
@@ -117,7 +117,7 @@ def with_clients_at(model: SumModel, units: Ints, site_of: Ints, price: Floats) 
     load = np.zeros(model.sites + 1, dtype=np.int64)
     np.add.at(load, site_of, model.weight)
     low, high = load_range(model.low, model.high, units, model.total)
-    fits = ((low <= load[:-1]) & (load[:-1] <= high)).all() and load[-1] <= model.budget
+    fits = ((low <= load[:-1]) & (load[:-1] <= high)).all() and load[-1] <= model.outliers
     if not (fits and trips.max() < np.inf):
         return None
     return Siting(units, float(model.opening @ units + trips @ model.weight), 0, price, site_of)
@@ -140,7 +140,7 @@ def trips_of(model: SumModel, site_of: Ints) -> Floats:
 def _loads(model: SumModel, units: Ints) -> Loads:
     opened = np.flatnonzero(units)
     low, high = load_range(model.low[opened], model.high[opened], units[opened], model.total)
-    return Loads(np.append(low, 0), np.append(high, model.budget), model.fine)
+    return Loads(np.append(low, 0), np.append(high, model.outliers), model.fine)
 
 
 @kernel

@@ -106,8 +106,8 @@ def cheapest_trips(model: SumModel, siting: Siting) -> Floats:
     """Return what each client pays under `siting`, prices included."""
     trips = model.pairs.among(siting.units > 0).kth_cheapest(siting.price, 1)
     reached = trips[trips <= DEAREST]
-    if model.budget:
-        unserved = siting.price[-1] or farthest_kept(trips, model.weight, model.budget)
+    if model.outliers:
+        unserved = siting.price[-1] or farthest_kept(trips, model.weight, model.outliers)
         trips = np.minimum(trips, model.penalty + unserved)
     capped: Floats = np.minimum(trips, reached.max(initial=0))
     return capped
@@ -122,7 +122,7 @@ def least_trips(model: SumModel) -> tuple[bool, float]:
     integral = all((np.floor(block) == block).all() for block in blocks) or _whole_trips(model)
     integral &= model.horizon is None and bool((np.floor(model.opening) == model.opening).all())
     required = float(model.opening @ model.rows.least)
-    if model.budget:
+    if model.outliers:
         return integral, required * (1 - 1e-12)
     trips = pairs.kth_cheapest(np.zeros(model.sites), 1)
     if model.horizon is not None:
@@ -153,12 +153,12 @@ def _estimates(
 ) -> tuple[Ints, Ints, Ints, Floats, Floats]:
     """List hopeful swaps: site in, site out (-1: none), whether near, change, and the new price."""
     rows, units, price = model.rows, siting.units, siting.price
-    unserved = model.penalty + price[-1] if model.budget else model.fine
+    unserved = model.penalty + price[-1] if model.outliers else model.fine
     # What a unit gives back on leaving: its opening cost, and its bounds at their price.
     refund = model.opening - price[:-1] * np.where(price[:-1] > 0, model.high, model.low)
     count = int(units.sum())
     found = _swap_estimates(
-        *model.by_site.arrays, model.weight.astype(float), unserved, model.budget, model.fine,
+        *model.by_site.arrays, model.weight.astype(float), unserved, model.outliers, model.fine,
         units, price, refund,
         model.opening, model.low.astype(float), model.high.astype(float), units > rows.least,
         units < rows.most, count < rows.most_units, count > rows.fewest_units,
@@ -266,7 +266,7 @@ def _within_loads(
 
 @kernel
 def _swap_estimates(
-    first: Ints, clients: Ints, cost: Floats, weight: Floats, unserved: float, budget: int,
+    first: Ints, clients: Ints, cost: Floats, weight: Floats, unserved: float, outliers: int,
     fine: float, units: Ints, price: Floats, refund: Floats, opening: Floats, low: Floats,
     high: Floats, may_leave: Mask, may_enter: Mask, may_add: bool, may_drop: bool, side: Side,
 ) -> Floats:  # fmt: skip
@@ -276,7 +276,7 @@ def _swap_estimates(
     for client in range(len(weight)):
         unreached += weight[client] if home[client, 0] == len(units) else 0.0
     # Once those out of reach use up the outliers, one more costs the fine, whatever the price says.
-    if unreached < budget:
+    if unreached < outliers:
         home, trips, loss = _two_cheapest(first, clients, cost, weight, unserved, units, price)
     width, size = len(units), 0
     found, spared = np.empty((4 * width, 5)), np.zeros(width + 1)

@@ -160,7 +160,7 @@ class Lagrangian:
             core.arrays, self._weight, -float(relief.max()) * model.low.any(), cap, self._scale(),
             (model.opening, self._low, self._high, relief, self.rows.least > 0),
             (model.soft, self.rows.least.astype(np.int64), self.rows.most.astype(np.int64)),
-            self._clusters, self._side, model.penalty, float(model.budget), model.single_source,
+            self._clusters, self._side, model.penalty, float(model.outliers), model.single_source,
             model.covering, self._reach(),
             self._order, self._running_price, self._average, self.openness, self._state,
             (self.multipliers, self.price, self.reduced_cost, self.chosen),
@@ -249,14 +249,14 @@ class Lagrangian:
                 np.full(model.sites, 1e3 if model.penalty else model.fine),
             )
         if self._scans_all:
-            most = model.penalty if model.budget >= model.total else 2 * model.fine
+            most = model.penalty if model.outliers >= model.total else 2 * model.fine
             return model.by_site, np.full(len(multipliers), most), np.full(model.sites, model.fine)
         typical = (
             float(np.median(np.abs(multipliers[:: 1 + len(multipliers) // 500])))
             or model.fine * 1e-3
         )
         cap = multipliers + margin * (np.abs(multipliers) + typical)
-        if model.budget >= model.total:
+        if model.outliers >= model.total:
             cap = np.minimum(cap, model.penalty)
         owed = -np.minimum(0, np.minimum(self.price, self._running_price))
         relief = np.where(self._low > 0, (1 + 2 * margin) * owed + margin * typical, 0)

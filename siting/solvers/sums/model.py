@@ -83,7 +83,7 @@ class SumModel:
     ----------
     pairs
         By client. They may be the problem's own costs, of which no copy is made.
-    weight, low, high, budget, rows
+    weight, low, high, outliers, rows
         As in `Instance`.
     single_source
         Whether clients must stay whole. Without it the model is a relaxation of such a problem.
@@ -97,7 +97,7 @@ class SumModel:
     weight: Ints
     low: Ints
     high: Ints
-    budget: int
+    outliers: int
     rows: OpeningRows
     opening: Floats
     penalty: float = 0.0
@@ -114,13 +114,13 @@ class SumModel:
         pairs = Pairs(*compressed_rows(instance.cost), float(instance.radius))
         clients = np.count_nonzero(instance.weight)
         lumpy = clients <= _LUMPY_CLIENTS * _likely_units(instance) or pairs.size <= _SMALL
-        packs = instance.has_loads or 0 < instance.budget < instance.total
+        packs = instance.has_loads or 0 < instance.outliers < instance.total
         return cls(
             pairs,
             instance.weight,
             instance.low,
             instance.high,
-            instance.budget - instance.budget % instance.grain,
+            instance.outliers - instance.outliers % instance.grain,
             instance.rows,
             np.zeros(len(instance.low)),
             single_source=bool(packs and (lumpy or whole) and not instance.split),
@@ -149,7 +149,7 @@ class SumModel:
     @property
     def separable(self) -> bool:
         """Whether each client simply takes its cheapest choice, whatever the others do."""
-        return not (self.has_loads or 0 < self.budget < self.total)
+        return not (self.has_loads or 0 < self.outliers < self.total)
 
     @cached_property
     def soft(self) -> bool:
@@ -194,7 +194,7 @@ class SumModel:
     @property
     def unserved_cost(self) -> float:
         """What a unit of weight costs, fine included, if no open site reaches it."""
-        return self.penalty if self.budget >= self.total else self.fine
+        return self.penalty if self.outliers >= self.total else self.fine
 
     def between(self, least: Ints, most: Ints) -> Self:
         """Return the same model with other bounds on each site's units."""

@@ -62,7 +62,10 @@ class Parts:
         pairs = model.pairs.among(usable, clients)
         inside = (np.diff(pairs.start) > 0) | (served[clients] > 0)
         pairs = Pairs.of(np.append(0, pairs.start[1:][inside]), pairs.index, pairs.cost)
-        budget, clients = max(0, model.budget - int(lost[clients[~inside]].sum())), clients[inside]
+        outliers, clients = (
+            max(0, model.outliers - int(lost[clients[~inside]].sum())),
+            clients[inside],
+        )
         self._meter.add(work.PART.of(len(model.weight), model.sites, pairs.size))
         if not len(clients):
             return None
@@ -78,7 +81,7 @@ class Parts:
             model,
             pairs=pairs,
             weight=(served + lost)[clients],
-            budget=budget,
+            outliers=outliers,
             rows=rows,
             horizon=None,
         )

@@ -64,7 +64,7 @@ def solve_reduced(
     program, clients = IntegerProgram(cutoff / unit), len(model.weight)
     units = program.add_columns(rows.least, rows.most, model.opening / unit)
     program.add_opening_rows(units, rows, rows.fewest_units)
-    may_lose = model.weight <= model.budget if model.single_source else model.budget > 0
+    may_lose = model.weight <= model.outliers if model.single_source else model.outliers > 0
     lost = program.add_columns(
         0,
         may_lose * (model.weight > 0),
@@ -74,15 +74,15 @@ def solve_reduced(
     graph = (np.ones(pairs.size), pairs.index[: pairs.size].astype(np.int64), pairs.start)
     reach = csr_array(graph, (clients, model.sites))
     step = float(step_for(np.array([model.total]))[0])
-    if model.budget < model.total:
-        program.add_rows([(lost, model.weight[None] / step)], -np.inf, model.budget / step)
+    if model.outliers < model.total:
+        program.add_rows([(lost, model.weight[None] / step)], -np.inf, model.outliers / step)
     if model.covering and not model.has_loads:
         shares = None
         program.add_rows([(units, reach), (lost, eye_array(clients))], 1)
     else:
         shares = _add_assignment(program, model, reach.tocoo(), pairs.cost / unit, units, lost)
     # Presolve has been seen to lose plans when large amounts differ by less than its tolerance.
-    presolve = step == 1 or (shares is None and not 0 < model.budget < model.total)
+    presolve = step == 1 or (shares is None and not 0 < model.outliers < model.total)
     columns = _Columns(units, lost, shares, reach.tocoo())
     bound, end = -np.inf, meter.work + effort
     while True:
@@ -151,7 +151,7 @@ def _cut_off(
     load = np.zeros(model.sites + 1, dtype=np.int64)
     np.add.at(load, site_of, model.weight)
     low, high = load_range(model.low, model.high, units, model.total)
-    if too_many_lost := load[-1] > model.budget:
+    if too_many_lost := load[-1] > model.outliers:
         lost = columns.lost[(site_of < 0) & (model.weight > 0)]
         program.add_rows([(lost, np.ones((1, len(lost))))], -np.inf, len(lost) - 1)
     wrong = np.flatnonzero((load[:-1] < low) | (load[:-1] > high))

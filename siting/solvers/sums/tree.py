@@ -126,7 +126,10 @@ class Tree:
         everywhere = [0, model.sites, rows.fewest_units, rows.most_units]
         limits = np.vstack([node.limits[inner_first], everywhere])
         sites, chosen = np.flatnonzero(rows.most), np.zeros(model.sites, np.int64)
-        for amounts, most in ((-model.high, model.budget - model.total), (model.low, model.total)):
+        for amounts, most in (
+            (-model.high, model.outliers - model.total),
+            (model.low, model.total),
+        ):
             key = amounts.astype(float)
             order = sites[np.argsort(key[sites], kind="stable")]
             if not choose(order, key, rows.least > 0, self._groups.position, limits, chosen):
@@ -250,7 +253,7 @@ def _has_room(model: SumModel, rows: OpeningRows) -> bool:
     room = min(high @ rows.most, high @ rows.least + spare * roomiest)
     noise = 1e-12 * model.total
     owed = model.low.astype(float) @ rows.least
-    return bool(room >= model.total - model.budget - noise and owed <= model.total + noise)
+    return bool(room >= model.total - model.outliers - noise and owed <= model.total + noise)
 
 
 def _by_units(node: _Node, openness: Floats) -> list[_Node]:

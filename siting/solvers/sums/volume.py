@@ -283,7 +283,7 @@ def ascend(
     core: tuple[Ints, Ints, Floats], weight: Floats, floor: float, cap: Floats, scale: Floats,
     sites: tuple[Floats, Floats, Floats, Floats, Mask], units: tuple[bool, Ints, Ints],
     clusters: tuple[Ints, Ints],
-    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, budget: float, binary: bool,
+    side: tuple[Ints, Ints, Floats, Floats, Floats], penalty: float, outliers: float, binary: bool,
     covering: bool, reach: tuple[Ints, Ints], order: Ints, price: Floats, average: Floats,
     openness: Floats, state: Floats, best: tuple[Floats, Floats, Floats, Mask], steps: int,
     target: float, cutoff: float, tuning: tuple[float, float, float, float],
@@ -407,11 +407,11 @@ def ascend(
                     if value + fixed[site] - reduced[site] > 1e-7 * abs(value):
                         stale, reduced[site], price[site] = True, value + fixed[site], rate
 
-        if 0 < budget < total:
+        if 0 < outliers < total:
             gain = scratch[2]
             for client in range(count):
                 gain[client] = penalty - trial[client]
-            part = _knapsack(gain, weight[:count], 0.0, budget, 0.0, served, scratch)[0]
+            part = _knapsack(gain, weight[:count], 0.0, outliers, 0.0, served, scratch)[0]
             bound, size, done = bound + part, size + abs(part), done + 14 * count
         for site in order:
             if chosen[site]:

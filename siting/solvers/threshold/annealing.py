@@ -22,7 +22,10 @@ def anneal(instance: Instance, units: Ints, site_of: Ints, steps: int, seed: int
     place = np.where(site_of[clients] < 0, sites, site_of[clients])
     state = np.append(units, 1)
     mean = instance.total / len(clients)
-    low, high = np.append(instance.low, 0) / mean, np.append(instance.high, instance.budget) / mean
+    low, high = (
+        np.append(instance.low, 0) / mean,
+        np.append(instance.high, instance.outliers) / mean,
+    )
     counts = (np.append(instance.rows.least, 1), instance.rows.most, instance.rows.most_units)
     weight = instance.weight[clients] / mean
     _anneal(

@@ -43,7 +43,7 @@ class BendersSearch(FeasibilitySearch):
             return self._cuts.enforce(broken)
         groups = self._cuts.reach.groups(opened)
         flow = max_flow(groups, *(bound[opened] for bound in instance.load_range(self.units)))
-        fails = flow.lacking or flow.unserved > instance.budget
+        fails = flow.lacking or flow.unserved > instance.outliers
         learnt = bool(fails) and self._cuts.learn(self.units, groups, flow)
         self.work += work.FLOW_TEST.of(len(instance.weight), instance.cost.size)
         return learnt if fails else self._complete(flow.unserved, effort)
@@ -58,7 +58,9 @@ class BendersSearch(FeasibilitySearch):
             return False
         counted, hidden = zones.split(self._cuts.reach, shares, _SPLITS_BY_SHARES)
         self.work += work.ZONE_SPLIT.of(len(self.instance.weight))
-        return hidden > 0.1 * max(0, self.instance.budget - counted) + 1e-3 * self.instance.budget
+        return (
+            hidden > 0.1 * max(0, self.instance.outliers - counted) + 1e-3 * self.instance.outliers
+        )
 
     def _program(self) -> IntegerProgram:
         return master_program(self._cuts)

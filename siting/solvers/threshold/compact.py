@@ -25,7 +25,7 @@ class Compact:
             weight[:, None] <= instance.load_range(instance.rows.most)[1]
         )
         within = fits & (as_dense(instance.cost) <= np.float64(instance.radius))
-        may_lose = (weight > 0) & (weight <= instance.budget)
+        may_lose = (weight > 0) & (weight <= instance.outliers)
         # A last column stands for going unserved.
         self._client, self._site = np.nonzero(np.column_stack([within, may_lose]))
         self._misses: list[Ints] = []
@@ -58,7 +58,7 @@ class Compact:
         )
         high, low = (-diags_array(bound / step) for bound in (instance.high, instance.low))
         program.add_rows([(pairs, floor[:-1]), (units, high)], -np.inf, margin)
-        program.add_rows([(pairs, floor[-1:])], -np.inf, instance.budget / step + margin)
+        program.add_rows([(pairs, floor[-1:])], -np.inf, instance.outliers / step + margin)
         if instance.low.any():
             program.add_rows([(pairs, ceiling[:-1]), (units, low)], -margin)
         columns = np.concatenate([units, pairs])

@@ -76,15 +76,17 @@ class CutPool:
         before, refined = self._count, False
         if flow.lacking:
             self._add(self._parts(groups, flow.starved), starved=True)
-        if flow.unserved > self.instance.budget:
+        if flow.unserved > self.instance.outliers:
             unreached = np.flatnonzero((groups.of_client == 0) & (self.instance.weight > 0))
             if self.zones and len(unreached):
                 refined = self.zones.split(self.reach, units, _SPLITS_AT_ONCE)[1] > 0
-            if len(unreached) and not self.instance.budget:
+            if len(unreached) and not self.instance.outliers:
                 lonely = hardest_to_reach(self.reach, unreached, _PARTS_AT_ONCE)
                 self._add(pack(lonely[:, None] == np.arange(len(groups.of_client))), starved=False)
             self._add(self._parts(groups, flow.crowded), starved=False)
-            if self.instance.budget and not (refined and groups.weight[0] > self.instance.budget):
+            if self.instance.outliers and not (
+                refined and groups.weight[0] > self.instance.outliers
+            ):
                 lost = flow.crowded >= 0
                 lost[0] = True
                 self._add(pack(lost[groups.of_client])[None] & self._everyone, starved=False)
@@ -141,7 +143,7 @@ class CutPool:
             instance.low > 0, np.minimum(instance.rows.most, fillable), instance.rows.most
         )
         self._coefficient, self._need, self._scaled = self._rows(slice(self._count))
-        if instance.budget:
+        if instance.outliers:
             self.zones = self.zones or Zones(instance)
             self.zones.measure(reach)
         else:
@@ -156,7 +158,7 @@ class CutPool:
             np.minimum(0, self._within_reach - reached - instance.low),
             np.minimum(instance.high, reached),
         ) * (self.most > 0)
-        need = np.where(starved, -weight, weight - instance.budget)
+        need = np.where(starved, -weight, weight - instance.outliers)
         return coefficient, need, _scaled(coefficient, need)
 
 

@@ -21,7 +21,6 @@ from siting.solvers.threshold.set_cover import SetCoverSearch
 from siting.solvers.threshold.single_source import SingleSourceSearch
 from siting.solvers.work import FIRST_ROUND
 
-_WORKER_AFTER = 0.25  # Work; an easy problem is over before a thread would pay.
 # From here on zones grow weak and a first plan slow, as the road and country cases show.
 _MANY_SITES, _MANY_PAIRS = 55, 1_000_000
 _FROM_A_START = 1e-3  # Work: enough to test given openings and make a few swaps.
@@ -53,7 +52,7 @@ def search_levels(
     had_time = clock.remaining > 0
     if known is None and not any_plan and _is_large(goal.instance):
         known = greedy_plan(goal, clock, seed, starts)
-        if known is None and goal.instance.budget:  # Covering needs a plan to start from.
+        if known is None and goal.instance.outliers:  # Covering needs a plan to start from.
             first = search_levels(goal, clock, seed, starts, lower, any_plan=True)
             if (known := first.best) is None:
                 return first
@@ -102,7 +101,7 @@ def _is_large(instance: Instance) -> bool:
 def _suits_covering(goal: Goal, known: FeasibleOpenings) -> bool:
     instance = goal.instance
     return bool(
-        instance.budget and known.units.sum() >= _MANY_SITES and not isinstance(goal, Coverage)
+        instance.outliers and known.units.sum() >= _MANY_SITES and not isinstance(goal, Coverage)
     )
 
 
@@ -110,7 +109,7 @@ def _searcher(goal: Goal, clock: Clock, seed: int) -> FeasibilitySearch:
     instance = goal.at(goal.top)
     if instance.needs_packing:
         return SingleSourceSearch(instance, clock, seed)
-    nobody_spared = instance.budget < instance.weight[instance.weight > 0].min()
+    nobody_spared = instance.outliers < instance.weight[instance.weight > 0].min()
     plain = not (instance.has_loads or instance.rows.has_side_rows)
     if nobody_spared and plain and not isinstance(goal, Coverage):
         return SetCoverSearch(instance, clock, seed)
@@ -165,7 +164,7 @@ class _Lead(ThresholdSearch):
 
     def _start_worker(self, work: float) -> None:
         """Start the worker, or start it again from a plan that is better than its own."""
-        if work < _WORKER_AFTER or self.closed or not self.best:
+        if work < self._clock.parameters.threshold.worker_after or self.closed or not self.best:
             return
         if self._worker:
             self._worker.stop()

@@ -30,7 +30,7 @@ def greedy_plan(
 ) -> FeasibleOpenings | None:
     """Return openings that admit a plan, or None if none are found at once."""
     instance = goal.at(goal.top)
-    if not (instance.has_loads or instance.budget):
+    if not (instance.has_loads or instance.outliers):
         return None  # Set covering is quick from anywhere.
     with suppress(OutOfTime):
         for start in starts:
@@ -46,7 +46,7 @@ def greedy_plan(
         limit = 2 * count if instance.low.any() else goal.top
         while count <= min(goal.top, limit):
             limited = replace(model, rows=goal.at(count).rows)
-            if found := _descended(instance, limited, clock, seed, Stop(goal=instance.budget)):
+            if found := _descended(instance, limited, clock, seed, Stop(goal=instance.outliers)):
                 return found
             count = min(int(goal.top), int(_GROWTH * count) + 1) + (count == goal.top)
     return None

@@ -112,7 +112,7 @@ class Fewest(Goal):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.top = instance.rows.most_units
-        room, needed = _Room(instance), instance.total - instance.budget
+        room, needed = _Room(instance), instance.total - instance.outliers
         least = max(instance.rows.fewest_units, int(instance.rows.least.sum()))
         self.bottom = bisect_left(range(self.top + 1), needed, lo=least, key=room.of)
 
@@ -136,7 +136,7 @@ class Coverage(Goal):
         self.top = instance.total
 
     def at(self, level: float) -> Instance:
-        return replace(self.instance, budget=int(level))
+        return replace(self.instance, outliers=int(level))
 
     def value(self, found: FeasibleOpenings, level: float) -> float:
         if found.site_of is None:

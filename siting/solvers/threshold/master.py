@@ -19,7 +19,7 @@ def master_program(cuts: CutPool) -> IntegerProgram:
     """Build the program; its first columns are the units."""
     instance, zones = cuts.instance, cuts.zones
     step = step_for(np.array([instance.total]))[0]
-    spared = instance.budget / step + (step > 1)
+    spared = instance.outliers / step + (step > 1)
     guided = bool(zones) or not instance.low.any()
     program = IntegerProgram(spared if zones else instance.rows.most_units, over_sites=guided)
     units = program.add_columns(instance.rows.least, cuts.most, cost=float(not zones))

@@ -44,7 +44,7 @@ class CoveringLevel:
             return last
         instance = replace(goal.at(level), cost=cost)
         model, label = covering(instance)
-        search, starts = SumSearch(model, clock, seed, Stop(goal=instance.budget)), [start]
+        search, starts = SumSearch(model, clock, seed, Stop(goal=instance.outliers)), [start]
         if last and (duals := last.search.duals):
             multipliers = mean_by(label, duals.multipliers[last.label], instance.weight)
             of_rows = duals.multipliers[int(last.label.max()) + 1 :]

@@ -38,4 +38,4 @@ class Repair:
     def _restated(self, model: SumModel) -> Instance:
         cost = model.by_client.matrix(model.sites)
         instance = replace(self._instance, cost=cost, weight=model.weight, split=True)
-        return replace(instance, budget=model.budget, radius=ANY_ROUTE, rows=model.rows)
+        return replace(instance, outliers=model.outliers, radius=ANY_ROUTE, rows=model.rows)

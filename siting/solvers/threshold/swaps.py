@@ -21,14 +21,14 @@ def swap_search(cuts: CutPool, units: Ints, operations: float, seed: int) -> tup
     least = np.append(instance.rows.least, 0)
     most = np.append(cuts.most, instance.rows.most_units - instance.rows.fewest_units)
     shares = np.zeros((len(zones.weight) if zones else 0, len(state) + 1), dtype=np.float32)
-    unit = instance.budget + instance.total / (20 * instance.rows.most_units + 1)
+    unit = instance.outliers + instance.total / (20 * instance.rows.most_units + 1)
     if zones:
         np.divide(zones.reached, unit, out=shares[:, :-2], casting="unsafe")
         shares[:, -1] = zones.weight / unit
     rows, urgency = cuts.scaled, cuts.urgency
     if len(cuts.side_rows):
         rows, urgency = np.vstack([rows, cuts.side_rows]), np.append(urgency, cuts.side_urgency)
-    arrays = (rows, urgency, shares, np.float32(instance.budget / unit))
+    arrays = (rows, urgency, shares, np.float32(instance.outliers / unit))
     holds, done = _search(*arrays, state, least, most, operations, seed)
     cuts.urgency[:], cuts.side_urgency[:] = np.split(urgency, [len(cuts.urgency)])
     units[:] = state[:-1]
@@ -82,12 +82,12 @@ def _score_zones(zones: Floats, short: Floats, places: Ints, lost: Floats) -> in
 
 @fast_kernel
 def _combine(
-    score: Floats, lost: Floats, place: int, urgency: np.float32, budget: np.float32
+    score: Floats, lost: Floats, place: int, urgency: np.float32, outliers: np.float32
 ) -> np.float32:
     """Complete one place's scores, and return the least."""
     row, shared, gone, gone_anyway = score[place], score[-1], lost[place], lost[-1]
     for site in range(len(row)):
-        value = shared[site] + urgency * _penalty(gone[site] + gone_anyway[site] - budget)
+        value = shared[site] + urgency * _penalty(gone[site] + gone_anyway[site] - outliers)
         row[site] = max(np.float32(0), row[site] + value)
     bits = row.view(np.int32)  # Ordered like the floats, and quicker to scan.
     least = bits[0]
@@ -106,7 +106,7 @@ def _shortfalls(rows: Floats, units: Ints, opened: Ints, short: Floats) -> None:
 
 @fast_kernel
 def _search(
-    rows: Floats, urgency: Floats, zones: Floats, budget: np.float32, units: Ints, least: Ints,
+    rows: Floats, urgency: Floats, zones: Floats, outliers: np.float32, units: Ints, least: Ints,
     most: Ints, operations: float, seed: int,
 ) -> tuple[bool, float]:  # fmt: skip
     np.random.seed(seed)
@@ -133,7 +133,7 @@ def _search(
                 urgency[index] += 1
         for value in zone_short:
             lost_now += max(np.float32(0), value)
-        if lost_now - budget > _TOLERANCE:
+        if lost_now - outliers > _TOLERANCE:
             holds, zone_urgency = False, zone_urgency + np.float32(1)
         if holds or done > operations:
             return holds, done
@@ -152,7 +152,7 @@ def _search(
             site = opened[place]
             if units[site] > least[site] and free_at[site] <= step:
                 score[place, site] += _BARRED
-                value = _combine(score, lost, place, zone_urgency, budget)
+                value = _combine(score, lost, place, zone_urgency, outliers)
                 if value < best:
                     best, closing, opening = value, site, 0
                     while score[place, opening] > value:

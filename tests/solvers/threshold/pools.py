@@ -11,7 +11,7 @@ def learn_from(pool, units):
     opened = np.flatnonzero(units)
     groups = pool.reach.groups(opened)
     flow = max_flow(groups, *(bound[opened] for bound in pool.instance.load_range(units)))
-    if flow.lacking or flow.unserved > pool.instance.budget:
+    if flow.lacking or flow.unserved > pool.instance.outliers:
         pool.learn(units, groups, flow)
 
 
@@ -26,6 +26,6 @@ def taught_pool(case, radius):
 def passes(pool, units):
     """Whether the openings keep the pool's bounds, its cuts and its zones' count of outliers."""
     zones = pool.zones
-    if zones and np.maximum(0, zones.weight - zones.reached @ units).sum() > pool.instance.budget:
+    if zones and np.maximum(0, zones.weight - zones.reached @ units).sum() > pool.instance.outliers:
         return False
     return bool((units <= pool.most).all() and (pool.coefficient @ units >= pool.need).all())

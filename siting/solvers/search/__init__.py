@@ -1,0 +1,1 @@
+"""What the engines share: their parameters, and the techniques that more than one uses."""
