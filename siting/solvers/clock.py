@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from math import inf
 from time import monotonic
+from typing import Protocol
 
 from numba.core import event
 
+from siting.model.arrays import Ints
 from siting.model.solution import Progress
 from siting.solvers.search.parameters import Parameters
 
@@ -18,6 +20,14 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 class OutOfTime(Exception):
     """Unwinds a search when its time is up; what was found before stands."""
+
+
+class Openings(Protocol):
+    """Any engine's form of a plan."""
+
+    @property
+    def units(self) -> Ints:
+        """The units open at each site of the user's problem."""
 
 
 class Clock:
@@ -59,11 +69,13 @@ class Clock:
         if not self.remaining:
             raise OutOfTime
 
-    def report(self, value: float, lower_bound: float) -> None:
-        """Tell the user's callback how things stand."""
+    def report(self, value: float, lower_bound: float, plan: Openings | None) -> None:
+        """Tell the user's callback how things stand; `plan` is the one that has this value."""
         if self._progress:
+            sites = tuple(plan.units.nonzero()[0].tolist()) if plan and value < inf else ()
+            seconds = monotonic() - self._start
             try:
-                self._progress(Progress(value, min(value, lower_bound), monotonic() - self._start))
+                self._progress(Progress(value, min(value, lower_bound), seconds, sites))
             except KeyboardInterrupt:
                 self._signalled = True
 

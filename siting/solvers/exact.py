@@ -197,8 +197,12 @@ def _least_sum(
         return float(model.opening @ plan.units) + (0 if model.covering else plan.travel)
 
     def report() -> None:
-        value = min([search.incumbent.value, *map(value_of, plans)])
-        clock.report(value * worth, max(bound, search.bound) * worth)
+        lower = max(bound, search.bound) * worth
+        assigned = min(plans, key=value_of, default=None)
+        if assigned and value_of(assigned) <= search.incumbent.value:
+            clock.report(value_of(assigned) * worth, lower, assigned)
+        else:
+            clock.report(search.incumbent.value * worth, lower, search.incumbent.best)
 
     search = SumSearch(model, clock, seed, repair=repair)
     search.report = report
@@ -257,7 +261,7 @@ def _coverage(
     incumbent = search.incumbent
     incumbent.unavoidable = max(goal.bottom, goal.from_user(hints.lower_bound))
     search.report = lambda: clock.report(
-        goal.for_user(incumbent.value), goal.for_user(search.bound)
+        goal.for_user(incumbent.value), goal.for_user(search.bound), incumbent.best
     )
     with suppress(OutOfTime):
         search.start(hints.starts)

@@ -199,7 +199,7 @@ def solve_with_hints(
             timed_out=out_of_time and bound < solution.value and not clock.interrupted,
         )
         verify(problem, solution)
-        clock.report(solution.value, solution.lower_bound)
+        clock.report(solution.value, solution.lower_bound, solution)
     return solution
 
 

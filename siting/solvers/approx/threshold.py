@@ -11,6 +11,7 @@ from siting.model.arrays import Ints
 from siting.solvers.assignment.open_sites import best_radius, covering_radius
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance
+from siting.solvers.outcome import BoundedOpenings
 
 Attempt: TypeAlias = Callable[[float], Ints | None]
 """Returns units per site, or None, which must prove that no plan stays within the radius."""
@@ -51,7 +52,8 @@ def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Best
                     best, radius = units, achieved
                 high = min(index, int(radii.searchsorted(radius)))
             if low < len(radii):
-                clock.report(radius, float(radii[low]))
+                bound = float(radii[low])
+                clock.report(radius, bound, None if best is None else BoundedOpenings(best, bound))
     except OutOfTime:
         if best is None:
             raise

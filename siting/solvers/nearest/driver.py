@@ -70,7 +70,10 @@ def _minimise(
         own = _for_user(search.lower, instance, objective) if hints.horizon is None else 0.0
         return max(bound, own)
 
-    search.report = lambda: clock.report(_for_user(incumbent.value, instance, objective), proven())
+    def report() -> None:
+        clock.report(_for_user(incumbent.value, instance, objective), proven(), incumbent.best)
+
+    search.report = report
     search.lower = max(search.lower, _from_user(bound, instance, objective))
     for units in reversed(hints.starts):
         search.suggest(units)

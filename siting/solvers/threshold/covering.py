@@ -67,7 +67,7 @@ class CoveringSearch:
                 refuting.result()
                 before = (self.lower, self.value)
                 self._learn(found)
-                self._clock.report(goal.for_user(self.value), goal.for_user(self.lower))
+                self._clock.report(goal.for_user(self.value), goal.for_user(self.lower), self.best)
                 search = refutation.last and refutation.last.search
                 if (
                     before == (self.lower, self.value)

@@ -58,7 +58,7 @@ def search_levels(
                 return first
     if known:
         value = goal.value(known, goal.top)
-        clock.report(goal.for_user(value), goal.for_user(lower))
+        clock.report(goal.for_user(value), goal.for_user(lower), known)
     if known and _suits_covering(goal, known):
         search = CoveringSearch(goal, clock, seed, lower, value, known)
         search.run()
@@ -67,7 +67,7 @@ def search_levels(
         known and goal.instance.has_loads and isinstance(goal, Center) and _is_large(goal.instance)
     ):
         lower = _first_bound(goal, clock, seed, lower, value, known)
-        clock.report(goal.for_user(value), goal.for_user(lower))
+        clock.report(goal.for_user(value), goal.for_user(lower), known)
     if known and (lower >= value or not clock.remaining):
         return ThresholdResult(known, value, lower, lower >= value)
     lead = _Lead(goal, clock, seed, lower)
@@ -128,7 +128,9 @@ class _Lead(ThresholdSearch):
         self._worker_value = np.inf
         self._fell_back = False
         self.searcher.wanted = self._hear_worker
-        self.on_change = lambda: clock.report(goal.for_user(self.value), goal.for_user(self.lower))
+        self.on_change = lambda: clock.report(
+            goal.for_user(self.value), goal.for_user(self.lower), self.best
+        )
 
     def narrow(self, starts: Sequence[Ints], any_plan: bool) -> None:
         self.any_plan = any_plan
