@@ -54,6 +54,10 @@ class Clock:
         """Whether Ctrl-C was pressed, or the caller's event was set."""
         return self._signalled or self.stopped
 
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._signalled = value
+
     @property
     def stopped(self) -> bool:
         """Whether the caller's event was set."""
