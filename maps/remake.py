@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
-from tests.outputs.map.browsing import chromium, find_chromium, visit
+from tests.report.map.browsing import chromium, find_chromium, visit
 
 HERE = Path(__file__).parent
 

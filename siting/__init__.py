@@ -18,7 +18,7 @@ from siting.model.errors import (
     SolverError,
     VerificationError,
 )
-from siting.planning import presenting as _presenting
+from siting.study import presenting as _presenting
 
 if TYPE_CHECKING:
     from siting.api.demo import demo_file
@@ -30,23 +30,23 @@ if TYPE_CHECKING:
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
-    from siting.planning.plan import Comparison, Plan
-    from siting.planning.sweep.result import Sweep
+    from siting.study.plan import Comparison, Plan
+    from siting.study.sweep.result import Sweep
     from siting.roads.network import Network
     from siting.solvers.approx.tree_graph import core_center_tree
     from siting.solvers.solve import solve
 
 # Loaded on first use, so that `import siting` costs neither GeoPandas nor Numba.
 _HOMES = {
-    "Comparison": "planning.plan",
+    "Comparison": "study.plan",
     "CostMatrix": "inputs.matrices",
     "Network": "roads.network",
-    "Plan": "planning.plan",
+    "Plan": "study.plan",
     "Problem": "model.problem",
     "Progress": "model.solution",
     "Servers": "inputs.osm.download",
     "Solution": "model.solution",
-    "Sweep": "planning.sweep.result",
+    "Sweep": "study.sweep.result",
     "check": "api.saved",
     "core_center_tree": "solvers.approx.tree_graph",
     "cost_matrix": "api.questions",
@@ -97,7 +97,7 @@ __all__ = [
 
 
 def _load_presenter() -> _presenting.Presenter:
-    from siting.outputs import presenter
+    from siting.report import presenter
 
     return presenter
 

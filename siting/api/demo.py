@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from siting.api.questions import locate
-from siting.planning.plan import Plan
+from siting.study.plan import Plan
 from siting.roads.network import Network
 
 # Each of the three limits changes the answer.

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from inspect import Parameter, signature
 from typing import Any
 
-from siting.options import OPTIONS
+from siting.spec import OPTIONS
 
 
 def show_keywords(function: Callable[..., Any], keywords: type) -> None:

@@ -3,16 +3,16 @@
 import logging
 from pathlib import Path
 
-from siting.api.build_study import build_study
-from siting.api.load_inputs import load_inputs
-from siting.api.sources import CLIENTS, Sources
+from siting.study.loading.build_study import build_study
+from siting.study.loading.load_inputs import load_inputs
+from siting.study.loading.sources import CLIENTS, Sources
 from siting.inputs.coordinates import degree_columns
 from siting.inputs.matrices.writing import check_matrix_path, write_matrix
 from siting.inputs.site_lists import LISTED_IN
 from siting.model.costs import is_large, without_route
 from siting.model.errors import InputError
 from siting.model.text import counted
-from siting.outputs.spreadsheet import csv_bytes
+from siting.report.spreadsheet import csv_bytes
 
 _log = logging.getLogger(__name__)
 

@@ -9,13 +9,13 @@ from typing import Any, TypeAlias, TypedDict, Unpack
 from numpy.typing import ArrayLike
 from pandas import DataFrame
 
-from siting.api.build_study import build_study
+from siting.study.loading.build_study import build_study
 from siting.api.keywords import require_known, show_keywords
-from siting.api.load_inputs import load_inputs
-from siting.api.notes import notes_on_failure
+from siting.study.loading.load_inputs import load_inputs
+from siting.study.loading.notes import notes_on_failure
 from siting.api.progress import notebook_progress
 from siting.api.run import run_evaluate, run_locate, run_sweep
-from siting.api.sources import Sources
+from siting.study.loading.sources import Sources
 from siting.inputs.matrices import CostMatrix
 from siting.inputs.osm.download import Servers
 from siting.inputs.sizes import Sizes
@@ -23,11 +23,11 @@ from siting.inputs.terrain import Paths
 from siting.model.costs import without_route
 from siting.model.objectives import Objective
 from siting.model.solution import Method, Progress
-from siting.planning.columns import Load, Selection
-from siting.planning.plan import Plan
-from siting.planning.question import Question
-from siting.planning.quotas import Quotas
-from siting.planning.sweep.result import Sweep
+from siting.study.columns import Load, Selection
+from siting.study.plan import Plan
+from siting.study.question import Question
+from siting.study.quotas import Quotas
+from siting.study.sweep.result import Sweep
 from siting.roads.network import Network
 
 Points: TypeAlias = DataFrame | str | PathLike[str] | None

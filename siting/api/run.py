@@ -8,30 +8,30 @@ from math import ceil, floor, inf
 from pathlib import Path
 from typing import Any
 
-from siting.api.build_study import build_study, with_roads_open
-from siting.api.fitting import fitted
-from siting.api.load_inputs import load_inputs
-from siting.api.notes import notes_on_failure
+from siting.study.loading.build_study import build_study, with_roads_open
+from siting.study.loading.fitting import fitted
+from siting.study.loading.load_inputs import load_inputs
+from siting.study.loading.notes import notes_on_failure
 from siting.api.progress import notebook_progress
-from siting.api.sources import Sources
+from siting.study.loading.sources import Sources
 from siting.model.costs import nearest
 from siting.model.errors import Infeasible, InputError
 from siting.model.objectives import Definition
 from siting.model.problem import Problem
 from siting.model.solution import Progress, Solution
-from siting.options import SWEEPABLE
-from siting.outputs.folder import output_folder
-from siting.outputs.summary import cost_text, rounded
-from siting.outputs.sweep_folder import SWEEP_FILES, Journal
-from siting.planning.cutoffs.search import RoutedSolution, solve_routed
-from siting.planning.existing import leaves_room
-from siting.planning.plan import Plan
-from siting.planning.question import Question
-from siting.planning.remedies import reworded
-from siting.planning.results.assembly import chosen_plan, evaluated_plan
-from siting.planning.sizes import solved_in_sizes
-from siting.planning.sweep.points import MAX_POINTS, Points
-from siting.planning.sweep.result import Sweep
+from siting.spec import SWEEPABLE
+from siting.report.folder import output_folder
+from siting.report.summary import cost_text, rounded
+from siting.report.sweep_folder import SWEEP_FILES, Journal
+from siting.study.cutoffs.search import RoutedSolution, solve_routed
+from siting.study.existing import leaves_room
+from siting.study.plan import Plan
+from siting.study.question import Question
+from siting.study.remedies import reworded
+from siting.study.results.assembly import chosen_plan, evaluated_plan
+from siting.study.sizes import solved_in_sizes
+from siting.study.sweep.points import MAX_POINTS, Points
+from siting.study.sweep.result import Sweep
 from siting.roads.router import Router
 from siting.solvers.solve import solve
 from siting.solvers.warm_up import compiling_ahead

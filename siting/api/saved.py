@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from siting.outputs.folder import load_plan
-from siting.planning.plan import Plan
-from siting.planning.results.audit import audit
+from siting.report.folder import load_plan
+from siting.study.plan import Plan
+from siting.study.results.audit import audit
 
 
 def load(folder: str | PathLike[str]) -> Plan:

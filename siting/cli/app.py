@@ -11,7 +11,7 @@ from siting.cli import questions, saved
 from siting.cli.console import keep_every_name
 from siting.cli.flags import with_flags
 from siting.cli.repeats import Command
-from siting.options import Scope
+from siting.spec import Scope
 
 # Between two garbage collections. At Python's 700 they take a tenth of importing and compiling.
 _ALLOCATIONS = 50_000

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from siting.api.sources import Sources
-from siting.cli import values
+from siting.study.loading.sources import Sources
+from siting.spec import values
 from siting.cli.flags import Given, is_read_later
 from siting.cli.reading import Reading
 from siting.inputs.osm.download import Servers
-from siting.options import OPTIONS, Form, Part
-from siting.planning.question import Question
+from siting.spec import OPTIONS, Form, Part
+from siting.study.question import Question
 
 
 def sources(given: Given) -> Sources:

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 import typer
 
-from siting.api.notes import notes_on_failure
+from siting.study.loading.notes import notes_on_failure
 from siting.api.progress import steps_to
 from siting.model.errors import Infeasible, InputError, SitingError
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 import typer
 
-from siting.options import Flag, Form, Option, Part, Scope, options_for
+from siting.spec import Flag, Form, Option, Part, Scope, options_for
 
 # The value of each of a command's flags, by the option's name.
 Given: TypeAlias = dict[str, Any]

@@ -6,17 +6,17 @@ from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from siting.api.notes import notes_on_failure
-from siting.cli import values
+from siting.study.loading.notes import notes_on_failure
+from siting.spec import values
 from siting.cli.console import running, say
 from siting.cli.flags import Given, command_flag, flags_for
 from siting.cli.reading import reading_flags
 from siting.model.errors import Infeasible, InputError, NoPlanFound
 from siting.model.text import listed
-from siting.options import SWEEPABLE, Flag, Form, Option, Scope
+from siting.spec import SWEEPABLE, Flag, Form, Option, Scope
 
 if TYPE_CHECKING:
-    from siting.planning.plan import Plan
+    from siting.study.plan import Plan
 
 TILES = Flag("Report", "URL|NAME", "Background tiles to show from the start.")
 _VARIED = listed([rule.spelling for rule in SWEEPABLE], "and")
@@ -98,8 +98,8 @@ def sweep(given: Given) -> None:
     with running(given["quiet"], "Interrupted. Run the same command to resume."):
         from siting.api.run import run_sweep
         from siting.cli.arguments import question, sources
-        from siting.outputs.sweep_folder import PAGE
-        from siting.outputs.workbook.saving import is_workbook
+        from siting.report.sweep_folder import PAGE
+        from siting.report.workbook.saving import is_workbook
 
         if is_workbook(out):
             raise InputError(f"--out is {out}: give a folder, in which each plan gets a workbook.")
@@ -134,8 +134,8 @@ def _deliver(make: Callable[[], "Plan"], given: Given, solves: bool = True) -> N
 
         if solves:  # Before the slow imports, which it can overlap.
             stack.enter_context(compiling_ahead())
-        from siting.outputs.folder import MAP, PLAN_FILES, output_folder
-        from siting.outputs.workbook.saving import is_workbook, require_free
+        from siting.report.folder import MAP, PLAN_FILES, output_folder
+        from siting.report.workbook.saving import is_workbook, require_free
 
         if alone := is_workbook(out):
             require_free(out)

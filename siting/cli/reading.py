@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from siting.cli.flags import command_flag
-from siting.options import Flag, Form, Option
+from siting.spec import Flag, Form, Option
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from siting.api.reader import Role
+    from siting.study.loading.reader import Role
     from siting.inputs.matrices import CostMatrix
     from siting.inputs.rasters import Cut
 

@@ -7,7 +7,7 @@ from typer.core import TyperCommand
 
 from siting.cli.console import running
 from siting.model.errors import InputError
-from siting.options import OPTIONS, Form
+from siting.spec import OPTIONS, Form
 
 _WITH_FILES = {option.spelling for option in OPTIONS.values() if option.form is Form.PATHS}
 

@@ -19,7 +19,7 @@ def check(folder: Folder) -> None:
     """Verify a saved plan again, and that none of its files has changed."""
     with running(quiet=True):
         from siting.api import saved
-        from siting.outputs.summary import headline
+        from siting.report.summary import headline
 
         plan = saved.check(folder)
     kept = "keeps its rules and " if plan.summary["question"] == "locate" else ""
@@ -30,7 +30,7 @@ def check(folder: Folder) -> None:
 def redraw(folder: Folder, tiles: Tiles = None) -> None:
     """Draw a saved plan's map again."""
     with running(quiet=True):
-        from siting.outputs.folder import MAP, redraw_map
+        from siting.report.folder import MAP, redraw_map
 
         redraw_map(folder, tiles)
     say(f"Wrote {folder / MAP}.")

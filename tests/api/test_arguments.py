@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import siting
-from siting.options import OPTIONS, Form
-from tests.planning.towns import routed_town, street
+from siting.spec import OPTIONS, Form
+from tests.study.towns import routed_town, street
 
 DEGREE = 71_696  # Metres in a degree of longitude at 50 degrees north.
 

@@ -7,7 +7,7 @@ import pytest
 
 import siting
 from tests.api.released import public_callables
-from tests.planning.towns import street
+from tests.study.towns import street
 
 DOCUMENTED = {
     name: function

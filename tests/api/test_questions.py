@@ -9,7 +9,7 @@ import shapely
 
 import siting
 from siting.api import build_study, run
-from tests.planning.towns import grid_roads, least_radius, routed_town, street, town
+from tests.study.towns import grid_roads, least_radius, routed_town, street, town
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import siting
 from siting.cli.app import app
 from siting.model import costs
-from siting.outputs.report import plan_text
+from siting.report.text import plan_text
 from tests.roads import maps
 from tests.roads.maps import STEP, STREET, line, points, square
 from tests.roads.test_slopes import geotiff, ramp

@@ -15,8 +15,8 @@ from typer.testing import CliRunner
 import siting
 from siting.api.run import run_locate
 from siting.cli.app import app
-from siting.outputs.locking import locked
-from tests.planning.towns import grid_roads, street, town
+from siting.report.locking import locked
+from tests.study.towns import grid_roads, street, town
 
 STREET = "--matrix costs.csv --clients homes.csv --sites halls.csv --demand people --unit minutes"
 TOWN = "--network roads.gpkg --clients town.gpkg"
@@ -110,7 +110,7 @@ def test_a_failure_while_saving_leaves_the_earlier_plan(monkeypatch, error):
         raise error
 
     run(f"locate {STREET} -k 1")
-    monkeypatch.setattr("siting.outputs.folder.map_html", fail)
+    monkeypatch.setattr("siting.report.folder.map_html", fail)
     run(f"locate {STREET} -k 2", 1)
     assert siting.check("maps/plan").summary["open_sites"] == ["s2"]
 

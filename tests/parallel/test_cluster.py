@@ -17,9 +17,9 @@ from siting.model import costs
 from siting.model.costs import as_dense
 from siting.parallel import cluster as dask_cluster
 from siting.parallel.workers import workers
-from siting.planning import routing
-from siting.planning.sweep import points as sweep_points
-from tests.planning.towns import assert_same_plan, routed_town
+from siting.study import routing
+from siting.study.sweep import points as sweep_points
+from tests.study.towns import assert_same_plan, routed_town
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +111,7 @@ def test_a_sweep_survives_a_worker_stopped_in_the_middle_of_a_solve(client, tmp_
 
     class StopOnce(WorkerPlugin):
         def setup(self, worker):
-            from siting.planning.sweep import points as sweep_points
+            from siting.study.sweep import points as sweep_points
 
             solve = sweep_points.solve_with_hints
 

@@ -1,0 +1,161 @@
+"""The plan folder."""
+
+import logging
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from pathlib import Path
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from siting.model.errors import InputError
+from siting.report.checksums import (
+    hashing_aside,
+    read_checksums,
+    read_json,
+    require_intact,
+    write_json,
+)
+from siting.report.content_hash import content_hash
+from siting.report.geopackage import read_tables, write_tables
+from siting.report.map import map_html
+from siting.report.map.tiles import tile_layer
+from siting.report.open_sites import open_sites
+from siting.report.rescue import SaveError, failure, rescue
+from siting.report.spreadsheet import csv_bytes
+from siting.report.whole import reserved, restore, staging, whole_folder
+from siting.report.workbook.saving import is_workbook, save_workbook, workbook_bytes
+from siting.study.plan import FORMAT_VERSION, Comparison, Plan
+from siting.study.results.tables import solution_from
+
+SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
+OPEN_SITES, WORKBOOK = "open_sites.csv", "plan.xlsx"
+_SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")
+_OPTIONAL = ("roads", "groups", "closures", "places", "water", "avoided")
+PLAN_FILES = (SUMMARY, TABLES, MAP, OPEN_SITES, WORKBOOK, *(f"{name}.csv" for name in _SHEETS))
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def output_folder(folder: Path, names: Sequence[str], tiles: str | None) -> Iterator[None]:
+    """Lock a folder for a whole run, and refuse before the work what would fail after it."""
+    tile_layer(tiles)
+    with reserved(folder, names):
+        try:
+            with staging(folder) as trial:
+                write_tables({"trial": pd.DataFrame({"id": ["1"]})}, trial / TABLES)
+                content_hash(trial / TABLES)
+        except (OSError, sqlite3.Error) as error:
+            raise SaveError(
+                f"A trial file could not be written in {folder} ({error}): make room there, or "
+                "choose another folder (--out)."
+            ) from None
+        yield
+
+
+def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
+    """Write a plan folder or workbook. If that fails, keep it elsewhere, and raise to say where."""
+    if is_workbook(folder):
+        save_workbook(plan, folder)
+        return
+    if plan.has_coordinates:
+        tile_layer(tiles)
+    try:
+        write_plan(plan, folder, tiles)
+    except Exception as error:
+        if spare := rescue(folder, lambda other: write_plan(plan, other, tiles)):
+            raise failure(error, folder, "plan", spare) from error
+        spare = rescue(folder, lambda other: write_plan(plan, other, with_reports=False))
+        what = "plan, without its map and workbook," if spare else "plan"
+        raise failure(error, folder, what, spare) from error
+
+
+def write_plan(
+    plan: Plan, folder: Path, tiles: str | None = None, *, with_reports: bool = True
+) -> None:
+    """Write a plan folder, whole or not at all."""
+    _log.info("Writing %s", folder)
+    tables = _tables(plan)
+    hashes: dict[str, str] = {}
+    with whole_folder(folder, hashes=hashes) as new, ExitStack() as stack:
+        write_json(plan.summary, new / SUMMARY)
+        write_tables(tables, new / TABLES)
+        tables_hash = stack.enter_context(hashing_aside(new / TABLES))
+        if plan.summary.get("places_from_map"):  # Scripts rely on the columns of sites.csv.
+            tables["sites"] = plan.sites.drop(columns="place")
+        (new / OPEN_SITES).write_bytes(csv_bytes(open_sites(plan)))
+        for name in _SHEETS:
+            # Unless demand may be split, the flows only repeat clients.csv.
+            if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
+                (new / f"{name}.csv").write_bytes(csv_bytes(tables[name]))
+        if with_reports:
+            (new / WORKBOOK).write_bytes(workbook_bytes(plan))
+        if with_reports and plan.has_coordinates:
+            (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
+        hashes[TABLES] = tables_hash()
+
+
+def redraw_map(folder: Path, tiles: str | None = None) -> None:
+    """Replace a saved plan's map, and nothing else."""
+    _require_plan(folder)
+    with whole_folder(folder, keep=True) as new:
+        (new / MAP).write_bytes(map_html(load_plan(folder), tiles=tiles).encode())
+
+
+def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
+    """Read a plan from its summary and GeoPackage; with `every_file`, check the rest too."""
+    _require_plan(folder)
+    summary = read_json(folder / SUMMARY)
+    version = summary.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} is in format {version}, and this siting reads up to format "
+            f"{FORMAT_VERSION}: upgrade siting."
+        )
+    others = read_checksums(folder) if every_file else {}
+    require_intact(folder, dict.fromkeys([SUMMARY, TABLES, *others]))
+    tables = read_tables(folder / TABLES)
+    comparison = None
+    if figures := summary.get("baseline"):
+        stated = {f.name: figures[f.name] for f in fields(Comparison) if f.name in figures}
+        stated |= {name: tuple(figures.get(name, ())) for name in ("opened", "closed", "broken")}
+        comparison = Comparison(tables["baseline_sites"], tables["baseline_clients"], **stated)
+    trip, index = tables.get("longest_trip"), tables.get("client_index")
+    return Plan(
+        **{name: tables[name] for name in ("sites", "clients", "flows", "regions")},
+        **{name: tables.get(name) for name in _OPTIONAL},
+        solution=solution_from(tables["sites"], tables["clients"], tables["flows"], summary),
+        summary=summary,
+        longest_trip=None if trip is None else trip.geometry.iloc[0],
+        comparison=comparison,
+        client_index=None if index is None else index["label"].to_numpy(),
+    )
+
+
+def _require_plan(folder: Path) -> None:
+    if not folder.is_dir():
+        problem = (
+            "is a file: give the folder that holds it" if folder.exists() else "does not exist"
+        )
+        raise InputError(f"The plan folder {folder} {problem}.")
+    restore(folder)
+    if (folder / SWEEP).exists() and not (folder / SUMMARY).exists():
+        raise InputError(f"{folder} holds a sweep: give one of the plan folders inside it.")
+    if not ((folder / SUMMARY).exists() or (folder / TABLES).exists()):
+        raise InputError(f"{folder} holds no plan: it has neither {SUMMARY} nor {TABLES}.")
+
+
+def _tables(plan: Plan) -> dict[str, pd.DataFrame]:
+    names = ("sites", "clients", "regions", "flows", *_OPTIONAL)
+    tables = {name: getattr(plan, name) for name in names}
+    if plan.longest_trip is not None:
+        tables["longest_trip"] = GeoDataFrame(geometry=[plan.longest_trip], crs=4326)
+    if plan.client_index is not None:
+        tables["client_index"] = pd.DataFrame(plan.clients["id"]).assign(label=plan.client_index)
+    if plan.comparison:
+        tables["baseline_sites"] = plan.comparison.sites
+        tables["baseline_clients"] = plan.comparison.clients
+    return {name: table for name, table in tables.items() if table is not None}

@@ -1,0 +1,86 @@
+"""The trade-off curve of a sweep, as positions that `templates/sweep.html` draws."""
+
+from typing import Any
+
+import numpy as np
+
+from siting.model.arrays import Floats
+from siting.model.objectives import OBJECTIVES
+from siting.model.text import amount
+from siting.spec import OPTIONS
+from siting.report.map.bands import ticks
+from siting.study.sweep.result import Sweep
+
+# The plotting area inside the template's view box.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 326, 38, 160
+
+
+def trade_off(sweep: Sweep) -> dict[str, Any]:
+    """Place each point of a sweep, with its proven bound, on axes that start at zero."""
+    table = sweep.table
+    table = table.assign(label=[_grouped(label) for label in table["label"]])
+    summary = next((plan.summary for plan in sweep.plans if plan), None)
+    objective = OBJECTIVES[summary["objective"] if summary else OPTIONS["objective"].default]
+    measure, parameter = objective.name, OPTIONS[sweep.parameter].label or sweep.parameter
+    levels = ticks(0, np.nanmax([0, *table["value"]]), 5)
+    settings = table[sweep.parameter].to_numpy(dtype=float)
+    x = _scaled(settings, settings.min(), settings.max(), _LEFT + 8, _RIGHT)
+    y, bound, grid = (
+        _scaled(np.asarray(values, dtype=float), 0, levels[-1], _BOTTOM, _TOP)
+        for values in (table["value"], table["lower_bound"], levels)
+    )
+    solved = [plan is not None for plan in sweep.plans]
+    # Long settings, such as budgets, are cut short on the axis.
+    short = [_short(setting) for setting in settings]
+    marks = short if settings.max() >= 1e4 and len(set(short)) == len(short) else table["label"]
+    points = table.assign(x=x, y=y, bound=bound, solved=solved)
+    points = points.assign(tick=marks, labelled=_labelled(x, marks))
+    return {
+        "title": f"{measure} by {parameter.lower()}",
+        "parameter": parameter,
+        "measure": measure,
+        "unit": objective.unit(summary["unit"], summary["demand_unit"]) if summary else "",
+        "cost_unit": summary["unit"] if summary else "",
+        "rounds_up": objective.quantity == "cost",
+        "priced": "spent" in table,
+        "points": points.to_dict("records"),
+        "grid": [(_short(level), at) for level, at in zip(levels, grid, strict=True)],
+        "box": {"left": _LEFT, "right": _RIGHT + 8, "top": _TOP, "bottom": _BOTTOM},
+        "first": solved.index(True) if any(solved) else 0,
+    }
+
+
+def _grouped(label: str) -> str:
+    """Group the thousands of a setting.
+
+    >>> _grouped("1500000"), _grouped("2.5%")
+    ('1,500,000', '2.5%')
+    """
+    return f"{int(label):,}" if label.isdecimal() else label
+
+
+def _scaled(values: Floats, low: float, high: float, start: float, end: float) -> Floats:
+    along = (values - low) / (high - low) if high > low else np.full(len(values), 0.5)
+    return (start + along * (end - start)).round(1)
+
+
+def _labelled(x: Floats, labels: Any) -> list[bool]:
+    """Choose the labels that have room on the axis."""
+    chosen, free = [], -np.inf
+    for at, label in zip(x, labels, strict=True):
+        half = 3.3 * len(label) + 2
+        chosen.append(bool(at - half >= free))
+        free = at + half if chosen[-1] else free
+    return chosen
+
+
+def _short(value: float) -> str:
+    """Write a tick in few characters.
+
+    >>> _short(2500), _short(250_000), _short(2.5e6)
+    ('2,500', '250k', '2.5M')
+    """
+    for least, size, suffix in ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
+        if value >= least:
+            return amount(float(f"{value / size:.4g}")) + suffix
+    return amount(value)

@@ -1,0 +1,126 @@
+"""One plan's part of the map, packed for the page's scripts."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from siting.report.figures import money_text
+from siting.report.map import packing
+from siting.report.map.backdrop import demand_decimals
+from siting.report.map.bands import decimals
+from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT, LEFT_OUT_OPACITY
+from siting.report.map.drawing import MOST_CROSSES, Drawing
+from siting.report.summary import demand_text, trip_text
+from siting.study.plan import Plan
+from siting.study.regions.projection import LocalProjection
+
+
+def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[str, Any]:
+    """Pack the open sites, their regions, each client's trip and the longest of them.
+
+    `cell_area` is that of a raster's cell in square degrees, or 0 for other clients.
+    """
+    plan, clients = drawing.plan, drawing.plan.clients
+    demand = clients["demand"].to_numpy()
+    site, nearest = drawing.rows(clients["site"]), drawing.rows(clients["nearest_site"])
+    return {
+        "sites": [_site(site, plan, flat, cell_area) for site in drawing.sites.itertuples()],
+        "site": packing.integers(site),
+        "nearest": packing.integers(nearest),
+        "cost": _trips(clients["cost"]),
+        "nearestCost": _trips(clients["nearest_cost"].where(site != nearest)),
+        "unserved": packing.numbers(
+            (clients["demand"] - clients["served"]).clip(lower=0), demand_decimals(demand)
+        ),
+        "outlier": packing.integers(drawing.outliers),
+        "idle": packing.integers(demand == 0),
+        "band": packing.integers(drawing.bands.classify(clients["cost"])),
+        "bandColours": drawing.bands.colours,
+        "trip": _trip(plan, flat),
+        "baseline": _baseline(plan),
+        "closed": _closed(drawing, flat),
+        "candidate": packing.integers(drawing.candidates),
+        "leftOut": {"colour": LEFT_OUT, "opacity": LEFT_OUT_OPACITY, "mostCrosses": MOST_CROSSES},
+    }
+
+
+def trip_label(plan: Plan) -> str:
+    """Name the longest trip."""
+    return f"Longest trip: {trip_text(plan.summary['radius'], plan.summary)}"
+
+
+def client_end(plan: Plan) -> int:
+    """Find the client among the longest trip's vertices."""
+    return -1 if plan.summary["settings"]["direction"] == "from_site" else 0
+
+
+def _site(site: Any, plan: Plan, flat: LocalProjection, cell_area: float) -> dict[str, Any]:
+    facts = [f"{'Existing' if site.existing else 'New'} site"]
+    facts[0] += f", serves {demand_text(site.load, plan.summary)}"
+    if site.load:
+        facts.append(f"Longest trip {trip_text(site.radius, plan.summary)}")
+    if site.size_name:
+        facts.append(f"Size: {site.size_name}")
+    for step in plan.summary.get("build_order", ()):
+        if step["site"] == site.id:
+            cost = f", costs {money_text(step['opening_cost'])}" if "money" in plan.summary else ""
+            facts.append(f"Step {step['step']} of the build order{cost}")
+    facts += _whereabouts(site)
+    # The specks around cell centres at sea would dot the coast.
+    parts = shapely.get_parts(site.region)
+    parts = parts[shapely.area(parts) >= cell_area / 2]
+    return {
+        "candidate": site.candidate,
+        "colour": site.colour,
+        "deep": site.deep,
+        "ink": site.ink,
+        "existing": site.existing,
+        "kept": site.kept,
+        "load": float(f"{site.load:.3g}"),
+        "facts": facts,
+        "region": packing.lines(parts, flat),
+    }
+
+
+def _whereabouts(site: Any) -> list[str]:
+    near = [f"In or near {site.place}"] if site.place else []
+    return [*near, f"Latitude, longitude: {site.point.y:.5f}, {site.point.x:.5f}"]
+
+
+def _closed(drawing: Drawing, flat: LocalProjection) -> dict[str, Any]:
+    closed = drawing.closed.dropna(subset="point")
+    return {
+        **packing.points(shapely.get_coordinates(closed["point"].to_numpy()), flat),
+        "rows": closed.index.tolist(),
+        "labels": closed["label"].tolist(),
+        "facts": [["Closes", *_whereabouts(site)] for site in closed.itertuples()],
+    }
+
+
+def _trip(plan: Plan, flat: LocalProjection) -> dict[str, Any] | None:
+    if not plan.longest_trip:
+        return None
+    line = packing.lines(plan.longest_trip, flat)
+    return {"line": line, "label": trip_label(plan), "clientEnd": client_end(plan)}
+
+
+def _baseline(plan: Plan) -> dict[str, Any] | None:
+    if plan.comparison is None:
+        return None
+    clients = plan.comparison.clients
+    return {
+        "cost": _trips(clients["baseline_cost"]),
+        "change": packing.integers(np.sign(clients["change"].fillna(0)) + 1),
+        "colours": CHANGE_COLOURS,
+        "label": "With roads open" if plan.comparison.roads_open else "In the baseline",
+    }
+
+
+def _trips(costs: Any) -> dict[str, Any]:
+    """Pack trips rounded up, with the decimals of a typical one; `tips.js` rounds the longer."""
+    known = costs[np.isfinite(costs) & (costs > 0)].to_numpy(dtype=float)
+    places = decimals(float(np.quantile(known, 0.1))) if len(known) else 0
+    scaled = costs.to_numpy(dtype=float) * 10.0**places
+    # The slack is the error of a float32 cost: 7.4 must not become 7.41.
+    return packing.numbers(np.ceil(scaled * (1 - 1e-7)) / 10.0**places, places)

@@ -1,0 +1,78 @@
+"""The pages of a plan and of a sweep."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+from siting.report.map.backdrop import backdrop, frame
+from siting.report.map.bands import cost_bands
+from siting.report.map.curve import trade_off
+from siting.report.map.document import Document
+from siting.report.map.drawing import Drawing, require_coordinates
+from siting.report.map.layers import layers
+from siting.report.map.panel import panel
+from siting.report.map.tiles import tile_layer
+from siting.study.plan import Plan
+from siting.study.sweep.result import Sweep
+
+if TYPE_CHECKING:
+    import folium
+
+
+def plan_map(plan: Plan, *, tiles: str | None = None) -> "folium.Map":
+    """Draw a plan's report as a Folium map, which takes further layers.
+
+    Parameters
+    ----------
+    plan
+        It must have coordinates.
+    tiles
+        Background tiles to show from the start: a URL with `{z}`, `{x}` and `{y}`, or the name
+        of an xyzservices provider. Without it the page asks nothing of the network.
+    """
+    from siting.report.map.embedding import Report  # A saved page does without Folium.
+
+    require_coordinates(plan)
+    return Report(_document([plan], tiles))
+
+
+def map_html(plan: Plan, *, tiles: str | None = None) -> str:
+    """Write the page of `plan_map`; the same plan gives the same text."""
+    require_coordinates(plan)
+    return _document([plan], tiles).page()
+
+
+def sweep_html(sweep: Sweep, *, tiles: str | None = None) -> str:
+    """Write a page with a sweep's trade-off curve and a control that switches between its plans.
+
+    Without coordinates the page has the curve and the figures, but no map.
+    """
+    return _document(sweep.plans, tiles, trade_off(sweep)).page()
+
+
+def _document(plans: Sequence[Plan | None], tiles: str | None, curve: Any = None) -> Document:
+    found = [plan for plan in plans if plan is not None]
+    drawings = _drawings(plans)
+    data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
+    cell_area = 0.0
+    if found and found[0].has_coordinates:
+        flat = frame(found[0])
+        data["backdrop"] = backdrop(found[0], flat)
+        if cells := data["backdrop"]["clients"].get("cells"):
+            cell_area = prod(cells["size"])
+        data["plans"] = [drawing and layers(drawing, flat, cell_area) for drawing in drawings]
+    panels: list[Any] = [drawing and panel(drawing, cell_area > 0) for drawing in drawings]
+    return Document(curve["title"] if curve else panels[0]["headline"], data, panels, curve)
+
+
+def _drawings(plans: Sequence[Plan | None]) -> list[Drawing | None]:
+    """Give all plans one scale of travel, and each site one colour where its neighbours allow."""
+    bands = cost_bands([plan for plan in plans if plan])
+    colours: dict[str, str] = {}
+    drawings = []
+    for plan in plans:
+        drawing = Drawing.of(plan, bands, colours) if plan else None
+        drawings.append(drawing)
+        if drawing:
+            colours = dict(zip(drawing.sites["id"], drawing.sites["colour"], strict=True))
+    return drawings

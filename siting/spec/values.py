@@ -1,0 +1,91 @@
+"""The text of flags as the values that the API takes."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from siting.model.errors import InputError
+from siting.spec import OPTIONS, Form
+
+_NUMBER = r"\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?"
+_RANGE = re.compile(rf"({_NUMBER})(%?)\.\.({_NUMBER})(%?)(?::({_NUMBER})(%?))?")
+_MONEY = ("opening_cost", "budget")  # Where 250.000 is hardly meant as 250.
+_LONGEST_RANGE = 10_000
+
+
+def single(name: str, text: str) -> float | str:
+    """Read a number; a load may also be a column's name, and outliers a share.
+
+    >>> single("k", "8"), single("max_load", "beds"), single("outliers", "1%")
+    (8, 'beds', '1%')
+    """
+    if name in _MONEY and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", text):
+        raise InputError(f"{_flag(name)} is {text!r}: write thousands without points.")
+    try:
+        number = float(text)
+    except ValueError:
+        if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+            raise InputError(f"{_flag(name)} is {text!r}: write it without commas.") from None
+        if ".." not in text and OPTIONS[name].form in (Form.PER_SITE, Form.DEMAND):
+            return text
+        hint = " For several values, use siting sweep." if ".." in text or "," in text else ""
+        raise InputError(f"{_flag(name)} is {text!r}: give a number.{hint}") from None
+    return int(number) if number.is_integer() else number
+
+
+def several(name: str, text: str) -> Any:
+    """Read `4..12`, `100..500:200` or `0,1%,2%` as a list, and anything else as one value.
+
+    >>> several("k", "4..6"), several("outliers", "0..1%:0.5"), several("max_load", "80,95")
+    ([4, 5, 6], ['0.0%', '0.5%', '1.0%'], [80, 95])
+    >>> several("budget", "1e6..2e6:5e5")
+    [1000000, 1500000, 2000000]
+    """
+    if ".." not in text and "," not in text:
+        return single(name, text)
+    parts = [part.strip() for part in text.split(",")]
+    if any(re.fullmatch(r"0\d\d", part) for part in parts[1:]):
+        raise InputError(
+            f"{_flag(name)} is {text!r}: commas separate values, so write 1000 plainly."
+        )
+    return [single(name, value) for part in parts for value in _expanded(name, part)]
+
+
+def speeds(text: str) -> dict[str, float]:
+    """Read speeds by road class.
+
+    >>> speeds("residential=20, primary=45.5")
+    {'residential': 20.0, 'primary': 45.5}
+    """
+    try:
+        parts = (part.split("=") for part in text.split(","))
+        pairs = [(road_class.strip(), float(speed)) for road_class, speed in parts]
+    except ValueError:
+        raise InputError(
+            f"--speeds is {text!r}: give km/h by road class, such as residential=20,primary=45."
+        ) from None
+    found: dict[str, float] = {}
+    for road_class, speed in pairs:
+        if road_class in found and found[road_class] != speed:
+            raise InputError(f"--speeds gives {road_class!r} two speeds: keep one.")
+        found[road_class] = speed
+    return found
+
+
+def _expanded(name: str, text: str) -> list[str]:
+    if ".." not in text:
+        return [text]
+    if match := _RANGE.fullmatch(text):
+        first, last, step = Decimal(match[1]), Decimal(match[3]), Decimal(match[5] or 1)
+        if step and 0 <= (last - first) / step < _LONGEST_RANGE:
+            count = int((last - first) / step) + 1
+            sign = "%" if "%" in text else ""
+            return [f"{first + index * step:f}{sign}" for index in range(count)]
+    raise InputError(
+        f"{_flag(name)} is {text!r}: give a short rising range such as 4..12, or 100..500:50 "
+        "with a step."
+    )
+
+
+def _flag(name: str) -> str:
+    return OPTIONS[name].spelling

@@ -1,0 +1,104 @@
+"""What happens if one open site closes and nothing takes its place."""
+
+import logging
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siting.model.arrays import Ints
+from siting.model.costs import of_sites, stored
+from siting.model.errors import NoPlanFound
+from siting.model.problem import Problem
+from siting.model.solution import Solution
+from siting.study.analysis.nearest import at_nearest
+from siting.study.cutoffs import search
+from siting.study.cutoffs.subsets import costs_to
+from siting.study.plan import Plan
+from siting.roads.router import Router
+from siting.solvers.instance import Instance
+from siting.solvers.solve import solve
+
+_log = logging.getLogger(__name__)
+_LEAST_SECONDS = 2.0
+
+
+def closure_table(
+    plan: Plan, rules: Problem, time_limit: float, router: Router | None = None
+) -> pd.DataFrame:
+    """Close each open site in turn, sharing one time limit.
+
+    The other sites keep their maximum loads; minimum loads are waived. Unserved demand
+    stays within the outlier budget if it can, and is otherwise as small as possible. With a
+    `router`, `rules` need hold only each client's two nearest open sites.
+    """
+    opened = plan.solution.open_sites
+    complete = True
+    if router and len(opened) and (rules.max_load[opened] < rules.total_demand).any():
+        rules, complete = _with_farther_sites(rules, router, opened)
+    seconds = max(time_limit / max(1, 2 * len(opened)), min(time_limit, _LEAST_SECONDS))
+    rows = []
+    for done, site in enumerate(opened):
+        share = done / len(opened)
+        _log.info("Closing site %d of %d", done + 1, len(opened), extra={"share": share})
+        try:
+            rest = opened[opened != site]
+            rows.append(_after(rules, plan.solution.units, rest, seconds, complete))
+        except NoPlanFound:
+            rows.append({"status": "unknown"})
+    sites = plan.sites.iloc[opened][["id", "name", "load"]].rename(columns={"id": "site"})
+    figures = pd.DataFrame(rows, columns=["radius", "mean_cost", "unserved", "status"])
+    figures = figures.astype(dict.fromkeys(figures.columns[:3], float))
+    return sites.reset_index(drop=True).join(figures)
+
+
+def _with_farther_sites(rules: Problem, router: Router, opened: Ints) -> tuple[Problem, bool]:
+    """Route to the open sites that a full one may send clients to; say whether that is all."""
+    most = max(2, search.MOST_PAIRS // router.shape[0])
+    cost = costs_to(router, opened, most, np.inf if rules.max_cost is None else rules.max_cost)
+    return rules.replace(cost=cost), most >= len(opened) or np.diff(cost.indptr).max() < most
+
+
+def _after(
+    rules: Problem, units: Ints, rest: Ints, seconds: float, complete: bool
+) -> dict[str, Any]:
+    nobody = {"unserved": rules.total_demand, "status": "optimal"}
+    answer = at_nearest(of_sites(rules.cost, rest), rules)
+    if answer is None:
+        return nobody
+    problem, nearest = answer
+    capacity = rules.max_load[rest] * units[rest]
+    if (nearest.loads <= capacity).all():
+        return _row(nearest, proven=True)
+
+    problem = problem.replace(max_load=capacity, split=rules.split, outliers=0)
+    costs = stored(problem.cost)
+    longest = float(costs.max(where=costs < np.inf, initial=0))
+    reach = longest if rules.max_cost is None else rules.max_cost
+    most = _solved(problem.replace(max_cost=reach), "coverage", seconds)
+    if not most.served:
+        return nobody | {"status": most.status if complete else "feasible"}
+    unserved = Instance.of(problem).on_grid(most.unserved)
+    try:
+        budget = min(max(rules.outliers, unserved), np.nextafter(rules.total_demand, 0))
+        best = _solved(problem.replace(outliers=budget), "center", seconds)
+    except NoPlanFound:
+        return _row(most, proven=False)
+    least_unserved = most.status == "optimal" or unserved <= rules.outliers
+    return _row(best, proven=complete and least_unserved and best.status == "optimal")
+
+
+def _solved(problem: Problem, objective: Any, seconds: float) -> Solution:
+    solution = solve(problem, objective=objective, time_limit=seconds)
+    if solution.interrupted:
+        raise KeyboardInterrupt
+    return solution
+
+
+def _row(solution: Solution, proven: bool) -> dict[str, Any]:
+    return {
+        "radius": solution.radius,
+        "mean_cost": solution.mean_cost,
+        "unserved": solution.unserved,
+        "status": "optimal" if proven else "feasible",
+    }

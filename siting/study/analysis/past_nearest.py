@@ -1,0 +1,54 @@
+"""What load bounds ask of people: who is sent past the nearest site, and what if they refuse."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siting.model.costs import cost_at, nearest, of_sites
+from siting.model.problem import Problem
+from siting.model.solution import Solution, loads_at_nearest
+from siting.model.text import share_text
+from siting.study.results.remarks import named, outside_bounds
+
+
+def sends_people(problem: Problem) -> bool:
+    """Whether the rules can send anybody past the nearest open site."""
+    bounded = problem.min_load.any() or (problem.max_load < np.inf).any()
+    return bool(bounded and not problem.nearest)
+
+
+def past_nearest(problem: Problem, solution: Solution, site_ids: pd.Series) -> dict[str, Any]:
+    """Give the summary's figures: the demand sent past, and the bounds that would then break."""
+    trip = nearest(of_sites(problem.cost, solution.open_sites))[1]
+    pairs = solution.flows.tocoo()
+    sent = float(pairs.data[cost_at(problem.cost, pairs.row, pairs.col) > trip[pairs.row]].sum())
+    below, above = outside_bounds(
+        loads_at_nearest(problem, solution.units), problem, solution.units
+    )
+    return {
+        "demand": sent,
+        "share": sent / problem.total_demand,
+        "below_min_load": site_ids[below].tolist(),
+        "above_max_load": site_ids[above].tolist(),
+    }
+
+
+def past_nearest_warning(figures: Mapping[str, Any]) -> Iterator[str]:
+    """Say that the bounds hold only if people go where they are sent."""
+    broken = [
+        f"{named(figures[key], 'site')} would be {words} load"
+        for key, words in (
+            ("above_max_load", "above the maximum"),
+            ("below_min_load", "below the minimum"),
+        )
+        if figures[key]
+    ]
+    if not (figures["demand"] or broken):
+        return
+    share = share_text(figures["share"])
+    sent = f"{share} of the demand is sent past its nearest site. " if figures["demand"] else ""
+    then = " and ".join(broken) or "every site would still keep its bounds"
+    advice = " --nearest plans for that." if broken else ""
+    yield f"{sent}If everyone went to the nearest, {then}.{advice}"

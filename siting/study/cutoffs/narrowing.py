@@ -1,0 +1,58 @@
+"""Solving on a few of the sites alone, as the solvers' tables grow with the columns."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from siting.model.arrays import Ints
+from siting.model.costs import of_sites
+from siting.model.errors import Infeasible
+from siting.model.problem import Problem
+from siting.model.solution import Solution, build_solution
+from siting.study.cutoffs.pairs import in_columns
+from siting.solvers.solve import Options, solve_with_hints
+
+
+def solve_among(
+    problem: Problem, sites: Ints, options: Options, starts: Sequence[Ints] = ()
+) -> Solution:
+    """Solve with only these `sites`, which rise and include the required; claim no bound."""
+    arguments = {field.name: getattr(problem, field.name) for field in fields(problem)}
+    per_site = {
+        name: value[sites]
+        for name, value in arguments.items()
+        if isinstance(value, np.ndarray) and name not in ("cost", "demand")
+    }
+    place = np.full(problem.cost.shape[1], -1)
+    place[sites] = np.arange(len(sites))
+    quotas = [(place[list(among)], least, most) for among, least, most in problem.quotas]
+    narrow = problem.replace(
+        cost=of_sites(problem.cost, sites),
+        required=np.searchsorted(sites, problem.required),
+        quotas=[(among[among >= 0], least, most) for among, least, most in quotas],
+        **per_site,
+    )
+    try:
+        found = solve_with_hints(narrow, options, [units[sites] for units in starts])
+    except Infeasible as error:
+        # Changed quotas would be about these sites alone.
+        remedies = [_widened(r, problem, sites) for r in error.remedies if not r.get("quotas")]
+        named = sites[list(error.sites)].tolist()
+        raise Infeasible(error.reason, error.clients, named, remedies) from None
+    units = np.zeros(problem.cost.shape[1], np.int64)
+    units[sites] = found.units
+    flows = in_columns(found.flows, sites, len(units))
+    solution = build_solution(problem, units, flows, found.objective, found.method)
+    return replace(solution, interrupted=found.interrupted, timed_out=found.timed_out)
+
+
+def _widened(remedy: dict[str, Any], problem: Problem, sites: Ints) -> dict[str, Any]:
+    """Give the other sites their own value of a rule that has one a site."""
+    changes = dict(remedy)
+    for name, value in remedy.items():
+        if isinstance(value, np.ndarray):
+            changes[name] = getattr(problem, name).copy()
+            changes[name][sites] = value
+    return changes

@@ -1,0 +1,126 @@
+"""Today's sites, and how many to add and close, as rules of a `Problem`."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siting.model.arrays import Floats, Ints, Mask
+from siting.model.errors import InputError
+from siting.model.text import counted
+from siting.model.validation import per_row
+from siting.spec import FOR_EXISTING, OPTIONS, PER_SITE
+
+# Each value of the sites' column `change`, with the key of the summary that lists those sites.
+OUTCOMES = {"new": "new_sites", "closes": "closed_sites", "stays": "kept_sites"}
+
+_COUNTS = ("k", "max_sites")
+# With one of these, `close` leaves the number of new sites to it.
+_LIMITS = (*_COUNTS, "budget")
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Which sites exist, how many of them close, and how many new ones open (None: any number)."""
+
+    existing: Mask
+    add: int | None
+    close: int
+
+    @classmethod
+    def of(cls, existing: Mask, given: Any) -> "Changes":
+        """Check `add` and `close`, which `given` holds beside the other options."""
+        add, close = _count("add", given["add"]), _count("close", given["close"])
+        for name in ("add", "close", *(option.name for option in FOR_EXISTING.values())):
+            if given[name] is not None and not existing.any():
+                raise InputError(
+                    f"{_spelt(name)} starts from today's sites: give them with "
+                    f"{_spelt('existing')}."
+                )
+        for name in _COUNTS:
+            if add is not None and given[name] is not None:
+                raise InputError(
+                    f"Give {_spelt('add')}, which counts the new sites, or {_spelt(name)}, which "
+                    "counts the existing ones too, not both."
+                )
+        if add is None and close is not None and not leaves_room(given):
+            add = 0
+        count = int(existing.sum())
+        if close is not None and close > count - (add == 0):
+            raise InputError(
+                f"{_spelt('close')} is {close:,}, with {counted(count, 'existing site')}: close "
+                f"fewer{', or give --add' if close == count else ''}."
+            )
+        return cls(existing, add, close or 0)
+
+    @property
+    def kept(self) -> int:
+        """How many existing sites stay."""
+        return int(self.existing.sum()) - self.close
+
+    def applied(self, rules: dict[str, Any]) -> dict[str, Any]:
+        """Put the changes into the other arguments of `Problem`.
+
+        As much as possible goes into `k` and `required`, which every method takes.
+        """
+        if not self.existing.any():
+            return rules
+        old, new = np.flatnonzero(self.existing), np.flatnonzero(~self.existing)
+        quotas: list[tuple[Ints, int, int]] = []
+        rules = rules | {
+            rule.name: np.where(self.existing, 0, rules[rule.name])
+            for rule in PER_SITE
+            if rule.spares_existing and _is_amount(rules[rule.name])
+        }
+        if self.add is not None:
+            rules["k"] = self.kept + self.add
+        if not self.close:
+            rules["required"] = np.union1d(rules["required"], old)
+        elif self.add != 0:
+            quotas.append((old, self.kept, self.kept))
+        elif len(new):
+            quotas.append((new, 0, 0))
+        if rules["soft_capacity"]:  # An existing site is one unit, of the size that it has.
+            quotas += [(site, 0, 1) for site in old[:, None]]
+        return rules | {"quotas": [*quotas, *rules.get("quotas", ())]}
+
+    def with_own(self, rule: str, old: Any, new: Any) -> Floats:
+        """Give each site its value of a rule: `old` if it exists, and otherwise `new`."""
+        own, count = FOR_EXISTING[rule], len(self.existing)
+        old = per_row(own.name, old, count, "site", endless=True)
+        new = per_row(rule, own.blank if new is None else new, count, "site", endless=True)
+        values: Floats = np.where(self.existing, old, new)
+        return values
+
+    def figures(self, units: Ints) -> dict[str, Any]:
+        """Give the sites' columns: which exist, and what becomes of each. Unused ones are blank."""
+        old, opened = self.existing, units > 0
+        change = pd.Series(np.select([opened & ~old, old & ~opened, old], list(OUTCOMES), ""))
+        return {"existing": old, "change": change.astype(str).where(old | opened)}
+
+
+def leaves_room(given: Any) -> bool:
+    """Whether these options let any new site open, in any point of a sweep."""
+    if given["add"] is not None:
+        return bool(np.any(given["add"]))
+    return given["close"] is None or any(given.get(name) is not None for name in _LIMITS)
+
+
+def _is_amount(value: Any) -> bool:
+    return isinstance(value, Real) and 0 < float(value) < np.inf
+
+
+def _count(name: str, value: Any) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not (
+        isinstance(value, Real) and 0 <= float(value) <= 10**8 and float(value).is_integer()
+    ):
+        raise InputError(f"{_spelt(name)} is {value!r}: give a whole number from 0 up.")
+    return int(float(value))
+
+
+def _spelt(name: str) -> str:
+    return f"{OPTIONS[name].spelling} ({name}=)"

@@ -1,0 +1,1 @@
+"""From the options on the data to tables, roads and costs."""

@@ -1,0 +1,110 @@
+"""Fitting a question to the sites that were loaded."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+from geopandas import GeoDataFrame
+from pandas import DataFrame, Index
+
+from siting.study.loading.far import for_the_rest
+from siting.study.loading.load_inputs import Inputs
+from siting.study.loading.notes import remember
+from siting.study.loading.site_sources import in_site_order, numbers_as_ids
+from siting.study.loading.sources import Sources
+from siting.inputs.cells import as_text
+from siting.inputs.columns import keys, known
+from siting.inputs.site_lists import each_list
+from siting.model.arrays import Mask
+from siting.study.columns import own_column, select_sites
+from siting.study.existing import leaves_room
+from siting.study.prices import site_prices
+from siting.study.question import Question
+
+_CAPACITIES = keys("max_load capacity capacidad capacidade capacité kapazität")
+
+
+def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = True) -> Question:
+    """Align the question's per-site options with the sites that were loaded and kept.
+
+    Any note on that is added to `data.notes`.
+    """
+    sites = data.tables["sites"]
+    notes = list(question.notes)
+    given = data.far.table if data.far else sites
+    required = in_site_order(question["required"], given, "required", sources)
+    question = question.replace({"required": required})
+    data.warnings.extend(_counted_from_one(question, sources, given))
+    if data.far is not None:
+        question, dropped = for_the_rest(question, data.far)
+        notes += dropped
+    if not choosing and data.existing.any():  # Only those are left, and they are paid for.
+        prices = question["opening_cost"]
+        if isinstance(prices, str | Mapping):
+            question = question.replace({"opening_cost": site_prices(sites, prices, data.existing)})
+        elif isinstance(prices, Real) and prices:
+            question = question.replace({"opening_cost": np.zeros(len(sites))})
+            notes.append("One number for --opening-cost is only for new sites, and none is new.")
+    if choosing and data.existing.any():
+        question = replace(question, existing=tuple(sites["id"][data.existing]))
+        if data.outside.any():  # They are not this area's to close.
+            rows = select_sites(sites, question["required"], "required")
+            rows = np.union1d(rows, np.flatnonzero(data.outside))
+            question = question.replace({"required": sites["id"].iloc[rows].tolist()})
+        if column := _own_capacity(question, sites, data.existing):
+            question = question.replace({"existing_max_load": column})
+            notes.append(
+                f"The existing sites keep their own {column!r}, and --max-load is for the new "
+                "ones. --existing-max-load overrules that."
+            )
+        if (
+            isinstance(low := question["min_load"], Real)
+            and low
+            and question["existing_min_load"] is None
+        ):
+            notes.append(
+                "--min-load is only for new sites; --existing-min-load holds existing ones to it."
+            )
+    notes += _without_bounds(question, sites)
+    remember(notes)
+    data.notes.extend(notes)
+    return question
+
+
+def _counted_from_one(question: Question, sources: Sources, sites: GeoDataFrame) -> Iterator[str]:
+    """Warn of each option that names sites by number."""
+    named = {"required": question["required"]}
+    named |= {name: value for name, value in question.values.items() if isinstance(value, Mapping)}
+    for name in ("existing", "baseline"):
+        if not isinstance(sources.given[name], DataFrame | Index):
+            named[name] = sources.given[name]
+    for name, value in named.items():
+        yield from numbers_as_ids(value, sites, name)
+
+
+def _own_capacity(question: Question, sites: GeoDataFrame, existing: Mask) -> str | None:
+    """Find a column of capacities that only existing sites fill, beside a number for all."""
+    if question["existing_max_load"] is not None or not isinstance(question["max_load"], Real):
+        return None
+    if existing.all() or not leaves_room(question.values):
+        return None
+    for column in known(sites, _CAPACITIES):
+        filled = (as_text(sites[column]) != "").to_numpy()
+        if filled[existing].any() and not filled[~existing].any():
+            return column
+    return None
+
+
+def _without_bounds(question: Question, sites: GeoDataFrame) -> Iterator[str]:
+    """Point out a list of sites that has nothing in the column of maximum loads."""
+    name = question["max_load"]
+    column = own_column(sites, name) if isinstance(name, str) else None
+    if column is None or question["existing_max_load"] is not None:
+        return
+    for part in each_list(sites):
+        if len(part) < len(sites) and (as_text(part[column]) == "").all():
+            yield (
+                f"{part.attrs['label']} has no {column!r}, so its sites have no maximum load. "
+                "--max-load and --existing-max-load give new and existing sites each their own."
+            )

@@ -1,0 +1,57 @@
+"""Costs that the user brings, joined to the clients and sites."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from siting.study.loading.reader import Guessing
+from siting.study.loading.sources import Sources
+from siting.inputs.matrices import CostMatrix, read_matrix
+from siting.inputs.matrices.rejoining import rows_in
+from siting.model.costs import of_sites, without_route
+from siting.model.errors import InputError
+from siting.model.problem import Problem
+
+_log = logging.getLogger(__name__)
+
+
+def read_costs(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
+    """Read the matrix in the order of these tables; where one is None, in its own."""
+    if sources.demand is not None and clients is None:
+        raise InputError("demand belongs to the clients: give them too (--clients).")
+    given = sources.matrix
+    if path := sources.path("matrix"):
+        _log.info("Reading %s", path.name)
+        return (sources.reader or Guessing(None)).matrix(path, clients, sites, sources.direction)
+    if isinstance(given, pd.DataFrame):
+        return read_matrix(given, clients, sites, direction=sources.direction, sparse="auto")
+    if isinstance(given, CostMatrix):
+        return subset(given, clients, sites)
+    cost = Problem(given).cost
+    if clients is None or sites is None or cost.shape != (len(clients), len(sites)):
+        raise InputError(
+            f"The matrix, of shape {cost.shape}, has no ids: give clients with a row for each of "
+            "its rows, and sites with one for each of its columns."
+        )
+    return CostMatrix(cost, clients, sites, [], 0)
+
+
+def subset(matrix: CostMatrix, clients: Any, sites: Any) -> CostMatrix:
+    """Join a matrix that was read or routed before to these tables; None keeps its own."""
+    cost = Problem(matrix.cost).cost
+    if clients is None:
+        clients = matrix.clients
+    elif not _is_every_row(rows := rows_in(matrix.clients, clients, "client"), matrix.clients):
+        cost = cost[rows]
+    if sites is None:
+        sites = matrix.sites
+    elif not _is_every_row(rows := rows_in(matrix.sites, sites, "site"), matrix.sites):
+        cost = of_sites(cost, rows)
+    return replace(matrix, cost=cost, clients=clients, sites=sites, missing=without_route(cost))
+
+
+def _is_every_row(rows: Any, table: pd.DataFrame) -> bool:
+    return np.array_equal(rows, np.arange(len(table)))

@@ -1,0 +1,197 @@
+"""The question in the user's terms: ids and column names in place of arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+from pandas import DataFrame
+
+from siting.inputs.sizes import read_sizes
+from siting.model.errors import InputError
+from siting.model.objectives import OBJECTIVES, Definition
+from siting.model.problem import Problem
+from siting.model.text import amount
+from siting.spec import FOR_EXISTING, OPTIONS, RULES, Form, Option, Part
+from siting.spec.kinds import check_kinds
+from siting.study.analysis.standards import read_standards
+from siting.study.columns import select_sites, site_loads
+from siting.study.existing import Changes
+from siting.study.prices import check_prices, site_prices
+from siting.study.quotas import read_quotas
+from siting.study.sizes import Sizing
+from siting.study.data import StudyData
+from siting.solvers.solve import Options
+
+# What the settings record of numbers that were given one a site. The sites' table holds them.
+PER_SITE_VALUES = "per site"
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """The rules that a plan must keep, how to search for it, and what else to work out.
+
+    `values` has an entry for each such option of `siting.spec`, as the user gave it, but with
+    `sizes`, `quota` and `standards` read; `notes` say what that guessed. `existing` holds the ids
+    of today's sites, once they are loaded.
+    """
+
+    values: Mapping[str, Any]
+    existing: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Refuse a wrong option before any file is read.
+        self.options().check(self["max_cost"])
+        if self["sizes"] and self["soft_capacity"]:
+            raise InputError(
+                "With --sizes (sizes=) a site is built once, and --soft-capacity lets it hold "
+                "several units: give one of the two, and list a double unit as a size."
+            )
+        if self["method"] == "approx" and (self["sizes"] or self["quota"]):
+            raise InputError("Method 'approx' has neither sizes nor quotas: use method 'auto'.")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """Pick the question's options out of all that were given, and fill in the defaults."""
+        check_kinds(given)
+        own = [option for option in OPTIONS.values() if option.in_question]
+        values = {option.name: given.get(option.name, option.default) for option in own}
+        values["standards"] = read_standards(values["standards"])
+        sizes, notes = ((), []) if values["sizes"] is None else read_sizes(values["sizes"])
+        return cls(values | {"sizes": sizes, "quota": read_quotas(values["quota"])}, (), (*notes,))
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def is_given(self, name: str) -> bool:
+        """Whether an option is other than its default."""
+        return OPTIONS[name].is_changed(self[name])
+
+    def replace(self, changes: Mapping[str, Any]) -> "Question":
+        """Return the same question with some options changed."""
+        return replace(self, values={**self.values, **changes})
+
+    @property
+    def objective(self) -> Definition:
+        """What is minimised."""
+        return OBJECTIVES[self["objective"]]
+
+    def search(self) -> dict[str, Any]:
+        """Return the options that are arguments of `solve`."""
+        return {name: self[name] for name in self.values if OPTIONS[name].part is Part.SEARCH}
+
+    def options(self) -> Options:
+        """Return the same as the solvers take them, checked."""
+        return Options(**self.search())
+
+    def problem(self, study: StudyData) -> Problem:
+        """Put the question on arrays, with a column a site; see `sizing` for the sizes."""
+        return Problem(study.cost, **self.rules(study.clients, study.sites))
+
+    def check(self, clients: DataFrame, sites: DataFrame) -> None:
+        """Refuse rules that do not fit these tables, without waiting for the costs."""
+        self.outline(clients, sites)
+        check_prices(self.values)
+
+    def outline(self, clients: DataFrame, sites: DataFrame) -> Problem:
+        """Put the rules as the solver gets them, sizes too, but for one client and no costs."""
+        rules = self.rules(clients, sites)
+        problem = Problem(np.zeros((1, len(sites))), **rules | {"demand": rules["demand"].sum()})
+        return sizing.on_copies(problem) if (sizing := self.sizing(sites)) else problem
+
+    def rules(self, clients: DataFrame, sites: DataFrame) -> dict[str, Any]:
+        """Return every argument of `Problem` but the costs; of sizes, the loosest."""
+        sizing = self.sizing(sites)
+        rules = self._own_rules(sites) | (sizing.loosest() if sizing else {})
+        return {"demand": clients["demand"].to_numpy(), **rules}
+
+    def sizing(self, sites: DataFrame) -> Sizing | None:
+        """Give each site's loads and cost in each size, if there are sizes."""
+        if not self["sizes"]:
+            return None
+        return Sizing.of(self["sizes"], ~self.changes(sites).existing, self._own_rules(sites))
+
+    def _own_rules(self, sites: DataFrame) -> dict[str, Any]:
+        changes = self.changes(sites)
+        rules = {
+            rule.name: site_prices(sites, self[rule.name], changes.existing)
+            if rule.name == "opening_cost"
+            else _on_arrays(rule, self[rule.name], sites)
+            for rule in RULES
+        }
+        rules["quotas"] = [row for quota in self["quota"] for row in quota.on_arrays(sites)]
+        rules = changes.applied(rules)
+        for name, option in FOR_EXISTING.items():
+            if self[option.name] is not None:
+                old = _on_arrays(option, self[option.name], sites)
+                rules[name] = changes.with_own(name, old, rules[name])
+        _check_order(sites, rules["min_load"], rules["max_load"])
+        return rules
+
+    def changes(self, sites: DataFrame) -> Changes:
+        """Say what may change among today's sites."""
+        return Changes.of(sites["id"].isin(self.existing).to_numpy(), self.values)
+
+    def settings(self, study: StudyData, problem: Problem) -> dict[str, Any]:
+        """Give the settings of `summary.json`: the rules in `Problem`'s order, then the rest."""
+        settings = {}
+        for field in fields(problem):
+            if field.name in self.values:
+                rule, checked = OPTIONS[field.name], getattr(problem, field.name)
+                settings[rule.name] = _recorded_rule(rule, self[rule.name], checked, study.sites)
+        settings["existing"] = list(self.existing)
+        settings["sizes"] = [size.record() for size in self["sizes"]] or None
+        settings["standards"] = self["standards"] or None
+        settings["quota"] = [str(quota) for quota in self["quota"]] or None
+        if self["k"] is None:  # `add` and `close` set the problem's.
+            settings["k"] = None
+        given = {**study.settings, **self.values}
+        for name, option in OPTIONS.items():
+            if name in given and name not in settings:
+                value = given[name]
+                settings[name] = bool(value) if option.form is Form.SWITCH else _plain(value)
+        return settings
+
+
+def _on_arrays(rule: Option, given: Any, sites: DataFrame) -> Any:
+    """Turn a column's name or ids into what `Problem` takes."""
+    if rule.form is Form.PER_SITE:
+        return site_loads(sites, given, rule.name, rule.blank)
+    if rule.form is Form.SELECTION:
+        return select_sites(sites, given, rule.name)
+    return given
+
+
+def _recorded_rule(rule: Option, given: Any, checked: Any, sites: DataFrame) -> Any:
+    """Write a rule for JSON, from the value that was `given` and the one that `Problem` holds."""
+    if rule.form is Form.SELECTION:
+        return sites["id"].iloc[select_sites(sites, given, rule.name)].tolist()
+    if rule.form in (Form.PER_SITE, Form.DEMAND):  # Keep a column's name, and a share.
+        return _plain(rule.default if given is None else given)
+    return _plain(checked) if rule.form is Form.NUMBER else checked
+
+
+def _plain(value: object) -> float | str | None:
+    """Write text or a number for JSON; an infinite limit is no limit."""
+    if value is None or isinstance(value, str):
+        return value
+    if not isinstance(value, Real):
+        return PER_SITE_VALUES
+    number = float(value)
+    return None if number == np.inf else int(number) if number.is_integer() else number
+
+
+def _check_order(sites: DataFrame, low: Any, high: Any) -> None:
+    """Refuse a site whose minimum load is above its maximum, naming it by id."""
+    try:
+        low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))
+    except (TypeError, ValueError):
+        return  # `Problem` reports these.
+    if low.shape == (len(sites),) and (low > high).any():
+        row = int(np.argmax(low > high))
+        raise InputError(
+            f"The minimum load of site {sites['id'].iloc[row]} ({amount(low[row])}) is above its "
+            f"maximum ({amount(high[row])}): lower the minimum or raise the maximum."
+        )

@@ -1,0 +1,223 @@
+"""From a solution on arrays to a plan with its tables, regions and summary."""
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from geopandas import GeoDataFrame
+from shapely import LineString
+
+from siting._version import __version__
+from siting.model.errors import InputError
+from siting.model.problem import Problem
+from siting.model.solution import Solution, loads_at_nearest
+from siting.model.verification import verify
+from siting.study.analysis.baseline import compare
+from siting.study.analysis.closures import closure_table
+from siting.study.analysis.groups import group_table
+from siting.study.analysis.nearest import at_nearest
+from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
+from siting.study.analysis.standards import baseline_trips, plan_trips, shares_within
+from siting.study.analysis.today import today
+from siting.study.cutoffs.search import RoutedSolution, sparse_note
+from siting.study.existing import OUTCOMES
+from siting.study.plan import FORMAT_VERSION, Plan
+from siting.study.question import Question
+from siting.study.regions.outlines import service_regions
+from siting.study.results import tables
+from siting.study.results.building import Building, broken_limits, quota_figures
+from siting.study.results.idle_rules import idle_rules
+from siting.study.results.naming import nearest_places, with_names
+from siting.study.results.off_road import off_road_radius
+from siting.study.results.remarks import broken_bounds, mistaken_share, warnings_for
+from siting.study.results.twins import twin_warnings
+from siting.study.data import StudyData
+
+_log = logging.getLogger(__name__)
+
+
+def chosen_plan(study: StudyData, question: Question, answer: Solution | RoutedSolution) -> Plan:
+    """Make the plan of a solver's answer to the question."""
+    problem = question.problem(study)
+    notes: Sequence[str] = ()
+    if isinstance(answer, RoutedSolution):
+        problem, notes = problem.replace(cost=answer.cost), answer.notes
+        answer = answer.solution
+    if sizing := question.sizing(study.sites):
+        problem = problem.replace(**sizing.built(sizing.taken(answer)))
+    plan = _assemble(study, question, problem, answer, notes)
+    plan.summary["warnings"] += idle_rules(study, question, problem)
+    rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
+    return _with_extras(plan, study, question, rules)
+
+
+def evaluated_plan(study: StudyData, question: Question) -> Plan:
+    """Make the plan in which every site is open and each client goes to the nearest."""
+    rules = question.problem(study)
+    answer = at_nearest(study.cost, rules)
+    if answer is None:
+        cause = (
+            "has a route to a site" if rules.max_cost is None else "is within max_cost of a site"
+        )
+        raise InputError(f"No client {cause}, so there is nothing to evaluate.")
+    kept = "the pairs of each client and its two nearest sites"
+    notes = [sparse_note(study.router.shape, kept)] if study.router else []
+    plan = _assemble(study, question, *answer, notes, unenforced=rules)
+    broken = [*broken_bounds(plan.sites, plan.solution, rules), *broken_limits(plan.summary)]
+    plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
+    return _with_extras(plan, study, question, rules)
+
+
+def _assemble(
+    study: StudyData,
+    question: Question,
+    problem: Problem,
+    solution: Solution,
+    on_costs: Sequence[str],
+    unenforced: Problem | None = None,
+) -> Plan:
+    verify(problem, solution)
+    _log.info("Outlining service regions")
+    client_snaps, site_snaps = study.snap_distances
+    client_ids, site_ids = study.clients["id"], study.sites["id"]
+    # An evaluation solves a problem without load bounds, but shows the rules as they were asked.
+    asked = unenforced or problem
+    building = Building.of(study, question, asked, solution, chosen=unenforced is None)
+    bounds = tables.per_site_rules(asked)
+    sites = with_names(study.sites, study.gazetteer)
+    if (sites["demand"] == 1).all():  # Reading added this column; it means nothing for sites.
+        sites = sites.drop(columns="demand")
+    site_figures = tables.site_figures(problem, solution) | bounds | {"snap_distance": site_snaps}
+    client_figures = tables.client_figures(problem, solution, site_ids)
+    client_figures["snap_distance"] = client_snaps
+    summary, warnings = _summary(study, solution), list(study.warnings)
+    if question.existing:
+        site_figures |= question.changes(study.sites).figures(solution.units)
+        for outcome, key in OUTCOMES.items():
+            summary[key] = site_ids[site_figures["change"] == outcome].tolist()
+    if question.existing or unenforced:
+        is_today = site_figures.get("existing", slice(None))
+        warnings += twin_warnings(sites[is_today], summary.get("closed_sites", ()))
+    site_figures |= building.columns
+    if sends_people(problem):
+        site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)
+        summary["past_nearest"] = past_nearest(problem, solution, site_ids)
+        warnings += past_nearest_warning(summary["past_nearest"])
+    if districts := study.districts:
+        site_figures["within"] = pd.Series(districts.names[districts.sites], dtype=str)
+        client_figures["within"] = pd.Series(districts.names[districts.clients], dtype=str)
+    # A user's own column of places says more than the map does.
+    if study.places is not None and "place" not in map(str.casefold, map(str, sites)):
+        site_figures["place"] = nearest_places(study.places, sites)["place"].astype(str)
+        summary["places_from_map"] = True
+    sites, renamed_sites = tables.with_figures(sites, site_figures)
+    clients, renamed_clients = tables.with_figures(study.clients, client_figures)
+    notes = [
+        f"The {table}' column {old!r} is kept as {new!r}."
+        for table, renamed in (("clients", renamed_clients), ("sites", renamed_sites))
+        for old, new in renamed.items()
+    ]
+    flows = tables.flow_table(problem, solution, client_ids, site_ids)
+    center = question.objective.quantity == "cost"
+    summary |= building.summary | quota_figures(question, study.sites, solution, renamed_sites)
+    summary |= {
+        "settings": question.settings(study, asked),
+        "broken": [],
+        "warnings": [
+            *mistaken_share(question["outliers"], asked),
+            *(off_road_radius(study, flows) if problem.max_cost is None or center else ()),
+            *warnings_for(sites, clients, solution),
+            *warnings,
+            *building.warnings,
+        ],
+        "notes": [*study.notes, *on_costs, *notes, *building.notes],
+    }
+    with ThreadPoolExecutor(1) as pool:  # Shapely lets go of the GIL.
+        regions = pool.submit(service_regions, clients, sites, study.roads, study.water)
+        summary["inputs"], trip = study.inputs, _longest_trip(study, flows)
+    plan = Plan(sites, clients, flows, regions.result(), solution, summary, study.roads, trip)
+    plan = replace(plan, places=study.places, water=study.water, avoided=study.avoided)
+    return replace(plan, client_index=study.client_index)
+
+
+def _summary(study: StudyData, solution: Solution) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "siting_version": __version__,
+        "question": "locate",
+        "status": solution.status,
+        "objective": solution.objective,
+        "method": solution.method,
+        **{name: float(getattr(solution, name)) for name in (*tables.FIGURES, "gap")},
+        "factor": solution.factor,
+        "interrupted": solution.interrupted,
+        "timed_out": solution.timed_out,
+        "unit": study.unit,
+        "demand_unit": study.demand_unit,
+        "open_sites": study.sites["id"].iloc[solution.open_sites].tolist(),
+        "credit": study.network.credit if study.network else None,
+        "inputs": None,  # Hashed while the regions are drawn.
+    }
+
+
+def _longest_trip(study: StudyData, flows: pd.DataFrame) -> LineString | None:
+    travel = study.travel
+    if study.network is None or travel.cost is None or flows.empty:
+        return None
+    pair = flows.loc[flows["cost"].idxmax()]
+    ends = [_point(study.clients, pair["client"]), _point(study.sites, pair["site"])]
+    origin, destination = ends[::-1] if travel.direction == "from_site" else ends
+    there = study.network.route(origin, destination, cost=travel.cost)
+    if travel.direction != "round_trip":
+        return there
+    back = study.network.route(destination, origin, cost=travel.cost)
+    return LineString([*there.coords, *back.coords[1:]])
+
+
+def _point(table: GeoDataFrame, name: str) -> Any:
+    return table.geometry[table["id"] == name].iloc[0]
+
+
+def _named_as_in(plan: Plan, baseline: GeoDataFrame, study: StudyData) -> GeoDataFrame:
+    if study.baseline is None or study.baseline.rows is None:
+        return with_names(baseline, study.gazetteer)
+    return baseline.assign(name=plan.sites["name"].array[study.baseline.rows])
+
+
+def _with_extras(plan: Plan, study: StudyData, question: Question, rules: Problem) -> Plan:
+    standards, measured = question["standards"], {}
+    if standards:
+        measured["within"] = plan_trips(plan)
+        within = shares_within(measured["within"], standards)
+        plan = replace(plan, summary=plan.summary | {"within": within})
+    if study.baseline:
+        before = today(study.baseline, question, rules, plan.solution)
+        comparison = compare(plan, study.baseline, before)
+        comparison = replace(comparison, sites=_named_as_in(plan, comparison.sites, study))
+        figures = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in vars(comparison).items()
+            if not isinstance(value, pd.DataFrame)
+        }
+        if standards:
+            assigned = before.solution if before.assigned else None
+            trips = baseline_trips(plan, study.baseline.cost, assigned, before.cost)
+            measured["baseline_within"], figures["within"] = trips, shares_within(trips, standards)
+        plan = replace(plan, comparison=comparison, summary=plan.summary | {"baseline": figures})
+    if study.group:
+        plan = replace(plan, groups=group_table(plan, study.clients[study.group], measured))
+    if question["closures"] and not plan.solution.interrupted:
+        # Today's sites are not held to their maximum loads, before a closure or after it, and
+        # people who choose for themselves are not turned away.
+        if plan.summary["question"] == "evaluate" or rules.nearest:
+            rules = rules.replace(max_load=None)
+        try:
+            plan = replace(
+                plan, closures=closure_table(plan, rules, question["time_limit"], study.router)
+            )
+        except KeyboardInterrupt:
+            plan.summary["warnings"].append("The closures were interrupted and are left out.")
+    return plan

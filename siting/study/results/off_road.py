@@ -1,0 +1,33 @@
+"""The warning that the longest trip, which can decide a plan, is mostly not on roads."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from siting.model.text import amount
+from siting.study.data import StudyData
+
+_SHORT_METRES = 100  # A leg up to this long is a garden path, however short the rest of the trip.
+
+
+def off_road_radius(study: StudyData, flows: pd.DataFrame) -> Iterator[str]:
+    """Name the point whose way to the road sets the radius, and what can be done about it."""
+    network, travel = study.network, study.travel
+    if network is None or travel.cost is None or travel.direction is None or flows.empty:
+        return
+    trip = flows.loc[flows["cost"].idxmax()]
+    rows = (study.clients["id"] == trip["client"]), (study.sites["id"] == trip["site"])
+    ends = study.clients[rows[0]], study.sites[rows[1]]
+    legs = network._leg_costs(*ends, travel.cost, travel.direction)
+    end = int(legs[1] > legs[0])
+    metres = float(study.snap_distances[end][rows[end].to_numpy()][0])
+    if not (0 < trip["cost"] < 2 * sum(legs) and metres > _SHORT_METRES):
+        return
+    noun = ("client", "site")[end]
+    way_out = f"--max-snap {amount(float(f'{0.55 * metres:.1g}')).replace(',', '')} --drop-far"
+    yield (
+        f"The longest trip is {min(sum(legs) / trip['cost'], 1):.0%} off road: {noun} "
+        f"{trip[noun]} is {metres:,.0f} metres from a usable road. The map may lack a road or a "
+        f"river there. Check the point, or leave such points out with "
+        f"{way_out if end else f'--outliers or {way_out}'}."
+    )

@@ -1,0 +1,61 @@
+"""The result of a sweep."""
+
+from dataclasses import dataclass
+
+from pandas import DataFrame
+
+from siting.study.plan import Plan
+from siting.study.presenting import presenter
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """The trade-off between a setting and the objective.
+
+    Attributes
+    ----------
+    parameter
+        The name of the setting that varies, such as `"k"`.
+    table
+        A row a point, in rising order: the setting as a number, in a column named like
+        `parameter`; `label` (the setting as given, such as `"1%"`); `status` (`"optimal"`,
+        `"feasible"`, `"infeasible"`, or `"unknown"` when time ran out without a plan); `value`,
+        `lower_bound`, `gap`, `radius`, `mean_cost`, `unserved` and `sites` (units opened), and
+        with prices `spent` (the opening costs) and with a standard of 30 `within_30`, all NaN
+        without a plan; and `reason`, which says why there is none and is otherwise empty.
+    plans
+        For each row, its plan or None.
+    """
+
+    parameter: str
+    table: DataFrame
+    plans: tuple[Plan | None, ...]
+
+    def html(self, *, tiles: str | None = None) -> str:
+        """Return the page with the trade-off curve and a map that switches between the plans.
+
+        Parameters
+        ----------
+        tiles
+            As in `Plan.map`.
+
+        Returns
+        -------
+        str
+            A whole HTML page, which needs no network.
+
+        Raises
+        ------
+        InputError
+            If `tiles` is neither a usable URL nor a known provider.
+        """
+        return presenter().sweep_html(self, tiles=tiles)
+
+    def __str__(self) -> str:
+        return presenter().sweep_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Sweep: {self.parameter} = {', '.join(self.table['label'])}>"
+
+    def _repr_html_(self) -> str:
+        return presenter().sweep_display(self)
