@@ -2,7 +2,7 @@
 
 By default it chooses sites so that the longest trip is shortest: the capacitated p-center problem.
 It also solves the p-median, maximal covering and location set covering problems under the same
-rules. Start with `locate` on a map, or with `Problem` and `solve` on arrays.
+rules. Start with `locate` or a `Study` on a map, or with `Problem` and `solve` on arrays.
 """
 
 from importlib import import_module
@@ -18,35 +18,37 @@ from siting.model.errors import (
     SolverError,
     VerificationError,
 )
-from siting.study import presenting as _presenting
 
 if TYPE_CHECKING:
     from siting.api.demo import demo_file
+    from siting.api.plan import Plan, Sweep
     from siting.api.questions import cost_matrix, evaluate, locate, sweep
     from siting.api.saved import check, load
+    from siting.api.scenarios import run
+    from siting.api.study import Study
     from siting.inputs.matrices import CostMatrix, read_matrix
     from siting.inputs.osm.download import Servers
     from siting.inputs.points import read_points, read_table
     from siting.model.problem import Problem
     from siting.model.solution import Progress, Solution
     from siting.model.verification import verify
-    from siting.study.plan import Comparison, Plan
-    from siting.study.sweep.result import Sweep
     from siting.roads.network import Network
     from siting.solvers.approx.tree_graph import core_center_tree
     from siting.solvers.solve import solve
+    from siting.study.plan import Comparison
 
 # Loaded on first use, so that `import siting` costs neither GeoPandas nor Numba.
 _HOMES = {
     "Comparison": "study.plan",
     "CostMatrix": "inputs.matrices",
     "Network": "roads.network",
-    "Plan": "study.plan",
+    "Plan": "api.plan",
     "Problem": "model.problem",
     "Progress": "model.solution",
     "Servers": "inputs.osm.download",
     "Solution": "model.solution",
-    "Sweep": "study.sweep.result",
+    "Study": "api.study",
+    "Sweep": "api.plan",
     "check": "api.saved",
     "core_center_tree": "solvers.approx.tree_graph",
     "cost_matrix": "api.questions",
@@ -57,6 +59,7 @@ _HOMES = {
     "read_matrix": "inputs.matrices",
     "read_points": "inputs.points",
     "read_table": "inputs.points",
+    "run": "api.scenarios",
     "solve": "solvers.solve",
     "sweep": "api.questions",
     "verify": "model.verification",
@@ -77,6 +80,7 @@ __all__ = [
     "SitingError",
     "Solution",
     "SolverError",
+    "Study",
     "Sweep",
     "VerificationError",
     "__version__",
@@ -90,19 +94,11 @@ __all__ = [
     "read_matrix",
     "read_points",
     "read_table",
+    "run",
     "solve",
     "sweep",
     "verify",
 ]
-
-
-def _load_presenter() -> _presenting.Presenter:
-    from siting.report import presenter
-
-    return presenter
-
-
-_presenting.provide(_load_presenter)
 
 
 def __getattr__(name: str) -> Any:

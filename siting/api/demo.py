@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from siting.api.plan import Plan
 from siting.api.questions import locate
-from siting.study.plan import Plan
 from siting.roads.network import Network
 
 # Each of the three limits changes the answer.

@@ -3,9 +3,6 @@
 import logging
 from pathlib import Path
 
-from siting.study.loading.build_study import build_study
-from siting.study.loading.load_inputs import load_inputs
-from siting.study.loading.sources import CLIENTS, Sources
 from siting.inputs.coordinates import degree_columns
 from siting.inputs.matrices.writing import check_matrix_path, write_matrix
 from siting.inputs.site_lists import LISTED_IN
@@ -13,6 +10,9 @@ from siting.model.costs import is_large, without_route
 from siting.model.errors import InputError
 from siting.model.text import counted
 from siting.report.spreadsheet import csv_bytes
+from siting.study.loading.build_study import build_study
+from siting.study.loading.load_inputs import load_inputs
+from siting.study.loading.sources import CLIENTS, Sources
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def export_matrix(sources: Sources, path: Path, max_cost: float | None) -> str:
     beside = {
         role: path.with_name(f"{path.stem}-{role}.csv")
         for role in roles
-        if (sources.path(role) is None and sources.given[role] != CLIENTS)
+        if (sources.path(role) is None and sources[role] != CLIENTS)
         or (role == "sites" and LISTED_IN in study.sites)
     }
     tables = {"clients": study.clients, "sites": study.sites}

@@ -3,8 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+from siting.api.plan import Plan
 from siting.report.folder import load_plan
-from siting.study.plan import Plan
 from siting.study.results.audit import audit
 
 
@@ -26,7 +26,7 @@ def load(folder: str | PathLike[str]) -> Plan:
     InputError
         If `summary.json` or `plan.gpkg` is missing, changed, damaged or of a newer format.
     """
-    return load_plan(Path(folder).expanduser())
+    return Plan._of(load_plan(Path(folder).expanduser()))
 
 
 def check(folder: str | PathLike[str]) -> Plan:
@@ -51,4 +51,4 @@ def check(folder: str | PathLike[str]) -> Plan:
     """
     saved = load_plan(Path(folder).expanduser(), every_file=True)
     audit(saved)
-    return saved
+    return Plan._of(saved)

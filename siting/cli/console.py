@@ -1,20 +1,23 @@
 """Progress and errors on standard error, results on standard output."""
 
 import io
+import json
 import logging
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from math import isfinite
 from time import monotonic
-from typing import NoReturn
+from typing import Any
 
 import typer
 
-from siting.study.loading.notes import notes_on_failure
 from siting.api.progress import steps_to
 from siting.model.errors import Infeasible, InputError, SitingError
+from siting.model.messages import as_flag, wording
+from siting.study.loading.notes import notes_on_failure
 
 FAILED, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
@@ -38,29 +41,80 @@ def say(text: str, *, err: bool = False) -> None:
     typer.echo(_CONTROLS.sub(" ", text), err=err)
 
 
+def say_json(record: dict[str, Any], error: SitingError | None = None) -> None:
+    """Print a result as JSON, with the error that ends the run, if there is one."""
+    failure = {"error": error_record(error)} if error else {}
+    say(json.dumps(record | failure, indent=2, default=_for_json))
+
+
+def print_json_error(error: SitingError) -> None:
+    """Print nothing but an error as JSON."""
+    say_json({}, error)
+
+
+def error_record(error: SitingError) -> dict[str, Any]:
+    """Give an error as data."""
+    return {
+        "code": error.code,
+        "message": str(error),
+        "remedies": [_finite(remedy) for remedy in error.remedies],
+        "options": list(error.options),
+        "notes": list(getattr(error, "__notes__", ())),
+    }
+
+
 @contextmanager
-def running(quiet: bool = False, interrupted: str = "Interrupted.") -> Iterator[None]:
+def running(
+    quiet: bool = False, interrupted: str = "Interrupted.", as_json: bool = False
+) -> Iterator[None]:
     """Show progress, and turn an error into one message, the notes and an exit code."""
     try:
-        with notes_on_failure(), _progress(quiet):
+        with wording(as_flag), notes_on_failure(), _progress(quiet):
             yield
-    except InputError as error:
-        _stop(error, f"Error: {error}", BAD_INPUT)
-    except Infeasible as error:
-        _stop(error, f"No plan is possible. {error}", INFEASIBLE)
-    except (SitingError, OSError) as error:
-        _stop(error, f"Error: {error}", FAILED)
-    except MemoryError as error:
-        _stop(error, "Error: out of memory. Use fewer candidates, or pool the clients.", FAILED)
-    except KeyboardInterrupt as error:
-        _stop(error, interrupted, FAILED)
+    except (SitingError, OSError, MemoryError, KeyboardInterrupt) as cause:
+        error = _as_ours(cause, interrupted)
+        prefix, code = "Error: ", FAILED
+        if isinstance(error, InputError):
+            code = BAD_INPUT
+        elif isinstance(error, Infeasible):
+            prefix, code = "No plan is possible. ", INFEASIBLE
+        elif isinstance(cause, KeyboardInterrupt):
+            prefix = ""
+        say(f"{prefix}{error}", err=True)
+        for note in getattr(error, "__notes__", ()):
+            say(f"Note: {note}", err=True)
+        if as_json:
+            print_json_error(error)
+        raise typer.Exit(code) from None
 
 
-def _stop(error: BaseException, message: str, code: int) -> NoReturn:
-    say(message, err=True)
-    for note in getattr(error, "__notes__", ()):
-        say(f"Note: {note}", err=True)
-    raise typer.Exit(code)
+def _as_ours(cause: BaseException, interrupted: str) -> SitingError:
+    if isinstance(cause, SitingError):
+        return cause
+    if isinstance(cause, KeyboardInterrupt):
+        error = SitingError(interrupted, code="interrupted")
+    elif isinstance(cause, MemoryError):
+        advice = "out of memory. Use fewer candidates, or pool the clients."
+        error = SitingError(advice, code="out_of_memory")
+    else:
+        error = SitingError(str(cause), code="system_error")
+    error.__notes__ = getattr(cause, "__notes__", [])
+    return error
+
+
+def _for_json(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _finite(value: Any) -> Any:
+    """Write no limit as null, since JSON has no infinity."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not isfinite(value) else value
 
 
 class _Steps(logging.Handler):

@@ -1,15 +1,16 @@
-"""From the declared options to the flags of a command."""
+"""From the declared options to the flags of a command, and from what was typed to their values."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
 import typer
 
-from siting.spec import Flag, Form, Option, Part, Scope, options_for
+from siting.spec import OPTIONS, Command, Form, Option, Shown, options_for, values
 
-# The value of each of a command's flags, by the option's name.
+# By the option's name, the value of each flag that was typed. `out` is there in any case.
 Given: TypeAlias = dict[str, Any]
 
 _TYPES: dict[Form, Any] = {
@@ -18,8 +19,9 @@ _TYPES: dict[Form, Any] = {
     Form.SWITCH: bool,
     Form.PATH: Path,
     Form.PATHS: list[Path],
-    Form.TEXT: str,
     Form.WORDS: str,
+    Form.TEXT: str,
+    Form.SOURCE: str,
     Form.TEXTS: list[str],
     Form.SOURCES: list[str],
     # Lists with commas between, whose flag may be repeated.
@@ -28,55 +30,71 @@ _TYPES: dict[Form, Any] = {
 }
 
 
-def command_flag(name: str, form: Form, flag: Flag) -> Option:
-    """Declare a flag that is no keyword of the questions, as the command uses it itself."""
-    return Option(name, Part.COMMAND, form, flag, keyword=False)
+def flags_for(*commands: Command, out: str | None) -> list[Option]:
+    """List the options of these commands that have a flag; `out` is where the result goes."""
+    options = {option.name: option for command in commands for option in options_for(command)}
+    if out is not None:
+        options["out"] = replace(OPTIONS["out"], flag_default=Path(out))
+    return [options[name] for name in OPTIONS if name in options and options[name].has_flag]
 
 
-def flags_for(scope: Scope) -> list[Option]:
-    """List the options of a question that have a flag."""
-    return [option for option in options_for(scope) if option.flag]
+def with_flags(
+    run: Callable[..., None], options: Sequence[Option], *arguments: Parameter
+) -> Callable[..., None]:
+    """Make the function that Typer needs. It calls `run` with the `Given` and any arguments."""
 
+    def command(context: typer.Context, **parsed: Any) -> None:
+        given = {}
+        for option in options:
+            source = context.get_parameter_source(option.name)
+            if (source and source.name == "COMMANDLINE") or (
+                option.name == "out" and parsed["out"]
+            ):
+                given[option.name] = _joined(option, parsed[option.name])
+        run(given, *(parsed[argument.name] for argument in arguments))
 
-def is_read_later(option: Option) -> bool:
-    """Whether Typer passes a number on as text, since it may be a range, a column or a share."""
-    return option.sweep is not None or option.form in (Form.PER_SITE, Form.DEMAND)
-
-
-def with_flags(run: Callable[[Given], None], options: Sequence[Option]) -> Callable[..., None]:
-    """Make the function that Typer needs, with a parameter for each flag. It calls `run`."""
-
-    def command(**given: Any) -> None:
-        run(given)
-
-    parameters = [_parameter(option) for option in options]
-    command.__name__, command.__doc__ = run.__name__, run.__doc__
+    context = Parameter("context", Parameter.POSITIONAL_OR_KEYWORD, annotation=typer.Context)
+    parameters = [context, *arguments, *map(_parameter, options)]
+    command.__name__ = run.__name__
+    command.__doc__ = run.__doc__
     command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return command
 
 
+def as_keywords(given: Given, read: values.Reader = values.single) -> dict[str, Any]:
+    """Turn what was typed into the API's values; `read` gives a rule its value or values."""
+    return {
+        name: values.from_text(OPTIONS[name], value, read) if isinstance(value, str) else value
+        for name, value in given.items()
+    }
+
+
+def _joined(option: Option, value: Any) -> Any:
+    """Make one value of those of a repeated flag, unless the option takes a list."""
+    if not isinstance(value, list | tuple):
+        return value
+    is_list = option.form in (Form.PATHS, Form.TEXTS) or (option.form is Form.SOURCES and value[1:])
+    return list(value) if is_list else ",".join(value)
+
+
 def _parameter(option: Option) -> Parameter:
-    flag = option.flag
-    assert flag, f"{option.name} has no flag"
     kind: Any
-    default = option.default if flag.default is None else flag.default
-    if is_read_later(option):
+    default = option.default if option.flag_default is None else option.flag_default
+    if values.is_read_from_text(option):
         kind, default = str, None
     elif option.form is Form.CHOICE:
         kind = Literal[tuple(option.choices)]
     else:
         kind = _TYPES[option.form]
-    if option.form is Form.SWITCH:
-        default = False
-    elif option.form is Form.SELECTION:
+    if option.form is Form.SELECTION:
         default = None
     declared = typer.Option(
         option.spelling,
-        metavar=flag.placeholder,
-        help=flag.help,
-        rich_help_panel=flag.panel,
-        hidden=flag.hidden,
+        metavar="" if option.form is Form.SWITCH else option.placeholder,
+        help=option.help,
+        rich_help_panel=option.topic,
+        hidden=option.shown is not Shown.FIRST,
     )
     annotation = Annotated[kind, declared]
     return Parameter(option.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

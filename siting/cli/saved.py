@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from siting.cli.console import running, say
-from siting.cli.questions import TILES
+from siting.spec import OPTIONS
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan folder.")]
 Tiles = Annotated[
     str | None,
-    typer.Option(metavar=TILES.placeholder, help=TILES.help, rich_help_panel=TILES.panel),
+    typer.Option(metavar=OPTIONS["tiles"].placeholder, help=OPTIONS["tiles"].help),
 ]
 
 

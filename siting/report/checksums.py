@@ -1,6 +1,5 @@
 """The list of the files that siting wrote in a folder, each with its hash."""
 
-import hashlib
 import json
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
@@ -9,18 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from siting._child import second_python
+from siting.inputs.files.hashing import file_hash
 from siting.model.errors import InputError
 from siting.report import content_hash as script
 from siting.report.content_hash import content_hash
 
 CHECKSUMS = "checksums.json"
 _ASIDE_FROM = 2_000_000  # Bytes. Fewer are hashed before another process has started.
-
-
-def file_hash(path: Path) -> str:
-    """Return the SHA-256 of a file's bytes."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def checksum(path: Path) -> str:

@@ -9,7 +9,7 @@ from siting.model.objectives import OBJECTIVES
 from siting.model.text import counted, listed
 from siting.report.figures import demand_text, limit_text, money_text, trip_text
 from siting.report.open_sites import numbered_rows, places_of
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.quotas import read_quotas
 from siting.study.results.tables import rows_of, trips
 
@@ -18,7 +18,7 @@ _NEAR_MISS = 1.1
 _SLACK = 1e-9
 
 
-def what_decides(plan: Plan) -> str:
+def what_decides(plan: PlanData) -> str:
     """Say who sets the radius and which bounds bind; nothing for sites that were not chosen.
 
     A bound binds if the plan has no room left under it. Easing it need not give a better plan.
@@ -38,7 +38,7 @@ def what_decides(plan: Plan) -> str:
     return " ".join(sentences[:: -1 if is_sum else 1]).strip()
 
 
-def _longest_trip(plan: Plan) -> str:
+def _longest_trip(plan: PlanData) -> str:
     summary, flows = plan.summary, plan.flows
     is_longest = flows["cost"] == flows["cost"].max()
     longest = flows[is_longest].sort_values("demand", ascending=False, kind="stable")
@@ -59,7 +59,7 @@ def _longest_trip(plan: Plan) -> str:
     return f"{text}; the next is {'almost as long' if second == radius else second}."
 
 
-def _near_misses(plan: Plan) -> str:
+def _near_misses(plan: PlanData) -> str:
     summary, table = plan.summary, trips(plan.clients, plan.flows)
     limit = summary["settings"].get("max_cost")
     if limit is None or not summary["unserved"]:
@@ -71,7 +71,7 @@ def _near_misses(plan: Plan) -> str:
     return f"{text}: another {demand_text(missed, summary)} miss it by a tenth or less."
 
 
-def _loads(plan: Plan) -> Iterator[str]:
+def _loads(plan: PlanData) -> Iterator[str]:
     """Name the sites that are at a load bound, or so near it that a client would not fit."""
     sites, summary = plan.sites, plan.summary
     table = trips(plan.clients, plan.flows)
@@ -107,7 +107,7 @@ def _numbered(numbers: list[int]) -> str:
     return f"sites no. {listed([str(number) for number in numbers], 'and')}"
 
 
-def _outliers(plan: Plan) -> Iterator[str]:
+def _outliers(plan: PlanData) -> Iterator[str]:
     summary, flows = plan.summary, plan.flows
     allowed, total = summary["settings"]["outliers"], summary["served"] + summary["unserved"]
     if isinstance(allowed, str):
@@ -117,7 +117,7 @@ def _outliers(plan: Plan) -> Iterator[str]:
         yield f"the outliers allowed ({demand_text(allowed, summary)}) have no room for that trip"
 
 
-def _budget(plan: Plan) -> Iterator[str]:
+def _budget(plan: PlanData) -> Iterator[str]:
     money, settings = plan.summary.get("money"), plan.summary["settings"]
     if not money or money["budget"] is None:
         return
@@ -130,7 +130,7 @@ def _budget(plan: Plan) -> Iterator[str]:
         yield rest if left else "the budget is spent in full"
 
 
-def _quotas(plan: Plan) -> Iterator[str]:
+def _quotas(plan: PlanData) -> Iterator[str]:
     quotas = read_quotas(plan.summary["settings"].get("quota"))
     for quota, stated in zip(quotas, plan.summary.get("quotas", ()), strict=True):
         for word, bound in (("least", quota.least or None), ("most", quota.most)):
@@ -142,7 +142,7 @@ def _quotas(plan: Plan) -> Iterator[str]:
                 yield f"the quota of at {word} {sites} by {stated['column']} binds for {where}"
 
 
-def _count(plan: Plan) -> Iterator[str]:
+def _count(plan: PlanData) -> Iterator[str]:
     settings = plan.summary["settings"]
     for name, what in (("k", "sites"), ("add", "new sites"), ("close", "sites to close")):
         if settings.get(name):

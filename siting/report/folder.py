@@ -2,9 +2,10 @@
 
 import logging
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,17 +25,28 @@ from siting.report.map import map_html
 from siting.report.map.tiles import tile_layer
 from siting.report.open_sites import open_sites
 from siting.report.rescue import SaveError, failure, rescue
+from siting.report.saved_inputs import write_study
 from siting.report.spreadsheet import csv_bytes
-from siting.report.whole import reserved, restore, staging, whole_folder
+from siting.report.whole import refuse_file_name, reserved, restore, staging, whole_folder
 from siting.report.workbook.saving import is_workbook, save_workbook, workbook_bytes
-from siting.study.plan import FORMAT_VERSION, Comparison, Plan
+from siting.spec.recipe import Recipe
+from siting.spec.study_file import STUDY_FILE, StudyFile
+from siting.study.plan import FORMAT_VERSION, Comparison, PlanData
 from siting.study.results.tables import solution_from
 
 SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
 OPEN_SITES, WORKBOOK = "open_sites.csv", "plan.xlsx"
 _SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")
 _OPTIONAL = ("roads", "groups", "closures", "places", "water", "avoided")
-PLAN_FILES = (SUMMARY, TABLES, MAP, OPEN_SITES, WORKBOOK, *(f"{name}.csv" for name in _SHEETS))
+PLAN_FILES = (
+    SUMMARY,
+    TABLES,
+    MAP,
+    STUDY_FILE,
+    OPEN_SITES,
+    WORKBOOK,
+    *(f"{name}.csv" for name in _SHEETS),
+)
 
 _log = logging.getLogger(__name__)
 
@@ -56,8 +68,9 @@ def output_folder(folder: Path, names: Sequence[str], tiles: str | None) -> Iter
         yield
 
 
-def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
+def save_plan(plan: PlanData, folder: Path, tiles: str | None = None) -> None:
     """Write a plan folder or workbook. If that fails, keep it elsewhere, and raise to say where."""
+    refuse_file_name(folder)
     if is_workbook(folder):
         save_workbook(plan, folder)
         return
@@ -74,28 +87,43 @@ def save_plan(plan: Plan, folder: Path, tiles: str | None = None) -> None:
 
 
 def write_plan(
-    plan: Plan, folder: Path, tiles: str | None = None, *, with_reports: bool = True
+    plan: PlanData,
+    folder: Path,
+    tiles: str | None = None,
+    *,
+    with_reports: bool = True,
+    shared: Path | None = None,
 ) -> None:
-    """Write a plan folder, whole or not at all."""
+    """Write a plan folder, whole or not at all. Inputs saved in `shared` are not copied."""
     _log.info("Writing %s", folder)
     tables = _tables(plan)
     hashes: dict[str, str] = {}
     with whole_folder(folder, hashes=hashes) as new, ExitStack() as stack:
+        # Shapely lets go of the GIL, so the regions are outlined while the tables are written.
+        regions = stack.enter_context(ThreadPoolExecutor(1)).submit(lambda: plan.regions)
         write_json(plan.summary, new / SUMMARY)
-        write_tables(tables, new / TABLES)
+        if plan.recipe:
+            recipe = replace(plan.recipe, costs=plan.summary["inputs"]["cost"]["sha256"])
+            write_study(recipe, new, folder, shared)
+        _write_sheets(plan, tables, new)
+        layers = {"sites": plan.sites, "clients": plan.clients, "regions": regions.result()}
+        write_tables(layers | tables, new / TABLES)
         tables_hash = stack.enter_context(hashing_aside(new / TABLES))
-        if plan.summary.get("places_from_map"):  # Scripts rely on the columns of sites.csv.
-            tables["sites"] = plan.sites.drop(columns="place")
-        (new / OPEN_SITES).write_bytes(csv_bytes(open_sites(plan)))
-        for name in _SHEETS:
-            # Unless demand may be split, the flows only repeat clients.csv.
-            if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
-                (new / f"{name}.csv").write_bytes(csv_bytes(tables[name]))
         if with_reports:
             (new / WORKBOOK).write_bytes(workbook_bytes(plan))
         if with_reports and plan.has_coordinates:
             (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
         hashes[TABLES] = tables_hash()
+
+
+def _write_sheets(plan: PlanData, tables: Mapping[str, pd.DataFrame], new: Path) -> None:
+    if plan.summary.get("places_from_map"):  # Scripts rely on the columns of sites.csv.
+        tables = {**tables, "sites": plan.sites.drop(columns="place")}
+    (new / OPEN_SITES).write_bytes(csv_bytes(open_sites(plan)))
+    for name in _SHEETS:
+        # Unless demand may be split, the flows only repeat clients.csv.
+        if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
+            (new / f"{name}.csv").write_bytes(csv_bytes(tables[name]))
 
 
 def redraw_map(folder: Path, tiles: str | None = None) -> None:
@@ -105,7 +133,7 @@ def redraw_map(folder: Path, tiles: str | None = None) -> None:
         (new / MAP).write_bytes(map_html(load_plan(folder), tiles=tiles).encode())
 
 
-def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
+def load_plan(folder: Path, *, every_file: bool = False) -> PlanData:
     """Read a plan from its summary and GeoPackage; with `every_file`, check the rest too."""
     _require_plan(folder)
     summary = read_json(folder / SUMMARY)
@@ -124,7 +152,7 @@ def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
         stated |= {name: tuple(figures.get(name, ())) for name in ("opened", "closed", "broken")}
         comparison = Comparison(tables["baseline_sites"], tables["baseline_clients"], **stated)
     trip, index = tables.get("longest_trip"), tables.get("client_index")
-    return Plan(
+    return PlanData(
         **{name: tables[name] for name in ("sites", "clients", "flows", "regions")},
         **{name: tables.get(name) for name in _OPTIONAL},
         solution=solution_from(tables["sites"], tables["clients"], tables["flows"], summary),
@@ -132,7 +160,19 @@ def load_plan(folder: Path, *, every_file: bool = False) -> Plan:
         longest_trip=None if trip is None else trip.geometry.iloc[0],
         comparison=comparison,
         client_index=None if index is None else index["label"].to_numpy(),
+        recipe=_recipe_in(folder),
     )
+
+
+def _recipe_in(folder: Path) -> Recipe | None:
+    """Read the plan's own study file. A plan opens all the same if that is missing or damaged."""
+    if STUDY_FILE not in read_checksums(folder):
+        return None
+    try:
+        return StudyFile.read(folder).base
+    except InputError as error:
+        _log.warning("The plan cannot be asked again. %s", error)
+        return None
 
 
 def _require_plan(folder: Path) -> None:
@@ -148,8 +188,8 @@ def _require_plan(folder: Path) -> None:
         raise InputError(f"{folder} holds no plan: it has neither {SUMMARY} nor {TABLES}.")
 
 
-def _tables(plan: Plan) -> dict[str, pd.DataFrame]:
-    names = ("sites", "clients", "regions", "flows", *_OPTIONAL)
+def _tables(plan: PlanData) -> dict[str, pd.DataFrame]:
+    names = ("sites", "clients", "flows", *_OPTIONAL)
     tables = {name: getattr(plan, name) for name in names}
     if plan.longest_trip is not None:
         tables["longest_trip"] = GeoDataFrame(geometry=[plan.longest_trip], crs=4326)

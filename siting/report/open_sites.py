@@ -5,13 +5,13 @@ import pandas as pd
 
 from siting.inputs.cells import as_text
 from siting.model.arrays import Ints
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.results.naming import nearest_places
 
 _DEGREE_DECIMALS = 7  # About a centimetre, and all that OpenStreetMap holds.
 
 
-def numbered_rows(plan: Plan) -> Ints:
+def numbered_rows(plan: PlanData) -> Ints:
     """List the rows of the open sites in the order of their numbers: from north to south."""
     rows = plan.solution.open_sites
     if not plan.has_coordinates:
@@ -19,7 +19,7 @@ def numbered_rows(plan: Plan) -> Ints:
     return rows[np.argsort(-plan.sites.geometry.y.to_numpy()[rows], kind="stable")]
 
 
-def places_of(plan: Plan, table: pd.DataFrame) -> list[str]:
+def places_of(plan: PlanData, table: pd.DataFrame) -> list[str]:
     """Name the village or quarter of each row: its own `place`, else the nearest, else ""."""
     found = nearest_places(plan.places, table)["place"].tolist()
     column = next((name for name in table if str(name).casefold() == "place"), None)
@@ -29,7 +29,7 @@ def places_of(plan: Plan, table: pd.DataFrame) -> list[str]:
     return [given or nearest for given, nearest in zip(own, found, strict=True)]
 
 
-def open_sites(plan: Plan) -> pd.DataFrame:
+def open_sites(plan: PlanData) -> pd.DataFrame:
     """Make the table that a field team needs; columns for rules that are not in use are absent."""
     sites = plan.sites.iloc[numbered_rows(plan)].reset_index(drop=True)
     table = site_table(plan, sites).assign(number=sites.index + 1)
@@ -38,7 +38,7 @@ def open_sites(plan: Plan) -> pd.DataFrame:
     return table[["number", "id", "name", "place", "longitude", "latitude", *_figures(plan)]]
 
 
-def site_table(plan: Plan, sites: pd.DataFrame) -> pd.DataFrame:
+def site_table(plan: PlanData, sites: pd.DataFrame) -> pd.DataFrame:
     """Give some sites, or clients, a `place` and columns of coordinates."""
     return pd.DataFrame(sites).assign(
         place=pd.Series(places_of(plan, sites), sites.index, str),
@@ -47,7 +47,7 @@ def site_table(plan: Plan, sites: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _figures(plan: Plan) -> list[str]:
+def _figures(plan: PlanData) -> list[str]:
     summary, settings = plan.summary, plan.summary["settings"]
     bounded = plan.sites.loc[plan.sites["units"] > 0, ["min_load", "max_load"]].notna().any()
     # The summary says which columns are results: a user's own may have the same name.

@@ -24,7 +24,7 @@ from siting.report.map.scenery import (
 )
 from siting.report.plot_marks import MUTED, Marks
 from siting.report.summary import headline
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _MOST_VECTOR_MARKS = 5000
 _SURFACE_PIXELS = 1200
 
 
-def plot_plan(plan: Plan, ax: "Axes | None" = None) -> "Figure":
+def plot_plan(plan: PlanData, ax: "Axes | None" = None) -> "Figure":
     """Draw a plan's map, with the numbers and colours of its HTML report.
 
     Parameters
@@ -131,7 +131,7 @@ def _draw_land(axes: Any, drawing: Drawing, flat: LocalProjection, box: Any) -> 
             axes.add_patch(patch_from_polygon(region, **style))
 
 
-def _draw_avoided(axes: Any, plan: Plan, flat: LocalProjection) -> None:
+def _draw_avoided(axes: Any, plan: PlanData, flat: LocalProjection) -> None:
     from shapely.plotting import patch_from_polygon
 
     shut = avoided(plan, flat)
@@ -192,7 +192,7 @@ def _draw_clients(axes: Any, drawing: Drawing, flat: LocalProjection, metres: Fl
         axes.scatter(*xy[drawing.outliers].T, 10, INK, label="Left out", **style)
 
 
-def _draw_trip(axes: Any, plan: Plan, flat: LocalProjection) -> None:
+def _draw_trip(axes: Any, plan: PlanData, flat: LocalProjection) -> None:
     if plan.longest_trip:
         path = _xy(plan.longest_trip, flat)
         axes.plot(*path.T, color="white", linewidth=3.2, zorder=5)

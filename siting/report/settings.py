@@ -4,20 +4,26 @@ from collections.abc import Mapping
 from typing import Any
 
 from siting.model.text import amount
-from siting.spec import Form, Option, Part, Scope, options_for
 from siting.report.figures import demand_text
+from siting.spec import Form, Option, Part, options_for
 from siting.study.question import PER_SITE_VALUES
 
 
 def settings_in_words(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Put the settings that are in force into words."""
-    settings = summary["settings"]
-    scope = Scope.EVALUATING if summary["question"] == "evaluate" else Scope.CHOOSING
+    settings = summary.get("sources", {}) | summary["settings"]
+    options = options_for(summary["question"])
+    if summary["question"] == "evaluate" and not settings.get("closures"):
+        settings["time_limit"] = None  # Nothing was searched for.
     return [
         (option.label, _setting(option, settings[option.name], summary))
-        for option in sorted(options_for(scope), key=_position)
-        if option.label and settings.get(option.name)
+        for option in sorted(options, key=_position)
+        if option.label and _is_in_force(option, settings.get(option.name))
     ]
+
+
+def _is_in_force(option: Option, value: Any) -> bool:
+    return bool(value) or (value == 0 and value is not False and option.default is None)
 
 
 def _position(option: Option) -> int:
@@ -36,6 +42,8 @@ def _setting(option: Option, value: Any, summary: Mapping[str, Any]) -> str:
         return ", ".join(str(size["name"]) for size in value)
     if option.name == "quota":
         return ", ".join(value)
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {amount(number)}" for name, number in value.items())
     if isinstance(value, list):
         return str(len(value))
     if isinstance(value, str):
@@ -44,5 +52,5 @@ def _setting(option: Option, value: Any, summary: Mapping[str, Any]) -> str:
         return option.choices.get(value, value)
     if option.unit == "demand":
         return demand_text(value, summary)
-    units = {"cost": summary["unit"], "seconds": "seconds"}
+    units = {"cost": summary["unit"], "seconds": "seconds", "metres": "metres"}
     return f"{amount(value)} {units.get(option.unit or '', '')}".strip()

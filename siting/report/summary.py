@@ -18,7 +18,7 @@ from siting.report.figures import (
     trip_text,
 )
 from siting.study.analysis.standards import shares_within
-from siting.study.plan import Comparison, Plan
+from siting.study.plan import Comparison, PlanData
 
 __all__ = [
     "against_today",
@@ -39,7 +39,7 @@ _ROUND_FACTORS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 _NAMES_SHOWN = 3
 
 
-def headline(plan: Plan) -> str:
+def headline(plan: PlanData) -> str:
     """Give the result in one sentence, with what is proven about it."""
     summary = plan.summary
     units, sites = int(plan.solution.units.sum()), len(summary["open_sites"])
@@ -70,7 +70,7 @@ def _price(money: Mapping[str, float]) -> str:
     return f"The plan costs {total}: {opening} to open its sites and {travel} for travel"
 
 
-def standards_table(plan: Plan) -> pd.DataFrame:
+def standards_table(plan: PlanData) -> pd.DataFrame:
     """List each `standard` with the plan's `share` and, if there is one, the `baseline_share`."""
     summary = plan.summary
     columns = {
@@ -82,7 +82,7 @@ def standards_table(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _leading_shares(plan: Plan) -> dict[float, float]:
+def _leading_shares(plan: PlanData) -> dict[float, float]:
     """Give the shares within the standards that the question is about, if it is about any."""
     summary, settings = plan.summary, plan.summary["settings"]
     limit = settings.get("max_cost")
@@ -141,7 +141,7 @@ def notes_of(summary: Mapping[str, Any]) -> list[str]:
     return [*notes, "Driving times are free-flowing. --traffic FACTOR allows for congestion."]
 
 
-def against_today(plan: Plan) -> str:
+def against_today(plan: PlanData) -> str:
     """Say what changes among the existing sites, and what that does to the objective's figure."""
     summary, today = plan.summary, plan.comparison
     if "new_sites" not in summary:

@@ -4,24 +4,29 @@ import json
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
 from siting._version import __version__
+from siting.inputs.files.hashing import file_hash
 from siting.model.errors import InputError, SitingError
-from siting.spec import PER_SITE
-from siting.report.checksums import CHECKSUMS, file_hash, read_json, require_intact, write_json
+from siting.report.checksums import CHECKSUMS, read_json, require_intact, write_json
 from siting.report.folder import PLAN_FILES, SWEEP, load_plan, write_plan
 from siting.report.map import sweep_html
 from siting.report.rescue import failure, rescue
+from siting.report.saved_inputs import write_study
 from siting.report.spreadsheet import csv_bytes
 from siting.report.whole import require_writable, whole_folder
-from siting.study.plan import FORMAT_VERSION
+from siting.spec import OPTIONS, PER_SITE
+from siting.spec.recipe import Recipe
+from siting.spec.study_file import STUDY_FILE
+from siting.study.plan import FORMAT_VERSION, PlanData
 from siting.study.sweep.points import PointResult, Points
-from siting.study.sweep.result import Sweep
+from siting.study.sweep.result import SweepData
 
 TABLE, PAGE = "sweep.csv", "sweep.html"
-SWEEP_FILES = (SWEEP, TABLE, PAGE)
+SWEEP_FILES = (SWEEP, TABLE, PAGE, STUDY_FILE)
 
 _log = logging.getLogger(__name__)
 
@@ -34,6 +39,8 @@ class Journal:
 
     def __init__(self, folder: Path, points: Points, tiles: str | None) -> None:
         self._folder, self._tiles = folder, tiles
+        self._recipe = points.recipe
+        self._written: dict[Path, Recipe] = {}
         self._names = point_names(points.parameter, points.labels)
         self._questions = [_fingerprint(points, point) for point in range(len(self._names))]
         self._records: dict[str, Mapping[str, str]] = {}
@@ -60,7 +67,7 @@ class Journal:
             self._save(lambda folder: self._write_point(folder, point, answer))
             self._answers[point] = answer
 
-    def finish(self, sweep: Sweep) -> None:
+    def finish(self, sweep: SweepData) -> None:
         """Save the table and the page, and raise if the sweep is not in the folder asked for."""
         self._save(lambda folder: _write_overview(sweep, folder, self._tiles))
         if self._failure:
@@ -85,17 +92,40 @@ class Journal:
 
     def _write_point(self, folder: Path, point: int, answer: PointResult) -> None:
         name = self._names[point]
+        self._study_in(folder)
         record = {
             "question": self._questions[point],
             "status": answer.status,
             "reason": answer.reason,
         }
         if answer.plan:
-            write_plan(answer.plan, folder / name, self._tiles)
+            write_plan(
+                self._on_shared_inputs(answer.plan, folder),
+                folder / name,
+                self._tiles,
+                shared=folder,
+            )
             record["plan"] = file_hash(folder / name / CHECKSUMS)
         self._records[name] = record
         with whole_folder(folder, keep=True) as new:
             write_json({"format_version": FORMAT_VERSION, "points": self._records}, new / SWEEP)
+
+    def _on_shared_inputs(self, plan: PlanData, folder: Path) -> PlanData:
+        """Point a plan to the data in the sweep's folder, where it is saved once for all points."""
+        shared = self._study_in(folder)
+        assert plan.recipe is not None
+        data = {name: value for name, value in shared.options.items() if OPTIONS[name].in_data}
+        rest = {
+            name: value for name, value in plan.recipe.options.items() if not OPTIONS[name].in_data
+        }
+        return replace(plan, recipe=replace(plan.recipe, options=data | rest, hashes=shared.hashes))
+
+    def _study_in(self, folder: Path) -> Recipe:
+        if folder not in self._written:
+            with whole_folder(folder, keep=True) as new:
+                written = write_study(self._recipe, new, folder)
+            self._written[folder] = written
+        return self._written[folder]
 
     def _saved(self, point: int) -> PointResult | None:
         record, folder = self._records.get(self._names[point]), self._folder / self._names[point]
@@ -118,7 +148,7 @@ def point_names(parameter: str, labels: Iterable[str]) -> list[str]:
     return [f"{parameter}-{label.replace('%', 'pct')}" for label in labels]
 
 
-def _write_overview(sweep: Sweep, folder: Path, tiles: str | None) -> None:
+def _write_overview(sweep: SweepData, folder: Path, tiles: str | None) -> None:
     names = point_names(sweep.parameter, sweep.table["label"])
     folders = [name if plan else None for name, plan in zip(names, sweep.plans, strict=True)]
     with whole_folder(folder, keep=True) as new:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount, counted
-from siting.spec import defaults
 from siting.report.figures import limit_text, money_text
 from siting.report.open_sites import numbered_rows, places_of
 from siting.report.summary import (
@@ -22,11 +21,12 @@ from siting.report.summary import (
     standards_table,
     what_decides,
 )
+from siting.spec import defaults
 from siting.study.analysis.build_order import CAVEAT
 from siting.study.existing import OUTCOMES, leaves_room
-from siting.study.plan import Comparison, Plan
+from siting.study.plan import Comparison, PlanData
 from siting.study.results.remarks import named
-from siting.study.sweep.result import Sweep
+from siting.study.sweep.result import SweepData
 
 _ROWS = 25
 _WIDTH = 40
@@ -44,12 +44,12 @@ _HEADINGS = {
 }
 
 
-def plan_text(plan: Plan) -> str:
+def plan_text(plan: PlanData) -> str:
     """Sum a plan up for a planner."""
     return "\n\n".join(filter(None, _plan_parts(plan)))
 
 
-def sweep_text(sweep: Sweep) -> str:
+def sweep_text(sweep: SweepData) -> str:
     """Show a sweep's table, and why some points have no plan."""
     table, plans = sweep.table, [plan for plan in sweep.plans if plan]
     reasons = [
@@ -80,7 +80,7 @@ def sweep_text(sweep: Sweep) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def _sweep_changes(sweep: Sweep, plans: list[Plan]) -> str:
+def _sweep_changes(sweep: SweepData, plans: list[PlanData]) -> str:
     """Give today's figures, if they are the same at every point, and the sites that change."""
     summary, lines = plans[0].summary, []
     if "new_sites" not in summary:
@@ -103,7 +103,7 @@ def _sweep_changes(sweep: Sweep, plans: list[Plan]) -> str:
     return "\n".join(lines)
 
 
-def _plan_parts(plan: Plan) -> Iterator[str]:
+def _plan_parts(plan: PlanData) -> Iterator[str]:
     summary = plan.summary
     yield "\n".join(filter(None, [headline(plan), against_today(plan)]))
     yield _figures(plan)
@@ -134,7 +134,7 @@ def _plan_parts(plan: Plan) -> Iterator[str]:
     yield _remarks(summary, "notes", "warnings")
 
 
-def _sites(plan: Plan) -> str:
+def _sites(plan: PlanData) -> str:
     """List the open sites; with existing ones, first those that are new or close."""
     summary, opened = plan.summary, numbered_rows(plan)
     numbers = pd.Series(range(1, len(opened) + 1), plan.sites.index[opened])
@@ -159,7 +159,7 @@ def _sites(plan: Plan) -> str:
     return _table(sites[[*columns, "radius", "mean_cost"]], summary, rows)
 
 
-def _standards(plan: Plan) -> str:
+def _standards(plan: PlanData) -> str:
     table = standards_table(plan)
     if table.empty:
         return ""
@@ -168,7 +168,7 @@ def _standards(plan: Plan) -> str:
     return f"Share of {plan.summary['demand_unit']}:\n{_table(table, plan.summary)}"
 
 
-def _build_order(plan: Plan) -> str:
+def _build_order(plan: PlanData) -> str:
     """Show the order in which to build the new sites, and what each adds to those before it."""
     summary = plan.summary
     if len(summary.get("build_order", ())) < 2:
@@ -184,7 +184,7 @@ def _build_order(plan: Plan) -> str:
     return f"An order in which to build:\n{table}\n  {CAVEAT}"
 
 
-def _figures(plan: Plan) -> str:
+def _figures(plan: PlanData) -> str:
     summary = plan.summary
     lines = {
         "Longest trip": cost_text(summary["radius"], summary, ceil),

@@ -2,6 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self, Unpack
@@ -10,6 +11,7 @@ import pandas as pd
 
 from siting.inputs.osm.download import Servers
 from siting.roads import areas, sources
+from siting.roads.layers.source import LineOptions
 from siting.roads.profile import Profile, RoadOptions
 from siting.roads.sources import Roads
 
@@ -54,7 +56,8 @@ class Constructors(ABC):
             If the file cannot be read, has no roads for the mode, or an option is wrong.
         """
         profile = Profile.of(mode, options)
-        return cls._of(sources.of_file(Path(path).expanduser(), profile, around, margin), profile)
+        roads = sources.of_file(Path(path).expanduser(), profile, around, margin)
+        return cls._of(roads, profile, {"network": path, "margin": margin, **options})
 
     @classmethod
     def from_place(
@@ -91,8 +94,11 @@ class Constructors(ABC):
         DownloadError
             If the roads could not be fetched whole.
         """
-        profile, servers = Profile.of(mode, options), servers or Servers()
-        return cls._of(sources.of_place(place, profile, margin, servers), profile)
+        profile = Profile.of(mode, options)
+        roads = sources.of_place(place, profile, margin, servers or Servers())
+        return cls._of(
+            roads, profile, {"place": place, "margin": margin, "servers": servers, **options}
+        )
 
     @classmethod
     def from_polygon(
@@ -131,7 +137,8 @@ class Constructors(ABC):
             If the roads could not be fetched whole.
         """
         profile, area = Profile.of(mode, options), areas.area_of_polygon(polygon)
-        return cls._of(sources.of_area(area, profile, margin, servers or Servers()), profile)
+        roads = sources.of_area(area, profile, margin, servers or Servers())
+        return cls._of(roads, profile, {"margin": margin, "servers": servers, **options})
 
     @classmethod
     def from_points(
@@ -174,7 +181,7 @@ class Constructors(ABC):
         if profile.straight_line:
             if margin is not None:
                 _log.warning("margin has no effect: straight lines need no roads.")
-            return cls._of(None, profile)
+            return cls._of(None, profile, options)
         area = areas.area_of_points(points)
         return cls.from_polygon(area, mode, margin=margin, servers=servers, **options)
 
@@ -202,7 +209,9 @@ class Constructors(ABC):
             If the graph lacks coordinates, has no roads for the mode, or an option is wrong.
         """
         profile = Profile.of(mode, options)
-        return cls._of(sources.of_graph(graph, profile, "The graph"), profile)
+        return cls._of(
+            sources.of_graph(graph, profile, "The graph"), profile, {"network": graph, **options}
+        )
 
     @classmethod
     def from_lines(
@@ -247,22 +256,20 @@ class Constructors(ABC):
         """
         profile = Profile.of(mode, options)
         data = lines if isinstance(lines, pd.DataFrame) else Path(lines).expanduser()
-        roads = sources.of_lines(
-            data,
-            profile,
-            {
-                "speed": speed,
-                "oneway": oneway,
-                "layer": layer,
-                "crs": crs,
-                "crossings": crossings,
-                "road_class": road_class,
-                "encoding": encoding,
-            },
-        )
-        return cls._of(roads, profile)
+        reading: LineOptions = {
+            "speed": speed,
+            "oneway": oneway,
+            "layer": layer,
+            "crs": crs,
+            "crossings": crossings,
+            "road_class": road_class,
+            "encoding": encoding,
+        }
+        source = {f"network_{name.removeprefix('road_')}": value for name, value in reading.items()}
+        roads = sources.of_lines(data, profile, reading)
+        return cls._of(roads, profile, {"network": lines, **source, **options})
 
     @classmethod
     @abstractmethod
-    def _of(cls, roads: Roads | None, profile: Profile) -> Self:
-        """Make a network of some roads, or of none for straight lines."""
+    def _of(cls, roads: Roads | None, profile: Profile, source: Mapping[str, Any]) -> Self:
+        """Make a network of some roads, or of none. `source` has the options that make it again."""

@@ -44,6 +44,19 @@ def read_graphml(path: Path) -> nx.MultiDiGraph:
                 raise ValueError(error) from error
 
 
+def write_graphml(graph: nx.Graph, path: Path) -> None:
+    """Write a graph with every value as text, as OSMnx does."""
+    plain = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
+    plain.graph.update(_as_text(graph.graph))
+    plain.add_nodes_from((node, _as_text(data)) for node, data in graph.nodes(data=True))
+    plain.add_edges_from((*ends, _as_text(data)) for *ends, data in graph.edges(data=True))
+    nx.write_graphml(plain, path)
+
+
+def _as_text(data: _Data) -> dict[str, str]:
+    return {str(key): str(value) for key, value in data.items() if value is not None}
+
+
 def of_graph(graph: nx.Graph, profile: Profile) -> Segments:
     """Make the segments of a graph. Its edges' directions, lengths and times are believed."""
     if not isinstance(graph, nx.Graph) or not graph.number_of_edges():

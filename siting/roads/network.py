@@ -1,14 +1,18 @@
 """A road network and the travel costs on it."""
 
 import logging
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
 import geopandas as gpd
 import shapely
 from numpy.typing import ArrayLike
+from pandas import DataFrame
 
 from siting.inputs.locations import WGS84
 from siting.inputs.osm.origin import Origin
@@ -76,11 +80,17 @@ class Network(Constructors):
     credit: str | None
     notes: tuple[str, ...] = ()
     _gazetteer: Gazetteer | None = None
+    _source: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def _of(cls, roads: Roads | None, profile: Profile) -> Self:
+    def _of(cls, roads: Roads | None, profile: Profile, source: Mapping[str, Any]) -> Self:
+        source = {
+            name: _lasting(name, value) for name, value in source.items() if value is not None
+        }
+        if not profile.straight_line or profile.mode != "drive":
+            source["mode"] = profile.mode
         if roads is None:
-            return cls(None, profile, None, None)
+            return cls(None, profile, None, None, _source=source)
         if not roads.segments.speeds.any():
             error = InputError(
                 f"{roads.label} has no roads that are open to mode {profile.mode!r}."
@@ -90,7 +100,7 @@ class Network(Constructors):
             raise error
         ready = Roadmap.of(roads.segments, roads.water, profile)
         notes = roads.notes + ready.notes
-        return cls(ready, profile, roads.origin, roads.credit, notes, roads.gazetteer)
+        return cls(ready, profile, roads.origin, roads.credit, notes, roads.gazetteer, source)
 
     @property
     def mode(self) -> str:
@@ -364,3 +374,12 @@ class Network(Constructors):
             return None
         profile = replace(self._profile, avoid=None, avoid_where=None)
         return replace(self, _roads=self._roads.before, _profile=profile)
+
+
+def _lasting(name: str, value: Any) -> Any:
+    """Give an option's value a form that outlasts a change of directory, or an edit of a frame."""
+    if name == "terrain" and isinstance(value, list | tuple):
+        return [_lasting(name, path) for path in value]
+    if name in ("network", "terrain", "avoid", "rivers") and isinstance(value, str | PathLike):
+        return Path(value).expanduser().absolute()
+    return value.copy() if isinstance(value, dict | DataFrame) else value

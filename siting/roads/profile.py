@@ -88,6 +88,9 @@ class Profile:
         """What a plan's summary records of the options."""
         files = [] if self.terrain is None else terrain_names(self.terrain)
         return {
+            "speeds": {kind: float(speed) for kind, speed in self.speeds.items()} or None,
+            "ferries": self.ferries,
+            "max_snap": None if self.max_snap == Profile.max_snap else float(self.max_snap),
             "terrain": listing(files, 3, str) or None,
             "avoid": _recorded(self.avoid),
             "avoid_where": self.avoid_where,

@@ -1,6 +1,9 @@
-"""Each option, declared once. It imports nothing heavy, as `siting --help` is made from it."""
+"""What can be asked: each option, declared once, and the study files that hold them.
 
-from siting.spec.option import Flag, Form, Option, Part, Raising, Scope
+It imports nothing heavy, as `siting --help` is made from it.
+"""
+
+from siting.model.option import Command, Form, Option, Part, Raising, Shown
 from siting.spec.table import (
     FOR_EXISTING,
     LOAD_BOUNDS,
@@ -19,12 +22,12 @@ __all__ = [
     "PER_SITE",
     "RULES",
     "SWEEPABLE",
-    "Flag",
+    "Command",
     "Form",
     "Option",
     "Part",
     "Raising",
-    "Scope",
+    "Shown",
     "defaults",
     "options_for",
 ]

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from siting.model.errors import InputError
-from siting.spec.option import Form, Option
+from siting.model.option import Form, Option
 from siting.spec.table import OPTIONS
 
 _AMOUNTS = (Form.COUNT, Form.NUMBER, Form.DEMAND, Form.PER_SITE)

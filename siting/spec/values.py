@@ -1,16 +1,36 @@
 """The text of flags as the values that the API takes."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from siting.model.errors import InputError
-from siting.spec import OPTIONS, Form
+from siting.model.option import Form, Option
+from siting.spec.table import OPTIONS
 
 _NUMBER = r"\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?"
 _RANGE = re.compile(rf"({_NUMBER})(%?)\.\.({_NUMBER})(%?)(?::({_NUMBER})(%?))?")
 _MONEY = ("opening_cost", "budget")  # Where 250.000 is hardly meant as 250.
 _LONGEST_RANGE = 10_000
+
+
+# Reads the text of a rule, by the rule's name, as one value or as several.
+Reader: TypeAlias = Callable[[str, str], Any]
+
+
+def is_read_from_text(option: Option) -> bool:
+    """Whether a number is taken as text at first, since it may be a range, a column or a share."""
+    return option.sweep is not None or option.form in (Form.PER_SITE, Form.DEMAND)
+
+
+def from_text(option: Option, text: str, read: Reader) -> Any:
+    """Turn a flag's text into its keyword's value. `read` is for a rule that a sweep can vary."""
+    if option.form is Form.SPEEDS:
+        return speeds(text)
+    if is_read_from_text(option):
+        return (read if option.sweep else single)(option.name, text)
+    return text
 
 
 def single(name: str, text: str) -> float | str:

@@ -1,6 +1,6 @@
 """The places and costs that every question is asked about."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
@@ -13,10 +13,12 @@ from geopandas import GeoDataFrame
 from siting.inputs.files.csv_text import csv_text
 from siting.inputs.osm.places import Gazetteer
 from siting.model.arrays import Floats, Ints
-from siting.model.costs import Costs, as_dense, is_large, is_sparse
-from siting.study.districts import Districts
+from siting.model.costs import Costs, as_dense, is_large, is_sparse, of_sites
 from siting.roads.network import Network
 from siting.roads.router import Router
+from siting.study.districts import Districts
+from siting.study.results.naming import with_names
+from siting.study.routing import to_nearest
 
 _ROWS_AT_ONCE = 1024
 
@@ -44,6 +46,9 @@ class StudyData:
 
     A baseline that was chosen among the sites has their `rows`, and `is_existing` if it is to keep
     the plan's rules. `served` remembers how it serves the clients under each set of those.
+
+    The study of some of the sites has the `whole` one and their rows in it, and asks that for what
+    it has worked out already.
     """
 
     clients: GeoDataFrame
@@ -66,10 +71,51 @@ class StudyData:
     rows: Ints | None = None
     is_existing: bool = False
     served: dict[Any, Any] = field(default_factory=dict)
+    sources: dict[str, str | None] = field(default_factory=dict)
+    whole: "tuple[StudyData, Ints] | None" = None
+
+    def as_baseline(self, rows: Ints, scheduler: Any) -> "StudyData":
+        """Make the study of these sites, to compare plans with."""
+        router = self.router.of_sites(rows) if self.router else None
+        cost = to_nearest(router, scheduler) if router else of_sites(self.cost, rows)
+        sites = self.sites.iloc[rows].reset_index(drop=True)
+        return replace(
+            self,
+            sites=sites,
+            cost=cost,
+            router=router,
+            districts=None,
+            rows=rows,
+            served={},
+            whole=(self, rows),
+        )
+
+    def of_sites(self, rows: Ints, scheduler: Any) -> "StudyData":
+        """Make the study of these sites alone. Its baseline has each client at the nearest."""
+        districts = self.districts and replace(self.districts, sites=self.districts.sites[rows])
+        baseline = self.baseline and replace(self.baseline, rows=None, is_existing=False)
+        part = self.as_baseline(rows, scheduler)
+        return replace(part, districts=districts, rows=None, baseline=baseline)
+
+    def warm_up(self) -> None:
+        """Work out now what the figures of every plan need, so that the first comes as quickly."""
+        for name in ("snap_distances", "named_sites", "places", "_clients_record"):
+            getattr(self, name)
+
+    @cached_property
+    def named_sites(self) -> GeoDataFrame:
+        """The sites, the unnamed ones called after where they are."""
+        if self.whole:
+            whole, rows = self.whole
+            return whole.named_sites.iloc[rows].reset_index(drop=True)
+        return with_names(self.sites, self.gazetteer)
 
     @cached_property
     def snap_distances(self) -> tuple[Floats, Floats]:
         """Metres to the road of each client and each site; NaN where no road was used."""
+        if self.whole:
+            whole, rows = self.whole
+            return whole.snap_distances[0], whole.snap_distances[1][rows]
         if self.network is None or self.travel.cost is None:
             return np.full(len(self.clients), np.nan), np.full(len(self.sites), np.nan)
         clients, sites = (self.network.snap_distances(t) for t in (self.clients, self.sites))
@@ -114,16 +160,22 @@ class StudyData:
 
     @cached_property
     def _surroundings(self) -> tuple[float, float, float, float]:
+        if self.whole:
+            return self.whole[0]._surroundings
         points = np.concatenate([self.clients.geometry, self.sites.geometry])
         west, south, east, north = shapely.total_bounds(points)
         margin = max(east - west, north - south, 0.02) / 2
         return west - margin, south - margin, east + margin, north + margin
 
     @cached_property
+    def _clients_record(self) -> dict[str, Any]:
+        return self.whole[0]._clients_record if self.whole else _described(self.clients)
+
+    @cached_property
     def inputs(self) -> dict[str, Any]:
         """Hashes that tell whether two plans were made from the same data."""
         inputs = {
-            "clients": _described(self.clients),
+            "clients": self._clients_record,
             "sites": _described(self.sites),
             "cost": {"sha256": self.router.digest() if self.router else _digest(self.cost)},
             "files": self.files,

@@ -16,8 +16,8 @@ from siting.model.arrays import Floats, Ints
 from siting.model.costs import Costs, as_sparse, compressed, is_sparse
 from siting.model.errors import InputError
 from siting.model.text import counted
-from siting.study.columns import own_column, own_columns
 from siting.roads.router import Reach, Router, empty_rows
+from siting.study.columns import own_column, own_columns
 
 _ROWS_AT_ONCE = 1024
 

@@ -1,18 +1,16 @@
 """What is doubtful in the lists of a question, although each could be read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from siting.inputs.labels import doubtful_labels
 from siting.study.districts import district_column
-from siting.study.question import Question
 
 
 def doubtful_spellings(
     clients: pd.DataFrame,
     sites: pd.DataFrame,
-    questions: Sequence[Question],
     within: str | None,
     group: str | None,
 ) -> Iterator[str]:
@@ -21,8 +19,5 @@ def doubtful_spellings(
         own = clients[district_column(clients, within, "client")]
         theirs = sites[district_column(sites, within, "site")]
         yield from doubtful_labels([own, theirs], f"--within {within}")
-    quotas = dict.fromkeys(quota for question in questions for quota in question["quota"])
-    for quota in quotas:
-        yield from doubtful_labels([sites[quota.column_of(sites)]], f"--quota {quota}")
     if group is not None:
         yield from doubtful_labels([clients[group]], f"--group {group}")

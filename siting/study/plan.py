@@ -1,9 +1,8 @@
 """A plan, and its comparison with today's sites."""
 
-from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
 
 from geopandas import GeoDataFrame
 from pandas import DataFrame
@@ -12,11 +11,7 @@ from shapely import LineString
 from siting.model.arrays import Ints
 from siting.model.solution import Solution
 from siting.model.text import amount, counted
-from siting.study.presenting import presenter
-from siting.study.results.attaching import attach
-
-if TYPE_CHECKING:
-    import folium
+from siting.spec.recipe import Recipe
 
 # Of the summary and the plan folder; raised only when an older siting would misread them.
 FORMAT_VERSION = 1
@@ -77,7 +72,7 @@ class Comparison:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class PlanData:
     """Which sites open and whom they serve.
 
     Geometries are in EPSG:4326, and None where there are no coordinates. A figure that does not
@@ -104,7 +99,8 @@ class Plan:
         The contents of `summary.json`: `question` (`"locate"` or `"evaluate"`), `status`,
         `objective`, `radius`, `value`, `lower_bound`, `gap`, `mean_cost`, `unit` (`"minutes"`,
         `"metres"`, or a matrix's, which may be empty), `demand_unit` (such as `"people"`),
-        `served`, `unserved`, `open_sites`, `interrupted`, `settings`, `credit`, `inputs`, and
+        `served`, `unserved`, `open_sites`, `interrupted`, `timed_out`, `settings`, `sources`,
+        `credit`, `inputs`, and
         the lists of sentences `broken` (bounds that evaluated sites break), `warnings`, `notes`.
         With `standards`, `within` maps each, as text, to the share of demand within it.
         With existing sites, the ids in `kept_sites`, `closed_sites` and `new_sites`.
@@ -126,6 +122,9 @@ class Plan:
         important first), and water as in `Network.water`. With places, `sites` has a `place`.
     avoided
         The shapes of `avoid`, in which roads are closed.
+    recipe
+        What was asked, for `replace` and the folder's `study.toml`; None in a plan from before
+        siting 1.2.
     """
 
     sites: GeoDataFrame
@@ -143,104 +142,56 @@ class Plan:
     places: GeoDataFrame | None = None
     water: GeoDataFrame | None = None
     avoided: GeoDataFrame | None = None
+    recipe: Recipe | None = None
+
+    _makers: ClassVar[Mapping[str, Callable[["PlanData"], Any]]] = {}
+    _open_ids: ClassVar[Sequence[str]] = ()
+
+    @classmethod
+    def _on_demand(
+        cls,
+        solution: Solution,
+        open_ids: Sequence[str],
+        makers: Mapping[str, Callable[["PlanData"], Any]],
+    ) -> Self:
+        """Make a plan whose other fields each have a function that makes them."""
+        plan = cls.__new__(cls)
+        vars(plan).update(solution=solution, _open_ids=open_ids, _makers=makers)
+        return plan
 
     @property
     def has_coordinates(self) -> bool:
         """Whether clients and sites have locations, without which there is no map."""
         return bool(self.clients.geometry.notna().all() and self.sites.geometry.notna().all())
 
-    def attach(self, clients: DataFrame) -> DataFrame:
-        """Return a copy of your frame of clients, with each row's results as further columns.
+    @property
+    def _ids_of_open(self) -> list[str]:
+        """The ids of the open sites, without making the summary."""
+        return list(self._open_ids or self.summary["open_sites"])
 
-        They are `site`, `cost`, `served`, `nearest_site`, `nearest_cost` and `snap_distance`; if
-        the frame has such a column, the result's gets `_plan` appended, with a warning. The frame
-        may have been filtered or shuffled: rows are found by id, or else by place and values. A
-        row that is not in the plan, such as one dropped on reading, gets missing values.
+    def _make_tables(self) -> None:
+        """Make all but the regions now, so that the plan no longer needs its study or the costs."""
+        for name in self._makers:
+            if name != "regions":
+                getattr(self, name)
+        vars(self)["_makers"] = {n: make for n, make in self._makers.items() if n == "regions"}
 
-        Parameters
-        ----------
-        clients
-            The frame that the plan was made from, or some of its rows.
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
-        Returns
-        -------
-        DataFrame
-            Of the same type, with the same index and order.
 
-        Raises
-        ------
-        InputError
-            If it is in doubt which client a row is.
-        """
-        return attach(self, clients)
+class _MadeOnDemand:
+    """A field that is made when it is first looked at. Once an instance has it, this is hidden."""
 
-    def save(self, folder: str | PathLike[str], *, tiles: str | None = None) -> None:
-        """Write the plan folder, or the workbook alone, whole or not at all.
+    def __init__(self, name: str) -> None:
+        self._name = name
 
-        If that fails, the plan is saved in a new folder beside it, which the error names.
+    def __get__(self, plan: PlanData | None, owner: type) -> Any:
+        if plan is None:
+            return self
+        value = vars(plan)[self._name] = plan._makers[self._name](plan)
+        return value
 
-        Parameters
-        ----------
-        folder
-            It is made if need be. An earlier plan in it is replaced; other files stay. A name
-            that ends in `.xlsx` gives the workbook, and replaces only one that siting made.
-        tiles
-            As in `map`.
 
-        Raises
-        ------
-        InputError
-            If the folder is in use, saving would overwrite other files, or `tiles` is unusable.
-        OSError
-            If the system refuses the files. It is a `SitingError` too.
-        """
-        presenter().save_plan(self, Path(folder).expanduser(), tiles)
-
-    def map(self, *, tiles: str | None = None) -> "folium.Map":
-        """Draw the report as a Folium map, which takes further layers.
-
-        Parameters
-        ----------
-        tiles
-            A URL with `{z}`, `{x}` and `{y}`, or a provider's name, to show from the start.
-
-        Returns
-        -------
-        folium.Map
-            With the report's panel and legend around it.
-
-        Raises
-        ------
-        InputError
-            If the plan has no coordinates, or `tiles` is neither a usable URL nor a known provider.
-        """
-        return presenter().plan_map(self, tiles=tiles)
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the plan with Matplotlib, with the numbers and colours of its report.
-
-        Parameters
-        ----------
-        ax
-            The axes to draw on, in degrees; by default those of a new figure.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The figure that holds the axes.
-
-        Raises
-        ------
-        InputError
-            If the plan has no coordinates, or Matplotlib (the extra `plot`) is not installed.
-        """
-        return presenter().plot_plan(self, ax)
-
-    def __str__(self) -> str:
-        return presenter().plan_text(self)
-
-    def __repr__(self) -> str:
-        return f"<Plan: {presenter().headline(self)}>"
-
-    def _repr_html_(self) -> str:
-        return presenter().plan_display(self)
+for _field in fields(PlanData):
+    setattr(PlanData, _field.name, _MadeOnDemand(_field.name))

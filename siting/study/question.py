@@ -1,8 +1,9 @@
 """The question in the user's terms: ids and column names in place of arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from numbers import Real
+from threading import Event
 from typing import Any, Self
 
 import numpy as np
@@ -13,16 +14,16 @@ from siting.model.errors import InputError
 from siting.model.objectives import OBJECTIVES, Definition
 from siting.model.problem import Problem
 from siting.model.text import amount
+from siting.solvers.solve import Options
 from siting.spec import FOR_EXISTING, OPTIONS, RULES, Form, Option, Part
 from siting.spec.kinds import check_kinds
 from siting.study.analysis.standards import read_standards
 from siting.study.columns import select_sites, site_loads
+from siting.study.data import StudyData
 from siting.study.existing import Changes
 from siting.study.prices import check_prices, site_prices
 from siting.study.quotas import read_quotas
 from siting.study.sizes import Sizing
-from siting.study.data import StudyData
-from siting.solvers.solve import Options
 
 # What the settings record of numbers that were given one a site. The sites' table holds them.
 PER_SITE_VALUES = "per site"
@@ -40,6 +41,8 @@ class Question:
     values: Mapping[str, Any]
     existing: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    stop: Event | None = None
 
     def __post_init__(self) -> None:
         # Refuse a wrong option before any file is read.
@@ -60,7 +63,8 @@ class Question:
         values = {option.name: given.get(option.name, option.default) for option in own}
         values["standards"] = read_standards(values["standards"])
         sizes, notes = ((), []) if values["sizes"] is None else read_sizes(values["sizes"])
-        return cls(values | {"sizes": sizes, "quota": read_quotas(values["quota"])}, (), (*notes,))
+        values |= {"sizes": sizes, "quota": read_quotas(values["quota"])}
+        return cls(values, notes=tuple(notes), stop=given.get("stop"))
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -73,6 +77,10 @@ class Question:
         """Return the same question with some options changed."""
         return replace(self, values={**self.values, **changes})
 
+    def warned(self, warnings: Iterable[str]) -> "Question":
+        """Return the same question with more warnings for its plans."""
+        return replace(self, warnings=(*self.warnings, *warnings))
+
     @property
     def objective(self) -> Definition:
         """What is minimised."""
@@ -84,7 +92,7 @@ class Question:
 
     def options(self) -> Options:
         """Return the same as the solvers take them, checked."""
-        return Options(**self.search())
+        return Options(**self.search(), stop=self.stop)
 
     def problem(self, study: StudyData) -> Problem:
         """Put the question on arrays, with a column a site; see `sizing` for the sizes."""
@@ -147,11 +155,17 @@ class Question:
         settings["quota"] = [str(quota) for quota in self["quota"]] or None
         if self["k"] is None:  # `add` and `close` set the problem's.
             settings["k"] = None
-        given = {**study.settings, **self.values}
         for name, option in OPTIONS.items():
-            if name in given and name not in settings:
-                value = given[name]
-                settings[name] = bool(value) if option.form is Form.SWITCH else _plain(value)
+            if name in settings or name in ("start", "open"):
+                continue
+            if name in self.values:
+                settings[name] = (
+                    bool(self[name]) if option.form is Form.SWITCH else _plain(self[name])
+                )
+            elif name in study.settings:
+                settings[name] = study.settings[name]
+        if self["open"] is not None:
+            settings["open"] = study.sites["id"].tolist()
         return settings
 
 

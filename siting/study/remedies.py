@@ -11,18 +11,18 @@ from siting.model.errors import Infeasible, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.text import amount, counted
-from siting.spec import FOR_EXISTING, OPTIONS
-from siting.study.cutoffs.search import RoutedSolution, solve_routed
-from siting.study.existing import Changes
-from siting.study.question import Question
-from siting.study.quotas import ColumnQuota, groups_of
-from siting.study.sizes import solved_in_sizes
-from siting.study.data import StudyData
 from siting.roads.router import Router
 from siting.solvers.infeasibility.prechecks import counting_fault
 from siting.solvers.infeasibility.remedies import UNSETTLED
 from siting.solvers.instance import Instance
 from siting.solvers.solve import solve_with_hints
+from siting.spec import FOR_EXISTING, OPTIONS
+from siting.study.cutoffs.search import RoutedSolution, solve_routed
+from siting.study.data import StudyData
+from siting.study.existing import Changes
+from siting.study.question import Question
+from siting.study.quotas import ColumnQuota, groups_of
+from siting.study.sizes import solved_in_sizes
 
 _SECONDS_A_TRIAL = 2.0
 
@@ -82,7 +82,9 @@ def _fault_of_sites(question: Question, study: StudyData) -> Infeasible | None:
     return None if fault is None or fault.clients else fault
 
 
-def _with_quota_named(cause: str, sites: tuple[int, ...], question: Question, study: StudyData) -> str:
+def _with_quota_named(
+    cause: str, sites: tuple[int, ...], question: Question, study: StudyData
+) -> str:
     if question["close"] and not question["quota"]:
         return cause.replace("A quota allows", "Closing that many leaves")
     if not (cause.startswith("A quota") and sites and len(question["quota"]) == 1):

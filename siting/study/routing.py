@@ -54,6 +54,11 @@ def sparse_costs(router: Router, scheduler: Any, reach: Reach) -> csr_array:
     return compressed(costs, sites, start, router.shape[1])
 
 
+def to_nearest(router: Router, scheduler: Any) -> csr_array:
+    """Route to each client's nearest site, and to the one that it has if that closes."""
+    return sparse_costs(router, scheduler, router.nearest(2))
+
+
 def _dense_block(shared: tuple[Router, Floats], block: tuple[slice, slice]) -> Floats:
     router, cutoff = shared
     return router.of_clients(block[0]).of_sites(block[1]).dense(cutoff[block[0]])

@@ -15,8 +15,8 @@ from siting.model.errors import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
 from siting.model.validation import per_row
-from siting.study.cutoffs.search import RoutedSolution
 from siting.roads.router import Router
+from siting.study.cutoffs.search import RoutedSolution
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ import pytest
 import shapely
 
 import siting
-from siting.api import build_study, run
+from siting.study import asking
+from siting.study.loading import build_study
 from tests.study.towns import grid_roads, least_radius, routed_town, street, town
 
 

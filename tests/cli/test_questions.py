@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 import typer
 from pyogrio.errors import DataSourceError
+from siting.api.run import run_locate
 from typer.testing import CliRunner
 
 import siting
-from siting.api.run import run_locate
 from siting.cli.app import app
 from siting.report.locking import locked
 from tests.study.towns import grid_roads, street, town

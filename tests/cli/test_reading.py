@@ -2,11 +2,11 @@ import re
 from pathlib import Path
 
 import typer
+from siting.cli.reading import Reading, reading_flags
 from typer.testing import CliRunner
 
 import siting.inputs
 from siting.cli.flags import with_flags
-from siting.cli.reading import Reading, reading_flags
 from siting.inputs.source import MatrixOptions, PointOptions, flag
 from tests.inputs.samples import write
 

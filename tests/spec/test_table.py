@@ -9,14 +9,14 @@ import pytest
 
 import siting
 from siting.api import questions
-from siting.study.loading.sources import UNITS, Sources
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.solution import Method
-from siting.spec import OPTIONS, RULES, SWEEPABLE, Part, Scope, options_for
 from siting.roads import speeds
 from siting.roads.profile import RoadOptions
 from siting.roads.stops import DIRECTIONS
 from siting.solvers.solve import Options
+from siting.spec import OPTIONS, RULES, SWEEPABLE, Part, Scope, options_for
+from siting.study.loading.sources import UNITS, Sources
 from tests.study.towns import street
 
 # Each question's scope, and its keywords that the scope does not give it.

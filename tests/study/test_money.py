@@ -9,8 +9,8 @@ import pytest
 import siting
 from siting.model.objectives import OBJECTIVES
 from siting.study.results.audit import audit
-from tests.study.towns import street
 from tests.solvers import brute_rules
+from tests.study.towns import street
 
 SIZES = [
     {"name": "small", "max_load": 40, "opening_cost": 100},

@@ -5,28 +5,28 @@ A plan without coordinates has no page, so `pages` loads on first use.
 
 from typing import TYPE_CHECKING
 
-from siting.study.plan import Plan
-from siting.study.sweep.result import Sweep
+from siting.study.plan import PlanData
+from siting.study.sweep.result import SweepData
 
 if TYPE_CHECKING:
     import folium
 
 
-def plan_map(plan: Plan, *, tiles: str | None = None) -> "folium.Map":
+def plan_map(plan: PlanData, *, tiles: str | None = None) -> "folium.Map":
     """Draw a plan's report as a Folium map."""
     from siting.report.map import pages
 
     return pages.plan_map(plan, tiles=tiles)
 
 
-def map_html(plan: Plan, *, tiles: str | None = None) -> str:
+def map_html(plan: PlanData, *, tiles: str | None = None) -> str:
     """Write a plan's page."""
     from siting.report.map import pages
 
     return pages.map_html(plan, tiles=tiles)
 
 
-def sweep_html(sweep: Sweep, *, tiles: str | None = None) -> str:
+def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
     """Write a sweep's page."""
     from siting.report.map import pages
 

@@ -20,7 +20,7 @@ from siting.report.map.scenery import (
     surroundings,
     waters,
 )
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
 # About 2 MB of the page, and a fraction of a second to paint.
@@ -47,12 +47,12 @@ class Roads:
     colour: str
 
 
-def frame(plan: Plan) -> LocalProjection:
+def frame(plan: PlanData) -> LocalProjection:
     """Centre a projection on the clients."""
     return LocalProjection.around(shapely.get_coordinates(plan.clients.geometry))
 
 
-def backdrop(plan: Plan, flat: LocalProjection) -> dict[str, Any]:
+def backdrop(plan: PlanData, flat: LocalProjection) -> dict[str, Any]:
     """Pack the background, the clients and the candidates for the page."""
     box = surroundings(plan, flat)
     roads = background_roads(plan, flat, box)
@@ -86,14 +86,14 @@ def water_vertices(roads: list[Roads]) -> int:
     return _WATER_VERTICES + sum(shapely.get_num_coordinates(r.lines).sum() for r in roads) // 8
 
 
-def _avoided(plan: Plan, flat: LocalProjection) -> dict[str, Any] | None:
+def _avoided(plan: PlanData, flat: LocalProjection) -> dict[str, Any] | None:
     if plan.avoided is None:
         return None
     shut = avoided(plan, flat)
     return {"areas": packing.lines(shut.areas, flat), "lines": packing.lines(shut.lines, flat)}
 
 
-def _clients(plan: Plan, flat: LocalProjection) -> dict[str, Any]:
+def _clients(plan: PlanData, flat: LocalProjection) -> dict[str, Any]:
     demand = plan.clients["demand"].to_numpy()
     packed = {"demand": packing.numbers(demand, demand_decimals(demand))}
     if (cells := Cells.of(plan, flat)) is None:
@@ -123,7 +123,7 @@ def spacing(metres: Floats) -> float:
     return round(float(np.median(tree.query(tree.data[:: 1 + tree.n // 2000], k=2)[0][:, 1])), 2)
 
 
-def background_roads(plan: Plan, flat: LocalProjection, box: Any) -> list[Roads]:
+def background_roads(plan: PlanData, flat: LocalProjection, box: Any) -> list[Roads]:
     """Simplify a plan's roads in a box. Minor ones come first, and are dropped if too many."""
     if plan.roads is None or plan.roads.empty:
         return []

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from siting.model.arrays import Floats, Ints
 from siting.model.text import amount
 from siting.report.map.colours import ramp
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 
 _MOST_BANDS = 8
 _CLOCK_STEPS = (15, 20, 30, 60, 120, 180, 240)
@@ -48,7 +48,7 @@ class Bands:
         return np.searchsorted(self.edges[1:-1], costs)
 
 
-def cost_bands(plans: Sequence[Plan]) -> Bands:
+def cost_bands(plans: Sequence[PlanData]) -> Bands:
     """Cut the trips of some plans at their standards, or else where most people are."""
     radius = max((plan.summary["radius"] for plan in plans), default=0)
     if plans and (standards := plans[0].summary["settings"].get("standards")):
@@ -74,7 +74,7 @@ def _round_edges(high: float, most: int, unit: str) -> Floats:
     return np.arange(ceil(high / steps[0]) + 1.0) * steps[0]
 
 
-def _usual_trip(plan: Plan) -> float:
+def _usual_trip(plan: PlanData) -> float:
     """Find the trip within which most of the served demand lies."""
     cost, demand = plan.flows["cost"].to_numpy(), plan.flows["demand"].to_numpy()
     order = np.argsort(cost)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from siting.model.arrays import Floats, Ints
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
 _CELL = re.compile(r"r(?:0|[1-9][0-9]{0,8})c(?:0|[1-9][0-9]{0,8})")
@@ -24,7 +24,7 @@ class Cells:
     size: Floats
 
     @classmethod
-    def of(cls, plan: Plan, flat: LocalProjection) -> Self | None:
+    def of(cls, plan: PlanData, flat: LocalProjection) -> Self | None:
         """Recover the grid from the ids that a raster's cells have, if the places bear it out."""
         ids = plan.clients["id"].astype(str).tolist()
         if not all(map(_CELL.fullmatch, ids)):

@@ -7,15 +7,15 @@ import numpy as np
 from siting.model.arrays import Floats
 from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount
-from siting.spec import OPTIONS
 from siting.report.map.bands import ticks
-from siting.study.sweep.result import Sweep
+from siting.spec import OPTIONS
+from siting.study.sweep.result import SweepData
 
 # The plotting area inside the template's view box.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 326, 38, 160
 
 
-def trade_off(sweep: Sweep) -> dict[str, Any]:
+def trade_off(sweep: SweepData) -> dict[str, Any]:
     """Place each point of a sweep, with its proven bound, on axes that start at zero."""
     table = sweep.table
     table = table.assign(label=[_grouped(label) for label in table["label"]])

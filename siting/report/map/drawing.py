@@ -13,7 +13,7 @@ from siting.model.errors import InputError
 from siting.report.map.bands import Bands
 from siting.report.map.colours import deepened, ink_on, site_colours
 from siting.report.open_sites import numbered_rows, places_of
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 
 # Beyond so many, these marks would bury the plan.
 _MOST_CANDIDATES = 200
@@ -30,12 +30,12 @@ class Drawing:
     `point`, `region` and the plan's figures.
     """
 
-    plan: Plan
+    plan: PlanData
     bands: Bands
     sites: pd.DataFrame
 
     @classmethod
-    def of(cls, plan: Plan, bands: Bands, earlier: Mapping[str, str] | None = None) -> Self:
+    def of(cls, plan: PlanData, bands: Bands, earlier: Mapping[str, str] | None = None) -> Self:
         """Number and colour the open sites, in their `earlier` colours where possible."""
         rows = numbered_rows(plan)
         opened = plan.sites.iloc[rows].reset_index(drop=True)
@@ -119,13 +119,13 @@ def site_labels(sites: pd.DataFrame) -> list[str]:
     return [f"Site {label}" if label.isdecimal() else label for label in labels(sites)]
 
 
-def _further_places(plan: Plan, sites: pd.DataFrame) -> list[str]:
+def _further_places(plan: PlanData, sites: pd.DataFrame) -> list[str]:
     """Give each site's village or quarter, unless its name does."""
     pairs = zip(places_of(plan, sites), labels(sites), strict=True)
     return ["" if place in label else place for place, label in pairs]
 
 
-def require_coordinates(plan: Plan) -> None:
+def require_coordinates(plan: PlanData) -> None:
     """Refuse a plan that cannot be drawn."""
     if not plan.has_coordinates:
         raise InputError(

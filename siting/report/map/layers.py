@@ -12,7 +12,7 @@ from siting.report.map.bands import decimals
 from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT, LEFT_OUT_OPACITY
 from siting.report.map.drawing import MOST_CROSSES, Drawing
 from siting.report.summary import demand_text, trip_text
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
 
@@ -45,17 +45,17 @@ def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[st
     }
 
 
-def trip_label(plan: Plan) -> str:
+def trip_label(plan: PlanData) -> str:
     """Name the longest trip."""
     return f"Longest trip: {trip_text(plan.summary['radius'], plan.summary)}"
 
 
-def client_end(plan: Plan) -> int:
+def client_end(plan: PlanData) -> int:
     """Find the client among the longest trip's vertices."""
     return -1 if plan.summary["settings"]["direction"] == "from_site" else 0
 
 
-def _site(site: Any, plan: Plan, flat: LocalProjection, cell_area: float) -> dict[str, Any]:
+def _site(site: Any, plan: PlanData, flat: LocalProjection, cell_area: float) -> dict[str, Any]:
     facts = [f"{'Existing' if site.existing else 'New'} site"]
     facts[0] += f", serves {demand_text(site.load, plan.summary)}"
     if site.load:
@@ -98,14 +98,14 @@ def _closed(drawing: Drawing, flat: LocalProjection) -> dict[str, Any]:
     }
 
 
-def _trip(plan: Plan, flat: LocalProjection) -> dict[str, Any] | None:
+def _trip(plan: PlanData, flat: LocalProjection) -> dict[str, Any] | None:
     if not plan.longest_trip:
         return None
     line = packing.lines(plan.longest_trip, flat)
     return {"line": line, "label": trip_label(plan), "clientEnd": client_end(plan)}
 
 
-def _baseline(plan: Plan) -> dict[str, Any] | None:
+def _baseline(plan: PlanData) -> dict[str, Any] | None:
     if plan.comparison is None:
         return None
     clients = plan.comparison.clients

@@ -12,14 +12,14 @@ from siting.report.map.drawing import Drawing, require_coordinates
 from siting.report.map.layers import layers
 from siting.report.map.panel import panel
 from siting.report.map.tiles import tile_layer
-from siting.study.plan import Plan
-from siting.study.sweep.result import Sweep
+from siting.study.plan import PlanData
+from siting.study.sweep.result import SweepData
 
 if TYPE_CHECKING:
     import folium
 
 
-def plan_map(plan: Plan, *, tiles: str | None = None) -> "folium.Map":
+def plan_map(plan: PlanData, *, tiles: str | None = None) -> "folium.Map":
     """Draw a plan's report as a Folium map, which takes further layers.
 
     Parameters
@@ -36,13 +36,13 @@ def plan_map(plan: Plan, *, tiles: str | None = None) -> "folium.Map":
     return Report(_document([plan], tiles))
 
 
-def map_html(plan: Plan, *, tiles: str | None = None) -> str:
+def map_html(plan: PlanData, *, tiles: str | None = None) -> str:
     """Write the page of `plan_map`; the same plan gives the same text."""
     require_coordinates(plan)
     return _document([plan], tiles).page()
 
 
-def sweep_html(sweep: Sweep, *, tiles: str | None = None) -> str:
+def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
     """Write a page with a sweep's trade-off curve and a control that switches between its plans.
 
     Without coordinates the page has the curve and the figures, but no map.
@@ -50,7 +50,7 @@ def sweep_html(sweep: Sweep, *, tiles: str | None = None) -> str:
     return _document(sweep.plans, tiles, trade_off(sweep)).page()
 
 
-def _document(plans: Sequence[Plan | None], tiles: str | None, curve: Any = None) -> Document:
+def _document(plans: Sequence[PlanData | None], tiles: str | None, curve: Any = None) -> Document:
     found = [plan for plan in plans if plan is not None]
     drawings = _drawings(plans)
     data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
@@ -65,7 +65,7 @@ def _document(plans: Sequence[Plan | None], tiles: str | None, curve: Any = None
     return Document(curve["title"] if curve else panels[0]["headline"], data, panels, curve)
 
 
-def _drawings(plans: Sequence[Plan | None]) -> list[Drawing | None]:
+def _drawings(plans: Sequence[PlanData | None]) -> list[Drawing | None]:
     """Give all plans one scale of travel, and each site one colour where its neighbours allow."""
     bands = cost_bands([plan for plan in plans if plan])
     colours: dict[str, str] = {}

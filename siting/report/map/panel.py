@@ -24,8 +24,8 @@ from siting.report.summary import (
     standards_table,
     what_decides,
 )
-from siting.study.analysis.build_order import CAVEAT
 from siting.roads.sphere import to_space
+from siting.study.analysis.build_order import CAVEAT
 
 _LISTED_OUTLIERS = 20
 _LISTED_SITES = 12  # More go in a table.

@@ -9,7 +9,7 @@ import shapely
 
 from siting.inputs.osm.water import edges_of
 from siting.report.open_sites import places_of
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
 WATER_COLOUR = "#bfd5e6"  # Darker than the tint of a blue region.
@@ -35,7 +35,7 @@ class Shapes:
         return cls(parts[is_area], parts[~is_area])
 
 
-def surroundings(plan: Plan, flat: LocalProjection) -> Any:
+def surroundings(plan: PlanData, flat: LocalProjection) -> Any:
     """Outline the box, in unwrapped degrees, beyond which no background is drawn."""
     places = shapely.get_coordinates(np.concatenate([plan.clients.geometry, plan.sites.geometry]))
     x, y = flat.unwrap(places).T
@@ -44,7 +44,7 @@ def surroundings(plan: Plan, flat: LocalProjection) -> Any:
     return shapely.box(*low - margin, *high + margin)
 
 
-def waters(plan: Plan, flat: LocalProjection, box: Any, most_vertices: int) -> Shapes:
+def waters(plan: PlanData, flat: LocalProjection, box: Any, most_vertices: int) -> Shapes:
     """Simplify a plan's water in a box until it has no more than so many vertices.
 
     The areas are sea and lakes; the lines are rivers, and shores whose wet side is unknown.
@@ -70,7 +70,7 @@ def waters(plan: Plan, flat: LocalProjection, box: Any, most_vertices: int) -> S
     return Shapes.of(simple)
 
 
-def avoided(plan: Plan, flat: LocalProjection) -> Shapes:
+def avoided(plan: PlanData, flat: LocalProjection) -> Shapes:
     """Give the shapes in which roads are closed, with overlapping areas joined."""
     shapes: Any = [] if plan.avoided is None else np.asarray(plan.avoided.geometry)
     given = Shapes.of(shapely.transform(np.array(shapes, dtype=object), flat.unwrap))
@@ -84,7 +84,7 @@ def avoided(plan: Plan, flat: LocalProjection) -> Shapes:
         tolerance *= 2
 
 
-def place_names(plan: Plan, flat: LocalProjection, box: Any) -> pd.DataFrame:
+def place_names(plan: PlanData, flat: LocalProjection, box: Any) -> pd.DataFrame:
     """List the places in a box: `name`, `major`, `x` and `y`.
 
     Towns come first, then the places where sites stand, then the rest by importance.

@@ -10,10 +10,10 @@ from siting.report.rescue import failure, rescue
 from siting.report.whole import staging
 from siting.report.workbook.sheets import plan_sheets
 from siting.report.workbook.writing import AUTHOR, xlsx_bytes
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 
 
-def workbook_bytes(plan: Plan) -> bytes:
+def workbook_bytes(plan: PlanData) -> bytes:
     """Write a plan's workbook."""
     return xlsx_bytes(plan_sheets(plan))
 
@@ -40,7 +40,7 @@ def require_free(path: Path) -> None:
         )
 
 
-def save_workbook(plan: Plan, path: Path) -> None:
+def save_workbook(plan: PlanData, path: Path) -> None:
     """Write the workbook alone. If that fails, keep it elsewhere, and raise to say where."""
     try:
         _write(plan, path)
@@ -49,7 +49,7 @@ def save_workbook(plan: Plan, path: Path) -> None:
         raise failure(error, path, "workbook", spare) from error
 
 
-def _write(plan: Plan, path: Path) -> None:
+def _write(plan: PlanData, path: Path) -> None:
     require_free(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     with staging(path.parent) as new:

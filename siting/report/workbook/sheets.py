@@ -21,7 +21,7 @@ from siting.report.summary import (
 from siting.report.workbook.cells import MOST_ROWS, Column, Kind, Line, Page, Table
 from siting.study.analysis.build_order import CAVEAT
 from siting.study.analysis.groups import group_labels
-from siting.study.plan import Comparison, Plan
+from siting.study.plan import Comparison, PlanData
 from siting.study.results.tables import rows_of
 
 # By their kind, the headings of the plan's columns; `cost` and `demand` stand for the units.
@@ -74,7 +74,7 @@ _TOTALS = ("radius", "mean_cost", "served", "unserved")
 _WHERE = ["name", "place", "longitude", "latitude"]
 
 
-def plan_sheets(plan: Plan) -> list[Page | Table]:
+def plan_sheets(plan: PlanData) -> list[Page | Table]:
     """List the sheets; one for a question that was not asked is absent."""
     summary = plan.summary
     tables = {
@@ -95,7 +95,7 @@ def plan_sheets(plan: Plan) -> list[Page | Table]:
     return sheets
 
 
-def _summary(plan: Plan) -> Iterator[Line]:
+def _summary(plan: PlanData) -> Iterator[Line]:
     summary = plan.summary
     yield Line(headline(plan), title=True)
     yield from map(Line, filter(None, [against_today(plan), *summary["broken"]]))
@@ -127,7 +127,7 @@ def _summary(plan: Plan) -> Iterator[Line]:
     yield from map(Line, _notes(plan))
 
 
-def _notes(plan: Plan) -> Iterator[str]:
+def _notes(plan: PlanData) -> Iterator[str]:
     summary = plan.summary
     if len(plan.clients) > MOST_ROWS:
         yield (
@@ -141,7 +141,7 @@ def _notes(plan: Plan) -> Iterator[str]:
     yield from filter(None, [summary["credit"]])
 
 
-def _comparison(plan: Plan, today: Comparison) -> Iterator[Line]:
+def _comparison(plan: PlanData, today: Comparison) -> Iterator[Line]:
     summary = plan.summary
     sides = ["Roads open", "Roads closed"] if today.roads_open else ["Baseline", "This plan"]
     yield Line("Figures", values=sides, title=True)
@@ -174,7 +174,7 @@ def _figure(name: str, summary: Mapping[str, Any], *values: float) -> Line:
     return Line(_with_units(heading, summary), kind, shown)
 
 
-def _closing(plan: Plan) -> pd.DataFrame | None:
+def _closing(plan: PlanData) -> pd.DataFrame | None:
     """List the existing sites that close or, without any, the baseline's that the plan lacks."""
     today = plan.comparison
     if today is None:
@@ -183,7 +183,7 @@ def _closing(plan: Plan) -> pd.DataFrame | None:
     return sites[["id", *_WHERE]].assign(baseline_load=sites["load"])
 
 
-def _about_sites(plan: Plan, table: pd.DataFrame | None) -> pd.DataFrame | None:
+def _about_sites(plan: PlanData, table: pd.DataFrame | None) -> pd.DataFrame | None:
     """Say of each row's `site` what its number, name and place are."""
     if table is None or table.empty:
         return None
@@ -195,7 +195,7 @@ def _about_sites(plan: Plan, table: pd.DataFrame | None) -> pd.DataFrame | None:
     return pd.concat([table.filter(["step"]), sites, figures], axis=1)
 
 
-def _clients(plan: Plan) -> pd.DataFrame:
+def _clients(plan: PlanData) -> pd.DataFrame:
     """List the clients, without the columns that would only repeat others."""
     clients = plan.clients
     sites = plan.sites.iloc[numbered_rows(plan)].reset_index(drop=True)
@@ -218,7 +218,7 @@ def _clients(plan: Plan) -> pd.DataFrame:
     return table.drop(columns=[name for name in twins if table[name].equals(table[twins[name]])])
 
 
-def _groups(plan: Plan) -> pd.Categorical | None:
+def _groups(plan: PlanData) -> pd.Categorical | None:
     name = plan.summary["settings"].get("group")
     # The user's column gives way to a result of the same name.
     column = next((own for own in (f"{name}_input", name) if name and own in plan.clients), None)

@@ -9,13 +9,13 @@ from siting.inputs.site_lists import SAME_PLACE_METRES
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import cost_at, nearest
 from siting.study.analysis.today import Today
-from siting.study.plan import Comparison, Plan
+from siting.study.data import StudyData
+from siting.study.plan import Comparison, PlanData
 from siting.study.regions.projection import LocalProjection
 from siting.study.results.tables import ids_at, rows_of, trips
-from siting.study.data import StudyData
 
 
-def compare(plan: Plan, baseline: StudyData, today: Today) -> Comparison:
+def compare(plan: PlanData, baseline: StudyData, today: Today) -> Comparison:
     """Compare a plan with how today's sites serve the clients."""
     solution, demand = today.solution, plan.clients["demand"].to_numpy()
     site, before = nearest(baseline.cost)
@@ -63,7 +63,7 @@ def compare(plan: Plan, baseline: StudyData, today: Today) -> Comparison:
     )
 
 
-def changed_trips(plan: Plan, baseline_clients: pd.DataFrame, assigned: bool) -> pd.DataFrame:
+def changed_trips(plan: PlanData, baseline_clients: pd.DataFrame, assigned: bool) -> pd.DataFrame:
     """Give each trip its `change`, which is infinite where a route is won or lost.
 
     An `assigned` baseline may split a client too, so both sides then count its mean trip.
@@ -74,7 +74,7 @@ def changed_trips(plan: Plan, baseline_clients: pd.DataFrame, assigned: bool) ->
     return table.assign(change=_change(before, after))
 
 
-def _plan_trips(plan: Plan) -> pd.Series:
+def _plan_trips(plan: PlanData) -> pd.Series:
     clients, flows = plan.clients, plan.flows
     rows, (served, costs) = (
         rows_of(clients, flows["client"]),

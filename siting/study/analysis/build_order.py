@@ -11,8 +11,8 @@ import pandas as pd
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import as_dense, nearest, of_sites
 from siting.model.problem import Problem
-from siting.study.cutoffs.subsets import costs_to
 from siting.roads.router import Router
+from siting.study.cutoffs.subsets import costs_to
 
 CAVEAT = (
     "This is an order of this plan's sites, not the best plan for each smaller number. "

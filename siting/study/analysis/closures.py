@@ -11,20 +11,20 @@ from siting.model.costs import of_sites, stored
 from siting.model.errors import NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
-from siting.study.analysis.nearest import at_nearest
-from siting.study.cutoffs import search
-from siting.study.cutoffs.subsets import costs_to
-from siting.study.plan import Plan
 from siting.roads.router import Router
 from siting.solvers.instance import Instance
 from siting.solvers.solve import solve
+from siting.study.analysis.nearest import at_nearest
+from siting.study.cutoffs import search
+from siting.study.cutoffs.subsets import costs_to
+from siting.study.plan import PlanData
 
 _log = logging.getLogger(__name__)
 _LEAST_SECONDS = 2.0
 
 
 def closure_table(
-    plan: Plan, rules: Problem, time_limit: float, router: Router | None = None
+    plan: PlanData, rules: Problem, time_limit: float, router: Router | None = None
 ) -> pd.DataFrame:
     """Close each open site in turn, sharing one time limit.
 

@@ -8,14 +8,14 @@ import pandas as pd
 from siting.inputs.labels import as_labels
 from siting.study.analysis.baseline import changed_trips
 from siting.study.analysis.standards import is_within
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.results.tables import trips
 
 _BLANK = "(none)"
 
 
 def group_table(
-    plan: Plan, groups: pd.Series, measured: Mapping[str, pd.DataFrame] | None = None
+    plan: PlanData, groups: pd.Series, measured: Mapping[str, pd.DataFrame] | None = None
 ) -> pd.DataFrame:
     """Sum a plan up for each value of `groups`, which has one a client.
 

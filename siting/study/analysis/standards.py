@@ -10,7 +10,7 @@ import pandas as pd
 from siting.model.costs import Costs, cost_at, nearest
 from siting.model.errors import InputError
 from siting.model.solution import Solution
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.results.tables import trips
 
 _MOST = 8  # As many bands as a map's colours can tell apart.
@@ -45,14 +45,14 @@ def read_standards(given: Any) -> list[float]:
     return [int(number) if number.is_integer() else number for number in numbers]
 
 
-def plan_trips(plan: Plan) -> pd.DataFrame:
+def plan_trips(plan: PlanData) -> pd.DataFrame:
     """List all demand as `trips` does, but with no trip for whoever a full site turns away."""
     table = trips(plan.clients, plan.flows)
     return _turning_away(table, plan, plan.summary["radius"])
 
 
 def baseline_trips(
-    plan: Plan, to_nearest: Costs, assigned: Solution | None, cost: Costs
+    plan: PlanData, to_nearest: Costs, assigned: Solution | None, cost: Costs
 ) -> pd.DataFrame:
     """List today's trips in the same way: as `assigned` at that `cost`, or else to the nearest."""
     demand, trip = plan.clients["demand"].to_numpy(), nearest(to_nearest)[1]
@@ -76,7 +76,7 @@ def shares_within(table: pd.DataFrame, standards: Sequence[float]) -> dict[str, 
     }
 
 
-def misstated_shares(plan: Plan) -> Iterator[str]:
+def misstated_shares(plan: PlanData) -> Iterator[str]:
     """Check a saved plan's shares against its tables."""
     if standards := plan.summary["settings"].get("standards"):
         for standard, true in shares_within(plan_trips(plan), standards).items():
@@ -90,7 +90,7 @@ def is_within(table: pd.DataFrame, standard: float) -> Any:
     return table["cost"].to_numpy(np.float64) <= standard
 
 
-def _turning_away(table: pd.DataFrame, plan: Plan, radius: float) -> pd.DataFrame:
+def _turning_away(table: pd.DataFrame, plan: PlanData, radius: float) -> pd.DataFrame:
     settings, opened = plan.summary["settings"], plan.sites["units"] > 0
     takes_all = plan.summary["question"] == "evaluate" or settings.get("nearest")
     if takes_all or plan.sites["max_load"][opened].isna().all():

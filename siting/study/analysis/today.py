@@ -12,14 +12,14 @@ from siting.model.costs import Costs, of_sites
 from siting.model.errors import Infeasible, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution, loads_at_nearest
+from siting.solvers.solve import Options, solve_with_hints
 from siting.spec import OPTIONS
 from siting.study.analysis.nearest import at_nearest
 from siting.study.columns import own_column, site_loads
 from siting.study.cutoffs.search import solve_routed
+from siting.study.data import StudyData
 from siting.study.question import Question
 from siting.study.results.remarks import beyond_reach, broken_loads
-from siting.study.data import StudyData
-from siting.solvers.solve import Options, solve_with_hints
 
 _log = logging.getLogger(__name__)
 _LOADS = ("min_load", "max_load")
@@ -63,10 +63,15 @@ def today(baseline: StudyData, question: Question, rules: Problem, plan: Solutio
         split=rules.split,
         **{name: _bounds(name, baseline, question, rules) for name in _LOADS},
     )
-    # The points of a sweep often share their baseline.
-    key = (problem.min_load.tobytes(), problem.max_load.tobytes(), rules.outliers, rules.max_cost)
+    # The questions to one study often share their baseline.
+    loads = problem.min_load.tobytes(), problem.max_load.tobytes()
+    search = question["objective"], question["nearest"], question["seed"], question["time_limit"]
+    key = (*loads, rules.outliers, rules.max_cost, rules.split, baseline.is_existing, *search)
     if key not in baseline.served:
-        baseline.served[key] = _served(baseline, question, problem)
+        served = _served(baseline, question, problem)
+        if question.stop and question.stop.is_set():  # It may have been cut short.
+            return served
+        baseline.served[key] = served
     found: Today = baseline.served[key]
     return found
 
@@ -129,6 +134,7 @@ def _solved(baseline: StudyData, question: Question, problem: Problem) -> tuple[
         objective="median" if question.objective.quantity == "money" else objective,
         time_limit=min(limit, max(_LEAST_SECONDS, limit * _TIME_SHARE)),
         seed=question["seed"],
+        stop=question.stop,
     )
     if baseline.router:
         routed = solve_routed(baseline.router, problem, options)

@@ -11,8 +11,8 @@ from siting.model.costs import of_sites
 from siting.model.errors import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
-from siting.study.cutoffs.pairs import in_columns
 from siting.solvers.solve import Options, solve_with_hints
+from siting.study.cutoffs.pairs import in_columns
 
 
 def solve_among(

@@ -23,6 +23,14 @@ from siting.model.objectives import Objective
 from siting.model.problem import Problem
 from siting.model.solution import Progress, Solution, build_solution
 from siting.model.text import amount, counted, rounded_up
+from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
+from siting.roads.router import Reach, Router
+from siting.solvers.assignment.open_sites import covering_radius
+from siting.solvers.clock import Clock
+from siting.solvers.infeasibility.prechecks import counting_fault
+from siting.solvers.infeasibility.remedies import explain
+from siting.solvers.instance import Instance
+from siting.solvers.solve import Options, solve_with_hints
 from siting.study.cutoffs.narrowing import solve_among
 from siting.study.cutoffs.pairs import joined, used_pairs
 from siting.study.cutoffs.subsets import (
@@ -34,14 +42,6 @@ from siting.study.cutoffs.subsets import (
     unproven,
 )
 from siting.study.routing import dense_costs, sparse_costs
-from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
-from siting.roads.router import Reach, Router
-from siting.solvers.assignment.open_sites import covering_radius
-from siting.solvers.clock import Clock
-from siting.solvers.infeasibility.prechecks import counting_fault
-from siting.solvers.infeasibility.remedies import explain
-from siting.solvers.instance import Instance
-from siting.solvers.solve import Options, solve_with_hints
 
 # Where no dense matrix fits, a first plan's cutoffs are lowered until about so many pairs remain.
 MOST_PAIRS = 150_000_000
@@ -289,7 +289,7 @@ class _Search:
         else:
             cost = joined(cost, used_pairs(first.cost, first.solution.flows))
         problem, objective = self._problem.replace(cost=cost), self._options.objective
-        clock = Clock(self._options.time_limit)
+        clock = Clock(self._options.time_limit, stop=self._options.stop)
         with clock.running():
             fault = counting_fault(problem, Instance.of(problem, objective))
             return explain(problem, objective, fault, clock)

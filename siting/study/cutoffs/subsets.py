@@ -11,11 +11,11 @@ from siting.model.costs import nearest
 from siting.model.errors import Infeasible, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.text import amount
-from siting.study.cutoffs.pairs import in_columns
 from siting.roads.nearest import z_order
 from siting.roads.router import Router
 from siting.solvers.infeasibility.prechecks import counting_fault
 from siting.solvers.instance import Instance
+from siting.study.cutoffs.pairs import in_columns
 
 # Few enough that a solve has a fair plan within seconds.
 SUBSET_PAIRS = 10_000_000

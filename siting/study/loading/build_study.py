@@ -9,29 +9,26 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from siting.study.loading.far import Far
-from siting.study.loading.load_inputs import Inputs
-from siting.study.loading.notes import remember
-from siting.study.loading.site_sources import chosen_sites
-from siting.study.loading.sources import UNITS, Sources
 from siting.inputs.exchanged import exchanged_points
 from siting.inputs.matrices.rejoining import rows_in
 from siting.inputs.site_lists import each_list
-from siting.model.costs import Costs, is_large, of_sites
+from siting.model.costs import Costs, is_large
 from siting.model.errors import InputError
-from siting.spec import OPTIONS
-from siting.report.checksums import file_hash
-from siting.study.columns import own_column, own_columns
-from siting.study.cutoffs.search import can_cut
-from siting.study.districts import DistrictRouter, Districts
-from siting.study.doubts import doubtful_spellings
-from siting.study.prices import currency_notes
-from siting.study.question import Question
-from siting.study.results.attaching import index_labels
-from siting.study.routing import dense_costs, sparse_costs
-from siting.study.data import StudyData, Travel
 from siting.roads.memory import check_fits
 from siting.roads.router import Router, checked_cutoff
+from siting.study.columns import own_column, own_columns
+from siting.study.data import StudyData, Travel
+from siting.study.districts import DistrictRouter, Districts
+from siting.study.doubts import doubtful_spellings
+from siting.study.loading.far import Far
+from siting.study.loading.load_inputs import Inputs
+from siting.study.loading.memo import hashes_of, places_of
+from siting.study.loading.notes import remember
+from siting.study.loading.settings import data_settings, named_sources
+from siting.study.loading.site_sources import chosen_sites
+from siting.study.loading.sources import UNITS, Sources
+from siting.study.results.attaching import index_labels
+from siting.study.routing import dense_costs, sparse_costs, to_nearest
 
 _log = logging.getLogger(__name__)
 _PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re.IGNORECASE)
@@ -40,70 +37,59 @@ _PEOPLE = re.compile("pop|people|person|resident|habitant|einwohner|poblaci", re
 def build_study(
     sources: Sources,
     data: Inputs,
-    *questions: Question,
+    *,
+    cuts: bool = False,
+    evaluating: bool = False,
     max_cost: Any = None,
     sparse: bool = False,
-    at_nearest: bool = False,
 ) -> StudyData:
     """Work out the costs, dense or `sparse`; routes beyond `max_cost` count as none.
 
-    Large ones are left for each question to route, if all can do without the far pairs or
-    everyone is `at_nearest`. A fault in a question is reported before the routing.
+    With `cuts`, only each client's nearest sites are routed, and each question routes the rest.
+    Unless `evaluating` them, the existing sites are the default baseline.
     """
     clients, sites = data.tables["clients"], data.tables["sites"]
     group = _group(sources, clients)
-    for question in questions:
-        question.check(clients, sites)
     districts = _districts(sources, data, sites)
-    doubts = list(doubtful_spellings(clients, sites, questions, sources.within, group))
+    doubts = list(doubtful_spellings(clients, sites, sources["within"], group))
     if data.matrix is None and data.network is not None and data.network.straight_line:
         doubts += exchanged_points(clients, _site_lists(sources, data))
-    money = list(currency_notes(questions[0].values, sites)) if questions else []
-    remember(doubts + money)
+    remember(doubts)
     router = None
     if data.network is not None and data.matrix is None:
-        travel = Travel(data.network.mode, sources.cost, sources.direction)
+        travel = Travel(data.network.mode, sources["cost"], sources["direction"])
         if data.network.straight_line:
             travel = replace(travel, mode=None, cost="distance")
-        unit = UNITS[travel.cost or sources.cost]
-        cuts = at_nearest or (questions and all(map(_can_cut, questions)))
-        if cuts and is_large((len(clients), len(sites))):
-            router = _router(sources, data, sites)
-            cost = _to_nearest(router, sources)
-        else:
-            if is_large((len(clients), len(sites))) and any(q["nearest"] for q in questions):
-                remember(["--nearest needs the costs of all pairs, as far trips add to loads too."])
-            cost = _routed(sources, data, sites, max_cost, sparse)
+        unit = UNITS[travel.cost or sources["cost"]]
+        router, cost = _costs(sources, data, sites, cuts, max_cost, sparse)
     else:
         assert data.matrix is not None
-        travel, cost, unit = Travel(), data.matrix.cost, sources.unit or data.matrix.unit
+        travel, cost, unit = Travel(), data.matrix.cost, sources["unit"] or data.matrix.unit
         cost = districts.applied(cost) if districts else cost
     unmatched = list(districts.unmatched()) if districts else []
     remember(unmatched)
     located = clients.geometry.notna().all() and sites.geometry.notna().all()
-    recorded = {name: value for name, value in sources.given.items() if OPTIONS[name].label}
-    if data.network is not None and data.matrix is None:
-        recorded |= data.network._profile.settings
     study = StudyData(
         clients,
         sites,
         cost,
         unit,
-        sources.demand_unit or _demand_unit(sources, clients),
+        sources["demand_unit"] or _demand_unit(sources, clients),
         travel,
         network=data.network if located else None,
         group=group,
-        notes=(*data.notes, *money),
+        notes=tuple(data.notes),
         files=_files(sources),
-        settings=recorded | asdict(travel) | {"group": group},
-        client_index=index_labels(sources.clients, clients),
+        settings=data_settings(sources, data) | asdict(travel) | {"group": group},
+        sources=named_sources(sources),
+        client_index=index_labels(sources["clients"], clients),
         router=router,
         districts=districts,
         warnings=(*data.warnings, *doubts, *unmatched),
     )
-    if sources.baseline is not None:
+    if sources["baseline"] is not None:
         return replace(study, baseline=_baseline(sources, data, study))
-    if any(question.existing for question in questions):
+    if data.existing.any() and not evaluating:
         today = _among(study, sites[data.existing].reset_index(drop=True), sources)
         return replace(study, baseline=replace(today, is_existing=True))
     return study
@@ -111,33 +97,58 @@ def build_study(
 
 def with_roads_open(study: StudyData, sources: Sources, data: Inputs) -> StudyData:
     """Where roads are closed and no baseline is given, make that the same sites with all open."""
-    network = data.network._reopened() if data.network and data.matrix is None else None
-    if network is None or sources.baseline is not None:
+    if data.network is None or data.matrix is not None or sources["baseline"] is not None:
         return study
-    before = replace(data, network=network)
-    cost = _to_nearest(_router(sources, before, study.sites), sources)
+    network = sources.memo.get(data.network._reopened, "reopened", data.network)
+    if network is None:
+        return study
+    cost = to_nearest(
+        _router(sources, replace(data, network=network), study.sites), sources["scheduler"]
+    )
     rows = np.arange(len(study.sites))
-    baseline = replace(study, cost=cost, router=None, baseline=None, rows=rows, roads_open=True)
+    baseline = replace(
+        study, cost=cost, router=None, baseline=None, rows=rows, roads_open=True, served={}
+    )
     return replace(study, baseline=baseline)
 
 
 def _site_lists(sources: Sources, data: Inputs) -> list[GeoDataFrame]:
     """Give each list of sites that is not just the clients again."""
-    is_clients = sources.sites_are_clients and sources.existing is None
+    is_clients = sources.sites_are_clients and sources["existing"] is None
     lists = [] if is_clients else each_list(data.tables["sites"])
     return lists + ([data.tables["baseline"]] if "baseline" in data.tables else [])
 
 
-def _can_cut(question: Question) -> bool:
-    rules = question["objective"], question["max_cost"], question["nearest"]
-    return question["method"] == "auto" and can_cut(*rules)
+def _costs(
+    sources: Sources,
+    data: Inputs,
+    sites: GeoDataFrame,
+    cuts: bool,
+    max_cost: Any = None,
+    sparse: bool = False,
+) -> tuple[Router | None, Costs]:
+    """Route to these sites, unless the same points were routed on the same roads before."""
+    clients = data.tables["clients"]
+
+    def route() -> tuple[Router | None, Costs]:
+        if not cuts:
+            return None, _routed(sources, data, sites, max_cost, sparse)
+        router = _router(sources, data, sites)
+        return router, to_nearest(router, sources["scheduler"])
+
+    districts = _districts(sources, data, sites)
+    borders = districts and (districts.clients.tobytes(), districts.sites.tobytes())
+    trip = sources["cost"], sources["direction"], cuts, max_cost, sparse
+    return sources.memo.get(
+        route, data.network, places_of(clients), places_of(sites), borders, trip
+    )
 
 
 def _router(sources: Sources, data: Inputs, sites: GeoDataFrame) -> Router:
     assert data.network is not None
     clients = data.tables["clients"]
     _log.info("Routing %s clients x %s sites", f"{len(clients):,}", f"{len(sites):,}")
-    router = data.network._router(clients, sites, sources.cost, sources.direction)
+    router = data.network._router(clients, sites, sources["cost"], sources["direction"])
     districts = _districts(sources, data, sites)
     return DistrictRouter.of(router, districts) if districts else router
 
@@ -150,26 +161,18 @@ def _routed(
         check_fits(len(data.tables["clients"]), len(sites))
     router = _router(sources, data, sites)
     if sparse:
-        return sparse_costs(router, sources.scheduler, router.within(cutoff))
-    return dense_costs(router, sources.scheduler, cutoff)
-
-
-def _to_nearest(router: Router, sources: Sources) -> Costs:
-    """Route to each client's nearest site, and to the one that it has if that closes."""
-    return sparse_costs(router, sources.scheduler, router.nearest(2))
+        return sparse_costs(router, sources["scheduler"], router.within(cutoff))
+    return dense_costs(router, sources["scheduler"], cutoff)
 
 
 def _baseline(sources: Sources, data: Inputs, study: StudyData) -> StudyData:
     table = data.tables.get("baseline")
     if table is not None and data.matrix is None:
-        if is_large((len(study.clients), len(table))):
-            cost = _to_nearest(_router(sources, data, table), sources)
-        else:
-            cost = _routed(sources, data, table)
+        _, cost = _costs(sources, data, table, is_large((len(study.clients), len(table))))
         return replace(study, sites=table, cost=cost, router=None, districts=None)
-    given = data.far or Far(study.sites, np.zeros(len(study.sites), bool))
+    given = data.given_sites
     if table is None:
-        rows = chosen_sites(given.table, sources.baseline, "baseline", sources)
+        rows = chosen_sites(given.table, sources["baseline"], "baseline", sources)
     else:
         try:
             rows = np.unique(rows_in(given.table, table, "site"))
@@ -187,24 +190,22 @@ def _baseline(sources: Sources, data: Inputs, study: StudyData) -> StudyData:
 def _among(study: StudyData, sites: GeoDataFrame, sources: Sources) -> StudyData:
     """Make the study of some of the sites."""
     rows = pd.Index(study.sites["id"]).get_indexer(sites["id"])
-    router = study.router.of_sites(rows) if study.router else None
-    cost = _to_nearest(router, sources) if router else of_sites(study.cost, rows)
-    return replace(study, sites=sites, cost=cost, router=router, districts=None, rows=rows)
+    return study.as_baseline(rows, sources["scheduler"])
 
 
 def _districts(sources: Sources, data: Inputs, sites: GeoDataFrame) -> Districts | None:
-    if sources.within is None:
+    if sources["within"] is None:
         return None
-    return Districts.of(data.tables["clients"], sites, sources.within)
+    return Districts.of(data.tables["clients"], sites, sources["within"])
 
 
 def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
-    if sources.group is None:
+    if sources["group"] is None:
         return None
-    column = own_column(clients, sources.group)
+    column = own_column(clients, sources["group"])
     if column is None:
         raise InputError(
-            f"group is {sources.group!r}: give a column of the clients. {own_columns(clients)}"
+            f"group is {sources['group']!r}: give a column of the clients. {own_columns(clients)}"
         )
     return column
 
@@ -212,7 +213,7 @@ def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
 def _demand_unit(sources: Sources, clients: GeoDataFrame) -> str:
     demand = clients["demand"]
     if (demand == 1).all():
-        buildings = isinstance(sources.clients, str) and sources.clients == "osm:buildings"
+        buildings = isinstance(sources["clients"], str) and sources["clients"] == "osm:buildings"
         return "buildings" if buildings else "clients"
     if clients.attrs.get("raster"):
         return "people"
@@ -222,6 +223,6 @@ def _demand_unit(sources: Sources, clients: GeoDataFrame) -> str:
 
 def _files(sources: Sources) -> dict[str, dict[str, str]]:
     return {
-        role: {"name": path.name, "sha256": file_hash(path)}
+        role: {"name": path.name, "sha256": hashes_of(path, sources.memo)[path]}
         for role, path in sources.files().items()
     }

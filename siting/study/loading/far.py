@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from siting.study.loading.notes import remember
-from siting.study.loading.sources import Sources
 from siting.inputs.boundary import Boundary
 from siting.inputs.site_lists import nearest_point
 from siting.inputs.source import listing
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
 from siting.model.text import amount, counted
-from siting.spec import OPTIONS, Form
-from siting.study.columns import named_column, select_sites
-from siting.study.question import Question
 from siting.roads.network import Network
 from siting.roads.profile import Profile
+from siting.spec import OPTIONS, Form
+from siting.study.columns import named_column, select_sites
+from siting.study.loading.notes import remember
+from siting.study.loading.sources import Sources
+from siting.study.question import Question
 
 _NOUNS = {"clients": "client", "sites": "site", "baseline": "baseline site"}
 
@@ -107,7 +107,7 @@ class Sieve:
 
     def _far(self, table: GeoDataFrame, asked: Mask, role: str) -> Mask:
         far = np.zeros(len(table), bool)
-        if self.sources.drop_far and self.network:
+        if self.sources["drop_far"] and self.network:
             far[asked], which = self.network._beyond(table[asked], _NOUNS[role])
             if far.any():
                 self._note(f"Left out {which}{_lost(table[asked], far[asked], role)}")
@@ -126,8 +126,8 @@ def with_remote_cells(
     Returns the network to route on, and any warning.
     """
     limit = network._profile.max_snap
-    is_default = sources.given["max_snap"] is None and limit == Profile.max_snap
-    if not (clients.attrs.get("raster") and is_default):
+    is_default = sources["max_snap"] is None and limit == Profile.max_snap
+    if not is_default:
         return network, []
     lenient = network._without_max_snap()
     metres = lenient.snap_distances(clients)

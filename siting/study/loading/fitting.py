@@ -8,44 +8,45 @@ import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame, Index
 
+from siting.inputs.cells import as_text
+from siting.inputs.columns import keys, known
+from siting.inputs.labels import doubtful_labels
+from siting.inputs.site_lists import each_list
+from siting.model.arrays import Mask
+from siting.model.messages import Message, Named, no_effect
+from siting.study.columns import own_column, select_sites
+from siting.study.existing import leaves_room
 from siting.study.loading.far import for_the_rest
 from siting.study.loading.load_inputs import Inputs
 from siting.study.loading.notes import remember
 from siting.study.loading.site_sources import in_site_order, numbers_as_ids
 from siting.study.loading.sources import Sources
-from siting.inputs.cells import as_text
-from siting.inputs.columns import keys, known
-from siting.inputs.site_lists import each_list
-from siting.model.arrays import Mask
-from siting.study.columns import own_column, select_sites
-from siting.study.existing import leaves_room
-from siting.study.prices import site_prices
+from siting.study.prices import currency_notes, site_prices
 from siting.study.question import Question
 
 _CAPACITIES = keys("max_load capacity capacidad capacidade capacité kapazität")
 
 
 def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = True) -> Question:
-    """Align the question's per-site options with the sites that were loaded and kept.
-
-    Any note on that is added to `data.notes`.
-    """
+    """Align the question's per-site options with the sites that were loaded and kept."""
     sites = data.tables["sites"]
     notes = list(question.notes)
-    given = data.far.table if data.far else sites
+    given = data.given_sites.table
     required = in_site_order(question["required"], given, "required", sources)
     question = question.replace({"required": required})
-    data.warnings.extend(_counted_from_one(question, sources, given))
-    if data.far is not None:
-        question, dropped = for_the_rest(question, data.far)
+    warnings = list(_counted_from_one(question, sources, given))
+    if data.given_sites.rows.any():
+        question, dropped = for_the_rest(question, data.given_sites)
         notes += dropped
-    if not choosing and data.existing.any():  # Only those are left, and they are paid for.
+    if not choosing and data.existing.any():  # Those are paid for.
         prices = question["opening_cost"]
         if isinstance(prices, str | Mapping):
             question = question.replace({"opening_cost": site_prices(sites, prices, data.existing)})
         elif isinstance(prices, Real) and prices:
-            question = question.replace({"opening_cost": np.zeros(len(sites))})
-            notes.append("One number for --opening-cost is only for new sites, and none is new.")
+            question = question.replace({"opening_cost": np.where(data.existing, 0.0, float(prices))})
+            if data.existing.all():
+                template = "One number for {--opening_cost} is only for new sites, and none is new."
+                notes.append(Message("no_effect", template))
     if choosing and data.existing.any():
         question = replace(question, existing=tuple(sites["id"][data.existing]))
         if data.outside.any():  # They are not this area's to close.
@@ -67,18 +68,23 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
                 "--min-load is only for new sites; --existing-min-load holds existing ones to it."
             )
     notes += _without_bounds(question, sites)
-    remember(notes)
-    data.notes.extend(notes)
-    return question
+    if not choosing and question.is_given("time_limit") and not question["closures"]:
+        warnings.append(no_effect("time_limit", "an evaluation searches only for the closures"))
+    notes += currency_notes(question.values, sites)
+    for quota in question["quota"]:
+        label = Message("quota", "{option}", option=Named("quota", str(quota)))
+        warnings += doubtful_labels([sites[quota.column_of(sites)]], label)
+    remember(notes + warnings)
+    return replace(question, notes=tuple(notes)).warned(warnings)
 
 
 def _counted_from_one(question: Question, sources: Sources, sites: GeoDataFrame) -> Iterator[str]:
     """Warn of each option that names sites by number."""
-    named = {"required": question["required"]}
+    named = {"required": question["required"], "open": question["open"]}
     named |= {name: value for name, value in question.values.items() if isinstance(value, Mapping)}
     for name in ("existing", "baseline"):
-        if not isinstance(sources.given[name], DataFrame | Index):
-            named[name] = sources.given[name]
+        if not isinstance(sources[name], DataFrame | Index):
+            named[name] = sources[name]
     for name, value in named.items():
         yield from numbers_as_ids(value, sites, name)
 

@@ -1,33 +1,27 @@
 """Costs that the user brings, joined to the clients and sites."""
 
-import logging
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from siting.study.loading.reader import Guessing
-from siting.study.loading.sources import Sources
-from siting.inputs.matrices import CostMatrix, read_matrix
+from siting.inputs.matrices import CostMatrix
 from siting.inputs.matrices.rejoining import rows_in
 from siting.model.costs import of_sites, without_route
 from siting.model.errors import InputError
 from siting.model.problem import Problem
-
-_log = logging.getLogger(__name__)
+from siting.study.loading.reader import matrix_in
+from siting.study.loading.sources import Sources
 
 
 def read_costs(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
     """Read the matrix in the order of these tables; where one is None, in its own."""
-    if sources.demand is not None and clients is None:
+    if sources["demand"] is not None and clients is None:
         raise InputError("demand belongs to the clients: give them too (--clients).")
-    given = sources.matrix
-    if path := sources.path("matrix"):
-        _log.info("Reading %s", path.name)
-        return (sources.reader or Guessing(None)).matrix(path, clients, sites, sources.direction)
-    if isinstance(given, pd.DataFrame):
-        return read_matrix(given, clients, sites, direction=sources.direction, sparse="auto")
+    given = sources["matrix"]
+    if (path := sources.path("matrix")) or isinstance(given, pd.DataFrame):
+        return matrix_in(sources, path or given, clients, sites)
     if isinstance(given, CostMatrix):
         return subset(given, clients, sites)
     cost = Problem(given).cost

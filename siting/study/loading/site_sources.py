@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from siting.study.loading.demand import in_row_order
-from siting.study.loading.sources import Sources, file_of
 from siting.inputs.site_lists import join_sites
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
 from siting.study.columns import named_column, own_columns, select_sites
+from siting.study.loading.demand import in_row_order
+from siting.study.loading.sources import Sources, file_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def joined_sites(
     repeats = labels.groupby(labels).cumcount()
     labels = labels.where(repeats == 0, labels + " (" + (repeats + 1).astype(str) + ")")
     lists = [(label, table) for label, (_, table) in zip(labels, lists, strict=True)]
-    sites, rows = join_sites(lists, by_id=sources.matrix is not None, last_leads=own is not None)
+    sites, rows = join_sites(lists, by_id=sources["matrix"] is not None, last_leads=own is not None)
     marked = np.zeros(len(sites), bool)
     if own is not None:
         marked[rows[-1]] = True
@@ -93,7 +93,7 @@ def chosen_sites(sites: GeoDataFrame, chosen: Any, setting: str, sources: Source
 
 def in_site_order(chosen: Any, sites: GeoDataFrame, setting: str, sources: Sources) -> Any:
     """Put a Series of True and False, or labels of the frame's index, in the order of the sites."""
-    given = sources.clients if sources.sites_are_clients else sources.sites
+    given = sources["clients"] if sources.sites_are_clients else sources["sites"]
     if isinstance(chosen, pd.Index) and chosen.dtype.kind in "iu":
         chosen = _by_label(chosen, sites, given, setting)
     if not (isinstance(chosen, pd.Series) and pd.api.types.is_bool_dtype(chosen)):

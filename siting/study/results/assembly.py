@@ -1,9 +1,10 @@
 """From a solution on arrays to a plan with its tables, regions and summary."""
 
 import logging
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from copy import deepcopy
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ from siting.model.errors import InputError
 from siting.model.problem import Problem
 from siting.model.solution import Solution, loads_at_nearest
 from siting.model.verification import verify
+from siting.spec.recipe import Recipe
 from siting.study.analysis.baseline import compare
 from siting.study.analysis.closures import closure_table
 from siting.study.analysis.groups import group_table
@@ -23,38 +25,48 @@ from siting.study.analysis.past_nearest import past_nearest, past_nearest_warnin
 from siting.study.analysis.standards import baseline_trips, plan_trips, shares_within
 from siting.study.analysis.today import today
 from siting.study.cutoffs.search import RoutedSolution, sparse_note
+from siting.study.data import StudyData
 from siting.study.existing import OUTCOMES
-from siting.study.plan import FORMAT_VERSION, Plan
+from siting.study.plan import FORMAT_VERSION, PlanData
 from siting.study.question import Question
 from siting.study.regions.outlines import service_regions
 from siting.study.results import tables
 from siting.study.results.building import Building, broken_limits, quota_figures
 from siting.study.results.idle_rules import idle_rules
-from siting.study.results.naming import nearest_places, with_names
+from siting.study.results.naming import nearest_places
 from siting.study.results.off_road import off_road_radius
 from siting.study.results.remarks import broken_bounds, mistaken_share, warnings_for
 from siting.study.results.twins import twin_warnings
-from siting.study.data import StudyData
 
 _log = logging.getLogger(__name__)
+# The fields of a plan that are made together, and those that are its study's.
+_FIGURES = ("sites", "clients", "flows", "summary", "comparison", "groups", "closures")
+_BACKGROUND = ("roads", "water", "places", "avoided", "client_index")
 
 
-def chosen_plan(study: StudyData, question: Question, answer: Solution | RoutedSolution) -> Plan:
+def chosen_plan(
+    study: StudyData, question: Question, answer: Solution | RoutedSolution, recipe: Recipe
+) -> PlanData:
     """Make the plan of a solver's answer to the question."""
     problem = question.problem(study)
     notes: Sequence[str] = ()
+    solution = answer.solution if isinstance(answer, RoutedSolution) else answer
     if isinstance(answer, RoutedSolution):
         problem, notes = problem.replace(cost=answer.cost), answer.notes
-        answer = answer.solution
     if sizing := question.sizing(study.sites):
-        problem = problem.replace(**sizing.built(sizing.taken(answer)))
-    plan = _assemble(study, question, problem, answer, notes)
-    plan.summary["warnings"] += idle_rules(study, question, problem)
-    rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
-    return _with_extras(plan, study, question, rules)
+        problem = problem.replace(**sizing.built(sizing.taken(solution)))
+    verify(problem, solution)
+
+    def figures() -> PlanData:
+        plan = _assemble(study, question, problem, solution, notes)
+        plan.summary["warnings"] += idle_rules(study, question, problem)
+        rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
+        return _with_extras(plan, study, question, rules)
+
+    return _on_demand(study, question, solution, recipe, figures)
 
 
-def evaluated_plan(study: StudyData, question: Question) -> Plan:
+def evaluated_plan(study: StudyData, question: Question, recipe: Recipe) -> PlanData:
     """Make the plan in which every site is open and each client goes to the nearest."""
     rules = question.problem(study)
     answer = at_nearest(study.cost, rules)
@@ -63,12 +75,50 @@ def evaluated_plan(study: StudyData, question: Question) -> Plan:
             "has a route to a site" if rules.max_cost is None else "is within max_cost of a site"
         )
         raise InputError(f"No client {cause}, so there is nothing to evaluate.")
+    problem, solution = answer
     kept = "the pairs of each client and its two nearest sites"
     notes = [sparse_note(study.router.shape, kept)] if study.router else []
-    plan = _assemble(study, question, *answer, notes, unenforced=rules)
-    broken = [*broken_bounds(plan.sites, plan.solution, rules), *broken_limits(plan.summary)]
-    plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
-    return _with_extras(plan, study, question, rules)
+
+    def figures() -> PlanData:
+        plan = _assemble(study, question, problem, solution, notes, unenforced=rules)
+        broken = [*broken_bounds(plan.sites, solution, rules), *broken_limits(plan.summary)]
+        plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
+        return _with_extras(plan, study, question, rules)
+
+    return _on_demand(study, question, solution, recipe, figures)
+
+
+def _on_demand(
+    study: StudyData,
+    question: Question,
+    solution: Solution,
+    recipe: Recipe,
+    figures: Callable[[], PlanData],
+) -> PlanData:
+    """Make a plan in three parts, each when it is looked at: figures, background and regions."""
+    figures = cache(figures)
+    makers: dict[str, Callable[[PlanData], Any]] = {}
+    for name in _FIGURES:
+        makers[name] = partial(_field_of, figures, name)
+    for name in _BACKGROUND:
+        makers[name] = partial(_field_of, lambda: study, name)
+    makers["recipe"] = lambda _: recipe
+    makers["longest_trip"] = lambda _: _longest_trip(study, figures().flows)
+    makers["regions"] = _regions
+    open_ids = study.sites["id"].iloc[solution.open_sites].tolist()
+    plan = PlanData._on_demand(solution, open_ids, makers)
+    if question["closures"]:  # They take searches, which must not hide behind an attribute.
+        figures()
+    return plan
+
+
+def _field_of(owner: Callable[[], Any], name: str, _: PlanData) -> Any:
+    return getattr(owner(), name)
+
+
+def _regions(plan: PlanData) -> GeoDataFrame:
+    _log.info("Outlining service regions")
+    return service_regions(plan.clients, plan.sites, plan.roads, plan.water)
 
 
 def _assemble(
@@ -78,22 +128,21 @@ def _assemble(
     solution: Solution,
     on_costs: Sequence[str],
     unenforced: Problem | None = None,
-) -> Plan:
-    verify(problem, solution)
-    _log.info("Outlining service regions")
+) -> PlanData:
+    """Make the tables and the summary. The regions and the background are left out."""
     client_snaps, site_snaps = study.snap_distances
     client_ids, site_ids = study.clients["id"], study.sites["id"]
     # An evaluation solves a problem without load bounds, but shows the rules as they were asked.
     asked = unenforced or problem
     building = Building.of(study, question, asked, solution, chosen=unenforced is None)
     bounds = tables.per_site_rules(asked)
-    sites = with_names(study.sites, study.gazetteer)
+    sites = study.named_sites
     if (sites["demand"] == 1).all():  # Reading added this column; it means nothing for sites.
         sites = sites.drop(columns="demand")
     site_figures = tables.site_figures(problem, solution) | bounds | {"snap_distance": site_snaps}
     client_figures = tables.client_figures(problem, solution, site_ids)
     client_figures["snap_distance"] = client_snaps
-    summary, warnings = _summary(study, solution), list(study.warnings)
+    summary, warnings = _summary(study, solution), [*study.warnings, *question.warnings]
     if question.existing:
         site_figures |= question.changes(study.sites).figures(solution.units)
         for outcome, key in OUTCOMES.items():
@@ -133,14 +182,9 @@ def _assemble(
             *warnings,
             *building.warnings,
         ],
-        "notes": [*study.notes, *on_costs, *notes, *building.notes],
+        "notes": [*study.notes, *question.notes, *on_costs, *notes, *building.notes],
     }
-    with ThreadPoolExecutor(1) as pool:  # Shapely lets go of the GIL.
-        regions = pool.submit(service_regions, clients, sites, study.roads, study.water)
-        summary["inputs"], trip = study.inputs, _longest_trip(study, flows)
-    plan = Plan(sites, clients, flows, regions.result(), solution, summary, study.roads, trip)
-    plan = replace(plan, places=study.places, water=study.water, avoided=study.avoided)
-    return replace(plan, client_index=study.client_index)
+    return PlanData(sites, clients, flows, GeoDataFrame(), solution, summary)
 
 
 def _summary(study: StudyData, solution: Solution) -> dict[str, Any]:
@@ -159,7 +203,8 @@ def _summary(study: StudyData, solution: Solution) -> dict[str, Any]:
         "demand_unit": study.demand_unit,
         "open_sites": study.sites["id"].iloc[solution.open_sites].tolist(),
         "credit": study.network.credit if study.network else None,
-        "inputs": None,  # Hashed while the regions are drawn.
+        "sources": dict(study.sources),
+        "inputs": deepcopy(study.inputs),
     }
 
 
@@ -181,13 +226,12 @@ def _point(table: GeoDataFrame, name: str) -> Any:
     return table.geometry[table["id"] == name].iloc[0]
 
 
-def _named_as_in(plan: Plan, baseline: GeoDataFrame, study: StudyData) -> GeoDataFrame:
-    if study.baseline is None or study.baseline.rows is None:
-        return with_names(baseline, study.gazetteer)
-    return baseline.assign(name=plan.sites["name"].array[study.baseline.rows])
+def _with_names(baseline: GeoDataFrame, study: StudyData) -> GeoDataFrame:
+    assert study.baseline is not None
+    return baseline.assign(name=study.baseline.named_sites["name"].array)
 
 
-def _with_extras(plan: Plan, study: StudyData, question: Question, rules: Problem) -> Plan:
+def _with_extras(plan: PlanData, study: StudyData, question: Question, rules: Problem) -> PlanData:
     standards, measured = question["standards"], {}
     if standards:
         measured["within"] = plan_trips(plan)
@@ -196,7 +240,7 @@ def _with_extras(plan: Plan, study: StudyData, question: Question, rules: Proble
     if study.baseline:
         before = today(study.baseline, question, rules, plan.solution)
         comparison = compare(plan, study.baseline, before)
-        comparison = replace(comparison, sites=_named_as_in(plan, comparison.sites, study))
+        comparison = replace(comparison, sites=_with_names(comparison.sites, study))
         figures = {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in vars(comparison).items()

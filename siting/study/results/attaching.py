@@ -1,7 +1,7 @@
 """Putting a plan's results on the caller's own frame of clients."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,13 @@ from siting.inputs.source import listing
 from siting.model.arrays import Ints, Mask
 from siting.model.errors import InputError
 from siting.model.text import counted
+from siting.study.plan import PlanData
 from siting.study.results.traits import RESULTS, Trait, Traits, joined
-
-if TYPE_CHECKING:
-    from siting.study.plan import Plan
 
 _USE_IDS = "Give the clients an id column before making the plan."
 
 
-def attach(plan: "Plan", frame: pd.DataFrame) -> pd.DataFrame:
+def attach(plan: PlanData, frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of the frame with the result columns, or raise `InputError` if in doubt."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"attach takes the clients as a DataFrame, not a {type(frame).__name__}.")
@@ -48,7 +46,7 @@ def index_labels(given: Any, clients: pd.DataFrame) -> Ints | None:
     return None if (numbers < 0).any() else np.asarray(given.index[numbers], dtype=np.int64)
 
 
-def _client_rows(plan: "Plan", frame: pd.DataFrame) -> Ints:
+def _client_rows(plan: PlanData, frame: pd.DataFrame) -> Ints:
     """Find each of the frame's rows among the plan's clients; -1 for one that is not there."""
     traits = Traits.of(frame, plan.clients)
     marks = [trait for trait in (traits.ids, traits.place) if trait]
@@ -79,7 +77,7 @@ def _client_rows(plan: "Plan", frame: pd.DataFrame) -> Ints:
     )
 
 
-def _by_values(plan: "Plan", index: pd.Index, values: Trait) -> Ints:
+def _by_values(plan: PlanData, index: pd.Index, values: Trait) -> Ints:
     """Match rows by their values, and rows that are alike by the index, where it still holds."""
     rows = _lookup(values)
     in_frame = np.bincount(rows[rows >= 0], minlength=len(values.plan))
@@ -106,7 +104,7 @@ def _by_values(plan: "Plan", index: pd.Index, values: Trait) -> Ints:
     )
 
 
-def _by_index(plan: "Plan", index: pd.Index, values: Trait) -> Ints | None:
+def _by_index(plan: PlanData, index: pd.Index, values: Trait) -> Ints | None:
     labels, count = plan.client_index, len(plan.clients)
     same_order = np.array_equal(values.frame, values.plan)
     if labels is None:

@@ -16,12 +16,12 @@ from siting.spec import FOR_EXISTING, LOAD_BOUNDS, RULES, Form, defaults
 from siting.study.analysis.past_nearest import past_nearest
 from siting.study.analysis.standards import misstated_shares
 from siting.study.existing import OUTCOMES, Changes, leaves_room
-from siting.study.plan import Plan
+from siting.study.plan import PlanData
 from siting.study.results import tables
 from siting.study.results.building import building_faults, with_sizes
 
 
-def audit(plan: Plan) -> None:
+def audit(plan: PlanData) -> None:
     """Raise `VerificationError` unless the plan keeps its settings and states true figures.
 
     The costs are those that the plan records: no route is computed again.
@@ -43,7 +43,7 @@ def audit(plan: Plan) -> None:
         raise VerificationError(f"The plan fails its check: {'; '.join(faults)}.")
 
 
-def _sites_in_play(plan: Plan) -> pd.DataFrame:
+def _sites_in_play(plan: PlanData) -> pd.DataFrame:
     """Leave out closed candidates that nothing refers to, which keeps the matrix narrow."""
     sites, clients = plan.sites, plan.clients
     named = [plan.flows["site"], clients["site"], clients["nearest_site"]]
@@ -58,7 +58,7 @@ def _sites_in_play(plan: Plan) -> pd.DataFrame:
     return sites[wanted].reset_index(drop=True)
 
 
-def _problem(plan: Plan, sites: pd.DataFrame) -> Problem:
+def _problem(plan: PlanData, sites: pd.DataFrame) -> Problem:
     clients, flows = plan.clients, plan.flows
     near = clients.dropna(subset="nearest_site")
     cost = from_pairs(
@@ -72,7 +72,7 @@ def _problem(plan: Plan, sites: pd.DataFrame) -> Problem:
     return Problem(cost, clients["demand"], **_rules(plan, sites))
 
 
-def _rules(plan: Plan, sites: pd.DataFrame) -> dict[str, Any]:
+def _rules(plan: PlanData, sites: pd.DataFrame) -> dict[str, Any]:
     """Read every rule back from the settings. One that the folder lacks has its default."""
     settings = defaults() | plan.summary["settings"]
     rules = {rule.name: settings[rule.name] for rule in RULES}
@@ -99,7 +99,7 @@ def _rules(plan: Plan, sites: pd.DataFrame) -> dict[str, Any]:
     return rules
 
 
-def _wrong_changes(plan: Plan) -> Iterator[str]:
+def _wrong_changes(plan: PlanData) -> Iterator[str]:
     settings, sites = defaults() | plan.summary["settings"], plan.sites
     if not settings["existing"]:
         return
@@ -118,7 +118,7 @@ def _wrong_changes(plan: Plan) -> Iterator[str]:
             yield f"{key} is misstated"
 
 
-def _crossings(plan: Plan) -> Iterator[str]:
+def _crossings(plan: PlanData) -> Iterator[str]:
     if plan.summary["settings"].get("within") is None:
         return
     own, theirs = (table.set_index("id")["within"] for table in (plan.clients, plan.sites))
@@ -130,7 +130,7 @@ def _crossings(plan: Plan) -> Iterator[str]:
 
 
 def _misstated(
-    plan: Plan, sites: pd.DataFrame, problem: Problem, solution: Solution
+    plan: PlanData, sites: pd.DataFrame, problem: Problem, solution: Solution
 ) -> Iterator[str]:
     site_figures = tables.site_figures(problem, solution)
     evaluated = plan.summary["question"] == "evaluate"

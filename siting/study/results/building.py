@@ -14,14 +14,14 @@ from siting.model.errors import VerificationError
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.text import amount
+from siting.solvers.instance import saves_travel
 from siting.study.analysis.build_order import build_order
-from siting.study.plan import Plan
+from siting.study.data import StudyData
+from siting.study.plan import PlanData
 from siting.study.prices import idle_prices, is_priced, money_spent
 from siting.study.question import Question
 from siting.study.quotas import opened_by_value, read_quotas
 from siting.study.sizes import Sizing
-from siting.study.data import StudyData
-from siting.solvers.instance import saves_travel
 
 
 @dataclass
@@ -35,7 +35,12 @@ class Building:
 
     @classmethod
     def of(
-        cls, study: StudyData, question: Question, problem: Problem, solution: Solution, chosen: bool
+        cls,
+        study: StudyData,
+        question: Question,
+        problem: Problem,
+        solution: Solution,
+        chosen: bool,
     ) -> Self:
         """Describe a solution of `problem`, whose sites have the rules of their sizes.
 
@@ -116,7 +121,7 @@ def with_sizes(
     return rules | sized
 
 
-def building_faults(plan: Plan, problem: Problem, solution: Solution) -> Iterator[str]:
+def building_faults(plan: PlanData, problem: Problem, solution: Solution) -> Iterator[str]:
     """Check a saved plan's quotas, money and build order. The order's trips are not recorded."""
     summary, sites = plan.summary, plan.sites
     quotas = read_quotas(summary["settings"].get("quota"))
@@ -138,7 +143,7 @@ def building_faults(plan: Plan, problem: Problem, solution: Solution) -> Iterato
         yield "build_order is misstated"
 
 
-def _is_true_order(plan: Plan) -> bool:
+def _is_true_order(plan: PlanData) -> bool:
     summary, sites = plan.summary, plan.sites
     steps, is_old = summary["build_order"], sites["id"].isin(summary.get("kept_sites", ()))
     new = sites["id"][(sites["units"] > 0) & ~is_old]

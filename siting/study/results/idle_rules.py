@@ -6,12 +6,12 @@ from numbers import Real
 import numpy as np
 
 from siting.model.costs import Costs, is_sparse
+from siting.model.messages import no_effect
 from siting.model.problem import Problem
 from siting.model.text import amount, counted
-from siting.spec import OPTIONS
 from siting.study.columns import select_sites
-from siting.study.question import Question
 from siting.study.data import StudyData
+from siting.study.question import Question
 
 _ROWS_AT_ONCE = 1024
 
@@ -24,10 +24,12 @@ def idle_rules(study: StudyData, question: Question, problem: Problem) -> Iterat
             if question.is_given(name):
                 reasons.setdefault(name, reason)
     for name, reason in reasons.items():
-        yield f"{OPTIONS[name].spelling} ({name}=) has no effect: {reason}."
+        yield no_effect(name, reason)
 
 
-def _for_new_sites(study: StudyData, question: Question, problem: Problem) -> Iterator[tuple[str, str]]:
+def _for_new_sites(
+    study: StudyData, question: Question, problem: Problem
+) -> Iterator[tuple[str, str]]:
     changes = question.changes(study.sites)
     if not (changes.existing.any() and (changes.add == 0 or changes.existing.all())):
         return
@@ -80,7 +82,9 @@ def _on_trips(study: StudyData, question: Question, problem: Problem) -> Iterato
         yield "max_cost", f"no trip to any site is longer than {limit}"
 
 
-def _on_openings(study: StudyData, question: Question, problem: Problem) -> Iterator[tuple[str, str]]:
+def _on_openings(
+    study: StudyData, question: Question, problem: Problem
+) -> Iterator[tuple[str, str]]:
     changes = question.changes(study.sites)
     required = select_sites(study.sites, question["required"], "required")
     if not len(required):

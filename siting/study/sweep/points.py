@@ -1,34 +1,32 @@
 """Solving the points of a sweep."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import nan
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import pandas as pd
 import psutil
 
-from siting.model.arrays import Ints
-from siting.model.costs import Costs, is_sparse, stored
+from siting.model.costs import is_sparse, stored
 from siting.model.errors import Infeasible, InputError, NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
-from siting.spec import OPTIONS, Form
 from siting.parallel.workers import workers
-from siting.study.cutoffs.search import MOST_PAIRS, RoutedSolution, solve_routed
-from siting.study.plan import Plan
+from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
+from siting.spec import OPTIONS, SWEEPABLE, Form
+from siting.spec.recipe import Recipe, is_series
+from siting.study.asking import Job, Outcome, solve_job
+from siting.study.cutoffs.search import MOST_PAIRS, RoutedSolution
+from siting.study.data import StudyData
+from siting.study.plan import PlanData
 from siting.study.question import Question
 from siting.study.remedies import reworded
 from siting.study.results.assembly import chosen_plan
-from siting.study.sizes import Sizing, solved_in_sizes
-from siting.study.data import StudyData
-from siting.study.sweep.result import Sweep
+from siting.study.sweep.result import SweepData
 from siting.study.sweep.warm_start import hints, waves
-from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
-from siting.roads.router import Router
-from siting.solvers.solve import Options, solve_with_hints
 
 MAX_POINTS = 200
 
@@ -36,7 +34,6 @@ _log = logging.getLogger(__name__)
 _THREADS_PER_SOLVE = 2
 _MATRICES_PER_SOLVE = 4
 _FIGURES = ("value", "lower_bound", "gap", "radius", "mean_cost", "unserved")
-_Outcome: TypeAlias = Solution | RoutedSolution | Infeasible | NoPlanFound
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class PointResult:
     """How one point ended: with a plan, or with the reason for none."""
 
     status: str
-    plan: Plan | None = None
+    plan: PlanData | None = None
     reason: str = ""
 
 
@@ -53,6 +50,7 @@ class Points:
     """The questions of a sweep, in rising order of the setting that varies."""
 
     study: StudyData
+    recipe: Recipe
     parameter: str
     values: tuple[float, ...]
     labels: tuple[str, ...]
@@ -60,7 +58,14 @@ class Points:
     problems: tuple[Problem, ...]
 
     @classmethod
-    def of(cls, study: StudyData, question: Question, parameter: str, values: Iterable[Any]) -> Self:
+    def of(
+        cls,
+        study: StudyData,
+        question: Question,
+        recipe: Recipe,
+        parameter: str,
+        values: Iterable[Any],
+    ) -> Self:
         """Ask the question for each value; a value that comes twice is asked once."""
         points = {}
         for given in values:
@@ -76,7 +81,7 @@ class Points:
             points[float(value)] = (str(setting).replace(" ", ""), asked, problem)
         order = sorted(points)
         labels, questions, problems = zip(*(points[value] for value in order), strict=True)
-        return cls(study, parameter, tuple(order), labels, questions, problems)
+        return cls(study, recipe, parameter, tuple(order), labels, questions, problems)
 
     def answer(
         self, known: Mapping[int, PointResult], scheduler: Any
@@ -91,14 +96,14 @@ class Points:
         with workers((self.study.cost, self.study.router), scheduler, processes) as run:
             for wave, pending in zip(order, open_waves, strict=True):
                 jobs = [self._job(point, earlier) for point in pending]
-                for index, result in run(_solve, jobs):
+                for index, result in run(solve_job, jobs):
                     answer = self._answer(pending[index], result)
                     if answer.plan:
                         solutions[pending[index]] = answer.plan.solution
                     yield pending[index], answer
                 earlier |= {p: self._as_solved(p, solutions[p]) for p in wave if p in solutions}
 
-    def sweep(self, answers: Mapping[int, PointResult]) -> Sweep:
+    def sweep(self, answers: Mapping[int, PointResult]) -> SweepData:
         """Put the answers to all points into a table."""
         ordered = [answers[point] for point in range(len(self.values))]
         rows = [
@@ -121,13 +126,18 @@ class Points:
                 a.plan.summary["within"][str(standard)] if a.plan else nan for a in ordered
             ]
         table["reason"] = [answer.reason for answer in ordered]
-        return Sweep(self.parameter, table, tuple(answer.plan for answer in ordered))
+        return SweepData(self.parameter, table, tuple(answer.plan for answer in ordered))
 
-    def _job(self, point: int, earlier: Mapping[int, Solution]) -> "_Job":
-        asked = self.questions[point]
-        rules = asked.rules(self.study.clients, self.study.sites)
-        sizing = asked.sizing(self.study.sites)
-        return _Job(rules, sizing, asked.options(), *hints(point, self._outlines, earlier))
+    def recipe_of(self, point: int, open_ids: list[str]) -> Recipe:
+        """Give the recipe of one point. It starts from its own sites, as it has no neighbours."""
+        value = self.questions[point][self.parameter]
+        options = {**self.recipe.options, self.parameter: value, "start": open_ids}
+        return replace(self.recipe, command="locate", options=options)
+
+    def _job(self, point: int, earlier: Mapping[int, Solution]) -> Job:
+        starts, lower_bound = hints(point, self._outlines, earlier)
+        job = Job.of(self.study, self.questions[point])
+        return replace(job, starts=starts, lower_bound=lower_bound)
 
     @cached_property
     def _outlines(self) -> list[Problem]:
@@ -139,7 +149,7 @@ class Points:
         sizing = self.questions[point].sizing(self.study.sites)
         return replace(solution, units=sizing.units_on_copies(solution)) if sizing else solution
 
-    def _answer(self, point: int, result: _Outcome) -> PointResult:
+    def _answer(self, point: int, result: Outcome) -> PointResult:
         if isinstance(result, Infeasible):
             reason = reworded(result, self.questions[point], self.study)
             return PointResult("infeasible", reason=str(reason))
@@ -148,16 +158,29 @@ class Points:
         solution = result.solution if isinstance(result, RoutedSolution) else result
         if solution.interrupted:
             raise KeyboardInterrupt
-        return PointResult(solution.status, chosen_plan(self.study, self.questions[point], result))
+        recipe = self.recipe_of(point, self.study.sites["id"].iloc[solution.open_sites].tolist())
+        plan = chosen_plan(self.study, self.questions[point], result, recipe)
+        return PointResult(solution.status, plan)
 
 
-@dataclass(frozen=True)
-class _Job:
-    rules: dict[str, Any]
-    sizing: Sizing | None
-    options: Options
-    starts: list[Ints]
-    lower_bound: float
+def varied(question: Question) -> tuple[str, Sequence[Any]]:
+    """Find the one rule that has several values, and return it with them."""
+    names = [rule.name for rule in SWEEPABLE]
+    series = {name: question[name] for name in names if is_series(question[name])}
+    if len(series) != 1:
+        found = f"{' and '.join(series)} both have" if series else "none has"
+        raise InputError(
+            f"A sweep varies one of {', '.join(names)}, but {found} several values: "
+            "give one of them a range or a list."
+        )
+    parameter, values = series.popitem()
+    if not 0 < len(values) <= MAX_POINTS:
+        raise InputError(f"{parameter} has {len(values):,} values: give 1 to {MAX_POINTS}.")
+    if parameter == "outliers" and question.objective.counts_unserved:
+        raise InputError(
+            f"The objective {question['objective']} ignores outliers: vary another setting."
+        )
+    return parameter, values
 
 
 def local_processes(cost_bytes: int) -> int:
@@ -175,18 +198,3 @@ def _solve_bytes(study: StudyData) -> int:
         return dense if fits(dense) else MOST_PAIRS * PAIR_BYTES
     values = stored(study.cost)
     return values.nbytes + (study.cost.indices.nbytes if is_sparse(study.cost) else 0)
-
-
-def _solve(shared: tuple[Costs, Router | None], job: _Job) -> _Outcome:
-    def answer(problem: Problem, router: Router | None) -> Solution | RoutedSolution:
-        if router:
-            return solve_routed(router, problem, job.options, job.starts, job.lower_bound)
-        return solve_with_hints(
-            problem, job.options, starts=job.starts, lower_bound=job.lower_bound
-        )
-
-    cost, router = shared
-    try:
-        return solved_in_sizes(answer, Problem(cost, **job.rules), router, job.sizing)
-    except (Infeasible, NoPlanFound) as error:
-        return error

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 from pandas import DataFrame
 
-from siting.study.plan import Plan
-from siting.study.presenting import presenter
+from siting.study.plan import PlanData
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class SweepData:
     """The trade-off between a setting and the objective.
 
     Attributes
@@ -29,33 +28,4 @@ class Sweep:
 
     parameter: str
     table: DataFrame
-    plans: tuple[Plan | None, ...]
-
-    def html(self, *, tiles: str | None = None) -> str:
-        """Return the page with the trade-off curve and a map that switches between the plans.
-
-        Parameters
-        ----------
-        tiles
-            As in `Plan.map`.
-
-        Returns
-        -------
-        str
-            A whole HTML page, which needs no network.
-
-        Raises
-        ------
-        InputError
-            If `tiles` is neither a usable URL nor a known provider.
-        """
-        return presenter().sweep_html(self, tiles=tiles)
-
-    def __str__(self) -> str:
-        return presenter().sweep_text(self)
-
-    def __repr__(self) -> str:
-        return f"<Sweep: {self.parameter} = {', '.join(self.table['label'])}>"
-
-    def _repr_html_(self) -> str:
-        return presenter().sweep_display(self)
+    plans: tuple[PlanData | None, ...]

@@ -9,10 +9,10 @@ import shapely
 
 import siting
 from siting.model import costs
+from siting.roads import memory
 from siting.study.cutoffs import search, subsets
 from siting.study.results.audit import audit
 from siting.study.sweep import points as sweep_points
-from siting.roads import memory
 from tests.study.towns import assert_same_plan, grid_roads, table, town
 
 EXTRAS = {"baseline": ["s1", "s7"], "group": "ward", "closures": True}

@@ -5,8 +5,8 @@ import pytest
 
 import siting
 from tests.inputs.osm.server import serving
-from tests.study.towns import assert_same_plan
 from tests.roads.maps import STREET, elements, points, square, write
+from tests.study.towns import assert_same_plan
 
 WAYS = [
     ({**STREET, "name": "=High  St, <b>"}, [(0, 0), (10, 0)]),

@@ -1,0 +1,234 @@
+"""From a recipe to its plan or sweep. Python, the command line and study files all come here."""
+
+import logging
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from math import ceil, floor, inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from siting.api.plan import Plan, Sweep
+from siting.api.progress import notebook_progress
+from siting.model.arrays import Ints
+from siting.model.errors import InputError
+from siting.model.messages import Message
+from siting.model.solution import Progress
+from siting.model.text import rounded
+from siting.report.figures import cost_text
+from siting.report.folder import output_folder
+from siting.report.saved_inputs import (
+    saved_hashes,
+    with_network_spelt_out,
+    with_saved_loaded,
+)
+from siting.report.sweep_folder import SWEEP_FILES, Journal
+from siting.solvers.warm_up import compiling_ahead
+from siting.spec import OPTIONS, Part
+from siting.spec.recipe import Recipe, changes_data
+from siting.study.asking import Job, Outcome, plan_of, solve_job
+from siting.study.data import StudyData
+from siting.study.existing import leaves_room
+from siting.study.loading.memo import Memo
+from siting.study.loading.notes import notes_on_failure
+from siting.study.loading.snapshot import snapshot
+from siting.study.prepared import Prepared
+from siting.study.question import Question
+from siting.study.recording import recorded, with_pins
+from siting.study.results.assembly import evaluated_plan
+from siting.study.sweep.points import Points, varied
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """A question on choosing sites that has its costs, and only waits for the solver."""
+
+    study: StudyData
+    question: Question
+    recipe: Recipe
+
+    def job(self) -> Job:
+        """Give it as a worker takes it."""
+        return Job.of(self.study, self.question)
+
+
+@dataclass(eq=False)
+class Asker:
+    """Answers recipes, each on the data that it names.
+
+    `prepared` is a `Study`'s data, which serves every recipe that it is given. Without it, the
+    data is read for the recipe, sparing what `memo` holds already. A plan that is `kept` holds on
+    to the asker, and makes its tables when they are looked at. Any other leaves the costs behind.
+    """
+
+    memo: Memo
+    prepared: Prepared | None = None
+    kept: bool = False
+
+    @notes_on_failure()
+    @notebook_progress()
+    def answer(self, recipe: Recipe) -> Plan | Sweep:
+        """Run the recipe's command."""
+        if recipe.command == "evaluate":
+            return self._evaluate(recipe)
+        if recipe.command == "sweep":
+            out, tiles = recipe.options.get("out"), recipe.options.get("tiles")
+            with output_folder(out, SWEEP_FILES, tiles) if out else nullcontext():
+                return self._sweep(recipe, out, tiles)
+        with compiling_ahead():
+            posed = self.posed(recipe)
+            return self.plan(posed, self.solved(posed, recipe.options))
+
+    def again(self, plan: Plan, changes: Mapping[str, Any]) -> Plan:
+        """Answer a plan's recipe with changes."""
+        if plan.recipe is None:
+            raise InputError(
+                "This plan does not record what it was asked, as plans do from siting 1.2 on: ask "
+                "its question again with locate.",
+                code="no_study_file",
+            )
+        changes = snapshot(changes)
+        recipe = plan.recipe
+        if any(
+            OPTIONS[name].part in (Part.ROADS, Part.LINES) or name == "mode" for name in changes
+        ):
+            recipe = replace(recipe, options=with_network_spelt_out(recipe.options))
+        recipe = recipe.changed(changes)
+        if set(recipe.generated_ids()) - set(recipe.options.get("pinned", ())):
+            recipe = with_pins(recipe, plan.sites)
+        if changes and recipe.command == "locate" and not changes_data(changes):
+            recipe = recipe.changed({"start": plan._ids_of_open})
+        asker = self
+        if changes_data(changes) or self.prepared is None:
+            read_again = [path for _, path in Recipe("locate", changes).files()]
+            asker = Asker(Memo([self.memo], read_again), kept=True)
+        if self.prepared is not None and "scheduler" not in changes:
+            recipe = replace(
+                recipe, options={"scheduler": self.prepared.sources["scheduler"], **recipe.options}
+            )
+        found = asker.answer(recipe)
+        asker.memo.forget_earlier()
+        if self.prepared is None and not changes_data(changes):
+            self.memo = asker.memo
+        assert isinstance(found, Plan)
+        return found
+
+    @notes_on_failure()
+    def posed(self, recipe: Recipe) -> Posed:
+        """Read and route what a recipe of `locate` needs."""
+        asked = Question.of(recipe.options)
+        recipe, prepared = self._data_for(recipe, asked)
+        question = prepared.fitted(asked)
+        study = prepared.data([question])
+        question = question.warned(prepared.changes_since(recipe, study))
+        return Posed(study, question, recorded(recipe, prepared, question))
+
+    def solved(self, posed: Posed, options: Mapping[str, Any]) -> Outcome:
+        """Solve here, with the `solver`, `progress` and `scheduler` among these options."""
+        job = posed.job()
+        watch = _watcher(posed, job, options.get("progress"))
+        replace(job.options, progress=options.get("progress"))  # Refuses one that is no function.
+        job = replace(
+            job, options=replace(job.options, solver=options.get("solver"), progress=watch)
+        )
+        if not posed.study.router:
+            _log.info("Solving")
+        return solve_job((posed.study.cost, posed.study.router), job, options.get("scheduler"))
+
+    def plan(self, posed: Posed, outcome: Outcome) -> Plan:
+        """Make the plan, or raise why there is none."""
+        return self._wrapped(plan_of(posed.study, posed.question, outcome, posed.recipe))
+
+    def _evaluate(self, recipe: Recipe) -> Plan:
+        if all(
+            recipe.options.get(name) is None for name in ("sites", "existing", "matrix", "open")
+        ):
+            template = "Give the sites to evaluate ({--sites} or {--existing})."
+            raise InputError(Message("no_sites", template))
+        asked = Question.of(recipe.options)
+        recipe, prepared = self._data_for(recipe, asked)
+        study, question = prepared.described(asked)
+        question = question.warned(prepared.changes_since(recipe, study))
+        if self.prepared and "area" in recipe.options and asked["open"] is None:
+            # By itself, an evaluation would also keep some sites outside the area.
+            recipe = replace(recipe, options={**recipe.options, "open": study.sites["id"].tolist()})
+        return self._wrapped(evaluated_plan(study, question, recorded(recipe, prepared, question)))
+
+    def _sweep(self, recipe: Recipe, folder: Path | None, tiles: str | None) -> Sweep:
+        asked = Question.of(recipe.options)
+        parameter, values = varied(asked)
+        recipe, prepared = self._data_for(recipe, asked)
+        # Fit the question with one of the values: the whole list would be read as one value a site.
+        sample = values[0]
+        if parameter == "add":  # One that lets new sites open, if any does.
+            sample = next(filter(None, values), sample)
+        question = prepared.fitted(asked.replace({parameter: sample}))
+        study = prepared.data([question.replace({parameter: value}) for value in values])
+        question = question.warned(prepared.changes_since(recipe, study))
+        points = Points.of(study, question, recorded(recipe, prepared, question), parameter, values)
+        journal = Journal(folder, points, tiles) if folder else None
+        answers = journal.finished() if journal else {}
+        total = len(points.values)
+        if answers:
+            _log.info("Resuming: %d of %d points are finished", len(answers), total)
+        _log.info("Solving")
+        for point, answer in points.answer(dict(answers), recipe.options.get("scheduler")):
+            answers[point] = answer
+            if journal:
+                journal.record(point, answer)
+            label = f"{parameter} = {points.labels[point]}"
+            done = (len(answers), total, label, answer.status)
+            _log.info("Finished %d of %d: %s is %s", *done, extra={"share": len(answers) / total})
+        result = points.sweep(answers)
+        if journal:
+            journal.finish(result)
+        plans = tuple(plan and self._wrapped(plan) for plan in result.plans)
+        return Sweep(result.parameter, result.table, plans)
+
+    def _data_for(self, recipe: Recipe, question: Question) -> tuple[Recipe, Prepared]:
+        """Give the recipe with its saved inputs loaded, and its data."""
+        if self.prepared is not None:
+            return recipe, self.prepared
+        if recipe.hashes and not self.memo.has_earlier:
+            recipe.require_files()
+        saved = saved_hashes(recipe)
+        recipe = with_saved_loaded(recipe, self.memo)
+        evaluating = recipe.command == "evaluate" and question["open"] is None
+        adding = recipe.options.get("existing") is None or leaves_room(question.values)
+        prepared = Prepared.of(recipe.options, self.memo, adding=adding, evaluating=evaluating)
+        return recipe, replace(prepared, saved_hashes=saved)
+
+    def _wrapped(self, data: Any) -> Plan:
+        if not self.kept:
+            data._make_tables()
+        return Plan._of(data, self if self.kept else None)
+
+
+def _watcher(
+    posed: Posed, job: Job, progress: Callable[[Progress], None] | None
+) -> Callable[[Progress], None]:
+    """Make the function that logs the search's state, and passes it on in the user's terms."""
+    objective = posed.question.objective
+    ids = posed.study.sites["id"].to_numpy()
+
+    def report(state: Progress) -> None:
+        if state.value == inf:
+            text = "no plan yet"
+        else:
+            value = rounded(state.value, ceil, 3)
+            if objective.quantity == "cost":
+                value = cost_text(state.value, {"unit": posed.study.unit}, ceil)
+            text = f"{objective.short} {value}, bound {rounded(state.lower_bound, floor, 3)}"
+        shown = {"passing": True, "share": min(1, state.seconds / job.options.time_limit)}
+        _log.info("Solving: %s", text, extra=shown)
+        if progress:
+            rows: Ints = np.array(state.open_sites, dtype=np.int64)
+            if job.sizing:  # The solver opens copies of the sites.
+                rows = job.sizing.copies[0][rows]
+            progress(replace(state, open_sites=tuple(rows.tolist()), open_ids=tuple(ids[rows])))
+
+    return report

@@ -1,0 +1,179 @@
+"""Running a study file: each of its scenarios, sharing what they have in common."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from siting.api.asking import Asker, Posed
+from siting.api.plan import Plan, Sweep
+from siting.api.progress import notebook_progress
+from siting.api.signatures import require_known
+from siting.model.errors import Infeasible, NoPlanFound, SitingError
+from siting.parallel.workers import workers
+from siting.report.folder import SUMMARY, load_plan
+from siting.report.saved_inputs import with_saved_loaded
+from siting.report.sweep_folder import point_names
+from siting.spec import OPTIONS, Part
+from siting.spec.recipe import Recipe
+from siting.spec.study_file import StudyFile
+from siting.study.asking import Job, Outcome, SharedCosts, solve_job
+from siting.study.loading.memo import Memo
+from siting.study.loading.snapshot import snapshot
+from siting.study.prepared import Prepared
+from siting.study.recording import with_pins
+
+_log = logging.getLogger(__name__)
+
+Result = Plan | Sweep | Infeasible | NoPlanFound
+
+
+@notebook_progress()
+def run(file: str | PathLike[str], **overrides: Any) -> dict[str, Plan]:
+    """Answer the question of a study file, once for each of its scenarios. Nothing is saved.
+
+    Parameters
+    ----------
+    file
+        A study file, or a folder with a `study.toml`, such as a plan's.
+    **overrides
+        Keywords of `locate`, which hold in every scenario; None takes a key away. Their paths are
+        relative to the working directory. A range or a list for a rule makes a sweep.
+
+    Returns
+    -------
+    dict
+        Each scenario's plan by its name; without scenarios, one named `"plan"`. A sweep gives the
+        points that have a plan, under names such as `"add-3"` or `"rainy/add-3"`.
+
+    Raises
+    ------
+    InputError
+        If the file or an input is wrong or has moved. No scenario has been solved then.
+    Infeasible, NoPlanFound
+        If a scenario has no plan. The error's `plans` holds those of the others.
+    """
+    require_known("run", overrides, "locate", "evaluate")
+    memo = Memo()
+    study_file = StudyFile.read(path := Path(file).expanduser())
+    recipes = recipes_of(study_file, path, overrides, memo)
+    plans: dict[str, Plan] = {}
+    failures = []
+    for name, result in results({name: _unsaved(r) for name, r in recipes.items()}, memo):
+        if isinstance(result, Sweep):
+            prefix = f"{name}/" if study_file.scenarios else ""
+            points = zip(
+                point_names(result.parameter, result.table["label"]), result.plans, strict=True
+            )
+            plans |= {prefix + point: plan for point, plan in points if plan}
+        elif isinstance(result, Plan):
+            plans[name] = result
+        else:
+            failures.append(result)
+    if failures:
+        failures[0].plans = plans  # type: ignore[union-attr]
+        raise failures[0]
+    return plans
+
+
+def recipes_of(
+    study_file: StudyFile, path: Path, overrides: Mapping[str, Any], memo: Memo
+) -> dict[str, Recipe]:
+    """Give each scenario's recipe, with the generated candidates that it names held in place.
+
+    Their places are those of the plan beside the file, or else those that the study gives them
+    before any scenario or override.
+    """
+    recipes = study_file.recipes(snapshot(overrides))
+    for recipe in recipes.values():
+        recipe.require_files()
+    loose = [
+        name
+        for name, recipe in recipes.items()
+        if set(recipe.generated_ids()) - set(recipe.options.get("pinned", ()))
+    ]
+    folder = path if path.is_dir() else path.parent
+    base = study_file.base
+    if loose and base.costs and (folder / SUMMARY).exists():
+        sites = load_plan(folder).sites
+    elif any(_differs_in_data(recipes[name], base) for name in loose) and "clients" in base.options:
+        base.require_files()
+        sites = Prepared.of(with_saved_loaded(base, memo).options, memo).inputs.given_sites.table
+    else:
+        return recipes
+    return {name: with_pins(recipe, sites) for name, recipe in recipes.items()}
+
+
+def results(recipes: Mapping[str, Recipe], memo: Memo) -> Iterator[tuple[str, Result]]:
+    """Yield each scenario's result as it is finished. After an interruption, no other starts.
+
+    The data of all is read first, so that a wrong input shows before any long search.
+    """
+    asker = Asker(memo)
+    is_alone = len(recipes) == 1
+    posed = {}
+    for name, recipe in recipes.items():
+        if recipe.command == "locate":
+            with _in_scenario(name, is_alone):
+                posed[name] = asker.posed(recipe)
+    scheduler = next(iter(recipes.values())).options.get("scheduler")
+    remote = {} if scheduler is None or is_alone else _on_cluster(posed, scheduler)
+    for name, recipe in recipes.items():
+        if not is_alone:
+            _log.info("Scenario %s", name)
+        result: Result
+        try:
+            with _in_scenario(name, is_alone):
+                if name in posed:
+                    outcome = remote.get(name) or asker.solved(posed[name], recipe.options)
+                    result = asker.plan(posed[name], outcome)
+                else:
+                    result = asker.answer(recipe)
+        except (Infeasible, NoPlanFound) as error:
+            result = error
+        yield name, result
+        if isinstance(result, Plan) and result.solution.interrupted:
+            return
+
+
+@contextmanager
+def _in_scenario(name: str, is_alone: bool) -> Iterator[None]:
+    """Say, on any error, which scenario it is about."""
+    try:
+        yield
+    except SitingError as error:
+        if not is_alone:
+            error.add_note(f"That is in the scenario {name!r}.")
+        raise
+
+
+def _on_cluster(posed: Mapping[str, Posed], scheduler: Any) -> dict[str, Outcome]:
+    """Solve the scenarios side by side. Costs that several share are sent once."""
+    names = list(posed)
+    shared = {name: (each.study.cost, each.study.router) for name, each in posed.items()}
+    jobs = [(name, each.job()) for name, each in posed.items()]
+    jobs = [(name, replace(job, options=replace(job.options, stop=None))) for name, job in jobs]
+    _log.info("Solving")
+    with workers(shared, scheduler) as run_all:
+        return {names[index]: outcome for index, outcome in run_all(_solve_scenario, jobs)}
+
+
+def _solve_scenario(shared: Mapping[str, SharedCosts], named: tuple[str, Job]) -> Outcome:
+    name, job = named
+    return solve_job(shared[name], job)
+
+
+def _differs_in_data(recipe: Recipe, base: Recipe) -> bool:
+    names = {name for name in (*recipe.options, *base.options) if OPTIONS[name].in_data}
+    return any(recipe.options.get(name) is not base.options.get(name) for name in names)
+
+
+def _unsaved(recipe: Recipe) -> Recipe:
+    """Leave out the keys that tell the command line what to do with the result."""
+    options = recipe.options
+    return replace(
+        recipe, options={n: options[n] for n in options if OPTIONS[n].part is not Part.OUTPUT}
+    )

@@ -1,0 +1,121 @@
+"""`siting run`: a study file, or a plan's own, with flags as changes."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from siting.cli import questions
+from siting.cli.console import error_record, running, say, say_json
+from siting.cli.flags import Given, as_keywords
+from siting.model.errors import InputError, SitingError
+from siting.spec import OPTIONS, Part, values
+from siting.spec.study_file import StudyFile
+from siting.study.loading.notes import notes_on_failure
+
+if TYPE_CHECKING:
+    from siting.api.scenarios import Result
+
+DEFAULT_OUT = Path("maps/run")
+
+
+@notes_on_failure()
+def run(given: Given, file: Path, without: list[str] | None) -> None:
+    """Run a study file, or a plan again. Flags override what it says."""
+    with questions.running_as(given):
+        study_file = StudyFile.read(file.expanduser())
+        overrides = _taken_away(without or []) | as_keywords(given, values.several)
+    asked = {**study_file.base.options, **overrides}
+    output = {name: value for name, value in asked.items() if OPTIONS[name].part is Part.OUTPUT}
+    out, tiles = output.get("out") or DEFAULT_OUT, output.get("tiles")
+    folders = {name: out / name for name in study_file.scenarios}
+    found: dict[str, Result] = {}
+    with questions.running_as(output), ExitStack() as stack:
+        from siting.api.plan import Plan
+        from siting.api.scenarios import recipes_of, results
+        from siting.study.loading.memo import Memo
+
+        memo = Memo()
+        recipes = recipes_of(study_file, file.expanduser(), overrides, memo)
+        for name, recipe in recipes.items():
+            folder = folders.setdefault(name, out)
+            if recipe.command == "sweep" or study_file.scenarios:
+                questions.require_folder(out)
+            if recipe.command == "sweep":
+                recipes[name] = replace(recipe, options={**recipe.options, "out": folder})
+            else:
+                stack.enter_context(questions.place_for_plan(folder, tiles))
+        for name, result in results(recipes, memo):
+            if isinstance(result, SitingError) and not study_file.scenarios:
+                raise result
+            if isinstance(result, Plan):
+                result.save(folders[name], tiles=tiles)
+            found[name] = result
+        texts = {name: _text(result, folders[name], tiles) for name, result in found.items()}
+    failures = list(filter(None, map(_failure, found.values())))
+    if output.get("json"):
+        records = {name: _record(result) for name, result in found.items()}
+        record = {"scenarios": records} if study_file.scenarios else next(iter(records.values()))
+        say_json(record, failures[0] if failures else None)
+    elif study_file.scenarios:
+        say(_overview(found, folders))
+    else:
+        say(next(iter(texts.values())))
+    with running(quiet=True):
+        if failures:
+            raise failures[0]
+        if len(found) < len(recipes):
+            raise KeyboardInterrupt
+
+
+def _taken_away(without: list[str]) -> dict[str, None]:
+    names = [word.strip(" -").replace("-", "_") for text in without for word in text.split(",")]
+    for name in names:
+        if name not in OPTIONS:
+            hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, OPTIONS, 1))
+            raise InputError(
+                f"--without names {name!r}, which is no option.{hint}", code="bad_flag"
+            )
+    return dict.fromkeys(names)
+
+
+def _failure(result: "Result") -> SitingError | None:
+    if isinstance(result, SitingError):
+        return result
+    return questions.sweep_failure(result) if hasattr(result, "table") else None  # type: ignore[arg-type]
+
+
+def _record(result: Any) -> dict[str, Any]:
+    if isinstance(result, SitingError):
+        return {"error": error_record(result)}
+    return questions.sweep_record(result) if hasattr(result, "table") else dict(result.summary)
+
+
+def _text(result: Any, folder: Path, tiles: str | None) -> str:
+    if isinstance(result, SitingError):
+        return ""
+    if hasattr(result, "table"):
+        return questions.sweep_report(result, folder)
+    return questions.plan_report(result, folder, tiles)
+
+
+def _overview(found: Mapping[str, Any], folders: Mapping[str, Path]) -> str:
+    """Give each scenario's headline and warnings. The rest is in its folder."""
+    from siting.report.summary import headline
+
+    parts = []
+    for name, folder in folders.items():
+        result = found.get(name)
+        if result is None:
+            text = "It was not run."
+        elif isinstance(result, SitingError):
+            text = f"It has no plan. {result}"
+        elif hasattr(result, "table"):
+            text = f"\n{questions.sweep_report(result, folder)}"
+        else:
+            warnings = [f"Warning: {warning}" for warning in result.summary["warnings"]]
+            text = "\n  ".join([headline(result), *warnings, f"Wrote {folder}."])
+        parts.append(f"{name}: {text}")
+    return "\n\n".join(parts)

@@ -1,0 +1,52 @@
+"""Options as they are at the moment of asking, safe from what the caller does to them later."""
+
+import os
+from collections.abc import Iterator, Mapping
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from siting.inputs.matrices import CostMatrix
+from siting.spec import OPTIONS, Form, Part
+from siting.study.loading.sources import file_of
+
+_FILE_FORMS = (Form.SOURCE, Form.SOURCES, Form.PATH, Form.PATHS)
+# A larger matrix is not worth its memory twice, and the caller must leave it as it is.
+_MOST_COPIED = 20_000_000
+
+
+def snapshot(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Copy what can be edited, and make each file's path absolute."""
+    return {name: _kept(name, value) for name, value in given.items()}
+
+
+def _kept(name: str, value: Any) -> Any:
+    form = OPTIONS[name].form
+    if form is Form.OBJECT or OPTIONS[name].part is Part.OUTPUT:
+        return value
+    if isinstance(value, Iterator):
+        value = list(value)
+    if form in (Form.SOURCES, Form.PATHS) and isinstance(value, list | tuple):
+        return [_kept(name, item) for item in value]
+    if form in _FILE_FORMS and (path := file_of(value, name)):
+        # Other text may be a column's name, and a reader will say if it is not.
+        is_file = not isinstance(value, str) or os.path.exists(path)  # noqa: PTH110
+        return _absolute(path) if is_file else value
+    if isinstance(value, CostMatrix):
+        return replace(value, cost=_kept(name, value.cost))
+    if isinstance(value, pd.DataFrame | pd.Series | np.ndarray) or issparse(value):
+        return value if name == "matrix" and value.size > _MOST_COPIED else value.copy()
+    return copy(value) if isinstance(value, list | dict | set) else value
+
+
+def _absolute(path: Path) -> Path:
+    """Resolve the folders. A link to a file keeps its name, by which its format is told."""
+    path = path.absolute()
+    if path.name in ("", ".."):
+        return Path(os.path.realpath(path))
+    return Path(os.path.realpath(path.parent), path.name)
