@@ -17,6 +17,12 @@ _HELP_ALL = "--help-all"
 class Command(TyperCommand):
     """A command with `--help-all`, which refuses a second value for a flag that takes one."""
 
+    def get_help_option(self, ctx: Any) -> Any:
+        """Show `--help` like the other switches, without a type beside it."""
+        if option := super().get_help_option(ctx):
+            option.metavar = ""
+        return option
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Count the flags first, as the parser keeps only the last value of each."""
         if _HELP_ALL in args:

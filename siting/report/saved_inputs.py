@@ -118,7 +118,7 @@ class _Saver:
             from siting.roads.graphs import write_graphml  # Late, as NetworkX is slow to import.
 
             write_graphml(value, self._new / f"{stem}.graphml")
-            return self._home / f"{stem}.graphml"
+            return SavedInput(self._home / f"{stem}.graphml", "graph")
         if name in POINT_FILES:
             value = as_points(value, demand=self._demand if name == "clients" else "1")
         _save_frames({"data": _as_frame(value)}, self._new / f"{stem}.gpkg")
@@ -129,7 +129,7 @@ class _Saver:
         if is_shared or not saved.path.exists():  # A rerun will name the one that is missing.
             return saved
         shutil.copyfile(saved.path, self._new / saved.path.name)
-        if (tables := saved.path.with_suffix(".gpkg")) != saved.path and tables.exists():
+        if saved.holds == "costs" and (tables := saved.path.with_suffix(".gpkg")).exists():
             shutil.copyfile(tables, self._new / tables.name)
         return replace(saved, path=self._home / saved.path.name)
 
@@ -226,6 +226,10 @@ def _load_costs(path: Path) -> Any:
 
 
 def _load(saved: SavedInput) -> Any:
+    if saved.holds == "graph":
+        from siting.roads.graphs import read_graphml
+
+        return read_graphml(saved.path)
     try:
         return (
             _load_costs(saved.path) if saved.holds == "costs" else _load_frames(saved.path)["data"]

@@ -11,7 +11,11 @@ from siting.study.question import PER_SITE_VALUES
 
 def settings_in_words(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """Put the settings that are in force into words."""
-    settings = summary.get("sources", {}) | summary["settings"]
+    sources = summary.get("sources", {})
+    settings = summary["settings"] | sources
+    if existing := summary["settings"].get("existing"):
+        source = sources.get("existing")
+        settings["existing"] = f"{len(existing):,}" + (f" ({source})" if source else "")
     options = options_for(summary["question"])
     if summary["question"] == "evaluate" and not settings.get("closures"):
         settings["time_limit"] = None  # Nothing was searched for.

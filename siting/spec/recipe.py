@@ -11,7 +11,7 @@ from siting.model.messages import Message, Named
 from siting.model.option import Command, Form
 from siting.spec.table import OPTIONS, SWEEPABLE
 
-Holding: TypeAlias = Literal["frame", "costs"]
+Holding: TypeAlias = Literal["frame", "costs", "graph"]
 
 _GENERATED_ID = re.compile(r"\bauto-\d+\b")
 # Options that can name sites by id.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from geopandas import GeoDataFrame
 from pandas import DataFrame
@@ -179,19 +179,17 @@ class PlanData:
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    if not TYPE_CHECKING:  # A checker would take any name for an attribute.
 
-class _MadeOnDemand:
-    """A field that is made when it is first looked at. Once an instance has it, this is hidden."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __get__(self, plan: PlanData | None, owner: type) -> Any:
-        if plan is None:
-            return self
-        value = vars(plan)[self._name] = plan._makers[self._name](plan)
-        return value
+        def __getattr__(self, name: str) -> Any:
+            """Make a field when it is first looked at."""
+            if name not in self._makers:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            value = vars(self)[name] = self._makers[name](self)
+            return value
 
 
+# The constructor has the defaults. On the class, they would stand in for fields yet to be made.
 for _field in fields(PlanData):
-    setattr(PlanData, _field.name, _MadeOnDemand(_field.name))
+    if _field.default is None:
+        delattr(PlanData, _field.name)

@@ -1,6 +1,6 @@
 """Describes the public interface of whichever siting is imported.
 
-`python tests/api/released.py > tests/api/released.json`, with a release on the path, records it.
+`python tests/api/released.py > tests/api/released-VERSION.json`, with a release on the path, records it.
 """
 
 import inspect

@@ -94,10 +94,10 @@ def test_progress_reaches_the_caller():
 
 
 def test_an_interrupted_search_gives_its_plan_and_says_so(monkeypatch):
-    def interrupted(*arguments, **options):
-        return replace(siting.solve(*arguments, **options), interrupted=True, lower_bound=1.0)
+    def interrupted(*arguments, solve=asking.solve_with_hints):
+        return replace(solve(*arguments), interrupted=True, lower_bound=1.0)
 
-    monkeypatch.setattr(run, "solve", interrupted)
+    monkeypatch.setattr(asking, "solve_with_hints", interrupted)
     plan = siting.locate(**street(), k=1, closures=True)
     assert (plan.summary["status"], plan.closures) == ("feasible", None)
     assert "interrupted" in str(plan)

@@ -1,4 +1,4 @@
-"""All that release 1.0.0 offered still works. Anything may be added."""
+"""All that each release offered still works. Anything may be added."""
 
 import json
 from pathlib import Path
@@ -7,8 +7,12 @@ import pytest
 
 from tests.api.released import interface
 
-RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encoding="utf-8"))
-# What the `**options` of these took: the keywords of `locate`, but for those listed.
+RELEASES = {
+    path.stem.removeprefix("released-"): json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("released-*.json"))
+}
+each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
+# What the `**options` of these took in 1.0.0: the keywords of `locate`, but for those listed.
 NOT_PASSED_ON = {
     "sweep": "solver progress",
     "evaluate": "solver progress k max_sites required split soft_capacity objective method seed",
@@ -20,24 +24,29 @@ def today():
     return interface()
 
 
-def test_the_attributes_stay(today):
-    assert set(RELEASED["attributes"]) <= set(today["attributes"])
+@each_release
+def test_the_attributes_stay(today, release):
+    assert set(release["attributes"]) <= set(today["attributes"])
 
 
 @pytest.mark.parametrize("part", ["members", "bases"])
-def test_classes_keep_their_members_and_bases(today, part):
-    for name, released in RELEASED[part].items():
+@each_release
+def test_classes_keep_their_members_and_bases(today, release, part):
+    for name, released in release[part].items():
         assert set(released) <= set(today[part][name]), name
 
 
-@pytest.mark.parametrize("name", RELEASED["arguments"])
-def test_arguments_keep_their_names_order_and_defaults(today, name):
-    released, now = RELEASED["arguments"][name].split(), today["arguments"][name].split()
-    if name in NOT_PASSED_ON:
+@pytest.mark.parametrize(
+    ("version", "name"), [(v, name) for v in RELEASES for name in RELEASES[v]["arguments"]]
+)
+def test_arguments_keep_their_names_order_and_defaults(today, version, name):
+    release = RELEASES[version]
+    released, now = release["arguments"][name].split(), today["arguments"][name].split()
+    if name in NOT_PASSED_ON and version == "1.0.0":
         released.remove("**")
         released += [
             argument
-            for argument in RELEASED["arguments"]["locate"].split()
+            for argument in release["arguments"]["locate"].split()
             if argument.startswith("*")
             and argument[1:].partition("=")[0] not in NOT_PASSED_ON[name].split()
         ]
@@ -47,8 +56,9 @@ def test_arguments_keep_their_names_order_and_defaults(today, name):
     assert [new for new in set(now) - set(released) if "=" not in new and new != "**"] == []
 
 
-def test_every_command_keeps_its_flags(today):
-    for name, released in RELEASED["flags"].items():
+@each_release
+def test_every_command_keeps_its_flags(today, release):
+    for name, released in release["flags"].items():
         now = today["flags"][name]
         assert now["default"] == released["default"], name
         assert now["repeats"] or not released["repeats"], name

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 import typer
 from pyogrio.errors import DataSourceError
-from siting.api.run import run_locate
 from typer.testing import CliRunner
 
 import siting
+from siting.api.asking import Asker
 from siting.cli.app import app
 from siting.report.locking import locked
 from tests.study.towns import grid_roads, street, town
@@ -93,7 +93,7 @@ def test_a_refusal_is_one_message_and_writes_nothing(flags, code, words):
     message, *notes = result.stderr.splitlines()
     assert words in message
     assert all(note.startswith("Note: ") for note in notes)
-    assert result.stdout == ""
+    assert json.loads(result.stdout)["error"]["message"] in message
     assert sorted(Path().iterdir()) == before
 
 
@@ -116,11 +116,11 @@ def test_a_failure_while_saving_leaves_the_earlier_plan(monkeypatch, error):
 
 
 def test_a_failed_save_says_where_the_plan_is(monkeypatch):
-    def locate_and_block(*arguments):
+    def locate_and_block(*arguments, answer=Asker.answer):
         Path("plan/sites.csv").write_text("mine")
-        return run_locate(*arguments)
+        return answer(*arguments)
 
-    monkeypatch.setattr("siting.api.run.run_locate", locate_and_block)
+    monkeypatch.setattr(Asker, "answer", locate_and_block)
     assert "saved in plan-rescued instead" in run(f"locate {STREET} -k 1 --out plan", 2).stderr
     assert siting.check("plan-rescued").summary["open_sites"] == ["s2"]
 
@@ -131,7 +131,7 @@ def test_the_folder_is_locked_from_before_the_reading(monkeypatch, command):
         with ThreadPoolExecutor() as pool:
             pool.submit(locked(Path("plan")).__enter__).result()
 
-    monkeypatch.setattr("siting.api.run.load_inputs", second_run)
+    monkeypatch.setattr("siting.study.prepared.load_inputs", second_run)
     assert "Another run" in run(f"{command} {STREET} --out plan", 2).stderr
     assert not Path("plan").exists()
 

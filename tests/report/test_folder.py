@@ -17,7 +17,8 @@ from tests.study.towns import assert_same_plan, routed_town, street
 
 FORMAT_1 = Path(__file__).parent / "format_1"
 FILES = ["summary.json", "plan.gpkg", "sites.csv", "clients.csv", "map.html", "checksums.json"]
-FILES += ["open_sites.csv", "plan.xlsx"]
+FILES += ["open_sites.csv", "plan.xlsx", "study.toml"]
+FILES += ["input-clients.gpkg", "input-sites.gpkg", "input-matrix.npz"]
 
 
 @pytest.fixture(scope="module")
@@ -177,5 +178,16 @@ def test_format_1_stays_readable(tmp_path):
     assert plan.comparison.opened == ("s2",)
     assert plan.groups["unserved"].tolist() == [0, 0, 5]
     assert plan.closures["radius"].tolist() == [10, 8]
+    plan.save(tmp_path / "new")
+    assert_same_plan(siting.check(tmp_path / "new"), plan)
+
+
+def test_a_folder_of_1_1_0_stays_readable(tmp_path):
+    plan = siting.check(shutil.copytree(FORMAT_1.with_name("format_1_by_1_1_0"), tmp_path / "old"))
+    assert plan.summary["siting_version"] == "1.1.0"
+    assert (plan.summary["new_sites"], plan.summary["money"]["opening"]) == (["s2"], 25)
+    assert (plan.solution.radius, plan.comparison.radius) == (10, 19)
+    assert plan.sites["size"].dropna().tolist() == ["small"]
+    assert "within 10 minutes" in str(plan)
     plan.save(tmp_path / "new")
     assert_same_plan(siting.check(tmp_path / "new"), plan)

@@ -1,5 +1,6 @@
 """Small made-up places, and brute force on them."""
 
+from dataclasses import fields
 from itertools import combinations, pairwise, product
 
 import geopandas as gpd
@@ -92,8 +93,8 @@ def assert_same_plan(found, expected):
     if expected.comparison or found.comparison:
         pairs.append((found.comparison, expected.comparison))
     for one, other in [*pairs, (found.solution, expected.solution)]:
-        for name, value in vars(other).items():
-            got = getattr(one, name)
+        for name in (field.name for field in fields(other) if field.name != "recipe"):
+            got, value = getattr(one, name), getattr(other, name)
             if isinstance(value, pd.DataFrame):
                 assert type(got) is type(value), name
                 pd.testing.assert_frame_equal(got, value, check_exact=True, obj=name)

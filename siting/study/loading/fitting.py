@@ -43,7 +43,9 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
         if isinstance(prices, str | Mapping):
             question = question.replace({"opening_cost": site_prices(sites, prices, data.existing)})
         elif isinstance(prices, Real) and prices:
-            question = question.replace({"opening_cost": np.where(data.existing, 0.0, float(prices))})
+            question = question.replace(
+                {"opening_cost": np.where(data.existing, 0.0, float(prices))}
+            )
             if data.existing.all():
                 template = "One number for {--opening_cost} is only for new sites, and none is new."
                 notes.append(Message("no_effect", template))

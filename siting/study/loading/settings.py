@@ -35,8 +35,8 @@ def data_settings(sources: Sources, inputs: Inputs) -> dict[str, Any]:
 
 
 def named_sources(sources: Sources) -> dict[str, str | None]:
-    """Say where the clients, the sites, the roads and the matrix came from."""
-    given = {name: sources[name] for name in _SOURCES}
+    """Say where the clients, the sites, the roads, the matrix and today's sites came from."""
+    given = {name: sources[name] for name in (*_SOURCES, "existing")}
     if isinstance(given["network"], Network):
         given["network"] = given["network"]._source.get("network")
     return {name: _described(name, value) for name, value in given.items()}
@@ -60,6 +60,8 @@ def _described(name: str, value: Any) -> Any:
         )
     if form in (Form.SOURCES, Form.PATHS) and isinstance(value, list | tuple):
         return ", ".join(_described(name, item) for item in value)
+    if name in ("existing", "baseline") and isinstance(value, list):
+        return "chosen among the sites"
     if name == "demand" and is_list_like(value):
         return "per client"
     if hasattr(value, "columns"):

@@ -13,11 +13,11 @@ import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 
+from siting.api.plan import Plan, Sweep
 from siting.model.problem import Problem
 from siting.model.solution import build_solution
-from siting.study.plan import Comparison, Plan
+from siting.study.plan import Comparison
 from siting.study.regions.outlines import service_regions
-from siting.study.sweep.result import Sweep
 
 AWKWARD = (
     "</script><b>x",
