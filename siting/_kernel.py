@@ -11,6 +11,7 @@ import numpy as np
 from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -92,6 +93,16 @@ def kernel(function: Function) -> Function:
     Numba's cache watches only the kernel's own file: call no kernel from another file's kernel.
     """
     return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Make `function` a step of the kernels in its file, compiled into each that calls it.
+
+    It counts no references, so named tuples of arrays are passed to it for nothing. In return it
+    can neither make an array nor return one.
+    """
+    options = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+    return cast(Function, register_jitable(**options)(function))
 
 
 def reordering_kernel(function: Function) -> Function:

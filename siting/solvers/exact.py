@@ -8,18 +8,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints, Mask
+from siting.model.arrays import Floats, Ints
 from siting.model.errors import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.money import Money, prohibitive
-from siting.solvers.rows import OpeningRows, Row
+from siting.solvers.rows import OpeningRows
 from siting.solvers.second_stage import (
     least_travel,
     least_travel_for_the_money,
+    leaving_time,
     second_stage_effort,
+    tied_with,
 )
 from siting.solvers.sums.aggregation import covering, set_covering
 from siting.solvers.sums.evaluation import evaluate, with_clients_at
@@ -30,9 +32,6 @@ from siting.solvers.threshold.first_plan import roomiest_plan
 from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
 from siting.solvers.threshold.repair import Repair
 from siting.solvers.work import Meter
-
-# Where whole clients cost this many times what split ones do, they get half the time.
-_POOR_ROUNDING = 1.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,21 +67,21 @@ def solve_exact(
     if objective == "cheapest" and instance.travel_price:
         return _by_tiers_of_price(_least_travel_and_money, assigner, clock, seed, hints)
     tying = None
-    reserve = min(0.1 * clock.remaining, 2 * second_stage_effort(instance.cost.size))
-    with clock.at_most(clock.remaining - reserve if clock.remaining < np.inf else np.inf):
+    with leaving_time(clock, second_stage_effort(instance.cost.size, clock)):
         if objective == "coverage":
             assignment, bound, tying = _coverage(assigner, clock, seed, hints)
         elif objective == "cheapest":
             assignment, bound = least_money(assigner, clock, seed, hints)
-            assigner = replace(assigner, instance=_no_dearer(instance, assignment.units))
+            tied = tied_with(instance, objective, assignment.units)
+            assigner = replace(assigner, instance=tied)
         else:
             goal = Center(instance) if objective == "center" else Fewest(instance)
             result = search_levels(
                 goal, clock, seed, hints.starts, goal.from_user(hints.lower_bound)
             )
-            assigner = replace(
-                assigner, instance=goal.at(result.value) if result.best else instance
-            )
+            if result.best:
+                tied = tied_with(instance, objective, result.best.units, result.value)
+                assigner = replace(assigner, instance=tied)
             assignment, bound = _assigned(assigner, result), goal.for_user(result.lower)
     return least_travel(assigner, assignment, clock, seed, tying), bound
 
@@ -107,7 +106,7 @@ def _by_tiers_of_price(
         dear = prohibitive(instance.opening, best.units, _travel_money(instance, best))
         if not dear.any():
             break
-        instance = _with_sites_settled(instance, dear, best.units)
+        instance = instance.settled(dear, best.units)
         proves &= not best.units[dear].any()
         with suppress(OutOfTime), nullcontext() if proves else clock.silenced():
             narrower = replace(assigner, instance=instance)
@@ -123,13 +122,6 @@ def _travel_money(instance: Instance, plan: Assignment) -> float:
 
 def _total_money(instance: Instance, plan: Assignment) -> float:
     return float(instance.opening @ plan.units) + _travel_money(instance, plan)
-
-
-def _with_sites_settled(instance: Instance, sites: Mask, units: Ints) -> Instance:
-    """Hold these sites to their `units`, and take their prices out."""
-    rows = instance.rows
-    held = instance.between(np.where(sites, units, rows.least), np.where(sites, units, rows.most))
-    return replace(held, opening=np.where(sites, 0.0, instance.opening))
 
 
 def _least_travel_and_money(
@@ -162,15 +154,6 @@ def _least_opening_costs(
         price = instance.opening
         worth = 1.0
     return _least_sum(assigner, partial(set_covering, instance, price), worth, clock, seed, hints)
-
-
-def _no_dearer(instance: Instance, units: Ints) -> Instance:
-    """Return the instance whose plans cost no more to open than these units."""
-    while (dear := prohibitive(instance.opening, units, 0.0))[units > 0].any():
-        instance = _with_sites_settled(instance, dear, units)
-    price = Money.of(instance.opening, float(instance.opening @ units)).price
-    spent = Row(np.arange(len(units)), 0, int(price @ units), price)
-    return replace(instance, rows=instance.rows.with_row(spent))
 
 
 def _least_sum(
@@ -212,8 +195,8 @@ def _least_sum(
         # A flow is no plan for whole clients, and only the threshold search can refute.
         if hoped == np.inf or (instance.needs_packing and not model.single_source):
             plans.append(_plan_of(assigner, search) or _any_plan(assigner, search, clock, seed))
-            if rounds_off and value_of(plans[0]) > _POOR_ROUNDING * hoped:
-                share = 0.5
+            if rounds_off and value_of(plans[0]) > clock.parameters.rounding.poor * hoped:
+                share = clock.parameters.rounding.split_share
         with clock.at_most(share * clock.remaining):
             search.run()
             search.persevere()

@@ -1,11 +1,11 @@
 """A problem restated in whole numbers, so that every feasibility test is exact."""
 
 from dataclasses import dataclass, replace
-from math import floor, frexp
+from math import ceil, floor, frexp
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import Costs, as_sparse, cost_at, is_sparse
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
@@ -137,6 +137,18 @@ class Instance:
         """Take the rounding error out of a sum or difference of the user's amounts."""
         return demand if self.slack else round(demand * self.scale) / self.scale
 
+    def for_user(self, objective: Objective, value: float) -> float:
+        """Convert an objective's value or bound from weights to the user's demand."""
+        if objective == "coverage":
+            value = max(0, value - self.slack)
+        return value / self.scale if objective in ("median", "coverage") else float(value)
+
+    def from_user(self, objective: Objective, bound: float) -> float:
+        """Convert a proven bound from the user's demand to weights."""
+        if objective == "coverage":
+            return max(0, ceil(bound * self.scale * (1 - 1e-9)) - self.slack)
+        return bound * self.scale if objective == "median" else bound
+
     def without_loads(self) -> "Instance":
         """Return the same instance with no load bounds."""
         high = np.full_like(self.high, self.total)
@@ -145,6 +157,12 @@ class Instance:
     def between(self, least: Ints, most: Ints) -> "Instance":
         """Return the same instance with other bounds on each site's units."""
         return replace(self, rows=self.rows.between(least, most))
+
+    def settled(self, sites: Mask, units: Ints) -> "Instance":
+        """Hold these sites to their `units`, and take their prices out."""
+        least = np.where(sites, units, self.rows.least)
+        most = np.where(sites, units, self.rows.most)
+        return replace(self.between(least, most), opening=np.where(sites, 0.0, self.opening))
 
 
 def saves_travel(problem: Problem, objective: Objective) -> bool:

@@ -1,15 +1,23 @@
-"""Among the plans that tie on the objective: serve as much as can be, then travel least."""
+"""Among the plans that tie on the objective: serve as much as can be, then travel least.
+
+Every engine takes its effort, its time and its set of ties from here. The searches below are the
+sum engine's, which cannot keep loads under `nearest`; that engine runs its own search on the ties.
+"""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from siting.model.arrays import Ints
+from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
-from siting.solvers.rows import OpeningRows
+from siting.solvers.instance import Instance
+from siting.solvers.money import Money, prohibitive
+from siting.solvers.rows import OpeningRows, Row
 from siting.solvers.sums.aggregation import covering, pooled
 from siting.solvers.sums.evaluation import Siting, with_clients_at
 from siting.solvers.sums.incumbent import Stop
@@ -18,18 +26,37 @@ from siting.solvers.sums.search import SumSearch
 from siting.solvers.threshold.repair import Repair
 from siting.solvers.work import SECOND_STAGE, SMALL_SECOND_STAGE
 
-_MOST_EFFORT = 2.0
-_SERVING = 0.5  # Of the effort that least travel gets.
-_GAP = 0.004  # Travel that is proven this near to the least is left as it is.
-_FEW_PAIRS, _TILT = 400, 1e-4
-_POOL_FROM = 3000  # Clients.
-# Pools hide a problem's size, and a large one can afford a longer search for least travel.
-_PER_CLIENT, _MOST_BY_CLIENTS = 5e-5, 4.0
 
-
-def second_stage_effort(pairs: int) -> float:
+def second_stage_effort(pairs: int, clock: Clock) -> float:
     """Return the work that each of the two searches may take on a model of so many pairs."""
-    return min(_MOST_EFFORT, SECOND_STAGE.of(pairs**0.5), SMALL_SECOND_STAGE.of(pairs))
+    most = clock.parameters.ties.most_effort
+    return min(most, SECOND_STAGE.of(pairs**0.5), SMALL_SECOND_STAGE.of(pairs))
+
+
+def leaving_time(clock: Clock, effort: float) -> AbstractContextManager[None]:
+    """Let the objective's time run out early enough for two searches of this effort."""
+    reserve = min(clock.parameters.ties.time_share * clock.remaining, 2 * effort)
+    return clock.at_most(clock.remaining - reserve)
+
+
+def tied_with(
+    instance: Instance, objective: Objective, units: Ints, value: float = np.inf
+) -> Instance:
+    """Return the instance whose plans have a radius, units or opening costs as low as a plan's.
+
+    The plan's `value` is needed only for the radius.
+    """
+    if objective == "center":
+        return replace(instance, radius=value)
+    if objective == "fewest":
+        return replace(instance, rows=replace(instance.rows, most_units=int(units.sum())))
+    if objective != "cheapest":
+        return instance
+    while (dear := prohibitive(instance.opening, units, 0.0))[units > 0].any():
+        instance = instance.settled(dear, units)
+    price = Money.of(instance.opening, float(instance.opening @ units)).price
+    spent = Row(np.arange(len(units)), 0, int(price @ units), price)
+    return replace(instance, rows=instance.rows.with_row(spent))
 
 
 def least_travel(
@@ -44,32 +71,39 @@ def least_travel(
     `tying` is given where as much as can be is served already, and narrows the sites that do so.
     """
     instance = assigner.instance
+    tuned = clock.parameters.ties
     if (instance.rows.least == instance.rows.most).all() or not clock.remaining:
         return assignment
     with suppress(OutOfTime):
         rows = tying or instance.rows
         if tying is None and assignment.unserved:
             model = covering(instance)[0]
-            effort = _SERVING * second_stage_effort(model.pairs.size)
+            effort = tuned.serving_share * second_stage_effort(model.pairs.size, clock)
             search = _searched(model, assignment, effort, clock, seed, Stop(), None)
             assignment = _better(assigner, assignment, search.incumbent.best)
             rows = search.tying()
             del search, model  # The next model is as large.
-        least, most = (
-            np.minimum(rows.least, assignment.units),
-            np.maximum(rows.most, assignment.units),
-        )
+        least = np.minimum(rows.least, assignment.units)
+        most = np.maximum(rows.most, assignment.units)
         model = SumModel.median(
             replace(instance.between(least, most), outliers=assignment.unserved)
         )
-        if len(model.weight) > _POOL_FROM and not model.single_source:
+        if len(model.weight) > tuned.pool_from and not model.single_source:
             model = pooled(model).likeness
         else:
             model = replace(model, pairs=model.by_client)
-        by_clients = min(_MOST_BY_CLIENTS, _PER_CLIENT * instance.cost.shape[0])
-        effort = max(second_stage_effort(model.pairs.size), by_clients)
+        by_clients = min(
+            tuned.most_effort_by_clients, tuned.effort_a_client * instance.cost.shape[0]
+        )
+        effort = max(second_stage_effort(model.pairs.size, clock), by_clients)
         search = _searched(
-            model, assignment, effort, clock, seed, Stop(gap=_GAP), partial(Repair, instance, clock)
+            model,
+            assignment,
+            effort,
+            clock,
+            seed,
+            Stop(gap=tuned.gap),
+            partial(Repair, instance, clock),
         )
         assignment = _better(assigner, assignment, search.incumbent.best)
     return assignment
@@ -82,10 +116,11 @@ def least_travel_for_the_money(
 
     Only a small model is searched: in a large one, two sums of priced trips hardly ever tie.
     """
-    if model.pairs.size > _FEW_PAIRS or not (model.opening.any() and clock.remaining):
+    tuned = clock.parameters.ties
+    if model.pairs.size > tuned.priced_pairs or not (model.opening.any() and clock.remaining):
         return assignment
-    tilted = replace(model, opening=model.opening * (1 - _TILT))
-    effort = second_stage_effort(tilted.pairs.size)
+    tilted = replace(model, opening=model.opening * (1 - tuned.tilt))
+    effort = second_stage_effort(tilted.pairs.size, clock)
     best = _searched(tilted, assignment, effort, clock, seed, Stop(), None).incumbent.best
     other = assigner.assign(best.units, best.site_of) if best and not best.breach else None
     if other is None or other.travel >= assignment.travel:

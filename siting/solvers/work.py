@@ -61,7 +61,6 @@ COVER_PROGRAM = Rate(0, (1e-8,))  # Rows x sites.
 # Single sourcing.
 ROUNDING = Rate(5e-4, (3e-7,))  # Choices.
 REPAIR = Rate(0, (1e-6, 4e-9))  # Steps; steps x clients, up to 1,000.
-ANNEALING = Rate(0, (3e-8,))  # Steps.
 COMPACT_PROGRAM = Rate(0, (3e-5,))  # Pairs. The least effort with which it is worth starting.
 
 # HiGHS.

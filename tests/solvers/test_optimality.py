@@ -66,10 +66,9 @@ def test_ties_infinities_fractions_and_billions(method, objective, count):
 def test_the_programs_alone_find_every_plan(monkeypatch, objective, compact_pairs):
     """A search that finds the optimum first would hide a row that wrongly cuts it off."""
     monkeypatch.setattr(feasibility.FeasibilitySearch, "_search", lambda *_: None)
-    monkeypatch.setattr(single_source, "_COMPACT_PAIRS", compact_pairs)
-    monkeypatch.setattr(single_source, "anneal", lambda *_: False)
+    monkeypatch.setattr(single_source, "anneal_packing", lambda *_: None)
     monkeypatch.setattr(single_source.Packing, "repair", lambda *_: False)
-    parameters = tuned(threshold={"worker_after": np.inf})
+    parameters = tuned(threshold={"worker_after": np.inf, "compact_pairs": compact_pairs})
     for seed in range(5000, 5150):
         drawn = random_arguments(np.random.default_rng(seed), 5)
         check_against_enumeration(drawn, objective, parameters=parameters)

@@ -23,7 +23,7 @@ _PARTNER = 8  # Operations that it takes to weigh one exchange.
 
 
 class Packing:
-    """One choice per client with demand, under the openings' loads and the outlier budget."""
+    """One choice per client with demand, under the openings' loads and the limit on outliers."""
 
     def __init__(self, choices: Choices, weight: Ints, sites: Ints, low: Ints, high: Ints) -> None:
         """`low` and `high` bound the loads of `sites`, and last that of the outliers."""

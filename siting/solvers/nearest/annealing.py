@@ -12,26 +12,28 @@ from siting.model.arrays import Ints
 from siting.solvers.nearest.question import Incumbent, Question
 from siting.solvers.nearest.rankings import Rankings
 from siting.solvers.nearest.walk import Fines, Walk
+from siting.solvers.search.parameters import NearestParameters
 from siting.solvers.work import Meter
-
-# A cycle steers the temperature so that the share of uphill moves taken falls between these.
-_HOT, _COLD = 0.08, 0.002
-_FIRST_CYCLE, _LONGEST_CYCLE = 20, 1500  # Slices.
-_MOVES_A_SITE = 6  # In a slice, for each open site.
-_FRESH_EVERY = 8  # Slices. Settling afresh shortens the scans, which only grow in between.
-_STEP = 0.02  # What any breach costs at the least, in typical loads.
 
 
 class Annealing:
     """One chain, which goes on where it stopped."""
 
-    def __init__(self, rankings: Rankings, allowed: Ints, seed: int) -> None:
+    def __init__(
+        self, rankings: Rankings, allowed: Ints, seed: int, tuned: NearestParameters
+    ) -> None:
         """`allowed` is the most units at each site: 0 for those that `rankings` leaves out."""
-        self._ranked, self._allowed, self._rng = rankings, allowed, np.random.default_rng(seed)
+        self.rank(rankings, allowed)
+        self._tuned = tuned
+        self._rng = np.random.default_rng(seed)
         self._units: Ints | None = None
-        self._slice, self._cycle, self._cycles = 0, _FIRST_CYCLE, 0
-        self._heat, self._strictness = 0.02, 1.0
-        self._fines, self._urgency = np.zeros(0), np.ones(len(rankings.weight))
+        self._cycles = 0
+        self._cycle = tuned.first_cycle  # The length of this one, in slices.
+        self._slice = 0
+        self._heat = 0.02  # The temperature, as a share of what one open site is worth.
+        self._fines = np.zeros(0)  # By rule, in the order of `Fines.rate`.
+        self._strictness = 1.0  # A factor on all fines.
+        self._urgency = np.ones(len(rankings.weight))  # A factor on the fine for each lost client.
 
     @property
     def units(self) -> Ints:
@@ -40,11 +42,14 @@ class Annealing:
 
     def rank(self, rankings: Rankings, allowed: Ints) -> None:
         """Go on among other sites."""
-        self._ranked, self._allowed = rankings, allowed
+        self._ranked = rankings
+        self._allowed = allowed
 
     def start_from(self, units: Ints) -> None:
         """Go on from these openings, which need not be a plan, at a low temperature."""
-        self._units, self._slice, self._heat = units.copy(), self._cycle // 2, 0.002
+        self._units = units.copy()
+        self._slice = self._cycle // 2
+        self._heat = 0.002
 
     def run(self, incumbent: Incumbent, lower: float, effort: float, meter: Meter) -> None:
         """Offer `incumbent` better plans until the effort is spent or it meets `lower`."""
@@ -68,24 +73,28 @@ class Annealing:
         self, question: Question, incumbent: Incumbent, end: float, meter: Meter
     ) -> None:
         """Make slices of moves, until the end of the cycle or a better plan."""
-        instance, ranked = question.instance, self._ranked
+        instance = question.instance
+        ranked = self._ranked
+        tuned = self._tuned
         units = self._units = _fitted(self._units, question, self._rng)
         if not len(self._fines):
             self._fines = np.ones(ranked.sites + 1 + len(instance.rows.low))
-        walk, slices = Walk(question, ranked, units), 0
+        walk = Walk(question, ranked, units)
+        slices = 0
         while meter.within(end):
             opened = max(1, int(np.count_nonzero(units[:-1])))
-            if slices % _FRESH_EVERY == 0:
+            if slices % tuned.settle_every == 0:
                 walk.settle(meter)
                 worth = walk.worth / opened or 1.0
-            slices, typical = slices + 1, instance.total / opened
+            slices += 1
+            typical = instance.total / opened
             fines = Fines(
                 self._fines * self._strictness * worth / typical,
-                self._urgency * (ranked.weight + _STEP * typical),
-                _STEP * typical,
+                self._urgency * (ranked.weight + tuned.step * typical),
+                tuned.step * typical,
                 typical,
             )
-            moves = _MOVES_A_SITE * opened + 100
+            moves = tuned.moves_a_site * opened + 100
             found, uphill, taken = walk.move(moves, self._heat * worth, fines, self._rng, meter)
             self._adapt(question, walk, uphill, taken)
             if found is not None and incumbent.offer(found, meter):
@@ -95,26 +104,32 @@ class Annealing:
                 return
 
     def _adapt(self, question: Question, walk: Walk, uphill: int, taken: int) -> None:
-        self._fines = np.clip(self._fines * np.where(walk.broken, 1.15, 0.98), 1, 1e3)
+        """After a slice, raise the fines on what is broken, lower the others, and cool."""
+        tuned = self._tuned
+        factor = np.where(walk.broken, tuned.fine_rise, tuned.fine_fall)
+        self._fines = np.clip(self._fines * factor, 1, 1e3)
         if not question.instance.outliers:  # Each client is then a rule of its own.
             self._fines[self._ranked.sites] = 1
             self._urgency = np.where(
                 walk.lost, self._urgency + 0.5, 1 + (self._urgency - 1) * 0.995
             )
-        if question.has_value:
+        if question.has_value:  # Fines that dwarf the value would hide it.
             change = 1.05 if walk.broken.any() else 0.9
             self._strictness = float(np.clip(self._strictness * change, 1e-3, 30))
+        # Steer the temperature, in damped steps, to the share of uphill moves that is now due.
         self._slice += 1
-        wanted = uphill * _HOT * (_COLD / _HOT) ** min(1, self._slice / self._cycle)
+        wanted = uphill * tuned.hot * (tuned.cold / tuned.hot) ** min(1, self._slice / self._cycle)
         change = float(np.clip(((wanted + 1) / (taken + 1)) ** 0.3, 0.7, 1.2))
         self._heat = float(np.clip(self._heat * change, 1e-7, 1e3))
 
     def _next_cycle(self, incumbent: Incumbent) -> None:
         """Heat up again: in turn fully, and half way from the best plan."""
         self._cycles += 1
-        self._slice, self._cycle = 0, min(int(1.3 * self._cycle), _LONGEST_CYCLE)
+        self._cycle = min(int(self._tuned.cycle_growth * self._cycle), self._tuned.longest_cycle)
+        self._slice = 0
         if incumbent.best and self._cycles % 2:
-            self._units, self._slice = incumbent.best.units.copy(), self._cycle // 3
+            self._units = incumbent.best.units.copy()
+            self._slice = self._cycle // 3
 
 
 def _fitted(units: Ints | None, question: Question, rng: np.random.Generator) -> Ints:

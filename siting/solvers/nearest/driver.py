@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil
 
 import numpy as np
 
@@ -12,17 +11,10 @@ from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.exact import Hints, solve_exact
 from siting.solvers.instance import Instance
-from siting.solvers.money import Money
 from siting.solvers.nearest.question import Appraisal, Incumbent, Question
 from siting.solvers.nearest.rankings import Rankings
 from siting.solvers.nearest.search import NearestSearch
-from siting.solvers.rows import Row
-from siting.solvers.second_stage import second_stage_effort
-
-_MOST_PAIRS = 12_000_000  # That are ranked, at 20 bytes each and as much again for a tree.
-_ALONE = 1.5  # Work; an easy problem is over before the other engines would have begun.
-_RELAXED_SHARE = 0.35  # Of the time that is left.
-_LEAST_FOR_TIES = 0.3  # Work, with which a small problem's ties are settled exactly.
+from siting.solvers.second_stage import leaving_time, second_stage_effort, tied_with
 
 
 def solve_nearest(
@@ -34,18 +26,20 @@ def solve_nearest(
     `assigner` is that of the instance without its loads.
     """
     search = begin(instance, objective, ranked(instance, clock), clock, seed)
-    incumbent, instance = search.incumbent, search.incumbent.base.instance
-    effort = max(_LEAST_FOR_TIES, second_stage_effort(instance.cost.size))
+    incumbent = search.incumbent
+    instance = incumbent.base.instance
+    tuned = clock.parameters.ties
+    effort = max(tuned.nearest_effort, second_stage_effort(instance.cost.size, clock))
     has_ties = not incumbent.base.travel_price
-    reserve = min(0.1 * clock.remaining, 2 * effort) if has_ties else 0.0
-    with clock.at_most(clock.remaining - reserve):
+    with leaving_time(clock, effort if has_ties else 0.0):
         bound = _minimise(search, assigner, clock, seed, hints)
     if (best := incumbent.best) is None:
         raise Infeasible("No plan keeps all the constraints.") if search.closed else OutOfTime
-    instance = _tying(instance, objective, best)
-    if has_ties and objective != "coverage":
-        best = _among_ties(instance, "coverage", best, search.rankings, effort / 2, clock, seed)
     if has_ties:
+        instance = tied_with(instance, objective, best.units, best.value)
+        if objective != "coverage":
+            serving = tuned.serving_share * effort
+            best = _among_ties(instance, "coverage", best, search.rankings, serving, clock, seed)
         lost = int(instance.weight[best.trip > instance.radius].sum())
         instance = replace(instance, outliers=min(instance.outliers, lost + instance.slack))
         best = _among_ties(instance, "median", best, search.rankings, effort, clock, seed)
@@ -67,26 +61,31 @@ def _minimise(
 
     def proven() -> float:
         # With a horizon, the search's own bound holds only for the pairs that it knows.
-        own = _for_user(search.lower, instance, objective) if hints.horizon is None else 0.0
+        own = instance.for_user(objective, search.lower) if hints.horizon is None else 0.0
         return max(bound, own)
 
     def report() -> None:
-        clock.report(_for_user(incumbent.value, instance, objective), proven(), incumbent.best)
+        clock.report(instance.for_user(objective, incumbent.value), proven(), incumbent.best)
 
     search.report = report
-    search.lower = max(search.lower, _from_user(bound, instance, objective))
+    search.lower = max(search.lower, instance.from_user(objective, bound))
     for units in reversed(hints.starts):
         search.suggest(units)
-    search.run(_ALONE if search.rankings else 0)
+    tuned = clock.parameters.nearest
+    search.run(tuned.alone if search.rankings else 0)
     if hints.horizon is not None or not (search.ended or search.has_program):
         starts = [incumbent.best.units] if incumbent.best else hints.starts
         relaxed = replace(assigner, instance=_relaxed(instance))
-        with clock.at_most(_RELAXED_SHARE * clock.remaining), clock.silenced(), suppress(OutOfTime):
+        with (
+            clock.at_most(tuned.relaxed_share * clock.remaining),
+            clock.silenced(),
+            suppress(OutOfTime),
+        ):
             found, lower = solve_exact(
                 relaxed, objective, clock, seed, Hints(starts, 0.0, hints.horizon)
             )
             bound = max(bound, lower)
-            search.lower = max(search.lower, _from_user(lower, instance, objective))
+            search.lower = max(search.lower, instance.from_user(objective, lower))
             search.suggest(found.units)
         search.report()
     search.run()
@@ -95,7 +94,7 @@ def _minimise(
 
 def ranked(instance: Instance, clock: Clock) -> Rankings | None:
     """Return the rankings of all sites that may open, unless those would be too large."""
-    return Rankings.of(instance, instance.rows.most > 0, clock, _MOST_PAIRS)
+    return Rankings.of(instance, instance.rows.most > 0, clock, clock.parameters.nearest.most_pairs)
 
 
 def begin(
@@ -125,19 +124,6 @@ def _relaxed(instance: Instance) -> Instance:
     return replace(instance, low=low, split=True, grain=1, nearest=False)
 
 
-def _tying(instance: Instance, objective: Objective, best: Appraisal) -> Instance:
-    """Return the instance whose plans have a radius, units or opening costs as low as the best."""
-    rows = instance.rows
-    if objective == "center":
-        return replace(instance, radius=best.value)
-    if objective == "fewest":
-        rows = replace(rows, most_units=int(best.units.sum()))
-    elif objective == "cheapest" and not instance.travel_price:
-        price = Money.of(instance.opening, best.value).price
-        rows = rows.with_row(Row(np.arange(len(price)), 0, int(price @ best.units), price))
-    return replace(instance, rows=rows)
-
-
 def _among_ties(
     instance: Instance, objective: Objective, plan: Appraisal, rankings: Rankings | None,
     effort: float, clock: Clock, seed: int,
@@ -151,15 +137,3 @@ def _among_ties(
     search.run(effort)
     assert incumbent.best, "a plan ties with itself"
     return incumbent.best
-
-
-def _for_user(value: float, instance: Instance, objective: Objective) -> float:
-    if objective == "coverage":
-        value = max(0, value - instance.slack)
-    return value / instance.scale if objective in ("median", "coverage") else value
-
-
-def _from_user(bound: float, instance: Instance, objective: Objective) -> float:
-    if objective == "coverage":
-        return max(0, ceil(bound * instance.scale * (1 - 1e-9)) - instance.slack)
-    return bound * instance.scale if objective == "median" else bound

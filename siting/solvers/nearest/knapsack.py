@@ -4,14 +4,15 @@ import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
 
-_MOST_STATES = 300_000  # In all steps together: a few hundredths of a second.
 
-
-def most_saved(trip: Floats, weight: Ints, room: int, precision: float) -> tuple[Mask, float]:
+def most_saved(
+    trip: Floats, weight: Ints, room: int, precision: float, most_states: int = 300_000
+) -> tuple[Mask, float]:
     """Return who is left out, and how much more a choice may save. `trip` must be falling.
 
     Dynamic programming over a core that grows both ways from the first client who does not fit.
-    A state is dropped once it cannot beat the best by more than `precision`.
+    A state is dropped once it cannot beat the best by more than `precision`. It gives up after
+    `most_states` in all, by default a few hundredths of a second.
     """
     chosen = np.cumsum(weight) <= room
     left = right = int(chosen.sum())
@@ -24,7 +25,7 @@ def most_saved(trip: Floats, weight: Ints, room: int, precision: float) -> tuple
         gain = trip[right] if right < len(trip) else 0.0
         hope = saved + (room - used) * np.where(used <= room, gain, trip[max(left, 1) - 1])
         hopeful = (hope > best + precision) & ((used <= room) | (left > 0))
-        if not hopeful.any() or states > _MOST_STATES:
+        if not hopeful.any() or states > most_states:
             break
         used, saved, alive = used[hopeful], saved[hopeful], alive[hopeful]
         if left and (len(steps) % 2 or right == len(trip)):

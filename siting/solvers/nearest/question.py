@@ -15,7 +15,7 @@ from siting.solvers.outcome import MEETS
 from siting.solvers.work import APPRAISAL, Meter
 
 _PRECISION = (1 - MEETS) / 2
-_FAR = 4  # Times a plan's longest trip. Bounds count a longer trip as this, to stay well scaled.
+FAR = 4  # Times a plan's longest trip. Bounds count a longer trip as this, to stay well scaled.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +50,10 @@ class Question:
 
     The value is `opening` for each unit, `travel_price` for each unit of weight and cost, and
     `penalty` for each unit of weight with no open site within the radius. With a travel price,
-    what is left of the instance's budget is spent on saving travel.
+    what is left of the outliers is spent on saving travel.
 
     For any `margin`, travel is at least what it would be if everyone's trip, a lost client's
-    too, were cut to `margin`, less `margin` x the budget.
+    too, were cut to `margin`, less `margin` x the outliers.
     """
 
     instance: Instance
@@ -104,7 +104,7 @@ class Question:
         if lost > instance.outliers:
             return None
         travel = least = float((trip[reached] * weight[reached]).sum())
-        margin = _FAR * float(trip[reached].max(initial=0))
+        margin = FAR * float(trip[reached].max(initial=0))
         spared: Ints = reached[:0]
         fixed = float(self.opening @ units) + self.penalty * lost
         if self.travel_price and (room := instance.outliers - lost) > instance.slack:

@@ -100,14 +100,22 @@ class NearestSearch:
         if ranked is None and (self._starts or not self._chains or self._rounds % 3 == 0):
             favoured = [*self._starts, *([best.units] if best else [])]
             favoured += [chain.units for chain in self._chains]
-            among = shortlist(instance, favoured, np.random.default_rng([self._seed, self._rounds]))
+            among = shortlist(
+                instance,
+                favoured,
+                np.random.default_rng([self._seed, self._rounds]),
+                self._meter.clock.parameters.nearest,
+            )
             ranked, allowed = Rankings.of(instance, among, self._meter.clock), allowed * among
             assert ranked
             self._meter.add(RANKING.of(ranked.size))
             for chain in self._chains:
                 chain.rank(ranked, allowed)
         if ranked and not self._chains:
-            self._chains = [Annealing(ranked, allowed, 2 * self._seed + n) for n in range(2)]
+            self._chains = [
+                Annealing(ranked, allowed, 2 * self._seed + n, self._meter.clock.parameters.nearest)
+                for n in range(2)
+            ]
         for chain in self._chains:
             if self._starts:
                 chain.start_from(self._starts.pop())

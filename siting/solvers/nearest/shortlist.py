@@ -7,13 +7,12 @@ import numpy as np
 from siting.model.arrays import Ints, Mask
 from siting.model.costs import nearest, of_sites
 from siting.solvers.instance import Instance
-
-_PAIRS = 8_000_000
-_BY_DEMAND = 4  # Against 1 for an even draw.
-_LEAST_A_SITE = 4  # Sites on the list for each that is open.
+from siting.solvers.search.parameters import NearestParameters
 
 
-def shortlist(instance: Instance, favoured: Sequence[Ints], rng: np.random.Generator) -> Mask:
+def shortlist(
+    instance: Instance, favoured: Sequence[Ints], rng: np.random.Generator, tuned: NearestParameters
+) -> Mask:
     """Take the sites of `favoured` openings, the required ones, and a draw of the others.
 
     The draw follows demand, as a crowded town needs all its sites to share out its load. It also
@@ -23,14 +22,18 @@ def shortlist(instance: Instance, favoured: Sequence[Ints], rng: np.random.Gener
     allowed = rows.most > 0
     among = allowed & (sum(favoured, rows.least) > 0)
     opened = max([rows.fewest_units, *(int(np.count_nonzero(units)) for units in favoured)])
-    count = max(_PAIRS * len(allowed) // instance.cost.size, _LEAST_A_SITE * opened, 1)
+    count = max(
+        tuned.shortlist_pairs * len(allowed) // instance.cost.size,
+        tuned.shortlist_a_site * opened,
+        1,
+    )
     home = nearest(instance.cost)[0]
     wishes = [allowed * 1.0, np.bincount(home, instance.weight, len(allowed))]
     if favoured:
         trip = nearest(of_sites(instance.cost, np.flatnonzero(favoured[0])))[1]
         rank = np.argsort(np.argsort(trip, kind="stable"), kind="stable") + 1
         wishes.append(np.bincount(home, (rank / len(rank)) ** 4, len(allowed)))
-    shares = zip((1, _BY_DEMAND, 1), wishes, strict=False)
+    shares = zip((1, tuned.shortlist_by_demand, 1), wishes, strict=False)
     chance = np.sum([share * wish / max(1e-300, wish.sum()) for share, wish in shares], axis=0)
     for row in np.flatnonzero(rows.low):  # A quota needs sites to choose from.
         members = rows.matrix.indices[rows.matrix.indptr[row] : rows.matrix.indptr[row + 1]]
@@ -38,7 +41,6 @@ def shortlist(instance: Instance, favoured: Sequence[Ints], rng: np.random.Gener
     others = np.flatnonzero(allowed & ~among)
     if len(others):
         size = min(len(others), max(count - among.sum(), count // 2))
-        among[rng.choice(others, size, replace=False, p=chance[others] / chance[others].sum())] = (
-            True
-        )
+        odds = chance[others] / chance[others].sum()
+        among[rng.choice(others, size, replace=False, p=odds)] = True
     return among

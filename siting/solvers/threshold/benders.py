@@ -14,15 +14,13 @@ from siting.solvers.threshold.goals import FeasibleOpenings
 from siting.solvers.threshold.master import master_program
 from siting.solvers.threshold.swaps import swap_search
 
-_SPLITS_BY_SHARES = 100  # Zones split after one linear program.
-
 
 class BendersSearch(FeasibilitySearch):
     """Exact where demand may be split."""
 
     def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
         super().__init__(instance, clock, seed)
-        self._cuts = CutPool(instance)
+        self._cuts = CutPool(instance, self.tuned)
 
     def _move_to(self, instance: Instance) -> Ints:
         if self._cuts.move_to(instance):
@@ -56,7 +54,7 @@ class BendersSearch(FeasibilitySearch):
         zones = self._cuts.zones
         if not zones:
             return False
-        counted, hidden = zones.split(self._cuts.reach, shares, _SPLITS_BY_SHARES)
+        counted, hidden = zones.split(self._cuts.reach, shares, self.tuned.splits_after_relaxation)
         self.work += work.ZONE_SPLIT.of(len(self.instance.weight))
         return (
             hidden > 0.1 * max(0, self.instance.outliers - counted) + 1e-3 * self.instance.outliers

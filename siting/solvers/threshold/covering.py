@@ -1,4 +1,4 @@
-"""Levels decided by maximal covering, for many sites and a large outlier budget.
+"""Levels decided by maximal covering, for many sites and many outliers.
 
 A level has a plan exactly if the most that can be served at it leaves out no more than the
 outliers. So the sum engine's bound refutes levels, and its relaxation shows where the sites of a
@@ -24,11 +24,6 @@ from siting.solvers.threshold.goals import Center, FeasibleOpenings, Goal
 from siting.solvers.threshold.refutation import CoveringLevel, Refutation
 from siting.solvers.threshold.search import ThresholdSearch
 
-_SHORTEST = 1e-3  # As a share of the value; a shorter stride is one step.
-_LONGEST_ROUND = 4.0
-_CUTS_SHARE = 0.5  # At this size the swap search outgrows the caches, and takes twice its work.
-_SUPPORT = 0.003  # A site that the relaxation opens this often is worth searching among.
-
 
 class CoveringSearch:
     """Holds `lower <= optimum <= value`, as `ThresholdSearch` does, from a plan that is known."""
@@ -44,6 +39,7 @@ class CoveringSearch:
     ) -> None:
         self.lower, self.value, self.best = lower, value, best
         self._goal, self._clock = goal, clock
+        self._tuned = clock.parameters.threshold
         self._random = np.random.default_rng(seed)
         self._instance, self._cutoff = goal.instance, np.inf
         self._refutation = Refutation(goal, clock, lower)
@@ -59,7 +55,10 @@ class CoveringSearch:
                 self._narrow_costs()
                 last = refutation.last
                 pairs = last.search.incumbent.model.pairs.size if last else 0
-                effort = min(self._patience * work.COVERING_ROUND.of(pairs), _LONGEST_ROUND)
+                effort = min(
+                    self._patience * work.COVERING_ROUND.of(pairs),
+                    self._tuned.longest_covering_round,
+                )
                 seeds = self._random.integers(2**30, size=2).tolist()
                 known = (self.value, self.best.units, self._instance.cost)
                 refuting = pool.submit(refutation.advance, *known, effort, seeds[0])
@@ -79,7 +78,7 @@ class CoveringSearch:
     def _high_level(self) -> float:
         goal = self._goal
         stride = min(self._stride, (self.value - self.lower) / 2)
-        if stride < _SHORTEST * self.value:
+        if stride < self._tuned.shortest_stride * self.value:
             return goal.below(self.value)
         return max(self.lower, min(goal.at_most(self.value - stride), goal.below(self.value)))
 
@@ -108,10 +107,12 @@ class CoveringSearch:
         self, start: Ints, effort: float, seed: int, narrow: bool
     ) -> tuple[float, FeasibleOpenings] | None:
         """Descend from `start`, if `narrow` among the sites that the relaxation favours."""
-        instance, effort = self._instance, effort * _CUTS_SHARE
+        instance, effort = self._instance, effort * self._tuned.cuts_share
         among: Mask = instance.rows.most > 0
         if narrow and self._guide:
-            among = (self._guide.openness > _SUPPORT) | (start > 0) | (self.best.units > 0)
+            among = (
+                (self._guide.openness > self._tuned.support) | (start > 0) | (self.best.units > 0)
+            )
         sites = np.flatnonzero(among)
         goal = type(self._goal)(_among(instance, sites))
         search = ThresholdSearch(
@@ -136,9 +137,9 @@ class CoveringSearch:
             if plan and plan[0] < self.value:
                 self.value, self.best = plan
         if self.value < before:
-            self._stride = max(before - self.value, _SHORTEST * self.value)
+            self._stride = max(before - self.value, self._tuned.shortest_stride * self.value)
         elif self._instance.has_loads or (above and above.search.bounded):
-            self._patience *= 1.15
+            self._patience *= self._tuned.covering_growth
             self._stride, self._way = self._stride / 2, self._way + 1
         if above and above.refuted:
             refutation.lower = max(refutation.lower, self._goal.above(above.level))
@@ -167,7 +168,7 @@ class CoveringSearch:
     def _narrow_costs(self) -> None:
         """Drop the pairs beyond the best plan, whenever that has come down by a good part."""
         radius = self._goal.at(self.value).radius
-        if radius < 0.7 * self._cutoff:
+        if radius < self._tuned.narrow_at * self._cutoff:
             self._cutoff = radius
             self._instance = replace(self._instance, cost=as_sparse(self._instance.cost, radius))
 

@@ -1,6 +1,6 @@
 """The Benders feasibility cuts so far: rows over sites alone, from minimum cuts of failed flows.
 
-With w the weight, N(u) the reach of site u, y the units and z the outlier budget:
+With w the weight, N(u) the reach of site u, y the units and z the outliers allowed:
 
 - any set S of clients needs  sum min(high_u, w(N(u) & S)) y_u >= w(S) - z;
 - any set T can give at most  sum max(0, low_u - w(N(u) - T)) y_u <= w(T).
@@ -16,11 +16,8 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers.assignment.max_flow import MaxFlow
 from siting.solvers.assignment.reach import Groups, Reach, pack
 from siting.solvers.instance import Instance
+from siting.solvers.search.parameters import ThresholdParameters
 from siting.solvers.threshold.zones import Zones
-
-_MOST_SETS = 1500
-_PARTS_AT_ONCE = 8
-_SPLITS_AT_ONCE = 20
 
 
 class CutPool:
@@ -30,8 +27,9 @@ class CutPool:
     `side_rows` are the instance's own that a proposal has broken, in the form of `scaled`.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, tuned: ThresholdParameters) -> None:
         self.instance = instance
+        self._tuned = tuned
         self.reach = Reach(instance.cost, instance.weight, instance.radius)
         self.zones: Zones | None = None
         self._everyone = pack(instance.weight > 0)[None]
@@ -65,7 +63,7 @@ class CutPool:
             return False
         if instance.radius != old.radius:
             self.reach = Reach(instance.cost, instance.weight, instance.radius)
-        self._keep(np.sort(np.argsort(-self.urgency, kind="stable")[:_MOST_SETS]))
+        self._keep(np.sort(np.argsort(-self.urgency, kind="stable")[: self._tuned.most_cuts]))
         self._urgency = 1 + (self.urgency - 1) / 2
         self.excluded = []
         self._measure(self.reach)
@@ -79,9 +77,9 @@ class CutPool:
         if flow.unserved > self.instance.outliers:
             unreached = np.flatnonzero((groups.of_client == 0) & (self.instance.weight > 0))
             if self.zones and len(unreached):
-                refined = self.zones.split(self.reach, units, _SPLITS_AT_ONCE)[1] > 0
+                refined = self.zones.split(self.reach, units, self._tuned.splits_after_flow)[1] > 0
             if len(unreached) and not self.instance.outliers:
-                lonely = hardest_to_reach(self.reach, unreached, _PARTS_AT_ONCE)
+                lonely = hardest_to_reach(self.reach, unreached, self._tuned.cuts_at_once)
                 self._add(pack(lonely[:, None] == np.arange(len(groups.of_client))), starved=False)
             self._add(self._parts(groups, flow.crowded), starved=False)
             if self.instance.outliers and not (
@@ -102,7 +100,7 @@ class CutPool:
         return bool(len(fresh))
 
     def _parts(self, groups: Groups, part: Ints) -> Ints:
-        labels = np.arange(min(part.max() + 1, _PARTS_AT_ONCE))
+        labels = np.arange(min(part.max() + 1, self._tuned.cuts_at_once))
         return pack(part[groups.of_client] == labels[:, None])
 
     def _add(self, sets: Ints, starved: bool) -> None:
@@ -144,7 +142,7 @@ class CutPool:
         )
         self._coefficient, self._need, self._scaled = self._rows(slice(self._count))
         if instance.outliers:
-            self.zones = self.zones or Zones(instance)
+            self.zones = self.zones or Zones(instance, self._tuned.most_zones)
             self.zones.measure(reach)
         else:
             self.zones = None

@@ -9,6 +9,7 @@ from siting.model.arrays import Ints
 from siting.model.costs import as_sparse
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance
+from siting.solvers.search.parameters import ThresholdParameters
 from siting.solvers.threshold.benders import BendersSearch
 from siting.solvers.threshold.covering import CoveringSearch
 from siting.solvers.threshold.feasibility import FeasibilitySearch
@@ -20,12 +21,6 @@ from siting.solvers.threshold.search import ThresholdSearch
 from siting.solvers.threshold.set_cover import SetCoverSearch
 from siting.solvers.threshold.single_source import SingleSourceSearch
 from siting.solvers.work import FIRST_ROUND
-
-# From here on zones grow weak and a first plan slow, as the road and country cases show.
-_MANY_SITES, _MANY_PAIRS = 55, 1_000_000
-_FROM_A_START = 1e-3  # Work: enough to test given openings and make a few swaps.
-_FIRST_BOUND = 2.0  # Work.
-_LONGEST_FIRST_ROUND = 0.61
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +44,10 @@ def search_levels(
 ) -> ThresholdResult:
     """Minimise until proven or out of time, or with `any_plan` until there is a plan at all."""
     lower, value = max(lower, goal.bottom), np.inf
+    tuned = clock.parameters.threshold
     had_time = clock.remaining > 0
-    if known is None and not any_plan and _is_large(goal.instance):
+    is_large = _is_large(goal.instance, tuned)
+    if known is None and not any_plan and is_large:
         known = greedy_plan(goal, clock, seed, starts)
         if known is None and goal.instance.outliers:  # Covering needs a plan to start from.
             first = search_levels(goal, clock, seed, starts, lower, any_plan=True)
@@ -59,13 +56,11 @@ def search_levels(
     if known:
         value = goal.value(known, goal.top)
         clock.report(goal.for_user(value), goal.for_user(lower), known)
-    if known and _suits_covering(goal, known):
+    if known and _suits_covering(goal, known, tuned):
         search = CoveringSearch(goal, clock, seed, lower, value, known)
         search.run()
         lower, value, known = search.lower, search.value, search.best
-    elif (
-        known and goal.instance.has_loads and isinstance(goal, Center) and _is_large(goal.instance)
-    ):
+    elif known and goal.instance.has_loads and isinstance(goal, Center) and is_large:
         lower = _first_bound(goal, clock, seed, lower, value, known)
         clock.report(goal.for_user(value), goal.for_user(lower), known)
     if known and (lower >= value or not clock.remaining):
@@ -88,20 +83,25 @@ def _first_bound(
 ) -> float:
     """Refute low radii by covering, which at this size is far quicker than by cuts."""
     refutation = Refutation(goal, clock, lower)
-    with clock.at_most(clock.remaining / 2):
+    tuned = clock.parameters.threshold
+    with clock.at_most(tuned.first_bound_share * clock.remaining):
         cost = as_sparse(goal.instance.cost, value)
-        refutation.advance(value, known.units, cost, _FIRST_BOUND, seed)
+        refutation.advance(value, known.units, cost, tuned.first_bound_effort, seed)
     return refutation.lower
 
 
-def _is_large(instance: Instance) -> bool:
-    return bool(instance.rows.most_units >= _MANY_SITES and instance.cost.size >= _MANY_PAIRS)
+def _is_large(instance: Instance, tuned: ThresholdParameters) -> bool:
+    return bool(
+        instance.rows.most_units >= tuned.many_units and instance.cost.size >= tuned.many_pairs
+    )
 
 
-def _suits_covering(goal: Goal, known: FeasibleOpenings) -> bool:
+def _suits_covering(goal: Goal, known: FeasibleOpenings, tuned: ThresholdParameters) -> bool:
     instance = goal.instance
     return bool(
-        instance.outliers and known.units.sum() >= _MANY_SITES and not isinstance(goal, Coverage)
+        instance.outliers
+        and known.units.sum() >= tuned.many_units
+        and not isinstance(goal, Coverage)
     )
 
 
@@ -133,21 +133,26 @@ class _Lead(ThresholdSearch):
         )
 
     def narrow(self, starts: Sequence[Ints], any_plan: bool) -> None:
+        tuned = self.tuned
         self.any_plan = any_plan
         if any_plan:
             self.on_change = lambda: None
         for start in starts:
-            self._record(self.searcher.search(self.goal.at(self.goal.top), start, _FROM_A_START))
-        effort = min(FIRST_ROUND.of(self.goal.instance.cost.size), _LONGEST_FIRST_ROUND)
+            self._record(
+                self.searcher.search(self.goal.at(self.goal.top), start, tuned.start_effort)
+            )
+        effort = min(FIRST_ROUND.of(self.goal.instance.cost.size), tuned.longest_first_round)
         while not self.closed:
             before = self.value
-            self.descend(effort / 6)
+            self.descend(effort / tuned.levels_a_round)
             self.fall_back()
             if self.value < self._worker_value:
                 self._start_worker(self.searcher.work)
             if not self.closed:
                 self.ascend(effort)
-            effort *= 4 if self.value == before else 1.5
+            effort *= (
+                tuned.growth_after_stall if self.value == before else tuned.growth_after_progress
+            )
 
     def fall_back(self) -> None:
         """If the search has no plan yet, try once for one by packing alone."""
@@ -166,7 +171,7 @@ class _Lead(ThresholdSearch):
 
     def _start_worker(self, work: float) -> None:
         """Start the worker, or start it again from a plan that is better than its own."""
-        if work < self._clock.parameters.threshold.worker_after or self.closed or not self.best:
+        if work < self.tuned.worker_after or self.closed or not self.best:
             return
         if self._worker:
             self._worker.stop()

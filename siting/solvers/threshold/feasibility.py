@@ -14,7 +14,6 @@ from siting.solvers.mip.highs import IntegerProgram, ProgramResult
 from siting.solvers.threshold.goals import FeasibleOpenings
 from siting.solvers.work import SHAKE
 
-_TIGHTENINGS = 2  # Rounds of a relaxation that even the least effort gets.
 _SLICE = 0.02  # Work between two looks at the clock.
 
 
@@ -34,7 +33,9 @@ class FeasibilitySearch(ABC):
     """
 
     def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
-        self.instance, self.clock = instance, clock
+        self.instance = instance
+        self.clock = clock
+        self.tuned = clock.parameters.threshold
         self.work = 0.0
         self.wanted: Callable[[float], bool] = lambda _: True
         self.units = instance.rows.least.copy()
@@ -123,7 +124,9 @@ class FeasibilitySearch(ABC):
             program = self._program()
             answer = program.relax(self.clock)
             self.work += answer.work
-            if answer.values is None or (rounds >= _TIGHTENINGS and not self._going(end)):
+            if answer.values is None or (
+                rounds >= self.tuned.least_relaxations and not self._going(end)
+            ):
                 break
             if not self._tighten(answer.values[: len(self.units)]):
                 break

@@ -20,8 +20,6 @@ from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch
 from siting.solvers.threshold.goals import Center, FeasibleOpenings, Goal
 
-_POOL_FROM = 5000  # Clients.
-_GROWTH = 1.15  # Of the number of sites, from one try to the next.
 _SHARES_FOR_MINIMUMS = (1.0, 0.95, 0.8, 0.5)  # Of the demand, that the minimum loads may take up.
 
 
@@ -30,6 +28,7 @@ def greedy_plan(
 ) -> FeasibleOpenings | None:
     """Return openings that admit a plan, or None if none are found at once."""
     instance = goal.at(goal.top)
+    tuned = clock.parameters.threshold
     if not (instance.has_loads or instance.outliers):
         return None  # Set covering is quick from anywhere.
     with suppress(OutOfTime):
@@ -38,7 +37,7 @@ def greedy_plan(
                 return found
         if isinstance(goal, Center):
             model = SumModel.median(instance)
-            if len(model.weight) > _POOL_FROM and not model.single_source:
+            if len(model.weight) > tuned.pool_from and not model.single_source:
                 model = pooled(model).likeness
             return _descended(instance, model, clock, seed, None)
         model, count = covering(instance)[0], max(1, int(goal.bottom))
@@ -48,7 +47,7 @@ def greedy_plan(
             limited = replace(model, rows=goal.at(count).rows)
             if found := _descended(instance, limited, clock, seed, Stop(goal=instance.outliers)):
                 return found
-            count = min(int(goal.top), int(_GROWTH * count) + 1) + (count == goal.top)
+            count = min(int(goal.top), int(tuned.count_growth * count) + 1) + (count == goal.top)
     return None
 
 

@@ -6,13 +6,14 @@ A plan at one level is a plan at every higher one, so a "no" is a lower bound.
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from dataclasses import dataclass, replace
-from math import ceil, floor
+from math import floor
 
 import numpy as np
 
 from siting._kernel import kernel
 from siting.model.arrays import Ints
 from siting.model.costs import cost_at, stored
+from siting.model.objectives import Objective
 from siting.solvers.assignment.open_sites import OpenSites, best_radius, covering_radius
 from siting.solvers.assignment.reach import reached_by, read_only, weight_in_reach
 from siting.solvers.instance import Instance
@@ -29,6 +30,7 @@ class FeasibleOpenings:
 class Goal(ABC):
     """Levels run from `bottom`, a proven bound, to `top`, where the objective binds nothing."""
 
+    objective: Objective
     bottom: float = 0
     top: float
 
@@ -57,15 +59,17 @@ class Goal(ABC):
 
     def for_user(self, level: float) -> float:
         """Convert a level to the user's units."""
-        return float(level)
+        return self.instance.for_user(self.objective, level)
 
     def from_user(self, bound: float) -> float:
         """Convert a proven bound in the user's units to a level."""
-        return bound
+        return self.instance.from_user(self.objective, bound)
 
 
 class Center(Goal):
     """The level is the radius, always one of the matrix's values."""
+
+    objective = "center"
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -109,6 +113,8 @@ class Center(Goal):
 class Fewest(Goal):
     """The level is the number of units."""
 
+    objective = "fewest"
+
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.top = instance.rows.most_units
@@ -125,6 +131,8 @@ class Fewest(Goal):
 
 class Coverage(Goal):
     """The level is the weight left unserved."""
+
+    objective = "coverage"
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -143,12 +151,6 @@ class Coverage(Goal):
             unserved = OpenSites(self.instance, found.units).unserved(np.inf)
             return level if unserved is None else unserved
         return int(self.instance.weight[found.site_of < 0].sum())
-
-    def for_user(self, level: float) -> float:
-        return max(0, level - self.instance.slack) / self.instance.scale
-
-    def from_user(self, bound: float) -> float:
-        return max(0, ceil(bound * self.instance.scale * (1 - 1e-9)) - self.instance.slack)
 
 
 class _Room:

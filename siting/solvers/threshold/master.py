@@ -41,7 +41,7 @@ def master_program(cuts: CutPool) -> IntegerProgram:
 
 
 def _add_outliers(program: IntegerProgram, units: Ints, cuts: CutPool, spared: float) -> None:
-    """Give each zone its own outliers, so that the rows share one budget and not one each."""
+    """Give each zone its own outliers, so that the rows share one allowance and not one each."""
     instance, zones = cuts.instance, cuts.zones
     assert zones
     size = np.array([instance.total])

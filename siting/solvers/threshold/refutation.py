@@ -14,8 +14,6 @@ from siting.solvers.sums.incumbent import Stop
 from siting.solvers.sums.search import SumSearch
 from siting.solvers.threshold.goals import Goal
 
-_NEAR = 2e-3  # As a share of the level: bisecting further gains less than branching.
-
 
 @dataclass(frozen=True, eq=False)
 class CoveringLevel:
@@ -91,13 +89,14 @@ class Refutation:
                 self._undecided = level
 
     def _next_level(self, value: float) -> float:
-        goal, last = self._goal, self.last
+        goal = self._goal
+        last = self.last
+        tuned = self._clock.parameters.threshold
         if last and not last.search.bounded and self.lower <= last.level < value:
             return last.level
         if self._undecided < self.lower:
-            self._undecided = max(self.lower, goal.at_most(self.lower * (1 + _NEAR)))
+            self._undecided = max(self.lower, goal.at_most(self.lower * (1 + tuned.bisect_until)))
         top = min(self._undecided, value)
-        if top - self.lower <= _NEAR * top or goal.above(self.lower) >= top:
+        if top - self.lower <= tuned.bisect_until * top or goal.above(self.lower) >= top:
             return max(self.lower, min(top, goal.below(value)))
-        # Refuting a low level is quick, and failing at a high one is slow.
-        return max(self.lower, goal.at_most(self.lower + 0.4 * (top - self.lower)))
+        return max(self.lower, goal.at_most(self.lower + tuned.bisect_at * (top - self.lower)))

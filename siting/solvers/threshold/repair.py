@@ -10,8 +10,6 @@ from siting.solvers.threshold.benders import BendersSearch
 from siting.solvers.threshold.goals import FeasibleOpenings
 from siting.solvers.work import REPAIR_START, Meter
 
-_MOST_CELLS = 20_000_000  # Clients x sites; beyond this one repair takes seconds.
-
 
 class Repair:
     """Mends openings for one thread, and keeps the cuts that it learns from call to call.
@@ -25,7 +23,7 @@ class Repair:
 
     def __call__(self, model: SumModel, start: Ints, effort: float, meter: Meter) -> Ints | None:
         """Return openings near `start` that admit a flow on the model, which never changes."""
-        if len(model.weight) * model.sites > _MOST_CELLS:
+        if len(model.weight) * model.sites > self._clock.parameters.threshold.most_repaired_pairs:
             return None
         self._search = search = self._search or BendersSearch(
             self._restated(model), self._clock, self._seed

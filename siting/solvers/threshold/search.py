@@ -7,9 +7,6 @@ import numpy as np
 from siting.solvers.threshold.feasibility import FeasibilitySearch, Verdict
 from siting.solvers.threshold.goals import FeasibleOpenings, Goal
 
-_EASY = 0.05  # Work. Until then, hope to need only the one proof just below the best plan.
-_SHORTEST = 1e-3  # As a share of the value; a shorter stride is one step down.
-
 
 class ThresholdSearch:
     """Holds `lower <= optimum <= value` and narrows it from both ends."""
@@ -17,7 +14,9 @@ class ThresholdSearch:
     proves = False  # Whether a failed search is followed by the linear relaxation.
 
     def __init__(self, goal: Goal, searcher: FeasibilitySearch, lower: float) -> None:
-        self.goal, self.searcher = goal, searcher
+        self.goal = goal
+        self.searcher = searcher
+        self.tuned = searcher.tuned
         self.lower = lower
         self.value: float = np.inf
         self.best: FeasibleOpenings | None = None
@@ -45,18 +44,25 @@ class ThresholdSearch:
 
         Each level gets `effort`, and all together `patience`.
         """
+        tuned = self.tuned
         while not self.closed and self.searcher.work < patience:
             last, self.level = self.level, self._stride_down()
             start = self.best.units if self.best and self.level != last else self.searcher.units
             result = self.searcher.search(self.goal.at(self.level), start, effort)
             if self._record(result) or self.value <= self.level:
-                self.stride = max(1.5 * self.stride, _SHORTEST * self.value / 2)
+                self.stride = max(
+                    tuned.stride_growth * self.stride, tuned.shortest_stride * self.value / 2
+                )
             elif self.level >= self._just_below():
                 self.stride = 0
                 return
             else:
-                self.stride /= 4
-                if self.proves and self.searcher.work > _EASY and self._probe_work < 4 * effort:
+                self.stride /= tuned.stride_cut
+                if (
+                    self.proves
+                    and self.searcher.work > tuned.easy
+                    and self._probe_work < 4 * effort
+                ):
                     before = self.searcher.work
                     self._decide(0)
                     self._probe_work = self.searcher.work - before
@@ -69,7 +75,7 @@ class ThresholdSearch:
         end = self.searcher.work + effort / 2
         while self.best and self.lower < undecided and self.searcher.work < end and not self.closed:
             self.level = self._between(self.lower, min(undecided, self.value))
-            if not self._decide(effort / 6):
+            if not self._decide(effort / self.tuned.levels_a_round):
                 undecided = self.level
 
     def _decide(self, effort: float) -> bool:
@@ -94,7 +100,7 @@ class ThresholdSearch:
         if not self.best:
             return self.goal.top
         self.stride = min(self.stride, (self.value - self.lower) / 3)
-        if self.stride < _SHORTEST * self.value:
+        if self.stride < self.tuned.shortest_stride * self.value:
             return self._just_below()
         level = self.goal.at_most(self.value - self.stride)
         return max(self.lower, min(level, self._just_below()))

@@ -18,8 +18,6 @@ from siting.solvers.threshold.cut_pool import hardest_to_reach
 from siting.solvers.threshold.feasibility import FeasibilitySearch
 from siting.solvers.threshold.goals import FeasibleOpenings
 
-_SLOW_REBUILD = 1e-3  # Work by which building the lists outweighs searching them.
-
 
 class SetCoverSearch(FeasibilitySearch):
     """Weighted swap search: a client gains urgency for every step that leaves it unreached."""
@@ -65,8 +63,8 @@ class SetCoverSearch(FeasibilitySearch):
         self.work += work.COVER_TEST.of(len(self.instance.weight))
         if not len(missed):
             return FeasibleOpenings(self.units.copy())
-        fresh = hardest_to_reach(self._reach, missed, 100)
-        if self._searched < -_SLOW_REBUILD:
+        fresh = hardest_to_reach(self._reach, missed, self.tuned.rows_at_once)
+        if self._searched < -self.tuned.slow_rebuild:
             fresh = np.union1d(fresh, self._nearly_missed(len(self._clients) // 8))
         self._clients = np.append(self._clients, fresh)
         self._urgency = np.append(self._urgency, np.ones_like(fresh))

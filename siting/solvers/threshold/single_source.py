@@ -8,15 +8,11 @@ from siting.solvers.assignment.min_cost_flow import min_cost_flow
 from siting.solvers.assignment.open_sites import OpenSites
 from siting.solvers.assignment.packing import Packing
 from siting.solvers.instance import Instance
-from siting.solvers.threshold.annealing import anneal
+from siting.solvers.sums.annealing import anneal_packing
 from siting.solvers.threshold.benders import BendersSearch
 from siting.solvers.threshold.compact import Compact
 from siting.solvers.threshold.feasibility import Verdict
 from siting.solvers.threshold.goals import FeasibleOpenings
-
-_SMALL = 1_000_000  # Entries of a matrix for which annealing moves sites too.
-_COMPACT_PAIRS = 9000  # Beyond this HiGHS makes no headway on a variable per pair.
-_LONGEST_ANNEALING = 0.5  # Work between two looks at the clock.
 
 
 class SingleSourceSearch(BendersSearch):
@@ -32,9 +28,8 @@ class SingleSourceSearch(BendersSearch):
         within = int(np.count_nonzero(stored(instance.cost) <= np.float64(instance.radius)))
         end, fits = self.work + effort, self._flow_fits()
         # Whole clients can refute a small problem sooner than the flow can.
-        if within > (
-            _COMPACT_PAIRS if fits else _COMPACT_PAIRS / 3
-        ) or effort < work.COMPACT_PROGRAM.of(within):
+        most_pairs = self.tuned.compact_pairs / (1 if fits else 3)
+        if within > most_pairs or effort < work.COMPACT_PROGRAM.of(within):
             return super().decide(self.instance, effort)
         if not fits and (result := super().decide(self.instance, effort / 2)) != Verdict.UNDECIDED:
             return result
@@ -48,18 +43,18 @@ class SingleSourceSearch(BendersSearch):
         openings = OpenSites(instance, self.units)
         packing = Packing.within(openings, instance.radius)
         packing.round(min_cost_flow(openings, instance.radius, unserved, self.clock))
-        steps = 30 * int(np.count_nonzero(self.units))
+        steps = self.tuned.repair_steps * int(np.count_nonzero(self.units))
         self.work += work.ROUNDING.of(len(packing.choices.bin))
         if packing.repair(steps, self._seed(), self.clock):
             return FeasibleOpenings(self.units.copy(), packing.site_of)
         self.work += work.REPAIR.of(steps, steps * min(len(instance.weight), 1000))
-        if np.prod(instance.cost.shape) > _SMALL:
+        if np.prod(instance.cost.shape) > self.tuned.most_annealed_pairs:
             return False
-        units, site_of = self.units.copy(), packing.site_of
-        steps = int(work.ANNEALING.count_for(min(effort / 2, _LONGEST_ANNEALING)))
-        packed = anneal(instance, units, site_of, steps, self._seed())
-        self.work += work.ANNEALING.of(steps)
-        return packed and instance.rows.allows(units) and FeasibleOpenings(units, site_of)
+        meter = work.Meter(self.clock)
+        effort = min(effort / 2, self.tuned.longest_annealing)
+        packed = anneal_packing(instance, self.units, packing.site_of, effort, self._seed(), meter)
+        self.work += meter.work
+        return packed is not None and FeasibleOpenings(*packed)
 
     def _exclude(self, effort: float) -> FeasibleOpenings | bool:
         if not self.instance.rows.allows(self.units):

@@ -11,13 +11,12 @@ from siting.model.costs import nearest
 from siting.solvers.assignment.reach import Reach
 from siting.solvers.instance import Instance
 
-_MOST_ZONES = 2500
-
 
 class Zones:
     """`reached[z, u]` is the weight that site u reaches of zone z, which has `weight[z]` in all."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, most_zones: int) -> None:
+        self._most_zones = most_zones
         self._client_weight = instance.weight
         self._by_nearest_site = np.unique(nearest(instance.cost)[0], return_inverse=True)[1]
         self.of_client = self._by_nearest_site.copy()
@@ -26,7 +25,7 @@ class Zones:
 
     def measure(self, reach: Reach) -> None:
         """Recount at a new radius, starting afresh if splits made for others have piled up."""
-        if len(self.weight) > _MOST_ZONES + self.reached.shape[1]:
+        if len(self.weight) > self._most_zones + self.reached.shape[1]:
             self.of_client = self._by_nearest_site.copy()
         everyone, count = np.arange(len(self.of_client)), int(self.of_client.max()) + 1
         self.weight = self._weights(everyone, self.of_client, count)

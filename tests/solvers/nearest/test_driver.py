@@ -6,10 +6,11 @@ import pytest
 import siting
 from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
-from siting.solvers.nearest import annealing, driver, prover, search, shortlist
+from siting.solvers.nearest import annealing, driver, prover, search
 from siting.solvers.solve import Options, solve_with_hints
 from tests.solvers import brute_rules
 from tests.solvers.nearest import planted
+from tests.solvers.tuning import solve_with, tuned
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 SEEDS = range(100, 112)
@@ -45,7 +46,7 @@ def test_the_tree_alone_finds_the_optimum_and_the_best_of_its_ties(monkeypatch, 
     """Annealing would find these optima first, and so hide a node that is wrongly pruned."""
     monkeypatch.setattr(annealing.Annealing, "run", lambda *_: None)
     monkeypatch.setattr(search, "_THREAD_FROM", 0.005)
-    monkeypatch.setattr(driver, "_LEAST_FOR_TIES", 100)
+    parameters = tuned(ties={"nearest_effort": 100})
     for seed, arguments, _, units, figures in planted.cases(objective, SEEDS):
         use_depth(monkeypatch, seed % 3)
         problem = planted.problem_of(arguments, sparse=seed % 2)
@@ -53,7 +54,8 @@ def test_the_tree_alone_finds_the_optimum_and_the_best_of_its_ties(monkeypatch, 
             with pytest.raises(siting.Infeasible):
                 siting.solve(problem, objective=objective)
             continue
-        solution, best = siting.solve(problem, objective=objective), min(figures.tolist())
+        solution = solve_with(parameters, problem, objective=objective)
+        best = min(figures.tolist())
         assert (solution.status, solution.value) == ("optimal", pytest.approx(best[0])), seed
         if objective != "median" and not (objective == "cheapest" and problem.travel_price):
             assert figures[(units == solution.units).all(axis=1)][0] == pytest.approx(best), seed
@@ -62,14 +64,13 @@ def test_the_tree_alone_finds_the_optimum_and_the_best_of_its_ties(monkeypatch, 
 @pytest.mark.parametrize("objective", planted.OBJECTIVES)
 def test_without_a_tree_the_plan_is_good_and_the_bound_true(monkeypatch, objective):
     """As for a large problem: annealing, and the bound of the problem without `nearest`."""
-    monkeypatch.setattr(driver, "_MOST_PAIRS", 0)
-    monkeypatch.setattr(shortlist, "_PAIRS", 250)
+    parameters = tuned(nearest={"most_pairs": 0, "shortlist_pairs": 250})
     monkeypatch.setattr(search, "_LONGEST_ROUND", 0.01)
     monkeypatch.setattr(search, "_PATIENCE", 8)
     for seed, arguments, _, units, figures in planted.cases(objective, SEEDS[:5]):
         if len(units):
             problem = planted.problem_of(arguments, seed % 2)
-            solution = siting.solve(problem, objective=objective, time_limit=np.inf)
+            solution = solve_with(parameters, problem, objective=objective, time_limit=np.inf)
             best = figures[:, 0].min()
             assert solution.lower_bound <= best * (1 + 1e-9), seed
             assert solution.value == pytest.approx(best, rel=0.1), seed

@@ -4,6 +4,7 @@ import numpy as np
 
 from siting.solvers.assignment.max_flow import max_flow
 from siting.solvers.threshold.cut_pool import CutPool
+from tests.solvers.tuning import tuned
 
 
 def learn_from(pool, units):
@@ -15,9 +16,14 @@ def learn_from(pool, units):
         pool.learn(units, groups, flow)
 
 
-def taught_pool(case, radius):
+def pool_at(case, radius, **changes):
+    """Return an empty pool, with changes to the parameters."""
+    return CutPool(case.at(radius), tuned(threshold=changes).threshold)
+
+
+def taught_pool(case, radius, **changes):
     """Return a pool that has learnt from all of the case's openings."""
-    pool = CutPool(case.at(radius))
+    pool = pool_at(case, radius, **changes)
     for units in case.openings():
         learn_from(pool, units)
     return pool

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 import siting
-from siting.solvers.threshold import covering, driver
+from siting.solvers.threshold import covering
 from tests.solvers import brute, reference
+from tests.solvers.tuning import solve_with, tuned
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
+ALL_LARGE = tuned(threshold={"many_units": 1, "many_pairs": 1})
 
 
 @pytest.fixture(autouse=True)
 def runs(monkeypatch):
     calls, run = [], covering.CoveringSearch.run
-    monkeypatch.setattr(driver, "_MANY_SITES", 1)
-    monkeypatch.setattr(driver, "_MANY_PAIRS", 1)
     monkeypatch.setattr(covering.CoveringSearch, "run", lambda self: calls.append(run(self)))
     return calls
 
@@ -23,7 +23,7 @@ def runs(monkeypatch):
 def test_against_enumeration(runs, objective):
     for seed in range(200):
         drawn = brute.random_arguments(np.random.default_rng(seed), 5)
-        brute.check_against_enumeration(drawn, objective)
+        brute.check_against_enumeration(drawn, objective, parameters=ALL_LARGE)
     assert len(runs) > 15
 
 
@@ -38,8 +38,8 @@ def test_against_an_independent_model(runs, seed):
     problem = siting.Problem(cost, demand, **rules)
     if (best := reference.optimum(cost, demand, objective, **rules)) is None:
         with pytest.raises(siting.Infeasible):
-            siting.solve(problem, objective=objective)
+            solve_with(ALL_LARGE, problem, objective=objective)
         return
-    solution = siting.solve(problem, objective=objective)
+    solution = solve_with(ALL_LARGE, problem, objective=objective)
     assert (solution.status, solution.value) == ("optimal", pytest.approx(best))
     assert runs

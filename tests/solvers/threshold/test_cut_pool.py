@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from siting.solvers.threshold import cut_pool
 from tests.solvers.cases import Case
 from tests.solvers.threshold.pools import learn_from, passes, taught_pool
 
@@ -26,11 +25,10 @@ def test_the_cuts_leave_exactly_the_plans(seed):
 
 @pytest.mark.parametrize("most_sets", [3, 1500])
 @pytest.mark.parametrize("seed", range(12))
-def test_cuts_stay_valid_at_other_levels(seed, most_sets, monkeypatch):
-    monkeypatch.setattr(cut_pool, "_MOST_SETS", most_sets)
+def test_cuts_stay_valid_at_other_levels(seed, most_sets):
     case = Case.of(seed)
     below, best = case.around_optimum()
-    pool = taught_pool(case, below)
+    pool = taught_pool(case, below, most_cuts=most_sets)
     for radius in (1.5 * best, best, 1.2 * best):
         learnt = len(pool.need)
         pool.urgency[:] = np.random.default_rng(seed).uniform(1, 9, learnt)
@@ -42,11 +40,10 @@ def test_cuts_stay_valid_at_other_levels(seed, most_sets, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [0, 2, 4])
-def test_eviction_keeps_the_most_urgent_and_the_others_can_return(seed, monkeypatch):
-    monkeypatch.setattr(cut_pool, "_MOST_SETS", 3)
+def test_eviction_keeps_the_most_urgent_and_the_others_can_return(seed):
     case = Case.of(seed)
     below, best = case.around_optimum()
-    pool = taught_pool(case, below)
+    pool = taught_pool(case, below, most_cuts=3)
     sets, starved = pool.sets.copy(), pool.starved.copy()
     assert len(sets) > 6
     urgent = [1, 4, len(sets) - 1]

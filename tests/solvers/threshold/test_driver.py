@@ -6,16 +6,15 @@ import numpy as np
 import pytest
 
 import siting
-from siting.solvers.threshold import cut_pool, zones
+from siting.solvers.threshold import cut_pool
 from tests.solvers import reference
 from tests.solvers.cases import Case
+from tests.solvers.tuning import solve_with, tuned
 
 
 @pytest.fixture
 def forgotten(monkeypatch):
-    """Leave little room for cuts and zones, and count how often some are dropped."""
-    monkeypatch.setattr(cut_pool, "_MOST_SETS", 4)
-    monkeypatch.setattr(zones, "_MOST_ZONES", 0)
+    """Count how often cuts and zones are dropped."""
     counts, move_to = Counter(), cut_pool.CutPool.move_to
 
     def watched(pool, level):
@@ -32,7 +31,8 @@ def forgotten(monkeypatch):
 @pytest.mark.parametrize("seed", [7, 11])
 def test_forgetting_keeps_the_answer_optimal(seed, forgotten):
     arguments = vars(Case.of(seed, clients=300, sites=20, k=7)) | {"split": True}
-    solution = siting.solve(siting.Problem(**arguments))
+    little_room = tuned(threshold={"most_cuts": 4, "most_zones": 0})
+    solution = solve_with(little_room, siting.Problem(**arguments))
     assert forgotten["cuts"] and forgotten["zones"]
     assert solution.status == "optimal"
     # `solve` has verified its plan, so it remains to see that no smaller radius has one.

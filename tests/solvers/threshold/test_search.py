@@ -7,10 +7,13 @@ from siting.solvers.threshold.feasibility import Verdict
 from siting.solvers.threshold.goals import Center, FeasibleOpenings
 from siting.solvers.threshold.search import ThresholdSearch
 from tests.solvers.cases import instance
+from tests.solvers.tuning import DEFAULTS
 
 
 class Oracle:
     """Has a plan at `best` and above, of no better radius than asked; refutes below `proof`."""
+
+    tuned = DEFAULTS.threshold
 
     def __init__(self, radii, best, proof):
         self.radii, self.best, self.proof = radii, best, proof

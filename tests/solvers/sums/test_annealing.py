@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from siting.solvers.threshold.annealing import anneal
+from siting.solvers.clock import Clock
+from siting.solvers.sums.annealing import anneal_packing
+from siting.solvers.work import Meter
 from tests.solvers.cases import instance, loads_of, planted_packing, trips_of
 
 
@@ -15,18 +17,18 @@ def test_it_moves_sites_and_clients_until_the_loads_fit_exactly(seed):
     max_load = np.array([load] * 4 + [load - 5])
     level = instance(cost, demand, k=4, max_load=max_load, max_cost=1, required=[1])
     units, site_of = np.array([0, 1, 1, 1, 1]), np.full(len(cost), 4)
-    assert anneal(level, units, site_of, 1_000_000, seed)
+    units, site_of = anneal_packing(level, units, site_of, 0.03, seed, Meter(Clock()))
     assert units.tolist() == [1, 1, 1, 1, 0]
     assert loads_of(site_of, demand, 5).tolist() == [load] * 4 + [0]
     assert trips_of(site_of, cost).max() <= 1
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_outliers_are_used_up_to_their_budget(seed):
+def test_outliers_are_used_up_to_their_limit(seed):
     cost, demand, load = planted_packing(seed)
     level = instance(cost, demand, k=3, min_load=load, max_load=load, outliers=load, max_cost=1)
     units, site_of = np.array([1, 1, 1, 0]), np.full(len(cost), -1)
-    assert anneal(level, units, site_of, 1_000_000, seed)
+    units, site_of = anneal_packing(level, units, site_of, 0.03, seed, Meter(Clock()))
     assert units.sum() == 3
     assert np.array_equal(loads_of(site_of, demand, 4), load * units)
     assert trips_of(site_of, cost).max() <= 1
@@ -34,4 +36,5 @@ def test_outliers_are_used_up_to_their_budget(seed):
 
 def test_what_fits_only_when_split_is_no_plan():
     level = instance(np.ones((3, 2)), [5, 6, 7], k=2, max_load=10)
-    assert not anneal(level, np.array([1, 1]), np.array([0, 0, 1]), 10_000, 0)
+    start = (np.array([1, 1]), np.array([0, 0, 1]))
+    assert anneal_packing(level, *start, 3e-4, 0, Meter(Clock())) is None
