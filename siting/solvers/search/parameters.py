@@ -82,6 +82,18 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True)
+class InterchangeParameters:
+    """For swaps of sites under a sum."""
+
+    choices: int = 3  # A neighbourhood has the pairs up to each client's open site of this rank.
+    few_pairs: int = 300_000  # A model this small is not narrowed if few of its pairs are open.
+    # Of the gain that a failed swap promised, the shares held against its two sites.
+    leaving_doubt: float = 0.5
+    entering_doubt: float = 0.25
+    doubt_kept: float = 0.9  # After a swap that succeeds.
+
+
+@dataclass(frozen=True)
 class NearestParameters:
     """For the search for plans under `nearest`."""
 
@@ -137,6 +149,7 @@ class Parameters:
 
     threshold: ThresholdParameters = ThresholdParameters()
     annealing: AnnealingParameters = AnnealingParameters()
+    interchange: InterchangeParameters = InterchangeParameters()
     nearest: NearestParameters = NearestParameters()
     ties: TieParameters = TieParameters()
     rounding: RoundingParameters = RoundingParameters()

@@ -24,9 +24,9 @@ from siting.solvers import work
 from siting.solvers.assignment.reach import weight_in_reach
 from siting.solvers.rows import NO_LIMIT, OpeningRows
 from siting.solvers.sums.evaluation import Siting
-from siting.solvers.sums.interchange import cheapest_trips
 from siting.solvers.sums.model import Pairs, SumModel
 from siting.solvers.sums.rounding import apportioned, in_order
+from siting.solvers.sums.trips import cheapest_trips
 from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
 from siting.solvers.work import Meter
 

@@ -19,11 +19,11 @@ from siting.solvers.sums.aggregation import mean_by, merged, pooled
 from siting.solvers.sums.clusters import clustering_work
 from siting.solvers.sums.heuristics import Explorer, Repair, first_plan, polish
 from siting.solvers.sums.incumbent import Incumbent, Stop
-from siting.solvers.sums.interchange import least_trips
 from siting.solvers.sums.lagrangian import Duals, Lagrangian, duals_of
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.program import reduced_pairs, solve_reduced
 from siting.solvers.sums.tree import Tree
+from siting.solvers.sums.trips import least_trips
 from siting.solvers.work import FIRST_SUM_ROUND, Meter
 
 _POOL_FROM = 5000  # Clients.
