@@ -41,11 +41,12 @@ def anneal_clients(
 
     slices = 1 + int(effort / _SLICE)
     operations = int(CLIENT_ANNEALING.count_for(effort / slices))
-    cold = meter.clock.parameters.annealing.travel_cold
-    heats = mean_cost * np.geomspace(heat, cold, slices + 1)
+    last_heat = meter.clock.parameters.annealing.travel_cold
+    heats = mean_cost * np.geomspace(heat, last_heat, slices + 1)
     for index in range(slices):
         chain.random = 2 * (seed + index) + 1
-        anneal(arrays, _side(model, plan), plan, best, chain, *heats[index : index + 2], operations)
+        warm, cold = heats[index : index + 2]
+        anneal(arrays, _side(model, plan), plan, best, chain, warm, cold, operations)
         meter.add(CLIENT_ANNEALING.of(operations))
         if not meter.within():
             break

@@ -139,7 +139,7 @@ def _estimates(model: SumModel, siting: Siting, meter: Meter) -> Swaps:
     found = Swaps(*np.empty((3, most), np.int64), *np.empty((2, most)))
     count = estimate_swaps(arrays, _side(model.rows, units), loads, units, cheapest, found)
     meter.add(work.ESTIMATES.of(model.by_site.size))
-    return Swaps(*(column[:count] for column in found))
+    return Swaps._make(column[:count] for column in found)
 
 
 def _arrays(model: SumModel) -> Model:

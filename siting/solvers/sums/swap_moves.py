@@ -117,7 +117,7 @@ def estimate_swaps(
     leavers = np.empty(len(units), np.int64)
     count = total = size = 0
     for site in range(len(units)):
-        total += units[site]
+        total += int64(units[site])
         # A site that keeps another unit keeps its clients.
         loss[site] = -loads.refund[site] + (loss[site] if units[site] == 1 else 0.0)
         if units[site] > model.least[site]:
