@@ -11,6 +11,7 @@ import pytest
 
 import siting
 from siting.report.folder import PLAN_FILES, output_folder, redraw_map
+from tests.platforms import not_under_wine
 from tests.study.towns import assert_same_plan, town
 
 RUN = """
@@ -106,16 +107,25 @@ def test_a_file_open_in_excel_is_named_before_the_work(folder, monkeypatch):
 
 
 def test_a_second_run_is_kept_out_until_the_first_is_killed(plans, folder):
-    (folder.parent / "link").symlink_to(folder)
     with other_program(RUN, folder) as first:
         with pytest.raises(siting.InputError, match="Another run"):
-            siting.sweep(**town(), k=[1], out=folder.parent / "link")
+            siting.sweep(**town(), k=[1], out=folder)
         with pytest.raises(siting.InputError, match=r"Another run.*plan-rescued"):
             plans[1].save(folder)
         assert_same_plan(siting.check(folder), plans[0])
         first.kill()
     plans[1].save(folder)
     assert_sound(folder, plans[1])
+
+
+@not_under_wine("making a symbolic link succeeds and does nothing")
+def test_a_second_run_is_kept_out_through_a_link_too(folder):
+    try:
+        (folder.parent / "link").symlink_to(folder, target_is_directory=True)
+    except OSError:
+        pytest.skip("On Windows, only an administrator or a developer may make a link")
+    with other_program(RUN, folder), pytest.raises(siting.InputError, match="Another run"):
+        siting.sweep(**town(), k=[1], out=folder.parent / "link")
 
 
 def test_a_reader_does_not_undo_a_swap_that_is_under_way(folder):

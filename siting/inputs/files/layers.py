@@ -68,9 +68,9 @@ def _layer(path: Path, name: str, source: Source) -> pd.DataFrame:
 
 def _dbf_encoding(path: Path, source: Source) -> str | None:
     """Without a .cpg file GDAL takes UTF-8 for Latin-1, so look at the records themselves."""
-    endings = {
-        file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem
-    }
+    # On Windows, a path may be typed in another letter case than the file has.
+    parts = [file for file in path.parent.iterdir() if file.stem.casefold() == path.stem.casefold()]
+    endings = {file.suffix.lower(): file for file in parts}
     if source.options.get("encoding") or ".cpg" in endings or ".dbf" not in endings:
         return source.options.get("encoding")
     data = endings[".dbf"].read_bytes()
