@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 from siting._version import __version__
 from siting.model.errors import (
     DownloadError,
-    Infeasible,
     InputError,
     NoPlanFound,
     SitingError,
     SolverError,
     VerificationError,
 )
+from siting.model.infeasible import Infeasible
 
 if TYPE_CHECKING:
     from siting.api.demo import demo_file

@@ -12,7 +12,8 @@ from siting.api.asking import Asker, Posed
 from siting.api.plan import Plan, Sweep
 from siting.api.progress import notebook_progress
 from siting.api.signatures import require_known
-from siting.model.errors import Infeasible, NoPlanFound, SitingError
+from siting.model.errors import NoPlanFound, SitingError
+from siting.model.infeasible import Infeasible
 from siting.parallel.workers import workers
 from siting.report.folder import SUMMARY, load_plan
 from siting.report.saved_inputs import with_saved_loaded

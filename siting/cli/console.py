@@ -15,7 +15,8 @@ from typing import Any
 import typer
 
 from siting.api.progress import steps_to
-from siting.model.errors import Infeasible, InputError, SitingError
+from siting.model.errors import InputError, SitingError
+from siting.model.infeasible import Infeasible
 from siting.model.messages import as_flag, wording
 from siting.study.loading.notes import notes_on_failure
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from siting.cli.console import running, say, say_json
 from siting.cli.flags import Given, as_keywords
-from siting.model.errors import Infeasible, InputError, NoPlanFound, SitingError
+from siting.model.errors import InputError, NoPlanFound, SitingError
+from siting.model.infeasible import Infeasible
 from siting.model.messages import Message
 from siting.spec import Command, values
 from siting.spec.recipe import Recipe

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime

@@ -11,7 +11,8 @@ import numpy as np
 
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import as_dense, as_sparse, is_sparse
-from siting.model.errors import Infeasible, InputError, NoPlanFound, SolverError
+from siting.model.errors import InputError, NoPlanFound, SolverError
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
 from siting.model.solution import Method, Progress, Solution, build_solution, loads_at_nearest

@@ -9,7 +9,8 @@ import numpy as np
 
 from siting.model.arrays import Ints
 from siting.model.costs import Costs, nearest
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.messages import Message
 from siting.model.problem import Problem
 from siting.model.solution import Solution

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.text import amount, counted

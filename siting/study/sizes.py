@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from siting.inputs.sizes import Size
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import compressed, of_sites
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
 from siting.model.validation import per_row

@@ -5,7 +5,8 @@ from math import inf
 
 import numpy as np
 
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.text import amount
 from siting.solvers.approx.metric import TOLERANCE, is_metric

@@ -6,7 +6,7 @@ import numpy as np
 
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import Costs
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.text import amount, counted
 from siting.solvers.assignment.at_nearest import loads_of, nearest_trips

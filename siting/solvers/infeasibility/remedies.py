@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from siting.model.costs import nearest
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.model.problem import Problem
 from siting.model.text import amount, counted, rounded_up

@@ -9,7 +9,8 @@ import numpy as np
 import pulp
 
 from siting.model.arrays import Ints
-from siting.model.errors import Infeasible, InputError, SolverError
+from siting.model.errors import InputError, SolverError
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.at_nearest import keeps_loads_at_nearest
 from siting.solvers.assignment.open_sites import feasible

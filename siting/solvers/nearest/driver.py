@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.clock import Clock, OutOfTime

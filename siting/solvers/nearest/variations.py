@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance

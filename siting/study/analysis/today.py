@@ -9,7 +9,8 @@ from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats
 from siting.model.costs import Costs, of_sites
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution, loads_at_nearest
 from siting.solvers.solve import Options, solve_with_hints

@@ -8,7 +8,7 @@ import numpy as np
 
 from siting.model.arrays import Ints
 from siting.model.costs import of_sites
-from siting.model.errors import Infeasible
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
 from siting.solvers.solve import Options, solve_with_hints

@@ -18,7 +18,8 @@ from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import Costs, as_sparse, is_sparse
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.model.problem import Problem
 from siting.model.solution import Progress, Solution, build_solution

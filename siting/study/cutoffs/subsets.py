@@ -8,7 +8,8 @@ from scipy.sparse import csr_array
 
 from siting.model.arrays import Ints
 from siting.model.costs import nearest
-from siting.model.errors import Infeasible, NoPlanFound
+from siting.model.errors import NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.text import amount
 from siting.roads.nearest import z_order

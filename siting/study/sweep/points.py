@@ -11,7 +11,8 @@ import pandas as pd
 import psutil
 
 from siting.model.costs import is_sparse, stored
-from siting.model.errors import Infeasible, InputError, NoPlanFound
+from siting.model.errors import InputError, NoPlanFound
+from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.parallel.workers import workers
