@@ -14,7 +14,7 @@ DATA = (
         form=Form.SOURCE,
         help="Who is to be served: a file, or osm:buildings.",
         placeholder="FILE",
-        details="Also `osm:key=value,value`. [Inputs](inputs.md) lists the formats.",
+        details="Also `osm:key=value,value`. See [the formats](inputs.md).",
         in_python="A GeoDataFrame with a CRS. Beside a matrix, a plain DataFrame will do.",
         shown=Shown.FIRST,
         label="Clients",
