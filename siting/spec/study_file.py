@@ -32,6 +32,7 @@ _KEYS = [name for name, option in OPTIONS.items() if option.has_flag] + ["pinned
 _FILE_FORMS = (Form.SOURCE, Form.SOURCES, Form.PATH, Form.PATHS)
 # Text for these may also be a column or ids.
 _SITE_KEYS = ("sites", "existing", "baseline")
+_HASH = re.compile("[0-9a-f]{64}")
 _ENDING = re.compile(r"[^=,]*\.[A-Za-z]\w{1,7}")
 # A scenario's name is that of its folder, on any system.
 _BAD_NAME = re.compile(
@@ -141,6 +142,10 @@ class _Reader:
             if command not in OPTIONS[key].commands:
                 raise self._error(key, f"{key} is no option of the command {command}.")
         files = self._made_with("files")
+        for key in (*self._table(_MADE_WITH), *files, *self._made_with("saved")):
+            if key in _KEYS and not (key in files and _HASH.fullmatch(str(files[key]))):
+                problem = f"{key} stands under [{_MADE_WITH}]: move it above the first heading."
+                raise self._error(key, problem, _MADE_WITH)
         hashes = {self._beside(name): digest for name, digest in files.items()}
         return Recipe(command, options, hashes, self._table(_MADE_WITH).get("costs"))
 
@@ -216,8 +221,8 @@ class _Reader:
             raise self._error(key, f"{key} takes headings, such as [{key}.name].")
         return table
 
-    def _error(self, key: str, problem: str, scenario: str | None = None) -> InputError:
-        start = self._line_of(scenario, 0) if scenario else 0
+    def _error(self, key: str, problem: str, heading: str | None = None) -> InputError:
+        start = self._line_of(heading, 0) if heading else 0
         line = self._line_of(key, start)
         return InputError(f"{self.path.name}, line {line + 1}: {problem}", code="bad_study_file")
 

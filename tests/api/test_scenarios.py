@@ -86,6 +86,7 @@ def test_several_values_make_a_sweep(folder, values):
         ("[scenarios.'../up']", "line 5: '../up' cannot be a folder"),
         ("[scenarios.a]\n[scenarios.A]", "line 6: 'A' cannot be a folder"),
         ("[scenarios.a]\nout = 'x'", "line 6: out is for the whole study"),
+        ("[made_with.files]\nk = 3", "line 6: k stands under"),
         ("format_version = 2", "upgrade siting"),
         ('area = "C:\\data\\area.shp"', "not valid TOML.*line 5.*single"),
         ("existing = 'clinics.csv'", "its existing from clinics.csv, which is not at"),

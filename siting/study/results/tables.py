@@ -97,7 +97,7 @@ def trips(clients: pd.DataFrame, flows: pd.DataFrame) -> pd.DataFrame:
 
     What is not served is given the trip to its nearest open site.
     """
-    served = flows[["demand", "cost"]].assign(row=rows_of(clients, flows["client"]), served=True)
+    served = flows[["demand", "cost"]].assign(row=client_rows(clients, flows), served=True)
     missing = clients["demand"] - clients["served"]
     rest = pd.DataFrame(
         {"demand": missing, "cost": clients["nearest_cost"], "row": clients.index, "served": False}
@@ -123,9 +123,11 @@ def with_figures(
     ]
     taken = {*columns, *_RESERVED}
     wanted = {str(name).casefold() for name in own}
+    axes = {"longitude": "x", "latitude": "y"}
     coordinates = {
-        "longitude": table.geometry.x.to_numpy(),
-        "latitude": table.geometry.y.to_numpy(),
+        name: getattr(table.geometry, axis).to_numpy()
+        for name, axis in axes.items()
+        if name in wanted
     }
     renamed = {}
     for name in own:
@@ -149,6 +151,16 @@ def ids_at(ids: pd.Series, rows: Ints) -> pd.Series:
 def rows_of(table: pd.DataFrame, ids: pd.Series) -> Ints:
     """Look up rows by id; a missing or unknown id gives -1."""
     return np.asarray(pd.Index(table["id"]).get_indexer(ids), dtype=np.int64)
+
+
+def client_rows(clients: pd.DataFrame, flows: pd.DataFrame) -> Ints:
+    """Give the row of each flow's client."""
+    # Unless a client is split, the flows are the served clients in order. That is far quicker to
+    # confirm than ids are to look up.
+    served = np.flatnonzero(clients["served"] > 0)
+    if clients["id"].array[served].equals(flows["client"].array):
+        return served
+    return rows_of(clients, flows["client"])
 
 
 def _same(column: pd.Series, figures: Any) -> bool:
