@@ -41,9 +41,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
-    print(
-        "| Data | Clients x sites | Making the study | Figures | Slowest | `siting.evaluate` | Ratio |"
-    )
+    print("| Data | Clients x sites | `Study` | Figures | Slowest | `siting.evaluate` | Ratio |")
     print("|---|---:|---:|---:|---:|---:|---:|")
     for name, data in studies(options.folder).items():
         start = perf_counter()

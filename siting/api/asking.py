@@ -85,35 +85,20 @@ class Asker:
 
     def again(self, plan: Plan, changes: Mapping[str, Any]) -> Plan:
         """Answer a plan's recipe with changes."""
-        if plan.recipe is None:
-            raise InputError(
-                "This plan does not record what it was asked, as plans do from siting 1.2 on: ask "
-                "its question again with locate.",
-                code="no_study_file",
-            )
         changes = snapshot(changes)
-        recipe = plan.recipe
-        if any(
-            OPTIONS[name].part in (Part.ROADS, Part.LINES) or name == "mode" for name in changes
-        ):
-            recipe = replace(recipe, options=with_network_spelt_out(recipe.options))
-        recipe = recipe.changed(changes)
-        if set(recipe.generated_ids()) - set(recipe.options.get("pinned", ())):
-            recipe = with_pins(recipe, plan.sites)
-        if changes and recipe.command == "locate" and not changes_data(changes):
-            recipe = recipe.changed({"start": plan._ids_of_open})
-        asker = self
-        if changes_data(changes) or self.prepared is None:
+        recipe = _changed_recipe(plan, changes)
+        if self.prepared is not None:  # A plan does not record where its study runs.
+            scheduler = self.prepared.sources["scheduler"]
+            recipe = replace(recipe, options={"scheduler": scheduler, **recipe.options})
+        if self.prepared is not None and not changes_data(changes):
+            found = self.answer(recipe)
+        else:
             read_again = [path for _, path in Recipe("locate", changes).files()]
-            asker = Asker(Memo([self.memo], read_again), kept=True)
-        if self.prepared is not None and "scheduler" not in changes:
-            recipe = replace(
-                recipe, options={"scheduler": self.prepared.sources["scheduler"], **recipe.options}
-            )
-        found = asker.answer(recipe)
-        asker.memo.forget_earlier()
-        if self.prepared is None and not changes_data(changes):
-            self.memo = asker.memo
+            memo = Memo([self.memo], read_again)
+            found = Asker(memo, kept=True).answer(recipe)
+            memo.forget_earlier()
+            if not changes_data(changes):  # The next change of this plan need not read again.
+                self.memo = memo
         assert isinstance(found, Plan)
         return found
 
@@ -130,11 +115,8 @@ class Asker:
     def solved(self, posed: Posed, options: Mapping[str, Any]) -> Outcome:
         """Solve here, with the `solver`, `progress` and `scheduler` among these options."""
         job = posed.job()
-        watch = _watcher(posed, job, options.get("progress"))
-        replace(job.options, progress=options.get("progress"))  # Refuses one that is no function.
-        job = replace(
-            job, options=replace(job.options, solver=options.get("solver"), progress=watch)
-        )
+        own = replace(job.options, solver=options.get("solver"), progress=options.get("progress"))
+        job = replace(job, options=replace(own, progress=_watcher(posed, job, own.progress)))
         if not posed.study.router:
             _log.info("Solving")
         return solve_job((posed.study.cost, posed.study.router), job, options.get("scheduler"))
@@ -206,6 +188,25 @@ class Asker:
         if not self.kept:
             data._make_tables()
         return Plan._of(data, self if self.kept else None)
+
+
+def _changed_recipe(plan: Plan, changes: Mapping[str, Any]) -> Recipe:
+    """Give a plan's recipe with changes. It starts from the plan's sites, if the data stays."""
+    recipe = plan.recipe
+    if recipe is None:
+        raise InputError(
+            "This plan does not record what it was asked, as plans do from siting 1.2 on: ask its "
+            "question again with locate.",
+            code="no_study_file",
+        )
+    if "mode" in changes or any(OPTIONS[n].part in (Part.ROADS, Part.LINES) for n in changes):
+        recipe = replace(recipe, options=with_network_spelt_out(recipe.options))
+    recipe = recipe.changed(changes)
+    if recipe.unpinned_ids():
+        recipe = with_pins(recipe, plan.sites)
+    if changes and recipe.command == "locate" and not changes_data(changes):
+        recipe = recipe.changed({"start": plan._ids_of_open})
+    return recipe
 
 
 def _watcher(

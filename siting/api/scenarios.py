@@ -91,16 +91,12 @@ def recipes_of(
     recipes = study_file.recipes(snapshot(overrides))
     for recipe in recipes.values():
         recipe.require_files()
-    loose = [
-        name
-        for name, recipe in recipes.items()
-        if set(recipe.generated_ids()) - set(recipe.options.get("pinned", ()))
-    ]
+    loose = [recipe for recipe in recipes.values() if recipe.unpinned_ids()]
     folder = path if path.is_dir() else path.parent
     base = study_file.base
     if loose and base.costs and (folder / SUMMARY).exists():
         sites = load_plan(folder).sites
-    elif any(_differs_in_data(recipes[name], base) for name in loose) and "clients" in base.options:
+    elif any(_differs_in_data(recipe, base) for recipe in loose) and "clients" in base.options:
         base.require_files()
         sites = Prepared.of(with_saved_loaded(base, memo).options, memo).inputs.given_sites.table
     else:

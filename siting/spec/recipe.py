@@ -107,15 +107,15 @@ class Recipe:
                     )
                 )
 
-    def generated_ids(self) -> list[str]:
-        """List the generated candidates, such as `auto-85`, that its options name."""
+    def unpinned_ids(self) -> set[str]:
+        """Find the generated candidates, such as `auto-85`, that it names and has no place for."""
         texts: list[Any] = []
         for name, value in self.options.items():
             if name in _NAMING or OPTIONS[name].form in _NAMING_FORMS:
                 is_list = isinstance(value, Mapping | set) or is_series(value)
                 texts += list(value) if is_list else [value]
         words = " ".join(text for text in texts if isinstance(text, str))
-        return list(dict.fromkeys(_GENERATED_ID.findall(words)))
+        return set(_GENERATED_ID.findall(words)) - set(self.options.get("pinned", ()))
 
     def _command_for(self, changes: Mapping[str, Any]) -> Command:
         """Turn an evaluation into a choice if sites are to be chosen, and the other way round."""

@@ -43,17 +43,12 @@ def with_pins(recipe: Recipe, sites: GeoDataFrame) -> Recipe:
 
     With other clients or roads, `auto-85` would be generated at another place.
     """
-    wanted = recipe.generated_ids()
-    earlier = recipe.options.get("pinned") or {}
-    pinned = {name: earlier[name] for name in wanted if name in earlier}
-    named = sites[sites["id"].isin(set(wanted) - set(pinned)) & sites.geometry.notna()]
-    for name, point in zip(named["id"], named.geometry, strict=True):
-        pinned[name] = [point.x, point.y]
-    return (
-        replace(recipe, options={**recipe.options, "pinned": earlier | pinned})
-        if pinned
-        else recipe
-    )
+    named = sites[sites["id"].isin(recipe.unpinned_ids()) & sites.geometry.notna()]
+    if named.empty:
+        return recipe
+    places = dict(zip(named["id"], named.get_coordinates().to_numpy().tolist(), strict=True))
+    pinned = {**recipe.options.get("pinned", {}), **places}
+    return replace(recipe, options={**recipe.options, "pinned": pinned})
 
 
 def _restated(name: str, value: Any, prepared: Prepared, question: Question, swept: bool) -> Any:

@@ -1,6 +1,7 @@
 """Describes the public interface of whichever siting is imported.
 
-`python tests/api/released.py > tests/api/released-VERSION.json`, with a release on the path, records it.
+With a release on the path, `python tests/api/released.py > tests/api/released-VERSION.json`
+records it.
 """
 
 import inspect

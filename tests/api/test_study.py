@@ -1,4 +1,4 @@
-"""One study, many questions: the same answers as one-off calls, without reading or routing again."""
+"""One study, many questions: the answers of one-off calls, without reading or routing again."""
 
 import pickle
 import threading

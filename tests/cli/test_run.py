@@ -91,7 +91,7 @@ def test_help_is_short_and_help_all_has_every_flag(monkeypatch):
     monkeypatch.setenv("COLUMNS", "120")
 
     def flags(text):
-        return set(re.findall(r"^\W\s(-[\w-]+)", re.sub(r"\x1b\[[\d;]*m", "", text), re.M))
+        return set(re.findall(r"^\W +(-[\w-]+)", re.sub(r"\x1b\[[\d;]*m", "", text), re.M))
 
     short, whole = run("locate --help").stdout, run("locate --help-all").stdout
     assert 20 <= len(flags(short)) <= 28

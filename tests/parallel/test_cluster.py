@@ -19,7 +19,10 @@ from siting.parallel import cluster as dask_cluster
 from siting.parallel.workers import workers
 from siting.study import routing
 from siting.study.sweep import points as sweep_points
-from tests.study.towns import assert_same_plan, routed_town
+from tests.platforms import not_under_wine
+from tests.study.towns import assert_same_plan, grid_roads, routed_town
+
+pytestmark = not_under_wine("Dask never starts, as it waits for the clock to tick as on Windows")
 
 
 @pytest.fixture(scope="module")
@@ -137,3 +140,19 @@ def test_a_scheduler_that_does_not_answer_is_bad_input():
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(siting.InputError, match="No Dask scheduler"), workers(None, address):
             pass
+
+
+def test_scenarios_are_solved_on_the_cluster(client, tmp_path, monkeypatch):
+    places = routed_town()
+    for name in ("clients", "sites"):
+        places[name].to_file(tmp_path / f"{name}.gpkg")
+    grid_roads().to_file(tmp_path / "network.gpkg")
+    files = "".join(f"{name} = '{name}.gpkg'\n" for name in places)
+    scenarios = "[scenarios.a]\nk = 2\n[scenarios.b]\nk = 3\n[scenarios.c]\nk = 3\ntraffic = 2"
+    (tmp_path / "study.toml").write_text(files + scenarios)
+    here = siting.run(tmp_path)
+    monkeypatch.setattr("siting.api.asking.solve_job", lambda *_: pytest.fail("Solved here."))
+    there = siting.run(tmp_path, scheduler=client)
+    assert list(there) == ["a", "b", "c"]
+    for name, plan in here.items():
+        assert_same_plan(there[name], plan)
