@@ -14,7 +14,7 @@ from siting.api.plan import Plan, Sweep
 from siting.api.progress import notebook_progress
 from siting.model.arrays import Ints
 from siting.model.errors import InputError
-from siting.model.messages import Message
+from siting.model.messages import Message, no_effect
 from siting.model.solution import Progress
 from siting.model.text import rounded
 from siting.report.figures import cost_text
@@ -103,9 +103,11 @@ class Asker:
         return found
 
     @notes_on_failure()
-    def posed(self, recipe: Recipe) -> Posed:
+    def posed(self, recipe: Recipe, is_alone: bool = True) -> Posed:
         """Read and route what a recipe of `locate` needs."""
         asked = Question.of(recipe.options)
+        if is_alone:
+            asked = asked.warned(self._idle_scheduler(recipe))
         recipe, prepared = self._data_for(recipe, asked)
         question = prepared.fitted(asked)
         study = prepared.data([question])
@@ -131,7 +133,7 @@ class Asker:
         ):
             template = "Give the sites to evaluate ({--sites} or {--existing})."
             raise InputError(Message("no_sites", template))
-        asked = Question.of(recipe.options)
+        asked = Question.of(recipe.options).warned(self._idle_scheduler(recipe))
         recipe, prepared = self._data_for(recipe, asked)
         study, question = prepared.described(asked)
         question = question.warned(prepared.changes_since(recipe, study))
@@ -183,6 +185,15 @@ class Asker:
         adding = recipe.options.get("existing") is None or leaves_room(question.values)
         prepared = Prepared.of(recipe.options, self.memo, adding=adding, evaluating=evaluating)
         return recipe, replace(prepared, saved_hashes=saved)
+
+    def _idle_scheduler(self, recipe: Recipe) -> list[str]:
+        """Warn that one question on a matrix gives a cluster nothing to do. A study's may sweep."""
+        given = [recipe.options.get(name) is not None for name in ("scheduler", "matrix")]
+        if self.kept or not all(given):
+            return []
+        return [
+            no_effect("scheduler", "a matrix needs no routing, and one question is solved here")
+        ]
 
     def _wrapped(self, data: Any) -> Plan:
         if not self.kept:

@@ -1,5 +1,6 @@
 """`Plan` and `Sweep`: the results, with the methods that save, draw, print and change them."""
 
+import logging
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import TYPE_CHECKING, Any, Self
 from pandas import DataFrame
 
 from siting.api.signatures import require_known
+from siting.model.messages import no_effect
 from siting.report import folder as plan_folder
 from siting.report.map import plan_map, sweep_html
 from siting.report.notebook import plan_display, sweep_display
 from siting.report.summary import headline
 from siting.report.text import plan_text, sweep_text
+from siting.report.workbook.saving import is_workbook
 from siting.study.loading.memo import Memo
 from siting.study.plan import PlanData
 from siting.study.results.attaching import attach
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
     import folium
 
     from siting.api.asking import Asker
+
+_log = logging.getLogger(__name__)
 
 
 class Plan(PlanData):
@@ -116,6 +121,8 @@ class Plan(PlanData):
         OSError
             If the system refuses the files. It is a `SitingError` too.
         """
+        if tiles is not None and (not self.has_coordinates or is_workbook(Path(folder))):
+            _log.warning(no_effect("tiles", "no map is saved"))
         plan_folder.save_plan(self, Path(folder).expanduser(), tiles)
 
     def map(self, *, tiles: str | None = None) -> "folium.Map":

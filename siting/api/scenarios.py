@@ -115,7 +115,7 @@ def results(recipes: Mapping[str, Recipe], memo: Memo) -> Iterator[tuple[str, Re
     for name, recipe in recipes.items():
         if recipe.command == "locate":
             with _in_scenario(name, is_alone):
-                posed[name] = asker.posed(recipe)
+                posed[name] = asker.posed(recipe, is_alone)
     scheduler = next(iter(recipes.values())).options.get("scheduler")
     remote = {} if scheduler is None or is_alone else _on_cluster(posed, scheduler)
     for name, recipe in recipes.items():

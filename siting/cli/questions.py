@@ -100,17 +100,16 @@ def require_folder(out: Path) -> None:
         raise InputError(Message("needs_folder", template, out=out))
 
 
-def plan_report(plan: "Plan", out: Path, tiles: str | None) -> str:
+def plan_report(plan: "Plan", out: Path) -> str:
     """Give the text of a plan that was saved, and say where."""
     from siting.report.folder import MAP
     from siting.report.workbook.saving import is_workbook
 
     if plan.has_coordinates and not is_workbook(out):
         return f"{plan}\n\nWrote {out}. Open {out / MAP} in a browser."
-    text = f"{plan}\n\nWrote {out}."
-    if not is_workbook(out):
-        text += " There is no map, as the clients or sites have no coordinates."
-    return text + (" Without a map, --tiles has no effect." if tiles else "")
+    if is_workbook(out):
+        return f"{plan}\n\nWrote {out}."
+    return f"{plan}\n\nWrote {out}. There is no map, as the clients or sites have no coordinates."
 
 
 def sweep_report(result: "Sweep", out: Path) -> str:
@@ -148,7 +147,7 @@ def _deliver(make: Callable[[], "Plan"], given: Given, solves: bool = True) -> N
     with running_as(given), place_for_plan(out, tiles, solves):
         plan = make()
         plan.save(out, tiles=tiles)
-        text = "" if given.get("json") else plan_report(plan, out, tiles)
+        text = "" if given.get("json") else plan_report(plan, out)
     if given.get("json"):
         say_json(plan.summary)
     else:

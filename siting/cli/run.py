@@ -12,7 +12,7 @@ from siting.cli.console import error_record, running, say, say_json
 from siting.cli.flags import Given, as_keywords
 from siting.model.errors import InputError, SitingError
 from siting.spec import OPTIONS, Part, values
-from siting.spec.study_file import StudyFile
+from siting.spec.study_file import ONLY_PLAN, StudyFile
 from siting.study.loading.notes import notes_on_failure
 
 if TYPE_CHECKING:
@@ -53,16 +53,19 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
             if isinstance(result, Plan):
                 result.save(folders[name], tiles=tiles)
             found[name] = result
-        texts = {name: _text(result, folders[name], tiles) for name, result in found.items()}
+        if output.get("json"):
+            text = ""
+        elif study_file.scenarios:
+            text = _overview(found, folders)
+        else:
+            text = _report(found[ONLY_PLAN], out)
     failures = list(filter(None, map(_failure, found.values())))
     if output.get("json"):
         records = {name: _record(result) for name, result in found.items()}
         record = {"scenarios": records} if study_file.scenarios else next(iter(records.values()))
         say_json(record, failures[0] if failures else None)
-    elif study_file.scenarios:
-        say(_overview(found, folders))
     else:
-        say(next(iter(texts.values())))
+        say(text)
     with running(quiet=True):
         if failures:
             raise failures[0]
@@ -81,24 +84,24 @@ def _taken_away(without: list[str]) -> dict[str, None]:
     return dict.fromkeys(names)
 
 
-def _failure(result: "Result") -> SitingError | None:
+def _is_sweep(result: Any) -> bool:
+    return hasattr(result, "table")
+
+
+def _failure(result: Any) -> SitingError | None:
     if isinstance(result, SitingError):
         return result
-    return questions.sweep_failure(result) if hasattr(result, "table") else None  # type: ignore[arg-type]
+    return questions.sweep_failure(result) if _is_sweep(result) else None
 
 
 def _record(result: Any) -> dict[str, Any]:
     if isinstance(result, SitingError):
         return {"error": error_record(result)}
-    return questions.sweep_record(result) if hasattr(result, "table") else dict(result.summary)
+    return questions.sweep_record(result) if _is_sweep(result) else dict(result.summary)
 
 
-def _text(result: Any, folder: Path, tiles: str | None) -> str:
-    if isinstance(result, SitingError):
-        return ""
-    if hasattr(result, "table"):
-        return questions.sweep_report(result, folder)
-    return questions.plan_report(result, folder, tiles)
+def _report(result: Any, folder: Path) -> str:
+    return (questions.sweep_report if _is_sweep(result) else questions.plan_report)(result, folder)
 
 
 def _overview(found: Mapping[str, Any], folders: Mapping[str, Path]) -> str:
@@ -112,7 +115,7 @@ def _overview(found: Mapping[str, Any], folders: Mapping[str, Path]) -> str:
             text = "It was not run."
         elif isinstance(result, SitingError):
             text = f"It has no plan. {result}"
-        elif hasattr(result, "table"):
+        elif _is_sweep(result):
             text = f"\n{questions.sweep_report(result, folder)}"
         else:
             warnings = [f"Warning: {warning}" for warning in result.summary["warnings"]]

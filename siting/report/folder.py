@@ -102,7 +102,7 @@ def write_plan(
         # Shapely lets go of the GIL, so the regions are outlined while the tables are written.
         regions = stack.enter_context(ThreadPoolExecutor(1)).submit(lambda: plan.regions)
         write_json(plan.summary, new / SUMMARY)
-        if plan.recipe:
+        if plan.recipe and with_reports:
             recipe = replace(plan.recipe, costs=plan.summary["inputs"]["cost"]["sha256"])
             write_study(recipe, new, folder, shared)
         _write_sheets(plan, tables, new)

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Mapping
 from dataclasses import replace
 from math import nan
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -144,7 +145,9 @@ def _plain(value: Any) -> Any:
         return [_plain(_filled(item) if isinstance(item, Mapping) else item) for item in value]
     if value is None:
         return nan
-    return value if isinstance(value, str | Path | int) else float(value)
+    if isinstance(value, str | Path | int):
+        return value
+    return float(value) if isinstance(value, Real) else str(value)  # Such as a CRS.
 
 
 def _filled(record: Mapping[str, Any]) -> dict[str, Any]:

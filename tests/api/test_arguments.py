@@ -139,6 +139,7 @@ SIZES = [{"name": "small", "max_load": 100}]
         ("speeds", {"primary": 30}, None, {"k": 1}),
         ("ferries", True, False, {"k": 1}),
         ("max_snap", 100, None, {"k": 1}),
+        ("scheduler", "tcp://127.0.0.1:1", None, {"k": 1}),
         ("margin", 100, None, {"k": 1}),
         ("servers", siting.Servers(), None, {"k": 1}),
     ],

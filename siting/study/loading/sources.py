@@ -38,9 +38,8 @@ class Sources:
         """Pick these options out of all that were given, and fill in the defaults."""
         check_kinds(given)
         own = [option for option in OPTIONS.values() if option.in_data] + [OPTIONS["scheduler"]]
-        values = {option.name: given.get(option.name, option.default) for option in own}
-        if isinstance(values["existing"], list) and not values["existing"]:
-            values["existing"] = None  # As a plan's settings record none.
+        values = {option.name: option.default for option in own}
+        values |= {name: given[name] for name in values if given.get(name) is not None}
         return cls(values, memo or Memo())
 
     def __post_init__(self) -> None:
