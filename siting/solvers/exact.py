@@ -133,7 +133,8 @@ def _least_travel_and_money(
     assigner = replace(assigner, opening=opening)
 
     def stated(whole: bool) -> SumModel:
-        return replace(SumModel.median(instance, whole), opening=opening, horizon=hints.horizon)
+        model = SumModel.median(instance, whole, clock.parameters.sums)
+        return replace(model, opening=opening, horizon=hints.horizon)
 
     assignment, bound = _least_sum(assigner, stated, price / instance.scale, clock, seed, hints)
     if opening.any():

@@ -89,7 +89,7 @@ def least_travel(
             replace(instance.between(least, most), outliers=assignment.unserved)
         )
         if len(model.weight) > tuned.pool_from and not model.single_source:
-            model = pooled(model).likeness
+            model = pooled(model, clock.parameters.sums).likeness
         else:
             model = replace(model, pairs=model.by_client)
         by_clients = min(

@@ -6,8 +6,8 @@ import pytest
 import siting
 from siting.solvers import clock
 from siting.solvers.solve import Options, solve_with_hints
-from siting.solvers.sums import model
 from tests.solvers import brute, reference
+from tests.solvers.tuning import solve_with, tuned
 
 
 @pytest.fixture
@@ -19,15 +19,12 @@ def ticking(monkeypatch):
 
 @pytest.mark.parametrize("travel_price", [0, 0.1])
 @pytest.mark.parametrize("seed", range(4))
-def test_clients_taken_as_split_are_searched_whole_if_rounding_loses(
-    monkeypatch, seed, travel_price
-):
-    monkeypatch.setattr(model, "_SMALL", 0)
-    monkeypatch.setattr(model, "_LUMPY_CLIENTS", 0)
+def test_clients_taken_as_split_are_searched_whole_if_rounding_loses(seed, travel_price):
+    parameters = tuned(sums={"whole_pairs": 0, "lumpy_clients": 0})
     cost, demand = brute.town(seed, 14, 7, weighted=True)
     demand[:4] = 60
     rules = {"max_load": 110, "opening_cost": np.arange(100, 170, 10), "travel_price": travel_price}
-    solution = siting.solve(siting.Problem(cost, demand, **rules), objective="cheapest")
+    solution = solve_with(parameters, siting.Problem(cost, demand, **rules), objective="cheapest")
     best = reference.optimum(cost, demand, "cheapest", **rules)
     assert solution.value == pytest.approx(best, rel=1e-3)
     assert solution.gap <= 1e-3

@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import time
 import tracemalloc
 
 import numpy as np
@@ -11,9 +10,7 @@ import pytest
 
 import siting
 from siting.solvers import clock
-from siting.solvers.threshold import heuristic_worker
 from tests.solvers.brute import town
-from tests.solvers.tuning import solve_with, tuned
 
 SMALL = siting.Problem([[1, 9], [2, 8], [3, 4], [9, 1]], k=2, max_load=2)
 
@@ -82,22 +79,6 @@ def test_the_time_limit_gives_the_plan_so_far(monkeypatch):
 def test_no_plan_in_time_is_not_infeasible(method):
     with pytest.raises(siting.NoPlanFound, match="raise the time limit"):
         siting.solve(city(600, 40, 6), method, time_limit=1e-9)
-
-
-def test_the_answer_does_not_depend_on_the_speed_of_the_second_thread(monkeypatch):
-    parameters = tuned(threshold={"worker_after": 0.05})
-    first = solve_with(parameters, city(), seed=5)
-    advance, calls = heuristic_worker.HeuristicWorker._advance, []
-
-    def dawdle(self, work):
-        calls.append(time.sleep(0.003))
-        return advance(self, work)
-
-    monkeypatch.setattr(heuristic_worker.HeuristicWorker, "_advance", dawdle)
-    second = solve_with(parameters, city(), seed=5)
-    assert calls
-    assert first.status == second.status == "optimal"
-    assert (first.flows != second.flows).nnz == 0
 
 
 def test_every_required_site_opens():

@@ -28,7 +28,6 @@ _PROVING = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 2,
 }
-_ROOT_ROUNDS = 10  # Less effort than this many rounds of cuts would be spent for nothing.
 _LARGEST = 2.0**20  # Beyond this, a unit in a row would drown in the solver's tolerances.
 
 
@@ -163,10 +162,10 @@ class IntegerProgram:
             return ProgramResult(None, False, 0.0)
         # HiGHS holds its limit against the time of all its runs together.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + clock.remaining)
+        clustered = clock.parameters.program.most_clustered
+        tree = Branching(self._highs, self._integer, self._limit, solved, self._kinds, clustered)
         try:
-            values = Branching(
-                self._highs, self._integer, self._limit, solved, self._kinds
-            ).search()
+            values = tree.search()
         except Abandoned:
             return ProgramResult(None, False, work)
         return ProgramResult(values, values is None, work)
@@ -176,7 +175,7 @@ class IntegerProgram:
     ) -> ProgramResult:
         highs, integer = self._highs, self._integer
         per_round, per_node = CUT_ROUND.of(size), HIGHS_NODE.of(size)
-        if effort < _ROOT_ROUNDS * per_round:
+        if effort < clock.parameters.program.root_rounds * per_round:
             return ProgramResult(None, False, 0.0)
         rounds = nodes = 0
 

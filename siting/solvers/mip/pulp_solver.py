@@ -11,9 +11,6 @@ import pulp
 from siting.model.errors import SolverError
 from siting.solvers.clock import Clock, OutOfTime
 
-# HiGHS's presolve seldom looks at the clock, and overruns by half a minute on a large model.
-_PRESOLVE_ROWS = 40_000
-
 
 @dataclass(frozen=True)
 class PulpResult:
@@ -60,7 +57,7 @@ class _Interruptible(pulp.HiGHS):  # type: ignore[misc]
         self._clock.check()
         highs = lp.solverModel
         highs.setOptionValue("time_limit", self._clock.remaining)
-        if highs.getNumRow() > _PRESOLVE_ROWS:
+        if highs.getNumRow() > self._clock.parameters.program.presolve_rows:
             highs.setOptionValue("presolve", "off")
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._clock.interrupted))
         return super().callSolver(lp, **options)

@@ -24,12 +24,7 @@ from siting.solvers.nearest.tree import Relaxed
 from siting.solvers.rows import NO_LIMIT
 from siting.solvers.work import CLAUSES, SET_BUILDING, Meter
 
-_MOST_ARCS = 20_000
-_QUICK_STEPS = 50
-_USED = 1e-3  # Of a tail, or beyond a clause.
-_WORTH = 0.1  # The share of the gap that following tails must close at the root, to go on.
-_ROOT_WORK = 1.5  # After which the root follows tails no further.
-_REBUILD_AFTER = 10  # Times the work of the last build, before tails are followed again.
+_USED = 1e-3  # Of a tail, or beyond a clause; less is the solver's noise.
 
 
 class SetProgram:
@@ -52,12 +47,12 @@ class SetProgram:
         self._openness[self._soft] = np.arange(len(most), self._width)
         self._clauses, self._limits = load_clauses(question.instance, self._ranked, least, most)
         self._stated: Question | None = None
-        self._in_rows: Ints = np.zeros(
-            0, dtype=np.int64
-        )  # The clauses, in the order of their rows.
+        # The clauses, in the order of their rows.
+        self._in_rows: Ints = np.zeros(0, dtype=np.int64)
         self._basis: Basis | None = None
         self._used = np.zeros(len(self._depth), dtype=bool)
-        self._building = self._since = 0.0
+        self._building = 0.0  # The work of the last build and its first solve.
+        self._since = 0.0  # The work since then.
 
     @staticmethod
     def restate(question: Question) -> Question:
@@ -76,20 +71,24 @@ class SetProgram:
         meter: Meter,
     ) -> Relaxed:  # fmt: skip
         """Bound a node, from the last basis."""
-        is_root, end = not self._building, meter.work + _ROOT_WORK
+        tuning = meter.clock.parameters.nearest_proof
+        is_root = not self._building
+        end = meter.work + tuning.root_effort
         if is_root:
             meter.add(CLAUSES.of(self._ranked.size, len(most)))
-        elif not quick and self._since > _REBUILD_AFTER * self._building:
-            self._deepen()
+        elif not quick and self._since > tuning.rebuild_after * self._building:
+            self._deepen(tuning.most_arcs)
         relaxed = self._solved(question, least, most, quick, meter)
         while (
             is_root
             and meter.within(end)
             and not question.rules_out(relaxed.bound)
-            and self._deepen()
+            and self._deepen(tuning.most_arcs)
         ):
-            before, relaxed = relaxed, self._solved(question, least, most, quick, meter)
-            if relaxed.bound - before.bound <= _WORTH * (question.cutoff - relaxed.bound):
+            before = relaxed
+            relaxed = self._solved(question, least, most, quick, meter)
+            gap = question.cutoff - relaxed.bound
+            if relaxed.bound - before.bound <= tuning.worth_deepening * gap:
                 return relaxed if relaxed.bound >= before.bound else before
         return relaxed
 
@@ -102,11 +101,11 @@ class SetProgram:
         program, sets, sites = self._program, self._sets, len(least)
         ends = (np.append(units, np.sign(units[self._soft])) for units in (least, most))
         program.set_bounds(*ends)
-        while True:
-            found = program.solve(
-                question.cutoff + self._saved, _QUICK_STEPS if quick else None, meter
-            )
-            openness, bound = found.values[self._openness], found.bound - self._saved * (1 + 1e-12)
+        pivots = meter.clock.parameters.nearest_proof.probe_pivots if quick else None
+        while True:  # Until the solution breaks no clause.
+            found = program.solve(question.cutoff + self._saved, pivots, meter)
+            openness = found.values[self._openness]
+            bound = found.bound - self._saved * (1 + 1e-12)
             if quick or not found.optimal or question.rules_out(bound):
                 break
             broken = np.flatnonzero(self._clauses @ openness > self._limits + _USED)
@@ -132,12 +131,13 @@ class SetProgram:
         moved = abs(stated.margin - question.margin) > 0.02 * question.margin
         return bool(moved and question.travel_price and question.instance.outliers)
 
-    def _deepen(self) -> bool:
+    def _deepen(self, most_arcs: int) -> bool:
+        """Follow further the rankings whose tails were used; return whether any were."""
         if not self._used.any():
             return False
         depth = np.where(self._used, 1 + 4 * self._depth // 3, self._depth)
         self._used[:], self._since = False, 0.0
-        if sets := Sets.of(self._ranked, depth, _MOST_ARCS):
+        if sets := Sets.of(self._ranked, depth, most_arcs):
             self._put_aside()
             self._sets, self._depth = sets, depth
         return sets is not None

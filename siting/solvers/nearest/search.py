@@ -5,7 +5,6 @@ does not depend on their speeds.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from functools import partial
 from typing import TypeAlias
@@ -19,16 +18,11 @@ from siting.solvers.nearest.prover import Prover
 from siting.solvers.nearest.question import Incumbent
 from siting.solvers.nearest.rankings import Rankings
 from siting.solvers.nearest.shortlist import shortlist
+from siting.solvers.search.threads import side_by_side
 from siting.solvers.work import FIRST_NEAREST_ROUND, RANKING, Meter
 
 # It searches with this incumbent, bound and effort, and returns a bound.
 _Job: TypeAlias = Callable[[Incumbent, float, float, Meter], float]
-
-_THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
-_LONGEST_ROUND = 3.0
-_BARREN = 2  # Rounds in which annealing finds nothing, after which it gets one in three.
-_PATIENCE = 40  # Such rounds that end a search with no tree, if its gap is slight.
-_SLIGHT = 0.01
 
 
 class NearestSearch:
@@ -40,7 +34,10 @@ class NearestSearch:
     def __init__(
         self, incumbent: Incumbent, rankings: Rankings | None, clock: Clock, seed: int
     ) -> None:
-        self.incumbent, self.rankings, self._seed = incumbent, rankings, seed
+        self.incumbent = incumbent
+        self.rankings = rankings
+        self._seed = seed
+        self._parameters = clock.parameters
         self.report: Callable[[], None] = lambda: None
         self._meter = Meter(clock)
         self.lower = incumbent.unavoidable(self._meter)
@@ -48,8 +45,9 @@ class NearestSearch:
         self._prover: Prover | None = None
         self._starts: list[Ints] = []
         pairs = rankings.size if rankings else incumbent.base.instance.cost.size
-        self._effort = min(FIRST_NEAREST_ROUND.of(pairs), _LONGEST_ROUND / 6)
-        self._rounds = self._barren = 0
+        self._effort = min(FIRST_NEAREST_ROUND.of(pairs), clock.parameters.rounds.longest / 6)
+        self._rounds = 0
+        self._barren = 0  # Rounds since annealing last found a better plan.
 
     @property
     def closed(self) -> bool:
@@ -61,11 +59,13 @@ class NearestSearch:
         """Whether more effort would be in vain."""
         if self._prover:
             return self.closed or self._prover.tree.exhausted
-        if self.closed or not self.incumbent.best or self._barren < _PATIENCE:
+        patient = self._barren < self._parameters.rounds.patience
+        if self.closed or not self.incumbent.best or patient:
             return self.closed
         # With no tree and no time limit, nothing else would end the search.
         endless = self._meter.clock.remaining == np.inf
-        return endless or self.lower >= (1 - _SLIGHT) * self.incumbent.value
+        slight = self._parameters.nearest_proof.slight_gap
+        return endless or self.lower >= (1 - slight) * self.incumbent.value
 
     @property
     def has_program(self) -> bool:
@@ -88,32 +88,32 @@ class NearestSearch:
                 return
             share = min(self._effort, max(end - self._meter.work, min(effort, 10) / 20))
             if self.rankings and self._rounds and not self._prover:
-                self._prover = Prover(self.rankings, self.incumbent)
+                self._prover = Prover(self.rankings, self.incumbent, self._parameters.nearest_proof)
             self._round(share)
             self._rounds += 1
-            self._effort = min(1.4 * self._effort, _LONGEST_ROUND)
+            self._effort = self._parameters.rounds.after(self._effort)
             self.report()
 
     def _prepare_chains(self) -> None:
-        instance, best = self.incumbent.base.instance, self.incumbent.best
-        ranked, allowed = self.rankings, instance.rows.most
+        """Make two chains of annealing, and give them a new shortlist or start if one is due."""
+        instance = self.incumbent.base.instance
+        best = self.incumbent.best
+        ranked = self.rankings
+        allowed = instance.rows.most
         if ranked is None and (self._starts or not self._chains or self._rounds % 3 == 0):
             favoured = [*self._starts, *([best.units] if best else [])]
             favoured += [chain.units for chain in self._chains]
-            among = shortlist(
-                instance,
-                favoured,
-                np.random.default_rng([self._seed, self._rounds]),
-                self._meter.clock.parameters.nearest,
-            )
-            ranked, allowed = Rankings.of(instance, among, self._meter.clock), allowed * among
+            random = np.random.default_rng([self._seed, self._rounds])
+            among = shortlist(instance, favoured, random, self._parameters.nearest)
+            allowed = allowed * among
+            ranked = Rankings.of(instance, among, self._meter.clock)
             assert ranked
             self._meter.add(RANKING.of(ranked.size))
             for chain in self._chains:
                 chain.rank(ranked, allowed)
         if ranked and not self._chains:
             self._chains = [
-                Annealing(ranked, allowed, 2 * self._seed + n, self._meter.clock.parameters.nearest)
+                Annealing(ranked, allowed, 2 * self._seed + n, self._parameters.nearest)
                 for n in range(2)
             ]
         for chain in self._chains:
@@ -121,46 +121,40 @@ class NearestSearch:
                 chain.start_from(self._starts.pop())
 
     def _round(self, effort: float) -> None:
-        prover, incumbent = self._prover, self.incumbent
+        prover = self._prover
+        incumbent = self.incumbent
         annealing, other_chain = (partial(_annealed, chain) for chain in self._chains)
         jobs: tuple[_Job, _Job] = (prover.prove if prover else other_chain, annealing)
-        if prover and self._barren >= _BARREN and self._rounds % 3 and prover.divide():
+        # Where annealing has stopped paying, both threads prove in two rounds of three.
+        rests = self._barren >= self._parameters.rounds.barren and self._rounds % 3
+        if prover and rests and prover.divide():
             jobs = prover.prove, prover.assist
         elif prover and incumbent.objective == "center" and self._rounds % 2 == 0:
             jobs = prover.assist, annealing
         before = incumbent.value
-        found = self._both(*jobs, effort)
+        found = self._run_jobs(*jobs, effort)
         if prover:
             prover.unite()
             self.lower = max(self.lower, prover.bound(incumbent))
         self._barren = 0 if (found if prover else incumbent.value < before) else self._barren + 1
 
-    def _both(self, lead: _Job, other: _Job, effort: float) -> bool:
+    def _run_jobs(self, lead: _Job, other: _Job, effort: float) -> bool:
         """Run two jobs; return whether the second found the better plan."""
-        incumbent, forked, lower = self.incumbent, copy(self.incumbent), self.lower
-        first, second = Meter(self._meter.clock), Meter(self._meter.clock)
-        divided = self._prover and self._prover.divided
+        incumbent = self.incumbent
+        forked = copy(incumbent)
+        lower = self.lower
+        divided = bool(self._prover and self._prover.divided)
+        threaded = effort >= self._parameters.rounds.thread_from
 
-        def leading() -> None:
-            self.lower = lead(incumbent, lower, effort, first)
-            second.cancelled = self.closed or (self.ended and not divided)
+        def leading(meter: Meter) -> bool:
+            self.lower = lead(incumbent, lower, effort, meter)
+            if not threaded:
+                forked.take(incumbent.best)
+            # Half of a tree has to be searched even if the other half has ended.
+            return not self.closed and (divided or not self.ended)
 
-        if effort < _THREAD_FROM:
-            leading()
-            forked.take(incumbent.best)
-            bound = other(forked, lower, effort, second)
-        else:
-            with ThreadPoolExecutor(1) as pool:
-                result = pool.submit(other, forked, lower, effort, second)
-                try:
-                    leading()
-                except BaseException:
-                    second.cancelled = True
-                    raise
-                bound = result.result()
-        # How far a cancelled thread got depends on its speed, so nothing of it is kept.
-        self._meter.add(first.work if second.cancelled else max(first.work, second.work))
-        if second.cancelled:
+        bound = side_by_side(leading, partial(other, forked, lower, effort), self._meter, threaded)
+        if bound is None:
             return False
         self.lower = max(self.lower, bound)
         return incumbent.take(forked.best)

@@ -1,24 +1,24 @@
 """Branch and bound over the openings, on whichever relaxation suits the problem."""
 
-import heapq
 from collections.abc import Callable
-from copy import copy
-from dataclasses import dataclass
+from copy import copy, deepcopy
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from siting.model.arrays import Floats, Ints
+from siting.model.arrays import Floats, Ints, Mask
+from siting.solvers.nearest.proof_parameters import NearestProofParameters
 from siting.solvers.nearest.propagation import Propagation
 from siting.solvers.nearest.question import Incumbent, Question
 from siting.solvers.nearest.rankings import Rankings
+from siting.solvers.search.pseudocosts import DOWN, UP, Branch, Pseudocosts
+from siting.solvers.search.tree import BranchAndBound
 from siting.solvers.work import NEAREST_NODE, Meter
 
 _INTEGRAL = 1e-4
-_TRIED_AT_A_NODE = 6  # Sites without a pseudocost whose two sides are bounded before branching.
-_PLUNGE = 0.3  # A dive goes on while its bound is within this share of the gap.
-_FULL_DIVE_EVERY = 16
-_MOST_BYTES = 300_000_000  # Of open nodes; from then on the search is depth first.
+_NEARLY_WHOLE = 0.3  # Units that are all this near to whole numbers are tried as a plan.
+_NODE_BYTES = 600  # Without its arrays.
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class _Node:
     most: Ints
     bound: float
     warm: Floats | None = None
-    origin: tuple[int, int, float] | None = None  # The side, the site and how far it was moved.
+    origin: Branch | None = None
 
 
 class Tree:
@@ -72,31 +72,29 @@ class Tree:
     """
 
     def __init__(
-        self, question: Question, rankings: Rankings, relax: Callable[[Ints, Ints], Relaxation]
-    ) -> None:
+        self, question: Question, rankings: Rankings, relax: Callable[[Ints, Ints], Relaxation],
+        tuning: NearestProofParameters,
+    ) -> None:  # fmt: skip
         """`relax` makes the relaxation for the root's bounds, if propagation leaves need of one."""
         rows = question.instance.rows
-        self._rankings, self._relax = rankings, relax
+        self._rankings = rankings
+        self._relax = relax
+        self._tuning = tuning
         self._relaxation: Relaxation | None = None
-        self._type = np.min_scalar_type(int(rows.most.max()))
-        self._pushed = 0
-        self._open: list[tuple[float, int, _Node]] = []
-        self._diving: _Node | None = _Node(rows.least, rows.most, 0.0)
+        self._type = np.min_scalar_type(int(rows.most.max()))  # In which nodes keep their bounds.
+        self._open = BranchAndBound(_Node(rows.least, rows.most, 0.0), newest_first=True)
         self._unsettled = np.inf  # The least floor of a plan whose outliers could not be settled.
-        self._rises, self._tries = np.zeros((2, 2, len(rows.most)))
-        self._dives = 0
-        self.nodes = 0
+        self._pseudocosts = Pseudocosts(len(rows.most), tuning.least_step)
 
     @property
     def exhausted(self) -> bool:
         """Whether no node is left."""
-        return not (self._open or self._diving)
+        return not self._open
 
     @property
     def bound(self) -> float:
         """No plan that answers the question has a lower value."""
-        waiting = self._open[0][0] if self._open else np.inf
-        return min(waiting, self._diving.bound if self._diving else np.inf, self._unsettled)
+        return min(self._open.bound, self._unsettled)
 
     def explore(self, question: Question, incumbent: Incumbent, end: float, meter: Meter) -> None:
         """Go on until the work reaches `end`, no node is left, or a better plan is found."""
@@ -104,62 +102,54 @@ class Tree:
         self._integral = question.integral
         self._propagation = Propagation(question.instance, self._rankings)
         value = incumbent.value
-        while not self.exhausted and meter.within(end) and incumbent.value == value:
-            if self._diving is None:
-                self._diving, self._dives = heapq.heappop(self._open)[2], self._dives + 1
-            node, children = self._diving, []
-            if node.bound <= question.cutoff:
-                children = self._children(node, incumbent, meter)
-            self._diving = None
-            if children and self._goes_on(children[0]):
-                self._diving = children.pop(0)
-            for child in children:
-                self._push(child)
+
+        def branch(nodes: list[_Node]) -> list[_Node]:
+            return self._children(nodes[0], incumbent, meter)
+
+        while self._open and meter.within(end) and incumbent.value == value:
+            self._open.step(question.cutoff, branch, self._plunges)
 
     def halved(self, other: "Tree | None") -> "Tree | None":
         """Hand every second open node to `other`, or to a new tree; None if there are too few."""
-        if len(self._open) < 2 or self._relaxation is None:
+        if self._relaxation is None or (half := self._open.halved()) is None:
             return None
-        relaxation = other._relaxation if other else self._relaxation.fork()
-        other, nodes = copy(self), sorted(self._open)
-        other._relaxation, other._diving = relaxation, None
-        other._rises, other._tries = self._rises.copy(), self._tries.copy()
-        self._open, other._open = nodes[1::2], nodes[::2]
-        self._shared = self._rises.copy(), self._tries.copy()
-        return other
+        self._shared = deepcopy(self._pseudocosts)
+        twin = copy(self)
+        twin._open = half
+        twin._relaxation = other._relaxation if other else self._relaxation.fork()
+        twin._pseudocosts = deepcopy(self._pseudocosts)
+        return twin
 
     def absorb(self, other: "Tree") -> None:
         """Take back the nodes of `halved`, and what was learnt on them."""
-        for node in [entry[2] for entry in sorted(other._open)[::-1]] + [other._diving]:
-            if node:
-                self._push(node)
+        self._open.absorb(other._open)
         self._unsettled = min(self._unsettled, other._unsettled)
-        self._rises += other._rises - self._shared[0]
-        self._tries += other._tries - self._shared[1]
+        self._pseudocosts.absorb(other._pseudocosts, self._shared)
 
-    def _push(self, node: _Node) -> None:
-        self._pushed += 1
-        heapq.heappush(self._open, (node.bound, -self._pushed, node))
-
-    def _goes_on(self, node: _Node) -> bool:
-        size = 600 + 2 * node.least.nbytes + (0 if node.warm is None else node.warm.nbytes)
-        if len(self._open) * size > _MOST_BYTES or self._dives % _FULL_DIVE_EVERY == 0:
+    def _plunges(self, node: _Node) -> bool:
+        tuning = self._tuning
+        size = _NODE_BYTES + 2 * node.least.nbytes + (0 if node.warm is None else node.warm.nbytes)
+        short_of_memory = len(self._open) * size > tuning.most_bytes
+        if short_of_memory or self._open.dives % tuning.full_plunge_every == 0:
             return True
         lowest = min(self.bound, node.bound)
-        return node.bound - lowest <= _PLUNGE * (self._question.cutoff - lowest)
+        return node.bound - lowest <= tuning.plunge * (self._question.cutoff - lowest)
 
     def _children(self, node: _Node, incumbent: Incumbent, meter: Meter) -> list[_Node]:
-        """Return nodes that hold all of this one's answers, the most promising first."""
-        question, self.nodes = self._question, self.nodes + 1
+        """Return nodes that hold all of this one's answers, the most promising first.
+
+        A node that yields a better plan comes back, to be asked the harder question.
+        """
+        question = self._question
         meter.add(NEAREST_NODE.of(len(node.least)))
         narrowed = self._narrowed(node.least, node.most, meter)
-        if narrowed and not ((narrowed[0] == 0) & (narrowed[1] > 0)).any():
+        if narrowed and not _undecided(*narrowed).any():
             # The sites are settled, and so is all of the value but for further units.
-            if (single := (narrowed[0] == narrowed[1]).all()) and incumbent.offer(
-                narrowed[0], meter
-            ):
+            least, most = narrowed
+            single = (least == most).all()
+            if single and incumbent.offer(least, meter):
                 return [node]
-            found = question.appraise(narrowed[0], meter)
+            found = question.appraise(least, meter)
             if found is None or found.floor > question.cutoff:
                 return []
             if single:
@@ -167,69 +157,75 @@ class Tree:
                 return []
         relaxed = narrowed and self._relaxed(*narrowed, node.warm, False, meter)
         if node.origin:
-            self._learn(*node.origin, node.bound, relaxed.bound if relaxed else np.inf)
+            self._learn(node.origin, node.bound, relaxed.bound if relaxed else np.inf)
         if not narrowed or not relaxed or question.rules_out(relaxed.bound):
             return []
-        room, (least, most) = question.cutoff - relaxed.bound, narrowed
-        free = (least == 0) & (most > 0)
+        # Reduced-cost fixing.
+        least, most = narrowed
+        room = question.cutoff - relaxed.bound
+        free = _undecided(least, most)
         least = np.where(free & (relaxed.if_closed > room), 1, least)
         most = np.where(free & (relaxed.if_open > room), 0, most)
-        node = self._node(least, most, max(node.bound, relaxed.bound), relaxed.warm)
+        bound = max(node.bound, relaxed.bound)
+        node = _Node(least.astype(self._type), most.astype(self._type), bound, relaxed.warm)
         if (least >= most).all():
             return [node]
         rounded = np.clip(np.rint(relaxed.units).astype(np.int64), least, most)
-        likely = np.abs(rounded - relaxed.units).max() < 0.3
+        likely = np.abs(rounded - relaxed.units).max() < _NEARLY_WHOLE
         if likely and self._narrowed(rounded, rounded, meter) and incumbent.offer(rounded, meter):
             return [node]
         return self._branched(node, relaxed, meter)
 
     def _branched(self, node: _Node, relaxed: Relaxed, meter: Meter) -> list[_Node]:
-        """Reliability branching: a site's sides are tried once, and estimated from then on."""
-        least, most = node.least.astype(np.int64), node.most.astype(np.int64)
-        undecided = (least == 0) & (relaxed.openness < 1 - _INTEGRAL)
-        value = np.clip(np.where(undecided, relaxed.openness, relaxed.units), least, most)
+        """Reliability branching: a site's sides are probed once, and estimated from then on."""
+        least = node.least.astype(np.int64)
+        most = node.most.astype(np.int64)
+        # Whether a site opens is settled before its number of units.
+        may_close = (least == 0) & (relaxed.openness < 1 - _INTEGRAL)
+        value = np.clip(np.where(may_close, relaxed.openness, relaxed.units), least, most)
         split = np.minimum(np.floor(value).astype(np.int64), most - 1)
-        moves = np.array([value - split, split + 1 - value])
-        sites = np.flatnonzero((least < most) & (moves.min(axis=0) > _INTEGRAL))
+        steps = np.array([value - split, split + 1 - value])
+        sites = np.flatnonzero((least < most) & (steps.min(axis=0) > _INTEGRAL))
         if not len(sites):
             # A whole answer that is no plan, or not yet proven: settle its open sites first.
             site = int(np.argmax((least < most) * (1 + (value > least) + 2 * (least == 0))))
             at = 0 if least[site] == 0 else (least[site] + most[site]) // 2
-            sides = self._sides(node, site, at)
+            sides = _sides(node, site, at)
             return sides[::-1] if value[site] > at else sides
-        untried = sites[self._tries[:, sites].min(axis=0) == 0]
-        for site in untried[np.argsort(-self._scores(untried, moves), kind="stable")][
-            :_TRIED_AT_A_NODE
-        ]:
+        scores = self._scores(sites, steps)
+        for site in self._pseudocosts.to_probe(sites, scores, self._tuning.probes):
             if not meter.within():
                 break
-            sides = self._sides(node, site, split[site])
-            for side, child in enumerate(sides):
-                bound = self._tried(child, meter)
-                self._learn(side, site, moves[side, site], node.bound, bound)
+            sides = _sides(node, site, split[site])
+            for side in (DOWN, UP):
+                bound = self._probed(sides[side], meter)
+                self._learn(Branch(side, site, steps[side, site]), node.bound, bound)
                 if self._question.rules_out(bound):
                     return [sides[1 - side]]
-        site = sites[self._scores(sites, moves).argmax()]
-        sides = self._sides(node, site, split[site], moves[:, site])
-        return sides[::-1] if moves[0, site] > 0.5 else sides
+        site = sites[self._scores(sites, steps).argmax()]
+        sides = [
+            replace(child, origin=Branch(side, site, steps[side, site]))
+            for side, child in enumerate(_sides(node, site, split[site]))
+        ]
+        return sides[::-1] if steps[DOWN, site] > 0.5 else sides
 
-    def _scores(self, sites: Ints, moves: Floats) -> Floats:
-        usual = (self._rises.sum(axis=1) + 1e-9) / (self._tries.sum(axis=1) + 1e-9)
-        tries = self._tries[:, sites]
-        each = np.where(tries, self._rises[:, sites] / np.maximum(tries, 1), usual[:, None])
-        scores: Floats = ((each + 0.01 * usual[:, None]) * moves[:, sites]).prod(axis=0)
+    def _scores(self, sites: Ints, steps: Floats) -> Floats:
+        """The product rule. A side that gains nothing still lets the other side rank a site."""
+        usual = self._pseudocosts.usual()
+        rises = (self._pseudocosts.of(sites, usual) + 0.01 * usual) * steps[:, sites]
+        scores: Floats = rises.prod(axis=0)
         return scores
 
-    def _learn(self, side: int, site: int, moved: float, before: float, after: float) -> None:
-        cutoff = self._question.cutoff
-        if cutoff < np.inf:
-            rise = min(after, cutoff + self._integral) - before
+    def _learn(self, branch: Branch, before: float, after: float) -> None:
+        """A pruned side counts as a rise to the cutoff or, if there is none yet, by a tenth."""
+        question = self._question
+        if question.cutoff < np.inf:
+            rise = min(after, question.cutoff + self._integral) - before
         else:
             rise = after - before if after < np.inf else 0.1 * before + 1
-        self._rises[side, site] += max(0, rise) / max(moved, 0.05)
-        self._tries[side, site] += 1
+        self._pseudocosts.learn(branch, rise)
 
-    def _tried(self, node: _Node, meter: Meter) -> float:
+    def _probed(self, node: _Node, meter: Meter) -> float:
         narrowed = self._narrowed(node.least, node.most, meter)
         if narrowed is None:
             return np.inf
@@ -244,16 +240,17 @@ class Tree:
     def _narrowed(self, least: Ints, most: Ints, meter: Meter) -> tuple[Ints, Ints] | None:
         return self._propagation.narrow(least.astype(np.int64), most.astype(np.int64), meter)
 
-    def _sides(self, node: _Node, site: int, at: int, moves: Floats | None = None) -> list[_Node]:
-        """Split a node into at most `at` units at the site, and more."""
-        least, most = node.least.copy(), node.most.copy()
-        least[site], most[site] = at + 1, at
-        return [
-            _Node(
-                *bounds, node.bound, node.warm, None if moves is None else (side, site, moves[side])
-            )
-            for side, bounds in enumerate([(node.least, most), (least, node.most)])
-        ]
 
-    def _node(self, least: Ints, most: Ints, bound: float, warm: Floats | None) -> _Node:
-        return _Node(least.astype(self._type), most.astype(self._type), bound, warm)
+def _undecided(least: Ints, most: Ints) -> Mask:
+    """Mark the sites that may still be open or closed."""
+    free: Mask = (least == 0) & (most > 0)
+    return free
+
+
+def _sides(node: _Node, site: int, at: int) -> list[_Node]:
+    """Split a node into at most `at` units at the site, and more."""
+    down = _Node(node.least, node.most.copy(), node.bound, node.warm)
+    down.most[site] = at
+    up = _Node(node.least.copy(), node.most, node.bound, node.warm)
+    up.least[site] = at + 1
+    return [down, up]

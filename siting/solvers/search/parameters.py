@@ -8,7 +8,17 @@ Unless its comment gives another reason, a value was set by hand, by trial on th
 None comes from a systematic search. Numbers that are compiled into a kernel stay beside it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from siting.solvers.mip.parameters import ProgramParameters
+from siting.solvers.nearest.proof_parameters import NearestProofParameters
+from siting.solvers.search.rounds import RoundParameters
+from siting.solvers.sums.parameters import (
+    AscentParameters,
+    ExplorerParameters,
+    SumParameters,
+    SumTreeParameters,
+)
 
 
 @dataclass(frozen=True)
@@ -153,3 +163,10 @@ class Parameters:
     nearest: NearestParameters = NearestParameters()
     ties: TieParameters = TieParameters()
     rounding: RoundingParameters = RoundingParameters()
+    rounds: RoundParameters = field(default_factory=RoundParameters)
+    program: ProgramParameters = field(default_factory=ProgramParameters)
+    sums: SumParameters = field(default_factory=SumParameters)
+    ascent: AscentParameters = field(default_factory=AscentParameters)
+    sum_tree: SumTreeParameters = field(default_factory=SumTreeParameters)
+    explorer: ExplorerParameters = field(default_factory=ExplorerParameters)
+    nearest_proof: NearestProofParameters = field(default_factory=NearestProofParameters)

@@ -10,9 +10,7 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers.assignment.min_cost_flow import DEAREST
 from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.sums.model import Pairs, SumModel
-
-_BANDS = 4  # To each doubling of the trip to the nearest site.
-_LANDMARKS, _LANDMARKS_A_SITE = 1500, 20  # Of very many sites, so many tell neighbours apart.
+from siting.solvers.sums.parameters import DEFAULT_SUMS, SumParameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +59,7 @@ def merged(model: SumModel) -> tuple[SumModel, Ints]:
     return replace(model, pairs=pairs, weight=weight), label
 
 
-def pooled(model: SumModel) -> Pools:
+def pooled(model: SumModel, tuning: SumParameters = DEFAULT_SUMS) -> Pools:
     """Join neighbouring clients that reach the same sites, at their mean costs.
 
     The same openings admit a flow as before, but values are near, not bounds.
@@ -69,7 +67,7 @@ def pooled(model: SumModel) -> Pools:
     signature, reached, first, second, trip = _describe(model)
     typical = np.median(trip[trip < np.inf]) if (trip < np.inf).any() else 0.0
     every = model.sites // max(
-        _LANDMARKS, _LANDMARKS_A_SITE * min(model.rows.most_units, model.sites)
+        tuning.landmarks, tuning.landmarks_a_unit * min(model.rows.most_units, model.sites)
     )
     if model.horizon is not None:
         signature = np.zeros_like(signature)  # What was cut off says nothing of what is in reach.
@@ -77,7 +75,7 @@ def pooled(model: SumModel) -> Pools:
         _, near, landmark, _, far = _describe(model, every)
         first, second = np.where(near > 0, landmark, first), np.zeros_like(second)
         typical = np.median(far[near > 0]) if near.any() else typical
-    band = np.floor(_BANDS * np.log2(1 + np.minimum(trip, DEAREST) / (2 * typical or 1)))
+    band = np.floor(tuning.bands * np.log2(1 + np.minimum(trip, DEAREST) / (2 * typical or 1)))
     place = (band.astype(np.int64) * model.sites + first) * model.sites + second
     label = _labels(signature + place, model.weight)
     pairs, weight = _pooled(model, label, reached)

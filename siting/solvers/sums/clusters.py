@@ -8,31 +8,33 @@ import scipy
 from siting.model.arrays import Floats, Ints
 from siting.solvers import work
 from siting.solvers.rows import FEW_UNITS, OpeningRows
+from siting.solvers.search.clusters import cluster_sites
+from siting.solvers.search.pseudocosts import Pseudocosts
 from siting.solvers.sums.lagrangian import Lagrangian
+from siting.solvers.sums.parameters import SumTreeParameters
 from siting.solvers.work import Meter
-
-FRACTIONAL = 0.08  # The volume algorithm's estimates are no finer than this.
-
-_MOST_CLUSTERED, _SAMPLED_CLIENTS = 2500, 2000
 
 
 class Dendrogram:
     """Group g is the sites with `ranges[g, 0] <= position < ranges[g, 1]`; a site is one too.
 
     Sites are alike as far as the same clients would pay for them, and sites of a few kinds, such
-    as sizes, come together last. Groups are chosen by reliability branching (Achterberg, Koch and
-    Martin 2005).
+    as sizes, come together last.
     """
 
     def __init__(self, root: Lagrangian, meter: Meter) -> None:
+        self._tuning = tuning = meter.clock.parameters.sum_tree
         kinds = root.rows.kinds(root.model.opening)
         kinds = kinds if (kinds @ root.openness).sum() <= FEW_UNITS else kinds[:0]
         kind = np.arange(1, len(kinds) + 1) @ kinds
         members = np.flatnonzero(root.rows.most)
         members = members[np.argsort(kind[members], kind="stable")]
         ranges = [(place, place + 1) for place in range(len(members))]
-        if 2 < len(members) <= _MOST_CLUSTERED:
-            merges = _linkage(root, members, kind[members], meter)
+        if 2 < len(members) <= tuning.most_clustered:
+            profile = _profile(root, members, tuning.sampled_clients)
+            merges = cluster_sites(profile, digits=4, kind=kind[members])
+            meter.add(clustering_work(root, tuning))
+            # In the order of the leaves, each cluster is a range.
             order = scipy.cluster.hierarchy.leaves_list(merges)
             ranges = [(place, place + 1) for place in np.argsort(order).tolist()]
             for one, other in merges[:, :2].astype(np.int64).tolist():
@@ -41,7 +43,7 @@ class Dendrogram:
         self._sites = np.append(members, np.flatnonzero(root.rows.most == 0))
         self.position = np.argsort(self._sites)
         self.ranges = np.array(ranges, dtype=np.int64).reshape(-1, 2)
-        self._pseudocost, self._tries = np.zeros((2, 2, len(self.ranges)))
+        self.pseudocosts = Pseudocosts(len(self.ranges), tuning.fractional)
         self._kinds = [(self.position[of].min(), self.position[of].max() + 1) for of in kinds]
 
     def counts_of_a_kind(
@@ -54,7 +56,8 @@ class Dendrogram:
         """
         best: tuple[float, list[list[int]]] = (-1, [])
         for begin, end in self._kinds:
-            sites, own = self._sites[begin:end], limits[(limits[:, :2] == [begin, end]).all(axis=1)]
+            sites = self._sites[begin:end]
+            own = limits[(limits[:, :2] == [begin, end]).all(axis=1)]
             low = int(own[:, 2].max(initial=rows.least[sites].sum()))
             high = int(own[:, 3].min(initial=min(rows.most[sites].sum(), rows.most_units)))
             now = float(np.clip(openness[sites].sum(), low, high))
@@ -72,40 +75,37 @@ class Dendrogram:
         probe: Callable[[int, float], None],
     ) -> tuple[int, float]:
         """Return a group and its fractional units, after `probe` of so many untried groups."""
+        fractional = self._tuning.fractional
         begin, end = self.ranges.T
-        shares, free = np.clip(openness, rows.least, rows.most), rows.least < rows.most
-        totals, choices = (np.append(0, np.cumsum(each[self._sites])) for each in (shares, free))
-        now, undecided = totals[end] - totals[begin], choices[end] > choices[begin]
+        # Groups are ranges, so running totals give the sum over each.
+        totals = np.append(0, np.cumsum(np.clip(openness, rows.least, rows.most)[self._sites]))
+        free = np.append(0, np.cumsum((rows.least < rows.most)[self._sites]))
+        now = totals[end] - totals[begin]
+        undecided = free[end] > free[begin]
         steps = np.array([now % 1, -now % 1])
-        usable = undecided & (steps.min(axis=0) > FRACTIONAL)
+        usable = undecided & (steps.min(axis=0) > fractional)
         for first, last, least, most in limits:
             usable &= (begin != first) | (end != last) | ((least < now) & (now < most))
-        if not usable.any():
+        if not usable.any():  # Then the single site that is most in doubt.
             doubt = np.where((end - begin == 1) & undecided, steps.min(axis=0) + now / 100, -1)
             return int(doubt.argmax()), float(now[doubt.argmax()])
         # Of groups that differ only by closed sites the largest is kept, as it leaves no stand-in.
         groups = np.flatnonzero(usable)[::-1]
-        key = np.round(np.array([totals[begin[groups]], totals[end[groups]]]) / FRACTIONAL)
+        key = np.round(np.array([totals[begin[groups]], totals[end[groups]]]) / fractional)
         groups = groups[np.unique(key[0] * 1e6 + key[1], return_index=True)[1]]
-        ranked = groups[np.argsort(-self._scores(steps)[groups], kind="stable")]
-        for group in ranked[~self._tries[:, ranked].all(axis=0)][:probes].tolist():
+        for group in self.pseudocosts.to_probe(groups, self._scores(steps)[groups], probes):
             probe(group, float(now[group]))
-        if len(tried := groups[self._tries[:, groups].all(axis=0)]) and probes:
-            groups = tried
+        if probes and (reliable := self.pseudocosts.reliable(groups)).any():
+            groups = groups[reliable]
         group = int(groups[self._scores(steps)[groups].argmax()])
         return group, float(now[group])
-
-    def learn(self, side: int, group: int, step: float, rise: float) -> None:
-        """Note that moving a group's units by `step`, down (0) or up (1), raised the bound."""
-        self._pseudocost[side, group] += max(0, rise) / max(step, FRACTIONAL)
-        self._tries[side, group] += 1
 
     def _scores(self, steps: Floats) -> Floats:
         """Expect of a group what it has given, or else what groups of its size have."""
         size = np.log2(np.diff(self.ranges)[:, 0]).astype(np.int64)
-        rises = self._pseudocost / np.maximum(self._tries, 1)
+        rises = self.pseudocosts.of(np.arange(len(size)), untried=0.0)
         hope = rises.max(initial=0) or 1.0
-        for side, tries in enumerate(self._tries):
+        for side, tries in enumerate(self.pseudocosts.tries):
             known = np.bincount(size, tries > 0)
             usual = (np.bincount(size, rises[side]) + hope / 2) / (known + 1 / 2)
             rises[side] = np.where(tries > 0, rises[side], usual[size])
@@ -113,16 +113,17 @@ class Dendrogram:
         return scores
 
 
-def clustering_work(root: Lagrangian) -> float:
+def clustering_work(root: Lagrangian, tuning: SumTreeParameters) -> float:
     """Return the work of making a dendrogram."""
     sites = int(np.count_nonzero(root.rows.most))
-    pairs = sites**2 if sites <= _MOST_CLUSTERED else 0
-    return work.DENDROGRAM.of(pairs, pairs * min(len(root.model.weight), _SAMPLED_CLIENTS))
+    pairs = sites**2 if sites <= tuning.most_clustered else 0
+    return work.DENDROGRAM.of(pairs, pairs * min(len(root.model.weight), tuning.sampled_clients))
 
 
-def _linkage(root: Lagrangian, members: Ints, kind: Ints, meter: Meter) -> Floats:
+def _profile(root: Lagrangian, members: Ints, sampled: int) -> Floats:
+    """Return how gladly each of a sample of clients would go to each of these sites, 0 to 1."""
     model = root.model
-    clients = np.arange(0, len(model.weight), 1 + len(model.weight) // _SAMPLED_CLIENTS)
+    clients = np.arange(0, len(model.weight), 1 + len(model.weight) // sampled)
     cap = np.ones(len(clients)) if model.covering else 1.5 * np.abs(root.multipliers[clients])
     pairs = model.pairs.select(cap, np.where(root.rows.most > 0, 0, -np.inf), clients)
     row = np.repeat(np.arange(len(clients)), np.diff(pairs.start))
@@ -131,10 +132,4 @@ def _linkage(root: Lagrangian, members: Ints, kind: Ints, meter: Meter) -> Float
     column = place[pairs.index[: pairs.size]]
     profile = np.zeros((len(clients), len(members)), dtype=np.float32)
     profile[row, column] = 1 - pairs.cost / (cap[row] + 1e-300)
-    profile /= np.linalg.norm(profile, axis=0) + 1e-9
-    apart = np.sqrt(np.maximum(0, 1 - profile.T @ profile)).astype(float).round(4)
-    apart += 2 * (kind[:, None] != kind)
-    distances = apart[np.triu_indices(len(members), 1)]
-    merges: Floats = scipy.cluster.hierarchy.linkage(distances, "average")
-    meter.add(clustering_work(root))
-    return merges
+    return profile

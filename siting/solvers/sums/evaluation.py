@@ -19,9 +19,6 @@ from siting.solvers.instance import load_range
 from siting.solvers.sums.model import SumModel
 from siting.solvers.work import Meter
 
-_CACHED = 6_000_000  # Pairs; a larger model is not copied by site just to be evaluated.
-_CHOICES = 8
-
 
 @dataclass(frozen=True, eq=False)
 class Siting:
@@ -62,12 +59,15 @@ def split_value(
 
     Unless it must be `exact`, a client of a large model is offered only its few cheapest sites.
     """
-    opened, scanned, shortened = np.flatnonzero(units), 0, False
-    if model.pairs.size > _CACHED or (model.rows.most[opened] == 0).any():
+    tuning = meter.clock.parameters.sums
+    opened = np.flatnonzero(units)
+    scanned = 0
+    shortened = False
+    if model.pairs.size > tuning.cached_pairs or (model.rows.most[opened] == 0).any():
         pairs, scanned = model.pairs.among(units > 0), model.pairs.size
-        if shortened := not exact and pairs.size > 2 * _CHOICES * len(model.weight):
+        if shortened := not exact and pairs.size > 2 * tuning.choices * len(model.weight):
             known = np.zeros(model.sites) if price is None else price[:-1]
-            pairs = pairs.select(pairs.kth_cheapest(known, _CHOICES), -known)
+            pairs = pairs.select(pairs.kth_cheapest(known, tuning.choices), -known)
         columns = pairs.transposed(model.sites)
     else:
         columns = model.by_site

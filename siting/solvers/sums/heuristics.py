@@ -15,19 +15,12 @@ from siting.solvers.sums.incumbent import Incumbent
 from siting.solvers.sums.interchange import anneal_sites, improve, neighbourhood
 from siting.solvers.sums.lagrangian import Lagrangian, duals_of
 from siting.solvers.sums.model import SumModel
+from siting.solvers.sums.parameters import ExplorerParameters
 from siting.solvers.sums.parts import Parts
 from siting.solvers.work import Meter
 
 Repair: TypeAlias = Callable[[SumModel, Ints, float, Meter], Ints | None]
 """Turns openings into near ones that admit a plan, within an effort."""
-
-_PATIENCE = 12  # Failed swaps in a row that end a quick descent.
-_OUTSIDER = 0.02  # The favour of a site that neither the relaxation nor the best plan opens.
-_PART_SITES = (5, 12)  # The least and the most open sites in a part.
-_PART_STEPS = 120
-_ANNEALED_PARTS = 0.7  # Under soft capacity; the others get a dive, which can stack units.
-_DIVE_STEPS = 30
-_CLIENT_EFFORT = 2e-4  # Of annealing, for each client of a part.
 
 
 def first_plan(incumbent: Incumbent, meter: Meter, start: Ints | None, effort: float) -> None:
@@ -47,7 +40,7 @@ def polish(
     effort: float,
     price: Floats | None = None,
     among: Mask | None = None,
-    patience: int = _PATIENCE,
+    patience: int | None = None,
 ) -> None:
     """Offer the local optimum that swaps lead to from these openings, with sites `among` these."""
     model = incumbent.likeness
@@ -56,15 +49,14 @@ def polish(
     incumbent.offer(siting, meter)
     if effort and not incumbent.satisfied:
         near = neighbourhood(_narrowed(model, among, units), siting, meter)
+        patience = patience or meter.clock.parameters.explorer.patience
         better = descend(near, siting, meter, effort, patience)
         if (better.units != units).any():
             incumbent.offer(evaluate(model, better.units, meter, better.price), meter)
 
 
-def descend(
-    model: SumModel, siting: Siting, meter: Meter, effort: float, patience: int = _PATIENCE
-) -> Siting:
-    """Make the swaps that help."""
+def descend(model: SumModel, siting: Siting, meter: Meter, effort: float, patience: int) -> Siting:
+    """Make the swaps that help, until `patience` have failed in a row."""
     if model.separable and _swappable(model):
         units = anneal_sites(model, siting.units, effort, 0, 0, meter)
         return evaluate(model, units, meter) or siting
@@ -77,6 +69,7 @@ def dive(
     relaxed: Lagrangian, target: float, random: np.random.Generator, meter: Meter
 ) -> Lagrangian:
     """Open the sites that the relaxation favours, a few at a time, until it is decided."""
+    steps = meter.clock.parameters.explorer.dive_steps
     while meter.within():
         rows, openness = relaxed.rows, relaxed.openness
         least = np.maximum(rows.least, (openness + 0.02).astype(np.int64))
@@ -89,8 +82,8 @@ def dive(
         if least.sum() > rows.most_units:
             break
         deeper = relaxed.with_rows(rows.between(least, rows.most))
-        deeper.step(_DIVE_STEPS, max(target, 1.002 * relaxed.bound), np.inf, meter)
-        deeper.step(_DIVE_STEPS, max(target, 1.002 * deeper.bound), np.inf, meter)
+        deeper.step(steps, max(target, 1.002 * relaxed.bound), np.inf, meter)
+        deeper.step(steps, max(target, 1.002 * deeper.bound), np.inf, meter)
         if deeper.bound == np.inf:
             break
         relaxed = deeper
@@ -103,7 +96,8 @@ class Explorer:
     `among` are the sites that a better plan can have, and the guides relaxations of the likeness.
     """
 
-    def __init__(self, seed: int, repair: Repair | None = None) -> None:
+    def __init__(self, seed: int, tuning: ExplorerParameters, repair: Repair | None) -> None:
+        self._tuning = tuning
         self._repair = repair
         self._random = np.random.default_rng(seed)
         self.among: Mask | None = None
@@ -146,16 +140,15 @@ class Explorer:
         model, guide, effort = incumbent.likeness, self.guide, (end - meter.work) / 2
         while self._repair and guide and incumbent.sketch and meter.within(end):
             best = incumbent.sketch.units
-            favour = (guide.openness + _OUTSIDER + self._random.choice([0, 1]) * best) * (
-                model.rows.most > 0
-            )
+            favour = guide.openness + self._tuning.outsider + self._random.choice([0, 1]) * best
+            favour *= model.rows.most > 0
             start = np.zeros_like(best)
             start[np.argsort(-favour * self._random.random(len(best)) ** 2)[: best.sum()]] = 1
             units = self._repair(model, start, effort, meter)
             if units is None:
                 return
             if incumbent.is_new(units):
-                polish(incumbent, units, meter, 2 * effort, patience=2 * _PATIENCE)
+                polish(incumbent, units, meter, 2 * effort, patience=2 * self._tuning.patience)
 
     def _by_swaps(self, incumbent: Incumbent, siting: Siting, end: float, meter: Meter) -> None:
         better = descend(
@@ -185,7 +178,7 @@ class Explorer:
             )
 
     def _by_parts(self, incumbent: Incumbent, siting: Siting, end: float, meter: Meter) -> None:
-        if np.count_nonzero(siting.units) <= _PART_SITES[0]:
+        if np.count_nonzero(siting.units) <= self._tuning.part_sites[0]:
             return
         near = self._near(incumbent, siting, meter)
         parts = Parts(near, siting, meter)
@@ -194,7 +187,8 @@ class Explorer:
         ):
             count = int(np.count_nonzero(parts.siting.units))
             self._seeds = self._seeds or self._random.permutation(count).tolist()
-            size = min(int(self._random.integers(*_PART_SITES, endpoint=True)), count - 1)
+            size = int(self._random.integers(*self._tuning.part_sites, endpoint=True))
+            size = min(size, count - 1)
             part = parts.around(self._seeds.pop() % count, size, self._random) if count else None
             better = part and self._solve_part(part.model, part.start, meter)
             if part and better and better.beats(part.start):
@@ -211,22 +205,23 @@ class Explorer:
             incumbent.offer(kept, meter)
 
     def _solve_part(self, model: SumModel, start: Siting, meter: Meter) -> Siting | None:
+        tuning = self._tuning
         if start.site_of is not None and (
-            self._random.random() < _ANNEALED_PARTS if model.soft else _swappable(model)
+            self._random.random() < tuning.annealed_parts if model.soft else _swappable(model)
         ):
-            effort = _CLIENT_EFFORT * len(model.weight)
+            effort = tuning.client_effort * len(model.weight)
             return anneal_clients(model, start, effort, self._heat(), self._seed(), meter)
         target = start.value - model.fine * start.breach
         relaxed = Lagrangian(model, duals_of(model, start))
         for _ in range(3):
-            relaxed.step(_PART_STEPS // 3, target, start.value * (1 - 1e-4), meter)
+            relaxed.step(tuning.part_steps // 3, target, start.value * (1 - 1e-4), meter)
             if relaxed.bound > start.value * (1 - 1e-4):
                 return None
         units = dive(relaxed, target, self._random, meter).likeliest()
         if not model.rows.allows(units) or (units == start.units).all():
             return None
         siting = evaluate(model, units, meter)
-        return siting and descend(model, siting, meter, 0.05, _PATIENCE // 2)
+        return siting and descend(model, siting, meter, 0.05, tuning.patience // 2)
 
     def _heat(self) -> float:
         return float(10 ** self._random.uniform(-1, -0.3))

@@ -14,7 +14,8 @@ pairs out never raises the bound. The core is made anew when the multipliers out
 """
 
 from copy import copy
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -23,38 +24,18 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.solvers import work
 from siting.solvers.assignment.reach import weight_in_reach
 from siting.solvers.rows import NO_LIMIT, OpeningRows
+from siting.solvers.search.side_rows import ScaledRows, scaled_rows
+from siting.solvers.sums import volume
 from siting.solvers.sums.evaluation import Siting
 from siting.solvers.sums.model import Pairs, SumModel
+from siting.solvers.sums.parameters import AscentParameters
 from siting.solvers.sums.rounding import apportioned, in_order
 from siting.solvers.sums.trips import cheapest_trips
-from siting.solvers.sums.volume import BOUND, FAILURES, PACE, ascend
 from siting.solvers.work import Meter
 
-_LAST_PACE = 1e-5
-_NO_CORE = 12_000  # Pairs; so few are scanned sooner than a core is made.
-_WORTH = 4  # Of a site, in what goes unserved for each. Ascent from too little stalls.
-_MARGIN = (
-    0.06  # The share of itself by which a multiplier may rise in one run, once the gap is small.
-)
-
-
-@dataclass(frozen=True)
-class _Tuning:
-    """Of the volume algorithm; found by trial on covering, median and capacitated models.
-
-    A step has at least `memory` times the root of the gap as its part in the average, and at most
-    `spur` times that. The `pace` falls after `patience` failures, and a good step quickens it.
-    """
-
-    pace: float
-    memory: float
-    spur: float
-    patience: float
-    quicker: float
-
-
-_FROM_AFAR = _Tuning(0.1, 0.17, 7.0, 8.0, 1.1)
-_FROM_NEAR = _Tuning(0.015, 0.06, 25.0, 5.0, 1.25)
+# A site's first worth under covering, in what goes unserved for each. From less, ascents stall.
+_WORTH = 4
+_NO_REACH = (np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.uint32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +62,19 @@ class Clusters:
     position: Ints
     limits: Ints = field(default_factory=lambda: np.zeros((0, 4), dtype=np.int64))
 
+    def nested(self, fewest: int, most: int) -> Ints:
+        """Return the limits, inner ones first, and last these on the units of all sites."""
+        inner_first = np.argsort(self.limits[:, 1] - self.limits[:, 0], kind="stable")
+        return np.vstack([self.limits[inner_first], [0, len(self.position), fewest, most]])
+
+
+class _Core(NamedTuple):
+    """Pairs by site, which are all that can be chosen under this `cap` and `relief`."""
+
+    pairs: Pairs
+    cap: Floats
+    relief: Floats
+
 
 class Lagrangian:
     """The relaxation of a model, with `rows` in place of the model's own.
@@ -91,6 +85,8 @@ class Lagrangian:
         The best so far; `chosen` and `reduced_cost` are the sites' parts in it.
     openness
         The mean units that recent steps have opened at each site.
+    converged
+        Whether steps have become too short to matter.
     """
 
     def __init__(
@@ -100,78 +96,63 @@ class Lagrangian:
         rows: OpeningRows | None = None,
         clusters: Clusters | None = None,
     ) -> None:
-        self.model, self.rows = model, rows or model.rows
-        rows, sites, clients = self.rows, model.sites, len(model.weight)
-        self._side = _side_rows(rows, model.soft)
-        side_rows = len(self._side[-1])
-        # The count's multiplier comes last. Duals may have one too few, or one too many.
-        self.multipliers = np.append(duals.multipliers, 0.0)[: clients + side_rows]
-        self.price = duals.price.copy()
-        self.reduced_cost, self.openness = np.zeros(sites), np.zeros(sites)
-        self.chosen = np.zeros(sites, dtype=bool)
-        self._running_price = self.price.copy()
-        self._average = np.zeros(len(self.multipliers))
-        self._tuning = _FROM_AFAR if duals.rough else _FROM_NEAR
-        self._state = np.zeros(3)
-        self._state[[BOUND, PACE, FAILURES]] = -np.inf, self._tuning.pace, 0
-        self._core: tuple[Pairs, Floats, Floats] | None = None
-        self._scans_all = model.pairs.size <= _NO_CORE and model.horizon is None
-        self._first_gap = 1.0 if duals.rough else 0.0
-        self._order = np.flatnonzero(rows.most)
+        self.model = model
+        self.rows = rows = rows or model.rows
+        self._clusters = clusters or Clusters(np.zeros(model.sites, dtype=np.int64))
         # The limits on the number of sites that a step chooses.
         self._fewest = 0 if model.soft else rows.fewest_units
         self._most = NO_LIMIT if model.soft else rows.most_units
-        self._low = model.low.astype(float)
-        self._high = model.high.astype(float)
-        clusters = clusters or Clusters(np.zeros(sites, dtype=np.int64))
-        inner_first = np.argsort(clusters.limits[:, 1] - clusters.limits[:, 0], kind="stable")
-        everywhere = [0, sites, self._fewest, self._most]
-        self._clusters = (clusters.position, np.vstack([clusters.limits[inner_first], everywhere]))
+        self._limits = self._clusters.nested(self._fewest, self._most)
+        self._side = _side_rows(rows, model.soft)
+        clients = len(model.weight)
+        side_rows = len(self._side.low)
         self._units = max(1, min(rows.most_units, np.inf if model.soft else clients, duals.units))
         row_weight = model.total / (4 * self._units)
         self._weight = np.append(model.weight, np.full(side_rows, row_weight)).astype(float)
+        self._core: _Core | None = None
 
-    @property
-    def bound(self) -> float:
-        return float(self._state[BOUND])
+        self.bound = -np.inf
+        self.converged = False
+        # The count's multiplier comes last. Duals may have one too few, or one too many.
+        self.multipliers = np.append(duals.multipliers, 0.0)[: clients + side_rows]
+        self.price = duals.price.copy()
+        self.reduced_cost = np.zeros(model.sites)
+        self.chosen = np.zeros(model.sites, dtype=bool)
+        self.openness = np.zeros(model.sites)
+        self._order = np.flatnonzero(rows.most)
+        self._last_price = self.price.copy()
+        self._average = np.zeros(len(self.multipliers))
+        self._rough = duals.rough
+        self._pace: float | None = None
+        self._failures = 0
 
     @property
     def duals(self) -> Duals:
         """The multipliers and prices that give `bound`."""
         return Duals(self.multipliers, self.price, units=self._units)
 
-    @property
-    def converged(self) -> bool:
-        """Whether steps have become too short to matter."""
-        return bool(self._state[PACE] < _LAST_PACE)
-
     def step(self, steps: int, target: float, cutoff: float, meter: Meter) -> None:
         """Step towards a bound of `target`, and stop early above `cutoff`."""
-        model = self.model
-        gap = (
-            (target - self.bound) / abs(target)
-            if self.bound > -np.inf and target
-            else self._first_gap
-        )
-        if self._core is None or self._outgrown(*self._core[1:]):
-            self._core = self._new_core(min(max(5 * gap, _MARGIN), 1.0), meter)
-        core, cap, relief = self._core
-        operations = ascend(
-            core.arrays, self._weight, -float(relief.max()) * model.low.any(), cap, self._scale(),
-            (model.opening, self._low, self._high, relief, self.rows.least > 0),
-            (model.soft, self.rows.least.astype(np.int64), self.rows.most.astype(np.int64)),
-            self._clusters, self._side, model.penalty, float(model.outliers), model.single_source,
-            model.covering, self._reach(),
-            self._order, self._running_price, self._average, self.openness, self._state,
-            (self.multipliers, self.price, self.reduced_cost, self.chosen),
-            steps, float(target), float(cutoff), astuple(self._tuning)[1:],
+        tuning = meter.clock.parameters.ascent
+        if self._core is None or self._outgrown(self._core, tuning):
+            self._core = self._new_core(target, tuning, meter)
+        rule = tuning.from_a_plan if self._rough else tuning.from_an_ascent
+        ascent = volume.Ascent(
+            self._order, self._last_price, self._average, self.openness,
+            self.multipliers, self.price, self.reduced_cost, self.chosen,
         )  # fmt: skip
+        run = volume.Run(steps, float(target), float(cutoff))
+        standing = (self.bound, rule.pace if self._pace is None else self._pace, self._failures)
+        standing, operations = volume.ascend(
+            *self._subproblem(self._core), self._side, ascent, run, rule, standing
+        )
+        self.bound, self._pace, self._failures = standing
+        self.converged = self._pace < tuning.last_pace
         meter.add(work.ASCENT.of(operations))
 
     def with_rows(self, rows: OpeningRows) -> "Lagrangian":
         """Return a relaxation under tighter rows, which starts from these multipliers."""
-        position, limits = self._clusters
-        return Lagrangian(self.model, self.duals, rows, Clusters(position, limits[:-1]))
+        return Lagrangian(self.model, self.duals, rows, self._clusters)
 
     def snapshot(self) -> "Lagrangian":
         """Return a copy that further steps of this one leave alone."""
@@ -184,16 +165,15 @@ class Lagrangian:
     def likeliest(self) -> Ints:
         """Round `openness` to openings."""
         rows = self.rows
-        count = min(
-            max(rows.fewest_units, round(self.openness.sum()), rows.least.sum()), rows.most_units
-        )
+        count = max(rows.fewest_units, round(self.openness.sum()), rows.least.sum())
+        count = min(count, rows.most_units)
         if self.model.soft:
             return apportioned(rows, self.openness, int(count))
         order = np.argsort(-(self.openness + 2 * rows.least + (rows.most > 0)), kind="stable")
         if rows.has_side_rows:
-            return in_order(
-                rows, order[self.openness[order] > 0] if count > rows.fewest_units else order, count
-            )
+            if count > rows.fewest_units:  # No site has to open that no step has chosen.
+                order = order[self.openness[order] > 0]
+            return in_order(rows, order, count)
         units = rows.least.copy()
         units[order[:count]] = np.maximum(1, units[order[:count]])
         return units
@@ -207,18 +187,42 @@ class Lagrangian:
 
     def fixed(self, cutoff: float) -> OpeningRows:
         """Return the rows with every site fixed on which all plans of at most `cutoff` agree."""
-        rows, room = self.rows, cutoff - self.bound + 1e-10 * abs(cutoff)
+        rows = self.rows
+        room = cutoff - self.bound + 1e-10 * abs(cutoff)
         closed: Mask = self.opening_rise() > room
+        # A chosen site that closes is replaced by the cheapest other, or by none if that may be.
         others = self.reduced_cost[~self.chosen & (rows.most > 0)]
         stand_in = others.min(initial=0.0 if self.chosen.sum() > self._fewest else np.inf)
         opened = self.chosen & (stand_in - self.reduced_cost > room)
         return rows.between(np.maximum(rows.least, opened), np.where(closed, 0, rows.most))
 
-    def _reach(self) -> tuple[Ints, Ints]:
+    def _subproblem(self, core: _Core) -> tuple[volume.Clients, volume.Core, volume.Sites]:
+        """Return the model as the kernels take it."""
         model = self.model
-        if model.covering and model.has_loads:
-            return model.by_client.start, model.by_client.index
-        return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.uint32)
+        clients = volume.Clients(
+            weight=self._weight,
+            scale=self._scale(),
+            floor=-float(core.relief.max()) if model.low.any() else 0.0,
+            cap=core.cap,
+            total=float(model.total),
+            outliers=float(model.outliers),
+            penalty=float(model.penalty),
+            whole=model.single_source,
+        )
+        reach = model.by_client.arrays[:2] if model.covering and model.has_loads else _NO_REACH
+        sites = volume.Sites(
+            opening=model.opening,
+            low=model.low.astype(float),
+            high=model.high.astype(float),
+            relief=core.relief,
+            required=self.rows.least > 0,
+            least=self.rows.least.astype(np.int64),
+            most=self.rows.most.astype(np.int64),
+            soft=model.soft,
+            position=self._clusters.position,
+            limits=self._limits,
+        )
+        return clients, volume.Core(*core.pairs.arrays, model.covering, *reach), sites
 
     def _scale(self) -> Floats:
         """Where clients are dense multipliers are small, and so should their steps be."""
@@ -230,57 +234,59 @@ class Lagrangian:
         scale: Floats = np.minimum(size / typical + 0.3, 1e3)
         return scale
 
-    def _outgrown(self, cap: Floats, relief: Floats) -> bool:
-        """Whether a cap holds a multiplier back, or the caps leave room that slows the scans."""
-        if self.model.covering or self._scans_all:
-            return False
-        multipliers = self.multipliers[: len(cap)]
-        room = (cap - multipliers) / (np.abs(multipliers) + 1e-300)
-        held = (self.price < -0.95 * relief) & (self.openness > 0.05)
-        return bool((room < 0.01).any() or np.median(room) > 4 * _MARGIN or held.any())
+    def _scans_all(self, tuning: AscentParameters) -> bool:
+        return self.model.pairs.size <= tuning.no_core and self.model.horizon is None
 
-    def _new_core(self, margin: float, meter: Meter) -> tuple[Pairs, Floats, Floats]:
+    def _outgrown(self, core: _Core, tuning: AscentParameters) -> bool:
+        """Whether a cap holds a multiplier back, or the caps leave room that slows the scans."""
+        if self.model.covering or self._scans_all(tuning):
+            return False
+        multipliers = self.multipliers[: len(core.cap)]
+        room = (core.cap - multipliers) / (np.abs(multipliers) + 1e-300)
+        held = (self.price < -0.95 * core.relief) & (self.openness > 0.05)
+        return bool((room < 0.01).any() or np.median(room) > 4 * tuning.margin or held.any())
+
+    def _new_core(self, target: float, tuning: AscentParameters, meter: Meter) -> _Core:
         model = self.model
-        multipliers = self.multipliers[: len(model.weight)]
+        clients = len(model.weight)
+        # With all pairs in the core, cap and relief only keep the multipliers within reason.
         if model.covering:
-            return (
-                model.by_site,
-                np.full(len(multipliers), model.penalty or 2 * model.fine),
-                np.full(model.sites, 1e3 if model.penalty else model.fine),
-            )
-        if self._scans_all:
+            cap = np.full(clients, model.penalty or 2 * model.fine)
+            relief = np.full(model.sites, 1e3 if model.penalty else model.fine)
+            return _Core(model.by_site, cap, relief)
+        if self._scans_all(tuning):
             most = model.penalty if model.outliers >= model.total else 2 * model.fine
-            return model.by_site, np.full(len(multipliers), most), np.full(model.sites, model.fine)
-        typical = (
-            float(np.median(np.abs(multipliers[:: 1 + len(multipliers) // 500])))
-            or model.fine * 1e-3
-        )
+            return _Core(model.by_site, np.full(clients, most), np.full(model.sites, model.fine))
+        # The wider the gap, the further the multipliers have yet to move.
+        gap = 1.0 if self._rough else 0.0
+        if self.bound > -np.inf and target:
+            gap = (target - self.bound) / abs(target)
+        margin = min(max(5 * gap, tuning.margin), 1.0)
+        multipliers = self.multipliers[:clients]
+        typical = float(np.median(np.abs(multipliers[:: 1 + clients // 500]))) or model.fine * 1e-3
         cap = multipliers + margin * (np.abs(multipliers) + typical)
         if model.outliers >= model.total:
             cap = np.minimum(cap, model.penalty)
-        owed = -np.minimum(0, np.minimum(self.price, self._running_price))
-        relief = np.where(self._low > 0, (1 + 2 * margin) * owed + margin * typical, 0)
-        if model.horizon is not None:
-            cap, relief = np.minimum(cap, model.horizon), np.zeros(model.sites)
-        core = model.pairs.select(cap, np.where(self.rows.most > 0, relief, -np.inf))
-        meter.add(work.SELECTION.of(model.pairs.size, core.size))
-        return core.transposed(model.sites), cap, relief
+        owed = -np.minimum(0, np.minimum(self.price, self._last_price))
+        relief = np.where(model.low > 0, (1 + 2 * margin) * owed + margin * typical, 0)
+        if model.horizon is not None:  # No pair that was cut off may be worth choosing either.
+            cap = np.minimum(cap, model.horizon)
+            relief = np.zeros(model.sites)
+        pairs = model.pairs.select(cap, np.where(self.rows.most > 0, relief, -np.inf))
+        meter.add(work.SELECTION.of(model.pairs.size, pairs.size))
+        return _Core(pairs.transposed(model.sites), cap, relief)
 
 
 def duals_of(model: SumModel, siting: Siting) -> Duals:
     """Begin with what each client pays under `siting`."""
-    price: Floats
+    price: Floats = np.zeros(model.sites + 1)
     if model.covering:
-        multipliers, price = _even_multipliers(model, siting), np.zeros(model.sites)
+        multipliers = _even_multipliers(model, siting)
     else:
-        priced = siting if not siting.breach else replace(siting, price=np.zeros(model.sites + 1))
-        multipliers, price = cheapest_trips(model, priced), priced.price[:-1]
-    return Duals(
-        np.append(multipliers, np.zeros(len(model.rows.low))),
-        price,
-        True,
-        float(siting.units.sum()),
-    )
+        price = price if siting.breach else siting.price  # Fines are no guide to prices.
+        multipliers = cheapest_trips(model, replace(siting, price=price))
+    multipliers = np.append(multipliers, np.zeros(len(model.rows.low)))
+    return Duals(multipliers, price[:-1], rough=True, units=float(siting.units.sum()))
 
 
 def _even_multipliers(model: SumModel, siting: Siting) -> Floats:
@@ -297,15 +303,12 @@ def _even_multipliers(model: SumModel, siting: Siting) -> Floats:
     return multipliers
 
 
-def _side_rows(rows: OpeningRows, soft: bool) -> tuple[Ints, Ints, Floats, Floats, Floats]:
-    """Return the side rows scaled to a mean coefficient of 1: starts, sites, values and bounds."""
-    matrix, low, high = rows.matrix, rows.low, rows.high
-    if soft:
-        matrix = vstack([matrix, csr_array(np.ones((1, len(rows.most))))], format="csr")
-        low = np.append(low, rows.fewest_units)
-        high = np.append(high, rows.most_units)
-    count = np.diff(matrix.indptr)
-    scale = np.maximum(1, matrix.sum(axis=1) / np.maximum(count, 1)) if len(count) else np.ones(0)
-    bounds = low / scale, np.where(high < NO_LIMIT, high / scale, np.inf)
-    values = matrix.data / np.repeat(scale, count)
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), values, *bounds
+def _side_rows(rows: OpeningRows, soft: bool) -> ScaledRows:
+    """Return the rows to price, which under soft capacity end with the count of all units."""
+    if not soft:
+        return scaled_rows(rows.matrix, rows.low, rows.high)
+    return scaled_rows(
+        vstack([rows.matrix, csr_array(np.ones((1, len(rows.most))))], format="csr"),
+        np.append(rows.low, rows.fewest_units),
+        np.append(rows.high, rows.most_units),
+    )

@@ -19,11 +19,6 @@ from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.program import solve_reduced
 from siting.solvers.work import Meter
 
-_CLIENT_EFFORT = 2e-4  # Of annealing, for each client.
-_HEAT = 0.2
-_FIRST_PROGRAM = 0.7  # Work; it doubles from one pair of programs to the next.
-_FIRST_KERNEL, _KERNEL_GROWTH = 0.25, 1.35  # Further pairs for each client.
-
 
 @dataclass(eq=False)
 class _Leaf:
@@ -74,14 +69,17 @@ class Leaves:
         # A leaf with twice the room below the best plan is worth one more try.
         top = min(incumbent.value, 2 * max(leaf.bound for leaf in self._line) + 1)
         leaf = min(self._line, key=lambda leaf: leaf.tries - 2 * log2(top - leaf.bound + 1e-300))
-        before, units = meter.work, leaf.siting.units
+        tuning = meter.clock.parameters.sum_tree
+        before = meter.work
+        units = leaf.siting.units
         model = leaf.relaxed.model.between(units, units)
-        effort = _FIRST_PROGRAM * 2 ** ((leaf.tries - 1) // 2)
+        effort = tuning.first_program * 2 ** ((leaf.tries - 1) // 2)
         if not leaf.tries:
-            effort = _CLIENT_EFFORT * len(model.weight)
-            incumbent.take(anneal_clients(model, leaf.siting, effort, _HEAT, 0, meter))
+            effort = tuning.client_effort * len(model.weight)
+            incumbent.take(anneal_clients(model, leaf.siting, effort, tuning.heat, 0, meter))
         elif leaf.tries % 2:
-            extra = _FIRST_KERNEL * _KERNEL_GROWTH ** (leaf.tries // 2) * len(model.weight)
+            growth = tuning.kernel_growth ** (leaf.tries // 2)
+            extra = tuning.first_kernel * growth * len(model.weight)
             solve_reduced(_kernel(model, leaf.siting, int(extra)), None, incumbent, effort, meter)
         else:
             proven = solve_reduced(model, leaf.relaxed, incumbent, effort, meter)

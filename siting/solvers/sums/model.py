@@ -13,11 +13,7 @@ from siting.solvers.assignment.min_cost_flow import DEAREST
 from siting.solvers.assignment.reach import compressed_rows, read_only
 from siting.solvers.instance import ANY_ROUTE, Instance
 from siting.solvers.rows import OpeningRows
-
-# With more clients to a site than this, rounding a flow loses next to nothing.
-_LUMPY_CLIENTS = 40
-_SPARE_UNITS = 3
-_SMALL = 20_000  # Pairs; so few are searched as whole clients, however small those are.
+from siting.solvers.sums.parameters import DEFAULT_SUMS, SumParameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,14 +102,17 @@ class SumModel:
     horizon: Floats | None = None
 
     @classmethod
-    def median(cls, instance: Instance, whole: bool = False) -> Self:
+    def median(
+        cls, instance: Instance, whole: bool = False, tuning: SumParameters = DEFAULT_SUMS
+    ) -> Self:
         """State total travel, with the instance's outliers left out for nothing.
 
         Many small clients are taken as split, unless they must stay `whole`.
         """
         pairs = Pairs(*compressed_rows(instance.cost), float(instance.radius))
         clients = np.count_nonzero(instance.weight)
-        lumpy = clients <= _LUMPY_CLIENTS * _likely_units(instance) or pairs.size <= _SMALL
+        lumpy = clients <= tuning.lumpy_clients * _likely_units(instance, tuning.spare_units)
+        lumpy |= pairs.size <= tuning.whole_pairs
         packs = instance.has_loads or 0 < instance.outliers < instance.total
         return cls(
             pairs,
@@ -201,13 +200,13 @@ class SumModel:
         return replace(self, rows=self.rows.between(least, most))
 
 
-def _likely_units(instance: Instance) -> float:
+def _likely_units(instance: Instance, spare: int) -> float:
     """Sites that cost money are opened for their capacity: a few times as many as hold everyone."""
     rows = instance.rows
     if not instance.opening.any():
         return rows.most_units
     needed = instance.total / max(1.0, float(np.median(instance.high)))
-    return min(rows.most_units, max(rows.fewest_units, _SPARE_UNITS * needed))
+    return min(rows.most_units, max(rows.fewest_units, spare * needed))
 
 
 @kernel

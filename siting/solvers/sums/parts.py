@@ -15,8 +15,6 @@ from siting.solvers.sums.evaluation import Siting, evaluate, split_value, with_c
 from siting.solvers.sums.model import Pairs, SumModel
 from siting.solvers.work import Meter
 
-_TWO_PLACES = 0.3  # The share of parts that lie in two places, so that a site can move far.
-
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -106,7 +104,8 @@ class Parts:
         count = len(self._opened)
         freed, pull = np.zeros(count, dtype=bool), random.random(count) * 1e-3
         whim = random.uniform(0.3, 1, count)
-        jump = size // 2 if random.random() < _TWO_PLACES else -1
+        in_two_places = random.random() < self._meter.clock.parameters.explorer.two_places
+        jump = size // 2 if in_two_places else -1
         for taken in range(min(size, count)):
             if taken == jump:
                 pull = random.random(count) * 1e-3

@@ -8,8 +8,6 @@ from siting.solvers.mip.highs import IntegerProgram
 from siting.solvers.rows import OpeningRows
 from siting.solvers.work import Meter
 
-_EFFORT = 0.5
-
 
 def in_order(rows: OpeningRows, order: Ints, count: int) -> Ints:
     """Add a unit to each site in this order as far as the rows allow, up to `count` in all.
@@ -46,7 +44,8 @@ def closest_allowed(rows: OpeningRows, favour: Floats, meter: Meter) -> Ints | N
     program = IntegerProgram(float(np.abs(favour) @ rows.most))
     units = program.add_columns(rows.least, rows.most, -favour)
     program.add_opening_rows(units, rows, rows.fewest_units)
-    values = program.minimise(_EFFORT, meter, presolve=True)[0]
+    effort = meter.clock.parameters.sums.rounding_effort
+    values = program.minimise(effort, meter, presolve=True)[0]
     found = None if values is None else np.rint(values).astype(np.int64)
     return found if found is not None and rows.allows(found) else None
 

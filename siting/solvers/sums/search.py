@@ -5,7 +5,6 @@ end, so that the answer does not depend on their speeds.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from siting.model.arrays import Ints
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.money import PROHIBITIVE
 from siting.solvers.rows import OpeningRows
+from siting.solvers.search.threads import side_by_side
 from siting.solvers.sums.aggregation import mean_by, merged, pooled
 from siting.solvers.sums.clusters import clustering_work
 from siting.solvers.sums.heuristics import Explorer, Repair, first_plan, polish
@@ -26,18 +26,7 @@ from siting.solvers.sums.tree import Tree
 from siting.solvers.sums.trips import least_trips
 from siting.solvers.work import FIRST_SUM_ROUND, Meter
 
-_POOL_FROM = 5000  # Clients.
-_STEPS = 50
-_GUIDING_STEPS = 150  # After so many the relaxation shows where sites lie, if not its bound.
-_LEVEL, _LEVEL_FOR_GOAL = 0.02, 0.3  # The second is for a bound that matters only if it gets there.
-_THREAD_FROM = 0.03  # Work in a round; less is over before a thread would pay.
-_LONGEST_ROUND = 3.0
-_SMALL = 4000  # Pairs; branching on so few is the quickest way to the best plan.
-_PATIENCE = 4  # Rounds without a better plan that end a search which need not prove.
-_LAST_PATIENCE = 40  # Such rounds that end a search with neither a proof ahead nor a time limit.
 _SLIGHT = 1e-3  # A gap that is not worth the rest of the time, where no proof lies ahead.
-_RESTART = 0.7  # The share of its sites at which a model is reduced and its tree begun again.
-_PROGRAM_PAIRS, _COVER_PAIRS = 30_000, 400_000  # Beyond these HiGHS makes no headway in a minute.
 
 
 class SumSearch:
@@ -55,25 +44,31 @@ class SumSearch:
         repair: Callable[[int], Repair] | None = None,
     ) -> None:
         """`repair` makes, from a seed, each thread's way to mend openings that break a rule."""
+        self._tuning = clock.parameters.sums
+        self._rounds = clock.parameters.rounds
         self._pools = None
-        if len(model.weight) > _POOL_FROM and not (model.covering or model.single_source):
-            pools = pooled(model)
+        many = len(model.weight) > self._tuning.pool_from
+        if many and not (model.covering or model.single_source):
+            pools = pooled(model, self._tuning)
             self._pools = pools if 2 * len(pools.likeness.weight) < len(model.weight) else None
         likeness = self._pools.likeness if self._pools else model
         self.incumbent = Incumbent(model, likeness, stop or Stop(), *least_trips(model))
         self.report: Callable[[], None] = lambda: None
         self.proving = True  # Without it, only a small model is branched on.
         self.duals: Duals | None = None  # To start from, if they are known from a like model.
-        self._clock, self._meter = clock, Meter(clock)
-        self._explorer = Explorer(seed, repair and repair(seed))
+        self._clock = clock
+        self._meter = Meter(clock)
+        self._explorer = Explorer(seed, clock.parameters.explorer, repair and repair(seed))
         # It takes the proving thread in rounds that begin no tree.
-        self._stand_in = Explorer(seed + 1, repair and repair(seed + 1))
-        self._bound, self._steps = -np.inf, 0
+        self._stand_in = Explorer(seed + 1, clock.parameters.explorer, repair and repair(seed + 1))
+        self._bound = -np.inf
+        self._steps = 0
         self._dearest = float(model.opening.max())
-        self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), _LONGEST_ROUND / 3)
+        self._round = min(FIRST_SUM_ROUND.of(likeness.pairs.size), self._rounds.longest / 3)
         self._root: Lagrangian | None = None
-        self._rough: Lagrangian | None = None
-        self._ascending, self._history = True, [-np.inf]
+        self._rough: Lagrangian | None = None  # The relaxation on the pools.
+        self._ascending = True
+        self._history = [-np.inf]  # The root's bound after each run of steps.
         self._tree: Tree | None = None
         self._program_effort: float | None = 0.0  # None once HiGHS has nothing more to give.
 
@@ -128,47 +123,46 @@ class SumSearch:
 
     def run(self, effort: float = np.inf, threads: bool = True) -> None:
         """Run rounds until the search is closed, stuck or outpriced, or effort or time is spent."""
-        end, barren = self.work + effort, 0
+        end = self.work + effort
+        barren = 0  # Rounds since the last better plan.
         while self.incumbent.best and self._meter.within(end):
             if self.closed or self.stuck or self.outpriced:
                 return
             share = min(self._round, max(end - self.work, effort / 20 if effort < np.inf else 0))
-            threaded, before = threads and share >= _THREAD_FROM, self.incumbent.value
+            threaded = threads and share >= self._rounds.thread_from
+            before = self.incumbent.value
             # Where exploring has stopped paying, both threads prove in two rounds of three.
-            if threaded and self._tree and barren >= 2 and barren % 3 and not self._wants_program():
-                with ThreadPoolExecutor(1) as pool:
-                    self._prove(share, share, self._meter, pool=pool)
+            rests = barren >= self._rounds.barren and barren % 3
+            if threaded and self._tree and rests and not self._wants_program():
+                self._prove(share, share, self._meter, threaded=True)
             else:
-                self._both(share, end, threaded)
+                self._prove_and_explore(share, end, threaded)
             barren = 0 if self.incumbent.value < before else barren + 1
-            if not self.proving and barren >= _PATIENCE and self.bounded and self._tree is None:
+            in_vain = barren >= self._tuning.patience and self.bounded and self._tree is None
+            if in_vain and not self.proving:
                 return
-            self._round = min(1.4 * self._round, _LONGEST_ROUND)
+            self._round = self._rounds.after(self._round)
             self.report()
 
     def persevere(self) -> None:
         """Once the bound is stuck well below the best plan, look for better ones to the end."""
-        incumbent, barren = self.incumbent, 0
+        incumbent = self.incumbent
+        barren = 0
         while self.stuck and not self.closed and is_wide(incumbent.value, self.bound):
             endless = self._clock.remaining == np.inf
-            if not self._meter.within() or (endless and barren >= _LAST_PATIENCE):
+            if not self._meter.within() or (endless and barren >= self._rounds.patience):
                 return
             before = incumbent.value
             self.explore(self._round)
             barren = 0 if incumbent.value < before else barren + 1
-            self._round = min(1.4 * self._round, _LONGEST_ROUND)
+            self._round = self._rounds.after(self._round)
             self.report()
 
     def guide(self) -> Lagrangian | None:
         """Return a copy of the relaxation, once it says enough of where the sites lie."""
         root = self._root
-        return (
-            root.snapshot()
-            if root
-            and root.bound > -np.inf
-            and (self._steps >= _GUIDING_STEPS or not self._ascending)
-            else None
-        )
+        says_enough = self._steps >= self._tuning.guiding_steps or not self._ascending
+        return root.snapshot() if root and root.bound > -np.inf and says_enough else None
 
     def explore(self, effort: float, guide: Lagrangian | None = None) -> None:
         """Only look for a better plan, led by this search's relaxation or by that of a like one."""
@@ -181,39 +175,29 @@ class SumSearch:
         if self.incumbent.best and not self.closed:
             self._prove(effort, max(effort, self._next_program()), self._meter, root_only)
 
-    def _both(self, effort: float, end: float, threaded: bool) -> None:
+    def _prove_and_explore(self, effort: float, end: float, threaded: bool) -> None:
         longest = min(max(effort, self._next_program()), end - self.work)
         effort = max(effort, longest)
         self._guide_explorer()
-        forked, proving, exploring = self.incumbent.fork(), Meter(self._clock), Meter(self._clock)
+        forked = self.incumbent.fork()
 
-        def explore() -> None:
+        def prove(meter: Meter) -> bool:
             with suppress(OutOfTime):
-                self._explorer.explore(forked, effort, exploring)
+                self._prove(effort, longest, meter)
+            # On one thread, a model that is small enough to branch on needs no exploring.
+            return not self.closed and (threaded or self.proving or self._tree is None)
 
-        if not threaded:
-            self._prove(effort, longest, proving)
-            if not self.closed and (self.proving or self._tree is None):
-                explore()
-        else:
-            with ThreadPoolExecutor(1) as pool:
-                explored = pool.submit(explore)
-                try:
-                    self._prove(effort, longest, proving)
-                except OutOfTime:
-                    pass
-                except BaseException:
-                    exploring.cancelled = True
-                    raise
-                exploring.cancelled = self.closed
-                explored.result()
-        # How far a cancelled thread got depends on its speed, so nothing of it is kept.
-        if not exploring.cancelled:
-            self.incumbent.join(forked)
-        self._meter.add(proving.work if exploring.cancelled else max(proving.work, exploring.work))
+        def explore(meter: Meter) -> Incumbent:
+            with suppress(OutOfTime):
+                self._explorer.explore(forked, effort, meter)
+            return forked
+
+        if explored := side_by_side(prove, explore, self._meter, threaded):
+            self.incumbent.join(explored)
 
     def _guide_explorer(self) -> None:
-        root, explorer = self._root, self._explorer
+        root = self._root
+        explorer = self._explorer
         if root and not self._ascending:
             explorer.among = root.rows.most > 0
         if self._pools is None:
@@ -228,8 +212,9 @@ class SumSearch:
         longest: float,
         meter: Meter,
         root_only: bool = False,
-        pool: Executor | None = None,
+        threaded: bool = False,
     ) -> None:
+        """Ascend, reduce, and then branch. HiGHS cannot pause, and may take the `longest`."""
         end = meter.work + effort
         while meter.within(end) and not (self.closed or self.stuck):
             if self._root is None:
@@ -246,22 +231,22 @@ class SumSearch:
                 self._by_program(self._root, longest, meter)
                 return
             elif self._tree is None and longest < self._tree_needs(self._root):
-                self._stand_in.guide, self._stand_in.among = (
-                    self._rough or self._root,
-                    self._root.rows.most > 0,
-                )
+                self._stand_in.guide = self._rough or self._root
+                self._stand_in.among = self._root.rows.most > 0
                 self._stand_in.explore(self.incumbent, end - meter.work, meter)
                 return
             else:
                 self._tree = self._tree or Tree(self._root, meter, self._pools, self._rough)
-                self._tree.explore(self.incumbent, end - meter.work, meter, pool)
+                self._tree.explore(self.incumbent, end - meter.work, meter, threaded)
                 self._bound = max(self._bound, self._tree.bound)
 
     def _tree_needs(self, root: Lagrangian) -> float:
         """Return the least effort of a round in which to begin the tree."""
-        small = root.model.pairs.size <= _SMALL
+        small = root.model.pairs.size <= self._tuning.branched_pairs
         possible = root.model.horizon is None
-        return clustering_work(root) if possible and (self.proving or small) else np.inf
+        if possible and (self.proving or small):
+            return clustering_work(root, self._clock.parameters.sum_tree)
+        return np.inf
 
     def _first_duals(self, meter: Meter) -> Duals:
         incumbent = self.incumbent
@@ -269,9 +254,12 @@ class SumSearch:
         duals = self.duals or duals_of(incumbent.likeness, incumbent.sketch)
         if self._pools is None:
             return duals
-        rough, history = Lagrangian(incumbent.likeness, duals), [-np.inf]
-        while meter.within() and not _levelled(rough, history, incumbent.target):
-            rough.step(_STEPS, max(incumbent.target, rough.bound * 1.001), np.inf, meter)
+        # An ascent on the pools is far quicker, and gives their clients a near start.
+        tuning = self._tuning
+        rough = Lagrangian(incumbent.likeness, duals)
+        history = [-np.inf]
+        while meter.within() and not _levelled(rough, history, incumbent.target, tuning.level):
+            rough.step(tuning.steps, max(incumbent.target, rough.bound * 1.001), np.inf, meter)
             history.append(rough.bound)
             if len(history) % 4 == 0:
                 self._round_off(rough, meter)
@@ -280,19 +268,20 @@ class SumSearch:
         return replace(rough.duals, multipliers=self._pools.spread(rough.multipliers))
 
     def _ascend(self, root: Lagrangian, meter: Meter) -> None:
-        incumbent, goal = self.incumbent, self.incumbent.stop.goal
-        self._steps += _STEPS
-        root.step(
-            _STEPS, incumbent.target if goal is None else 1.1 * goal + 1, incumbent.cutoff, meter
-        )
+        incumbent = self.incumbent
+        tuning = self._tuning
+        goal = incumbent.stop.goal
+        target = incumbent.target if goal is None else 1.1 * goal + 1
+        root.step(tuning.steps, target, incumbent.cutoff, meter)
+        self._steps += tuning.steps
         self._history.append(root.bound)
         self._bound = max(self._bound, root.bound)
         if root.model is incumbent.model:
             self.duals = root.duals
         aim = incumbent.target if goal is None else goal
-        share = _LEVEL if goal is None and self.proving else _LEVEL_FOR_GOAL
+        share = tuning.level if goal is None and self.proving else tuning.level_for_goal
         self._ascending = not _levelled(root, self._history, aim, share)
-        self._ascending &= self.proving or self._steps < _GUIDING_STEPS
+        self._ascending &= self.proving or self._steps < tuning.guiding_steps
         if not self.closed and (not self._ascending or len(self._history) % 4 == 0):
             if goal is None or not root.model.has_loads:
                 self._round_off(root, meter)
@@ -311,18 +300,23 @@ class SumSearch:
             return False
         # Plans that tie with the best are kept, for `tying`.
         rows = root.fixed(self.incumbent.cutoff + self.incumbent.integral)
-        if np.count_nonzero(rows.most) >= _RESTART * np.count_nonzero(root.rows.most):
+        if np.count_nonzero(rows.most) >= self._tuning.restart * np.count_nonzero(root.rows.most):
             return False
-        model, duals = root.model.between(rows.least, rows.most), root.duals
+        model = root.model.between(rows.least, rows.most)
+        duals = root.duals
         if model.covering and not model.single_source:
-            clients, weight = len(model.weight), model.weight
+            # With fewer sites, more clients reach the same ones.
+            weight = model.weight
+            clients = len(weight)
             model, label = merged(model)
             means = mean_by(label, duals.multipliers[:clients], weight)
             duals = replace(duals, multipliers=np.append(means, duals.multipliers[clients:]))
         else:
             model = replace(model, pairs=model.by_client)
-        self._root, self._tree = Lagrangian(model, duals), None
-        self._ascending, self._history = True, [-np.inf]
+        self._root = Lagrangian(model, duals)
+        self._tree = None
+        self._ascending = True
+        self._history = [-np.inf]
         return True
 
     def _wants_program(self) -> bool:
@@ -333,17 +327,19 @@ class SumSearch:
         if model.horizon is not None:
             return False
         if model.covering and not model.has_loads:
-            return model.pairs.size <= _COVER_PAIRS
-        if not model.soft or model.pairs.size > 20 * _PROGRAM_PAIRS:
+            return model.pairs.size <= self._tuning.cover_pairs
+        most = self._tuning.program_pairs
+        if not model.soft or model.pairs.size > 20 * most:
             return False
-        return reduced_pairs(model, root, self.incumbent.cutoff).size <= _PROGRAM_PAIRS
+        return reduced_pairs(model, root, self.incumbent.cutoff).size <= most
 
     def _next_program(self) -> float:
         """HiGHS cannot go on where it stopped, so each try gets several times the last's effort."""
         return max(4.0, 4 * (self._program_effort or 0)) if self._wants_program() else 0.0
 
     def _by_program(self, root: Lagrangian, effort: float, meter: Meter) -> None:
-        rows, before = root.fixed(self.incumbent.cutoff), meter.work
+        rows = root.fixed(self.incumbent.cutoff)
+        before = meter.work
         bound = solve_reduced(
             root.model.between(rows.least, rows.most), root, self.incumbent, effort, meter
         )
@@ -356,9 +352,7 @@ def is_wide(value: float, bound: float) -> bool:
     return bound < value * (1 - _SLIGHT)
 
 
-def _levelled(
-    relaxed: Lagrangian, history: list[float], target: float, share: float = _LEVEL
-) -> bool:
+def _levelled(relaxed: Lagrangian, history: list[float], target: float, share: float) -> bool:
     """Whether the last three runs of steps have closed less than this share of the gap."""
     if relaxed.converged or history[-1] == np.inf:
         return True

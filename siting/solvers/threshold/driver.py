@@ -183,7 +183,8 @@ class _Lead(ThresholdSearch):
             search.offer(value, best)
             return search
 
-        self._worker, self._worker_value = HeuristicWorker(make_search, work), value
+        self._worker = HeuristicWorker(make_search, work, self._clock.parameters.rounds)
+        self._worker_value = value
 
     def _hear_worker(self, work: float) -> bool:
         """Take the worker's plans; an attempt is moot once one of them meets its level."""

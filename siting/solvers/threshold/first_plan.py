@@ -38,7 +38,7 @@ def greedy_plan(
         if isinstance(goal, Center):
             model = SumModel.median(instance)
             if len(model.weight) > tuned.pool_from and not model.single_source:
-                model = pooled(model).likeness
+                model = pooled(model, clock.parameters.sums).likeness
             return _descended(instance, model, clock, seed, None)
         model, count = covering(instance)[0], max(1, int(goal.bottom))
         # Under minimum loads more sites need not help, so the Benders search soon takes over.

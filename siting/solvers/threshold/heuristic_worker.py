@@ -1,75 +1,51 @@
-"""A second searcher on the other core, which only looks for better plans.
+"""A second searcher on the other core, which only looks for better plans."""
 
-The worker never hears from the lead, and the lead sees a plan only once its own count of work has
-passed the worker's at the find. Thread timing so cannot change the answer.
-"""
-
-import threading
 from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeAlias
 
 from siting.solvers.clock import OutOfTime
+from siting.solvers.search.rounds import RoundParameters
+from siting.solvers.search.threads import SecondThread
 from siting.solvers.threshold.goals import FeasibleOpenings
 from siting.solvers.threshold.search import ThresholdSearch
 
-_PACE = 0.8  # The lead reads a little behind, so that it seldom has to wait.
+_Find: TypeAlias = tuple[float, FeasibleOpenings]  # A plan, after its value.
 
 
 class HeuristicWorker:
     """Runs `search.descend` with ever more effort until it is stopped."""
 
-    def __init__(self, make_search: Callable[[], ThresholdSearch], lead_work: float) -> None:
+    def __init__(
+        self, make_search: Callable[[], ThresholdSearch], lead_work: float, rounds: RoundParameters
+    ) -> None:
+        self._make_search = make_search
         self._offset = lead_work
-        self._finds: list[tuple[float, float, FeasibleOpenings]] = []
-        self._work = 0.0
-        self._stopped = False
-        self._error: BaseException | None = None
-        self._advanced = threading.Condition()
-        self._thread = threading.Thread(target=self._run, args=(make_search,), daemon=True)
-        self._thread.start()
+        self._rounds = rounds
+        self._thread = SecondThread(self._descend)
 
-    def best_by(self, lead_work: float) -> tuple[float, FeasibleOpenings] | None:
-        """Return the best value and plan found by this point, waiting if the worker is behind."""
-        due = (lead_work - self._offset) * _PACE
-        with self._advanced:
-            self._advanced.wait_for(lambda: self._work > due)
-            if self._error:
-                raise self._error
-            return next((find[1:] for find in reversed(self._finds) if find[0] <= due), None)
+    def best_by(self, lead_work: float) -> _Find | None:
+        """Return the best plan found by this point of the lead's work."""
+        return self._thread.found_by((lead_work - self._offset) * self._rounds.worker_pace)
 
-    def stop(self) -> tuple[float, FeasibleOpenings] | None:
+    def stop(self) -> _Find | None:
         """End the search; return the best of all that it found."""
-        self._stopped = True
-        self._thread.join()
-        return self._finds[-1][1:] if self._finds else None
+        return self._thread.stop()
 
-    def _run(self, make_search: Callable[[], ThresholdSearch]) -> None:
-        try:
-            search = make_search()
-            searcher = search.searcher
-            searcher.wanted = self._advance
-            search.on_change = lambda: self._record(search)
-            effort = 0.05
+    def _descend(self, thread: SecondThread[_Find]) -> None:
+        def post_plan() -> None:
+            if search.best:
+                thread.post(search.searcher.work, (search.value, search.best))
+
+        def go_on(work: float) -> bool:
+            thread.reach(work)
+            return True
+
+        with suppress(OutOfTime):
+            search = self._make_search()
+            search.searcher.wanted = go_on
+            search.on_change = post_plan
+            effort = self._rounds.worker_first
             while not search.closed:
                 search.descend(effort)
-                effort = min(2 * effort, 5.0)
-        except OutOfTime:
-            pass
-        except BaseException as error:
-            self._error = error
-        finally:
-            with self._advanced:
-                self._work = float("inf")
-                self._advanced.notify()
-
-    def _record(self, search: ThresholdSearch) -> None:
-        if search.best:
-            with self._advanced:
-                self._finds.append((search.searcher.work, search.value, search.best))
-
-    def _advance(self, work: float) -> bool:
-        if self._stopped:
-            raise OutOfTime
-        with self._advanced:
-            self._work = work
-            self._advanced.notify()
-        return True
+                effort = min(2 * effort, self._rounds.worker_longest)

@@ -7,10 +7,11 @@ from siting.solvers.clock import Clock
 from siting.solvers.mip.highs import IntegerProgram
 
 
-def solved(program, effort=1e6, wanted=lambda work: True):
+def solved(program, effort=1e6, wanted=lambda work: True, parameters=None):
     """Relax and then solve, as the searches do."""
-    answer = program.relax(Clock())
-    return answer if answer.values is None else program.solve(effort, Clock(), wanted, 0)
+    clock = Clock(parameters=parameters)
+    answer = program.relax(clock)
+    return answer if answer.values is None else program.solve(effort, clock, wanted, 0)
 
 
 class Covering:
@@ -44,11 +45,12 @@ class Covering:
         program.add_rows(costs, -np.inf, limit)
         return program
 
-    def assert_decided(self, over_sites):
+    def assert_decided(self, over_sites, parameters=None):
         """A limit at the optimum must give a solution, and one just below it a refutation."""
         best = self.optimum()
-        assert solved(self.program(best - 0.02, over_sites)).refuted
-        values = solved(self.program(best + 1e-5, over_sites)).values[: len(self.cost)]
+        assert solved(self.program(best - 0.02, over_sites), parameters=parameters).refuted
+        found = solved(self.program(best + 1e-5, over_sites), parameters=parameters)
+        values = found.values[: len(self.cost)]
         assert np.allclose(values[self.whole], np.rint(values[self.whole]), atol=1e-5)
         assert (self.matrix @ values >= self.need - 1e-5).all()
         assert ((self.low - 1e-5 <= values) & (values <= self.high + 1e-5)).all()

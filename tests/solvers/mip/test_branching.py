@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from siting.solvers.mip import branching
 from siting.solvers.mip.highs import IntegerProgram
 from tests.solvers.mip.programs import Covering, solved
+from tests.solvers.tuning import tuned
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -14,9 +14,8 @@ def test_it_decides_on_both_sides_of_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_so_it_does_with_too_many_sites_to_cluster(seed, monkeypatch):
-    monkeypatch.setattr(branching, "_MOST_CLUSTERED", 0)
-    Covering(seed).assert_decided(over_sites=True)
+def test_so_it_does_with_too_many_sites_to_cluster(seed):
+    Covering(seed).assert_decided(over_sites=True, parameters=tuned(program={"most_clustered": 0}))
 
 
 def odd_sum_of_even_numbers():

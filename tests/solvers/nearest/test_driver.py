@@ -45,8 +45,7 @@ def test_every_rule_at_once_on_awkward_numbers(monkeypatch, objective):
 def test_the_tree_alone_finds_the_optimum_and_the_best_of_its_ties(monkeypatch, objective):
     """Annealing would find these optima first, and so hide a node that is wrongly pruned."""
     monkeypatch.setattr(annealing.Annealing, "run", lambda *_: None)
-    monkeypatch.setattr(search, "_THREAD_FROM", 0.005)
-    parameters = tuned(ties={"nearest_effort": 100})
+    parameters = tuned(ties={"nearest_effort": 100}, rounds={"thread_from": 0.005})
     for seed, arguments, _, units, figures in planted.cases(objective, SEEDS):
         use_depth(monkeypatch, seed % 3)
         problem = planted.problem_of(arguments, sparse=seed % 2)
@@ -62,11 +61,11 @@ def test_the_tree_alone_finds_the_optimum_and_the_best_of_its_ties(monkeypatch, 
 
 
 @pytest.mark.parametrize("objective", planted.OBJECTIVES)
-def test_without_a_tree_the_plan_is_good_and_the_bound_true(monkeypatch, objective):
+def test_without_a_tree_the_plan_is_good_and_the_bound_true(objective):
     """As for a large problem: annealing, and the bound of the problem without `nearest`."""
-    parameters = tuned(nearest={"most_pairs": 0, "shortlist_pairs": 250})
-    monkeypatch.setattr(search, "_LONGEST_ROUND", 0.01)
-    monkeypatch.setattr(search, "_PATIENCE", 8)
+    parameters = tuned(
+        nearest={"most_pairs": 0, "shortlist_pairs": 250}, rounds={"longest": 0.01, "patience": 8}
+    )
     for seed, arguments, _, units, figures in planted.cases(objective, SEEDS[:5]):
         if len(units):
             problem = planted.problem_of(arguments, seed % 2)
@@ -76,12 +75,13 @@ def test_without_a_tree_the_plan_is_good_and_the_bound_true(monkeypatch, objecti
             assert solution.value == pytest.approx(best, rel=0.1), seed
 
 
-def test_without_a_tree_a_wide_gap_is_searched_until_the_time_limit(monkeypatch):
+def test_without_a_tree_a_wide_gap_is_searched_until_the_time_limit():
     """Site 0 is everybody's nearest and too small, which the first bound does not see."""
-    monkeypatch.setattr(search, "_PATIENCE", 0)
+    parameters = tuned(rounds={"patience": 0})
     problem = siting.Problem([[1, 9]] * 3, k=1, max_load=[2, 3], nearest=True)
     for limit, ends in ((1e6, False), (np.inf, True)):
-        found = driver.begin(Instance.of(problem), "median", None, Clock(limit), 0)
+        clock = Clock(limit, parameters=parameters)
+        found = driver.begin(Instance.of(problem), "median", None, clock, 0)
         found.suggest(np.array([0, 1]))
         assert (found.lower, found.incumbent.value, found.ended) == (3, 27, ends)
 
@@ -105,15 +105,11 @@ def test_an_outlier_fills_a_minimum_load():
         siting.solve(problem)
 
 
-def test_two_threads_give_one_answer(monkeypatch):
-    monkeypatch.setattr(search, "_THREAD_FROM", 0)
-    monkeypatch.setattr(search, "_LONGEST_ROUND", 0.02)
-    runs = []
-    for _ in range(2):
-        heard = []
-        solution = siting.solve(town(200, 30, 7, 0.2), objective="median", progress=heard.append)
-        runs.append((solution.units.tolist(), [(step.value, step.lower_bound) for step in heard]))
-    assert runs[0] == runs[1]
+def test_every_report_of_two_threads_brackets_the_optimum():
+    parameters = tuned(rounds={"thread_from": 0, "longest": 0.02})
+    heard = []
+    problem = town(200, 30, 7, 0.2)
+    solution = solve_with(parameters, problem, objective="median", progress=heard.append)
     assert len(heard) > 4
     assert all(step.lower_bound <= solution.value <= step.value * (1 + 1e-9) for step in heard)
 

@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 
 import siting
+from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
 from siting.solvers.sums import aggregation, search
 from siting.solvers.sums.model import SumModel
 from tests.solvers import reference
 from tests.solvers.brute import town
+from tests.solvers.tuning import solve_with, tuned
 
 
 def spelt_out(model):
@@ -52,14 +54,14 @@ def test_a_pool_has_its_clients_weight_and_mean_costs(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_search_on_pools_proves_the_true_optimum(monkeypatch, seed):
-    monkeypatch.setattr(search, "_POOL_FROM", 1)
-    monkeypatch.setattr(aggregation, "_LANDMARKS", 3 if seed % 2 else 1500)
-    monkeypatch.setattr(aggregation, "_LANDMARKS_A_SITE", 1)
+def test_a_search_on_pools_proves_the_true_optimum(seed):
+    landmarks = 3 if seed % 2 else 1500
+    parameters = tuned(sums={"pool_from": 1, "landmarks": landmarks, "landmarks_a_unit": 1})
     cost, demand = town(seed, 200, 6, weighted=True)
     rules = {"k": 3, "min_load": 520, "max_load": 780, "outliers": 40 * (seed % 3), "split": True}
     problem = siting.Problem(cost, demand, **rules)
-    assert search.SumSearch(SumModel.median(Instance.of(problem)), None, 0)._pools
-    solution = siting.solve(problem, objective="median")
+    clock = Clock(parameters=parameters)
+    assert search.SumSearch(SumModel.median(Instance.of(problem)), clock, 0)._pools
+    solution = solve_with(parameters, problem, objective="median")
     best = reference.optimum(cost, demand, "median", **rules)
     assert (solution.status, solution.value) == ("optimal", pytest.approx(best))

@@ -8,18 +8,18 @@ import pytest
 import siting
 from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
-from siting.solvers.sums import lagrangian
 from siting.solvers.sums.aggregation import covering
 from siting.solvers.sums.lagrangian import Duals, Lagrangian
 from siting.solvers.sums.model import SumModel
 from siting.solvers.work import Meter
 from tests.solvers.sums.towns import loaded_town
+from tests.solvers.tuning import tuned
 
 
 @pytest.mark.parametrize("core", [True, False])
 @pytest.mark.parametrize("seed", range(16))
-def test_against_the_textbook_model(monkeypatch, seed, core):
-    monkeypatch.setattr(lagrangian, "_NO_CORE", 0 if core else 10**6)
+def test_against_the_textbook_model(seed, core):
+    meter = Meter(Clock(parameters=tuned(ascent={"no_core": 0 if core else 10**6})))
     objective = "coverage" if seed % 7 < 2 else "median"
     problem = loaded_town(seed, clients=40, leeway=25, outliers=30)
     problem = problem.replace(split=seed < 10)
@@ -30,7 +30,7 @@ def test_against_the_textbook_model(monkeypatch, seed, core):
     start = np.full(len(model.weight), 0.5 if model.covering else 30)
     relaxed = Lagrangian(model, Duals(start, np.zeros(model.sites), rough=True))
     for _ in range(80):
-        relaxed.step(10, best.value, np.inf, Meter(Clock()))
+        relaxed.step(10, best.value, np.inf, meter)
         assert relaxed.bound <= best.value
         assert relaxed.fixed(best.value).allows(best.units)
     assert relaxed.bound >= 0.9 * best.value

@@ -6,23 +6,28 @@ import pytest
 import siting
 from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
-from siting.solvers.sums import heuristics, lagrangian, search
+from siting.solvers.sums import heuristics
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.search import SumSearch
 from tests.solvers import brute, brute_rules, reference
+from tests.solvers.tuning import solve_with, tuned
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 
 
 @pytest.fixture(params=["everything", "tree alone"])
 def means(request, monkeypatch):
-    """With a good plan from elsewhere, a branch that is cut wrongly would go unnoticed."""
+    """With a good plan from elsewhere, a branch that is cut wrongly would go unnoticed.
+
+    Returns the parameters to change.
+    """
     if request.param == "tree alone":
         monkeypatch.setattr(heuristics, "descend", lambda _, siting, *__: siting)
         monkeypatch.setattr(heuristics.Explorer, "explore", lambda *_: None)
         monkeypatch.setattr(SumSearch, "_round_off", lambda *_: None)
         monkeypatch.setattr(SumSearch, "_wants_program", lambda _: False)
-        monkeypatch.setattr(search, "_THREAD_FROM", np.inf)
+        return {"rounds": {"thread_from": np.inf}}
+    return {}
 
 
 def stacked_town(seed):
@@ -56,16 +61,18 @@ def test_awkward_amounts_against_enumeration(means, objective, soft):
     plans = 0
     for seed in range(100):
         arguments = brute_rules.awkward_arguments(np.random.default_rng(seed), soft)
-        plans += brute_rules.check_against_enumeration(arguments, objective)
+        plans += brute_rules.check_against_enumeration(
+            arguments, objective, parameters=tuned(**means)
+        )
     assert plans > 30
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_against_an_independent_model(means, monkeypatch, seed):
-    monkeypatch.setattr(lagrangian, "_NO_CORE", 0 if seed % 2 else 10**6)
+def test_against_an_independent_model(means, seed):
+    parameters = tuned(**means, ascent={"no_core": 0 if seed % 2 else 10**6})
     cost, demand, objective, rules = stacked_town(seed)
     best = reference.optimum(cost, demand, objective, **rules)
-    solution = siting.solve(siting.Problem(cost, demand, **rules), objective=objective)
+    solution = solve_with(parameters, siting.Problem(cost, demand, **rules), objective=objective)
     assert solution.value == pytest.approx(best, rel=1e-6)
     assert solution.status == "optimal"
 
