@@ -5,26 +5,18 @@ scripts show through `textContent`.
 """
 
 import json
-from base64 import b64encode
 from dataclasses import dataclass
 from functools import cache
 from html import escape
-from importlib.resources import files
 from typing import Any
 
 import jinja2
 
+from siting import viewer
 from siting.model.text import amount, counted
 from siting.report.figures import money_text, unit_after
 from siting.report.map.panel import figure, share
 
-_HOME = files(__package__)
-_SCRIPTS = (
-    *("unpack", "painting", "surface", "tips", "pins", "labels"),
-    *("view", "table", "closeups", "report"),
-)
-_STYLES = ("layout", "panel", "map", "print")
-_LEAFLET_IMAGES = ("layers", "layers-2x")
 _MARKER_IMAGES = {
     "iconUrl": "marker-icon",
     "iconRetinaUrl": "marker-icon-2x",
@@ -64,8 +56,8 @@ class Document:
 
 def extras() -> str:
     """Write what Folium's own layers expect in the page's head."""
-    icons = json.dumps({key: _image(name) for key, name in _MARKER_IMAGES.items()})
-    jquery = _vendored("jquery", "jquery.min.js")
+    icons = json.dumps({key: viewer.leaflet_image(name) for key, name in _MARKER_IMAGES.items()})
+    jquery = viewer.vendored("jquery", "jquery.min.js")
     return _templates().get_template("extras.html").render(jquery=jquery, icons=icons)
 
 
@@ -92,29 +84,6 @@ def _templates() -> jinja2.Environment:
 @cache
 def head() -> str:
     """Write the styles and scripts that any number of reports share."""
-    leaflet_style = _text("vendor/leaflet/leaflet.css")
-    for name in _LEAFLET_IMAGES:
-        leaflet_style = leaflet_style.replace(f"images/{name}.png", _image(name))
-    return (
-        _templates()
-        .get_template("head.html")
-        .render(
-            leaflet=_vendored("leaflet", "leaflet.js"),
-            styles=[leaflet_style, *(_text(f"styles/{name}.css") for name in _STYLES)],
-            scripts=[_text(f"scripts/{name}.js") for name in _SCRIPTS],
-        )
-    )
-
-
-def _vendored(library: str, name: str) -> str:
-    script = _text(f"vendor/{library}/{name}").partition("//# sourceMappingURL")[0]
-    return f"/*\n{_text(f'vendor/{library}/LICENSE')}*/\n{script}"
-
-
-def _text(path: str) -> str:
-    return _HOME.joinpath(path).read_text(encoding="utf-8")
-
-
-def _image(name: str) -> str:
-    image = _HOME.joinpath(f"vendor/leaflet/images/{name}.png").read_bytes()
-    return f"data:image/png;base64,{b64encode(image).decode()}"
+    leaflet = viewer.vendored("leaflet", "leaflet.js")
+    template = _templates().get_template("head.html")
+    return template.render(leaflet=leaflet, styles=viewer.styles(), scripts=viewer.scripts())

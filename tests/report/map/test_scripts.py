@@ -10,8 +10,8 @@ import pypdfium2
 import pytest
 
 import siting
+from siting import viewer
 from siting.report.map import map_html, packing, plan_map, sweep_html
-from siting.report.map.document import _text
 from tests.report.map.town import (
     AWKWARD,
     at,
@@ -61,7 +61,7 @@ def chosen(page):
 def test_packed_numbers_read_back_exactly(show):
     random = np.random.default_rng(0)
     values = [0, -1, 63, 64, -64, -65, 2**45, *random.integers(-4e7, 4e7, 500).tolist()]
-    page = show(f"<script>{_text('scripts/unpack.js')}</script>")
+    page = show(f"<script>{viewer.read('scripts/unpack.js')}</script>")
     assert page.evaluate("unpackIntegers", packing.integers(values)) == values
     assert page.evaluate("unpackIntegers", packing.integers([])) == []
     read = page.evaluate("unpackNumbers", packing.numbers([0, 7.436, np.nan, np.inf], 2))
