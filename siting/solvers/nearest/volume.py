@@ -186,8 +186,8 @@ def _set_direction(
         length += slope * direction[item]
     binds = excess > 0 or centre[-1] > 0
     direction[-1] = excess / max(clients.outliers, sites.typical_load) if binds else 0.0
-    length += excess * direction[-1]
-    return length
+    squared: float = length + excess * direction[-1]
+    return squared
 
 
 @inner_kernel
