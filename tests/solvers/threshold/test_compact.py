@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from siting.solvers.threshold.compact import Compact
-from tests.solvers import reference
+from tests.solvers import brute, reference
 from tests.solvers.brute import town
 from tests.solvers.cases import instance, loads_of, trips_of
 from tests.solvers.mip.programs import solved
@@ -39,3 +39,35 @@ def test_a_load_that_is_over_by_one_in_billions_is_no_plan(extra, fits):
     demand = 10**10 + np.array([1, 2, 4])
     level = instance(np.ones((3, 2)), demand, k=2, max_load=2 * 10**10 + extra)
     assert (plan_of(level) is not None) == fits
+
+
+def near_tie(seed, many):
+    """Every sum is a multiple of `many` and a little, so its size changes no comparison."""
+    rng = np.random.default_rng(seed)
+    max_load = np.maximum(1, many * rng.integers(0, 4, 4) + rng.integers(-2, 6, 4))
+    min_load = (many * rng.integers(0, 2, 4) + rng.integers(0, 4, 4)) * (seed % 2)
+    return {
+        "cost": rng.choice([1, np.inf], (5, 4), p=[0.8, 0.2]),
+        "demand": np.append(many + 1, many * rng.integers(0, 2, 4) + rng.integers(1, 3, 4)),
+        "k": int(rng.integers(2, 4)),
+        "min_load": np.minimum(min_load, max_load).tolist(),
+        "max_load": max_load.tolist(),
+        "outliers": int(many * (seed % 5 == 0) + rng.integers(0, 4)),
+        "soft_capacity": seed % 3 == 0,
+    }
+
+
+def test_near_ties_among_millions_are_decided_by_a_few_cuts(monkeypatch):
+    """Cutting off one solution at a time took hundreds of programs on these."""
+    programs = []
+    program = Compact.program
+    monkeypatch.setattr(Compact, "program", lambda self: programs.append(1) or program(self))
+    others = {"required": [], "max_cost": None, "split": False}
+    verdicts = set()
+    for seed in range(60):
+        programs.clear()
+        fits = brute.optimum(others | near_tie(seed, 100), "fewest") is not None
+        assert (plan_of(instance(**near_tie(seed, 10**7))) is not None) == fits, seed
+        assert len(programs) <= 40, seed
+        verdicts.add(fits)
+    assert verdicts == {True, False}
