@@ -15,16 +15,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from siting._kernel import int64, kernel
+from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers.assignment.open_sites import OpenSites, farthest_kept
 from siting.solvers.assignment.reach import compressed_rows
+from siting.solvers.assignment.shortest_paths import Flow, Graph, Heaps, augment
 from siting.solvers.clock import Clock
 
-_SOURCE, _TARGET, _CHILD, _SIBLING = range(4)
 DEAREST = 1e100  # Sums of larger costs could overflow.
-_TOLL = 2.0**-48  # Of the largest price: 16 units in its last place.
-_TINY = 1e-200  # So that a link pays a toll even where every price is 0.
 _SLICE = 20_000_000  # Operations between two looks at the clock: some hundredths of a second.
 
 
@@ -101,33 +99,44 @@ def balance(
     Every step raises a lower bound. Once that passes `limit` the search ends, and the result has
     the bound as its `travel` and a `breach` of -1.
     """
-    low, high, fine, size = loads.low, loads.high, loads.fine, len(price)
+    low = loads.low
+    high = loads.high
+    fine = float(loads.fine)
+    size = len(price)
+    graph = Graph(choices.start, choices.client, choices.bin, choices.cost, low, high, fine)
+
+    # Start from everyone's cheapest choice at these prices, which is optimal for its own loads.
     price = np.clip(price, -fine, fine)
-    graph = (choices.start, choices.client, choices.bin, choices.cost)
-    amount, load, waiting, link, travel = _cheapest(choices.start, *graph[2:], weight, price)
+    amount, load, waiting, link, travel = _cheapest(
+        choices.start, choices.bin, choices.cost, weight, price
+    )
     # At a price other than 0 a bin must be at a bound, and only at the fine may it be beyond.
     least = np.where(price > 0, high, np.where(price == -fine, 0, low))
     most = np.where(price < 0, low, np.where(price == fine, load + high, high))
     taken = np.minimum(np.maximum(load, least), most)
     excess = np.append(load - taken, taken.sum() - load.sum())
     potential: Floats = np.append(-price, 0)
-    bound = np.array([travel + price @ excess[:-1] + _fines(loads, taken)])
-    heaps, neighbours = (np.zeros((size, size), dtype=np.int32) for _ in range(2))
-    flow = (amount, low, high, taken, excess)
-    degree, used, operations = np.zeros(size, dtype=np.int64), 1, 0
+    flow = Flow(amount, taken, excess, potential)
+    bound = float(travel + price @ excess[:-1] + _fines(loads, taken))
+
+    top, neighbours = np.zeros((2, size, size), dtype=np.int32)
     nodes = np.empty((len(amount) + 64 * size, 4), dtype=np.int32)
-    nodes[0], keys = 0, np.empty(len(nodes))
+    nodes[0] = 0
+    degree = np.zeros(size, dtype=np.int64)
+    heaps = Heaps(waiting, link, top, neighbours, degree, nodes, np.empty(len(nodes)))
+    used = 1
+    operations = 0
     while excess.any():
-        if bound[0] > limit:
-            return MinCostFlow(choices, amount, price, float(bound[0]), -1, operations + 8 * used)
+        if bound > limit:
+            return MinCostFlow(choices, amount, price, bound, -1, operations + 8 * used)
         if clock and operations:
             clock.check()
-        if used + size > len(keys):
-            nodes, keys = np.vstack([nodes, nodes]), np.append(keys, keys)
-        limits = (float(fine), float(limit), _SLICE)
-        lists = (waiting, link, heaps, neighbours, degree, nodes, keys)
-        used, done = _balance(graph, flow, potential, lists, used, bound, *limits)
+        if used + size > len(heaps.keys):
+            heaps = heaps._replace(nodes=np.tile(heaps.nodes, (2, 1)), keys=np.tile(heaps.keys, 2))
+        used, bound, done = augment(graph, flow, heaps, used, bound, float(limit), _SLICE)
         operations += done
+
+    # The potentials are the duals, once they are brought within what each bin's load allows.
     least_price = np.where(taken > high, fine, np.where(taken > low, 0, -fine))
     most_price = np.where(taken < low, -fine, np.where(taken < high, 0, fine))
     price = np.clip(potential[-1] - potential[:-1], least_price, most_price)
@@ -192,7 +201,7 @@ def _choices(
 def _cheapest(
     start: Ints, bins: Ints, cost: Floats, weight: Ints, price: Floats
 ) -> tuple[Ints, Ints, Ints, Ints, float]:
-    """Give each client its cheapest choice; return amounts, loads, `_balance`'s lists and cost."""
+    """Give each client its cheapest choice; return amounts, loads, `Heaps`' lists and cost."""
     amount, load = np.zeros(len(bins), np.int64), np.zeros(len(price), np.int64)
     waiting, link, travel = np.zeros(len(price), np.int64), np.empty(len(bins), np.int64), 0.0
     for owner in range(len(weight)):
@@ -205,148 +214,3 @@ def _cheapest(
             load[bins[best]] += weight[owner]
             link[best], waiting[bins[best]] = waiting[bins[best]], best + 1
     return amount, load, waiting, link, travel
-
-
-@kernel
-def _slope(low: int, high: int, taken: int, fine: float) -> tuple[float, int]:
-    """Return what one more unit of load costs, and for how many units that holds."""
-    if taken < low:
-        return -fine, low - taken
-    return (0.0, high - taken) if taken < high else (fine, 2**62)
-
-
-@kernel
-def _meld(nodes: Ints, keys: Floats, one: int, other: int) -> int:
-    """Join two pairing heaps; node 0 is the empty heap."""
-    if not one or not other:
-        return one + other
-    if keys[other] < keys[one]:
-        one, other = other, one
-    nodes[other, _SIBLING], nodes[one, _CHILD] = nodes[one, _CHILD], other
-    return one
-
-
-@kernel
-def _pop(nodes: Ints, keys: Floats, top: int) -> int:
-    node, pairs, heap = int64(nodes[top, _CHILD]), 0, 0
-    while node:
-        partner = int64(nodes[node, _SIBLING])
-        following = int64(nodes[partner, _SIBLING])
-        pair = _meld(nodes, keys, node, partner)
-        nodes[pair, _SIBLING], pairs, node = pairs, pair, following
-    while pairs:
-        following = int64(nodes[pairs, _SIBLING])
-        heap, pairs = _meld(nodes, keys, heap, pairs), following
-    return heap
-
-
-@kernel
-def _balance(
-    graph: tuple[Ints, Ints, Ints, Floats], flow: tuple[Ints, Ints, Ints, Ints, Ints],
-    potential: Floats, lists: tuple[Ints, Ints, Ints, Ints, Ints, Ints, Floats], used: int,
-    bound: Floats, fine: float, limit: float, operations: int,
-) -> tuple[int, int]:  # fmt: skip
-    """Augment while there is excess, room in `nodes`, `operations` left and `bound[0] <= limit`.
-
-    Bin a passes `taken[a]` on to the sink; `excess` is what a node holds beyond that. The choices
-    that hold demand at bin a and are not yet in its heaps form the list `waiting[a]`, joined by
-    `link`. These two and `heaps` count from 1, so that 0 is none. Returns the nodes in use and
-    the operations done.
-    """
-    (start, client, bins, cost), (amount, low, high, taken, excess) = graph, flow
-    waiting, link, heaps, neighbours, degree, nodes, keys = lists
-    sink, done = len(low), 0
-    distance, settled = np.empty(sink + 1), np.empty(sink + 1, np.bool_)
-    previous, frontier = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)
-    while done < operations and not bound[0] > limit:
-        root, size, done, scale = 0, 0, done + sink, _TINY
-        for node in range(sink + 1):
-            distance[node], settled[node] = np.inf, False
-            scale = max(scale, abs(potential[node]))
-            if excess[node] > excess[root]:
-                root = node
-        if excess[root] <= 0:
-            break
-
-        node, distance[root] = root, 0.0
-        while excess[node] >= 0:
-            settled[node] = True
-            while node != sink and waiting[node]:
-                source = waiting[node] - 1
-                if used + sink > len(keys):
-                    return used, done
-                waiting[node] = link[source]
-                for target in range(start[client[source]], start[client[source] + 1]):
-                    if target != source:
-                        other = bins[target]
-                        if not heaps[node, other]:
-                            neighbours[node, degree[node]], heaps[node, other] = other, 1
-                            degree[node] += 1
-                        nodes[used, _SOURCE], nodes[used, _TARGET] = source, target
-                        nodes[used, _CHILD] = nodes[used, _SIBLING] = 0
-                        keys[used] = cost[target] - cost[source]
-                        heaps[node, other] = 1 + _meld(nodes, keys, heaps[node, other] - 1, used)
-                        used += 1
-            arcs = sink if node == sink else degree[node] + 1
-            for arc in range(arcs):
-                other = arc if node == sink else sink if arc == 0 else neighbours[node, arc - 1]
-                if settled[other]:
-                    continue
-                if node == sink:
-                    step = _slope(-high[other], -low[other], -taken[other], fine)[0]
-                    step = step if taken[other] else np.inf
-                elif other == sink:
-                    step = _slope(low[node], high[node], taken[node], fine)[0]
-                else:
-                    top = heaps[node, other] - 1
-                    while top and not amount[nodes[top, _SOURCE]]:
-                        top = _pop(nodes, keys, top)
-                    step, heaps[node, other] = keys[top] if top else np.inf, top + 1
-                step += potential[node] - potential[other] + _TOLL * (scale + distance[node])
-                step = distance[node] + max(0.0, step)
-                if step < distance[other]:
-                    if distance[other] == np.inf:
-                        frontier[size], size = other, size + 1
-                    distance[other], previous[other] = step, node
-            if not size:
-                raise ArithmeticError("no flow meets these load bounds")
-            nearest, done = 0, done + arcs + size
-            for place in range(1, size):
-                if distance[frontier[place]] < distance[frontier[nearest]]:
-                    nearest = place
-            node, size = frontier[nearest], size - 1
-            frontier[nearest] = frontier[size]
-        for other in range(sink + 1):
-            if settled[other]:
-                potential[other] += distance[other] - distance[node]
-
-        moved, head = min(excess[root], -excess[node]), node
-        while head != root:
-            tail = previous[head]
-            if tail == sink:
-                moved = min(
-                    moved, taken[head], _slope(-high[head], -low[head], -taken[head], fine)[1]
-                )
-            elif head == sink:
-                moved = min(moved, _slope(low[tail], high[tail], taken[tail], fine)[1])
-            else:
-                moved = min(moved, amount[nodes[heaps[tail, head] - 1, _SOURCE]])
-            head = tail
-        bound[0] += moved * distance[node]
-        excess[root] -= moved
-        excess[node] += moved
-        while node != root:
-            tail = previous[node]
-            if tail == sink:
-                taken[node] -= moved
-            elif node == sink:
-                taken[tail] += moved
-            else:
-                top = heaps[tail, node] - 1
-                target = nodes[top, _TARGET]
-                if not amount[target]:
-                    link[target], waiting[node] = waiting[node], target + 1
-                amount[nodes[top, _SOURCE]] -= moved
-                amount[target] += moved
-            node = tail
-    return used, done

@@ -70,15 +70,14 @@ class Transport:
 @pytest.fixture
 def pool_sizes(monkeypatch):
     """The size of the pool of heap nodes at each call of the kernel."""
-    sizes, balance = [], module._balance
+    sizes, augment = [], module.augment
 
-    def watched(*arguments):
-        keys = arguments[3][-1]
-        sizes.append(len(keys))
+    def watched(graph, flow, heaps, *others):
+        sizes.append(len(heaps.keys))
         assert len(sizes) < 5_000, "the flow makes no headway"
-        return balance(*arguments)
+        return augment(graph, flow, heaps, *others)
 
-    monkeypatch.setattr(module, "_balance", watched)
+    monkeypatch.setattr(module, "augment", watched)
     return sizes
 
 
