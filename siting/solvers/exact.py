@@ -82,7 +82,8 @@ def solve_exact(
             if result.best:
                 tied = tied_with(instance, objective, result.best.units, result.value)
                 assigner = replace(assigner, instance=tied)
-            assignment, bound = _assigned(assigner, result), goal.for_user(result.lower)
+            assignment = _assigned(assigner, result)
+            bound = goal.for_user(result.lower)
     return least_travel(assigner, assignment, clock, seed, tying), bound
 
 
@@ -192,7 +193,8 @@ def _least_sum(
     search.report = report
     with suppress(OutOfTime):
         search.start(hints.starts)
-        share, hoped = 1.0, search.incumbent.value
+        share = 1.0
+        hoped = search.incumbent.value
         # A flow is no plan for whole clients, and only the threshold search can refute.
         if hoped == np.inf or (instance.needs_packing and not model.single_source):
             plans.append(_plan_of(assigner, search) or _any_plan(assigner, search, clock, seed))
@@ -203,7 +205,8 @@ def _least_sum(
             search.persevere()
     plans[:0] = filter(None, [_plan_of(assigner, search)])
     plans = plans or [_last_resort(assigner, clock)]
-    best, bound = min(plans, key=value_of), search.bound
+    best = min(plans, key=value_of)
+    bound = search.bound
     if rounds_off and is_wide(value_of(best), bound) and clock.remaining and not search.outpriced:
         search = SumSearch(stated(True), clock, seed, repair=repair)
         search.report = report
@@ -239,7 +242,8 @@ def _start_from(plan: Assignment, search: SumSearch, clock: Clock) -> None:
 def _coverage(
     assigner: Assigner, clock: Clock, seed: int, hints: Hints
 ) -> tuple[Assignment, float, OpeningRows]:
-    instance, goal = assigner.instance, Coverage(assigner.instance)
+    instance = assigner.instance
+    goal = Coverage(assigner.instance)
     clock.check()
     search = SumSearch(covering(instance)[0], clock, seed)
     incumbent = search.incumbent
@@ -250,7 +254,8 @@ def _coverage(
     with suppress(OutOfTime):
         search.start(hints.starts)
         search.run()
-    assignment, lower = _plan_of(assigner, search), search.bound
+    assignment = _plan_of(assigner, search)
+    lower = search.bound
     if not (assignment or clock.remaining):
         assignment = _last_resort(assigner, clock)
     if assignment and (assignment.unserved - lower <= 1e-7 * lower or not clock.remaining):

@@ -130,7 +130,8 @@ class Instance:
     def load_range(self, units: Ints) -> tuple[Ints, Ints]:
         """Return each site's least and greatest load with this many units, without overflow."""
         low, high = load_range(self.low, self.high, units, self.total)
-        low, high = low + -low % self.grain, high - high % self.grain
+        low = low + -low % self.grain
+        high = high - high % self.grain
         return np.minimum(low, self.total + 1), high
 
     def on_grid(self, demand: float) -> float:

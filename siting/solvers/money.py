@@ -41,7 +41,8 @@ class Money:
                 coins = np.rint(scaled).astype(np.int64)
                 divisor = max(1, int(np.gcd.reduce(coins)))
                 if most * 10**digits / divisor <= room:
-                    price, scale = coins // divisor, 10**digits / divisor
+                    price = coins // divisor
+                    scale = 10**digits / divisor
                 break
         return cls(np.where(affordable, price, _coins(most, scale) + 1), scale)
 

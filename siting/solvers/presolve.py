@@ -33,14 +33,18 @@ class SideRows:
 
     def reduced(self, operation: np.ufunc, empty: int) -> Ints:
         """Reduce each row's coefficients to one number."""
-        filled, result = np.diff(self.matrix.indptr) > 0, np.full(len(self.low), empty)
+        filled = np.diff(self.matrix.indptr) > 0
+        result = np.full(len(self.low), empty)
         result[filled] = operation.reduceat(self.matrix.data, self.matrix.indptr[:-1][filled])
         return result
 
 
 def tightened(rows: SideRows, least: Ints, most: Ints) -> tuple[Ints, Ints]:
     """Return the bounds on each site that the rows imply."""
-    matrix, row, least, most = rows.matrix, rows.row_of_entry, least.copy(), most.copy()
+    matrix = rows.matrix
+    row = rows.row_of_entry
+    least = least.copy()
+    most = most.copy()
     room = np.maximum(rows.high - matrix @ least, 0)
     np.minimum.at(most, matrix.indices, least[matrix.indices] + room[row] // matrix.data)
     spare = np.maximum(matrix @ most - rows.low, 0)
@@ -58,7 +62,8 @@ def over_free_sites(rows: SideRows, least: Ints, most: Ints) -> SideRows:
     rows = replace(rows, matrix=matrix)
     divisor = rows.reduced(np.gcd, 1)
     matrix.data //= divisor[rows.row_of_entry]
-    low, high = -((settled - rows.low) // divisor), (rows.high - settled) // divisor
+    low = -((settled - rows.low) // divisor)
+    high = (rows.high - settled) // divisor
     low = np.where(low > matrix @ least, low, 0)
     high = np.where((rows.high < NO_LIMIT) & (high < matrix @ most), high, NO_LIMIT)
     return SideRows(matrix, low, high).kept((low > 0) | (high < NO_LIMIT))
@@ -69,18 +74,23 @@ def counts(rows: SideRows, least: Ints, most: Ints) -> tuple[int, int, Mask]:
 
     Also marks the rows that say nothing more than that.
     """
-    free, matrix = least < most, rows.matrix
-    size, plain = np.diff(matrix.indptr), rows.reduced(np.maximum, 1) == 1
+    free = least < most
+    matrix = rows.matrix
+    size = np.diff(matrix.indptr)
+    plain = rows.reduced(np.maximum, 1) == 1
     base = matrix @ least
-    fewest, top = int(least.sum()), int(most.sum())
+    fewest = int(least.sum())
+    top = int(most.sum())
     for row in np.flatnonzero(~plain):
         entries = slice(*matrix.indptr[row : row + 2])
         order = np.argsort(matrix.data[entries], kind="stable")
-        price, spare = matrix.data[entries][order], (most - least)[matrix.indices[entries]][order]
+        price = matrix.data[entries][order]
+        spare = (most - least)[matrix.indices[entries]][order]
         left = rows.high[row] - base[row] - (np.cumsum(price * spare) - price * spare)
         top = min(top, int(most.sum() - spare.sum() + np.clip(left // price, 0, spare).sum()))
     # Quotas that share no site add up; the widest are taken first.
-    above, below = np.maximum(rows.low - base, 0), np.maximum(matrix @ most - rows.high, 0)
+    above = np.maximum(rows.low - base, 0)
+    below = np.maximum(matrix @ most - rows.high, 0)
     widest = np.flatnonzero(plain)[np.argsort(-size[plain], kind="stable")]
     fewest += _apart(matrix, widest, above)
     top = min(top, int(most.sum()) - _apart(matrix, widest, below))
@@ -91,7 +101,8 @@ def counts(rows: SideRows, least: Ints, most: Ints) -> tuple[int, int, Mask]:
 
 def _apart(matrix: csr_array, rows: Ints, amount: Ints) -> int:
     """Add up the amounts of those rows, taken in order, that share no site with an earlier one."""
-    taken, total = np.zeros(matrix.shape[1], dtype=bool), 0
+    taken = np.zeros(matrix.shape[1], dtype=bool)
+    total = 0
     for row in rows[amount[rows] > 0]:
         sites = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
         if not taken[sites].any():

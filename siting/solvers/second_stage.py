@@ -71,14 +71,14 @@ def least_travel(
     `tying` is given where as much as can be is served already, and narrows the sites that do so.
     """
     instance = assigner.instance
-    tuned = clock.parameters.ties
+    tuning = clock.parameters.ties
     if (instance.rows.least == instance.rows.most).all() or not clock.remaining:
         return assignment
     with suppress(OutOfTime):
         rows = tying or instance.rows
         if tying is None and assignment.unserved:
             model = covering(instance)[0]
-            effort = tuned.serving_share * second_stage_effort(model.pairs.size, clock)
+            effort = tuning.serving_share * second_stage_effort(model.pairs.size, clock)
             search = _searched(model, assignment, effort, clock, seed, Stop(), None)
             assignment = _better(assigner, assignment, search.incumbent.best)
             rows = search.tying()
@@ -88,12 +88,12 @@ def least_travel(
         model = SumModel.median(
             replace(instance.between(least, most), outliers=assignment.unserved)
         )
-        if len(model.weight) > tuned.pool_from and not model.single_source:
+        if len(model.weight) > tuning.pool_from and not model.single_source:
             model = pooled(model, clock.parameters.sums).likeness
         else:
             model = replace(model, pairs=model.by_client)
         by_clients = min(
-            tuned.most_effort_by_clients, tuned.effort_a_client * instance.cost.shape[0]
+            tuning.most_effort_by_clients, tuning.effort_a_client * instance.cost.shape[0]
         )
         effort = max(second_stage_effort(model.pairs.size, clock), by_clients)
         search = _searched(
@@ -102,7 +102,7 @@ def least_travel(
             effort,
             clock,
             seed,
-            Stop(gap=tuned.gap),
+            Stop(gap=tuning.gap),
             partial(Repair, instance, clock),
         )
         assignment = _better(assigner, assignment, search.incumbent.best)
@@ -116,10 +116,10 @@ def least_travel_for_the_money(
 
     Only a small model is searched: in a large one, two sums of priced trips hardly ever tie.
     """
-    tuned = clock.parameters.ties
-    if model.pairs.size > tuned.priced_pairs or not (model.opening.any() and clock.remaining):
+    tuning = clock.parameters.ties
+    if model.pairs.size > tuning.priced_pairs or not (model.opening.any() and clock.remaining):
         return assignment
-    tilted = replace(model, opening=model.opening * (1 - tuned.tilt))
+    tilted = replace(model, opening=model.opening * (1 - tuning.tilt))
     effort = second_stage_effort(tilted.pairs.size, clock)
     best = _searched(tilted, assignment, effort, clock, seed, Stop(), None).incumbent.best
     other = assigner.assign(best.units, best.site_of) if best and not best.breach else None

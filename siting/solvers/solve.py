@@ -168,7 +168,8 @@ def solve_with_hints(
                 outcome = _other_method(problem, instance, options, clock)
                 out_of_time = not clock.remaining
                 assignment = _serve(assigner, outcome, options.objective)
-                bound, factor = max(outcome.lower_bound, lower_bound), outcome.factor
+                bound = max(outcome.lower_bound, lower_bound)
+                factor = outcome.factor
         except Infeasible:
             raise explain(problem, options.objective, None, clock) from None
         except OutOfTime:
@@ -180,7 +181,8 @@ def solve_with_hints(
                 f"No plan was found in {amount(options.time_limit)} s, nor a proof that there is "
                 "none: raise the time limit, or loosen the loads."
             ) from None
-        units, flows = assignment.units, assignment.flows
+        units = assignment.units
+        flows = assignment.flows
         loads = loads_at_nearest(problem, units) if problem.nearest else flows.sum(axis=0)
         units = _without_idle_units(instance, units, loads)
         if problem.nearest:
@@ -228,7 +230,8 @@ def _for_true_demand(travel: float, problem: Problem, instance: Instance) -> flo
 
 def _settled(bound: float, solution: Solution, instance: Instance) -> float:
     """Let a bound on a sum of floats meet it; refuse one that the plan itself disproves."""
-    value, noise = solution.value, 0.0
+    value = solution.value
+    noise = 0.0
     if OBJECTIVES[solution.objective].is_sum:
         noise = value * (1 - MEETS)
     if solution.objective == "coverage":

@@ -14,7 +14,8 @@ def allocate(served: Sequence[Floats], units: int, *, exact: bool) -> tuple[floa
     `exact` the pieces get `units` in all. Otherwise they get at most that, and of totals that serve
     equally much, the largest.
     """
-    best, picks = np.zeros(1), []
+    best = np.zeros(1)
+    picks = []
     for table in served:
         grown = np.full(min(len(best) + len(table) - 1, units + 1), -np.inf)
         pick = np.zeros(len(grown), dtype=np.int64)
@@ -28,7 +29,8 @@ def allocate(served: Sequence[Floats], units: int, *, exact: bool) -> tuple[floa
     total = units if exact else len(best) - 1 - int(best[::-1].argmax())
     if total >= len(best) or best[total] == -np.inf:
         return -np.inf, []
-    most, counts = float(best[total]), []
+    most = float(best[total])
+    counts = []
     for pick in reversed(picks):
         counts.append(int(pick[total]))
         total -= counts[-1]

@@ -35,7 +35,8 @@ class Graph:
         rows = np.packbits(reach[clients], axis=1)
         keys = rows.view(f"V{rows.shape[1]}").ravel()
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-        merged, total = reach[clients[first]], np.zeros(len(first), dtype=np.int64)
+        merged = reach[clients[first]]
+        total = np.zeros(len(first), dtype=np.int64)
         np.add.at(total, group, demand[clients])
         edges = csr_array(reach | reach.T if plain else merged, dtype=np.float64)
         links = edges if plain else block_array([[None, edges.T], [edges, None]], format="csr")

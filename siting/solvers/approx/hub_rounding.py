@@ -30,7 +30,8 @@ def round_by_hubs(graph: Graph, piece: Piece, mass: Ints) -> Ints:
     units = np.zeros_like(mass)
     for anchor in reversed(range(len(piece.parent))):
         hubs = np.flatnonzero(piece.balls[anchor])
-        held, spares = mass[hubs], []
+        held = mass[hubs]
+        spares = []
         for place, hub in enumerate(hubs.tolist()):
             whole, fraction = divmod(sum(share for share, _ in items[hub]), ONE)
             ranked = [site for _, site in sorted(items[hub], reverse=True)]

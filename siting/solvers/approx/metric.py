@@ -29,13 +29,16 @@ def _no_shortcut(cost: Floats, discount: float) -> bool:
     That is so exactly when the matrix is a part of some metric on clients and sites together.
     """
     columns = cost.shape[1]
-    difference, link = np.empty(columns), np.empty(columns)
+    difference = np.empty(columns)
+    link = np.empty(columns)
     for site in range(columns):
-        difference[:], link[:] = 0, np.inf
+        difference[:] = 0
+        link[:] = np.inf
         for row in range(len(cost)):
             direct = cost[row, site]
             for other in range(columns):
-                saving, both = direct * discount - cost[row, other], direct + cost[row, other]
+                saving = direct * discount - cost[row, other]
+                both = direct + cost[row, other]
                 # Two missing routes give NaN, which loses this comparison.
                 difference[other] = saving if saving > difference[other] else difference[other]
                 link[other] = both if both < link[other] else link[other]

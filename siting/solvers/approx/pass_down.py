@@ -34,7 +34,8 @@ def pass_down(tree: CoreTree, slots: Slots, max_load: Ints) -> tuple[Slots, list
     than that is waiting, so there always is such a client.
     """
     seats = slots.seats
-    unmoved, waiting = seats.data.copy(), slots.waiting.copy()
+    unmoved = seats.data.copy()
+    waiting = slots.waiting.copy()
     room = max_load - seats.sum(axis=0)
     seats_of_home: dict[int, deque[int]] = defaultdict(deque)
     for seat, home in enumerate(tree.home[seats.row].tolist()):
@@ -51,7 +52,8 @@ def pass_down(tree: CoreTree, slots: Slots, max_load: Ints) -> tuple[Slots, list
             queues = [seats_of_home[core] for core in _between(tree, int(slots.core[target]))]
             given_up = [queue[0] for queue in queues]
             amount = int(min(waiting[client], room[target], *unmoved[given_up]))
-            clients, taken = seats.row[given_up].tolist(), seats.col[given_up].tolist()
+            clients = seats.row[given_up].tolist()
+            taken = seats.col[given_up].tolist()
             routes.append(Route([client, *clients], [*taken, target], amount))
             waiting[client] -= amount
             room[target] -= amount

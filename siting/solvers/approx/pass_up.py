@@ -80,10 +80,12 @@ def _cut(queue: list[int], waiting: Ints, min_load: int) -> list[tuple[int, list
                 continue
             amount = min(left, min_load - filled)
             members.append((client, amount))
-            left, filled = left - amount, filled + amount
+            left = left - amount
+            filled = filled + amount
             if filled == min_load:
                 slots.append((1, members))
-                members, filled = [], 0
+                members = []
+                filled = 0
     waiting[queue] = 0
     for client, amount in members:
         waiting[client] = amount

@@ -48,7 +48,8 @@ def components(graph: Graph, most: int) -> list[Piece] | None:
     covered = np.zeros(graph.links.shape[0], dtype=bool)
     pieces = []
     while not covered[first:].all():
-        parent, rows = [-1], [graph.hops(first + int(covered[first:].argmin()))]
+        parent = [-1]
+        rows = [graph.hops(first + int(covered[first:].argmin()))]
         nearest = rows[0]
         while len(rows) <= most and (far := nearest[first:] == spacing).any():
             anchor = first + int(far.argmax())

@@ -25,9 +25,11 @@ class Relaxation:
     """
 
     def __init__(self, variant: Variant, graph: Graph, piece: Piece, most_units: int) -> None:
-        self.piece, self._variant = piece, variant
+        self.piece = piece
+        self._variant = variant
         groups = graph.reach[:, piece.sites].any(axis=1)
-        self._reach, self._demand = graph.reach[np.ix_(groups, piece.sites)], graph.demand[groups]
+        self._reach = graph.reach[np.ix_(groups, piece.sites)]
+        self._demand = graph.demand[groups]
         self._degree = graph.degree[piece.sites]
         self._holds = np.minimum(variant.instance.high[piece.sites], self._degree)
         self._scale = float(self._demand.mean())
@@ -51,7 +53,8 @@ class Relaxation:
         self._tighten(units)
 
     def _by_capacity(self, most_units: int) -> Floats:
-        total, min_load = int(self._demand.sum()), self._variant.min_load
+        total = int(self._demand.sum())
+        min_load = self._variant.min_load
         holds: Ints = np.sort(self._holds)[::-1]
         if min_load:
             most_units = min(most_units, total // min_load)
@@ -69,7 +72,8 @@ class Relaxation:
         The LP's optimum is concave in the number of units, so outside such a pair it lies below
         their line.
         """
-        error, optimum = _ERROR * float(self._demand.sum()), self._optima[units]
+        error = _ERROR * float(self._demand.sum())
+        optimum = self._optima[units]
         steps = np.arange(len(self.served)) - units
         bound = np.where(steps == 0, optimum + error, np.inf)
         for other, value in self._optima.items():
@@ -92,7 +96,8 @@ class Relaxation:
         for ball in self.piece.balls:
             model += pulp.lpSum(opening[site] for site in np.flatnonzero(ball)) >= 1
 
-        min_load, has_loads = self._variant.min_load, self._variant.instance.has_loads
+        min_load = self._variant.min_load
+        has_loads = self._variant.instance.has_loads
         loads: list[list[pulp.LpAffineExpression]] = [[] for _ in opening]
         served = []
         # Handing the model to the solver cannot be stopped, and takes up to as long as building it.

@@ -10,7 +10,10 @@ from siting.model.arrays import Floats, Ints
 from siting.solvers.approx.graph import Graph
 from siting.solvers.approx.pieces import Piece
 
-_BALL, _KEPT, _APART, _LINKED = 2, 4, 6, 10
+_BALL = 2
+_KEPT = 4
+_APART = 6
+_LINKED = 10
 
 
 def skeletons(graph: Graph, max_load: Ints, most: int) -> Iterator[list[Piece]]:

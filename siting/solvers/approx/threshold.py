@@ -38,8 +38,10 @@ def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Best
     """
     cost = instance.cost
     radii = np.unique(cost[cost <= np.float64(instance.radius)]).astype(np.float64)
-    low, high = int(radii.searchsorted(covering_radius(instance, cost))), len(radii)
-    best, radius = None, inf
+    low = int(radii.searchsorted(covering_radius(instance, cost)))
+    high = len(radii)
+    best = None
+    radius = inf
     try:
         while low < high:
             clock.check()
@@ -49,7 +51,8 @@ def search_threshold(instance: Instance, attempt: Attempt, clock: Clock) -> Best
                 low = index + 1
             else:
                 if (achieved := best_radius(instance, units)) < radius:
-                    best, radius = units, achieved
+                    best = units
+                    radius = achieved
                 high = min(index, int(radii.searchsorted(radius)))
             if low < len(radii):
                 bound = float(radii[low])

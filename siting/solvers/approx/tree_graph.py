@@ -48,7 +48,8 @@ def core_center_tree(problem: Problem, radius: float) -> nx.DiGraph:
     tree = grow_core_tree(variant.reach(min(float(radius), variant.instance.radius)), problem.cost)
     graph = nx.DiGraph()
     for site in np.flatnonzero(tree.layer >= 0).tolist():
-        layer, clients = int(tree.layer[site]), np.flatnonzero(tree.home == site).tolist()
+        layer = int(tree.layer[site])
+        clients = np.flatnonzero(tree.home == site).tolist()
         graph.add_node(site, layer=layer, core=layer % 2 == 0, clients=clients)
     graph.add_edges_from((int(tree.parent[site]), site) for site in graph if tree.layer[site])
     return graph

@@ -68,7 +68,8 @@ def _gather(piece: Piece, mass: Ints, max_load: Ints) -> tuple[list[int], Ints]:
 
     The largest site gives first: with hard capacities it is then no leaf, and cannot open twice.
     """
-    largest, left = [], mass.copy()
+    largest = []
+    left = mass.copy()
     for ball in piece.balls:
         sites = np.flatnonzero(ball)
         sites = sites[np.lexsort((-mass[sites], -max_load[sites]))]

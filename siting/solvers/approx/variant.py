@@ -75,7 +75,8 @@ def _check_model(problem: Problem, instance: Instance) -> None:
     if problem.nearest:
         _refuse("sends clients where there is room, not to their nearest site", "leave out nearest")
     if np.ptp(instance.low):
-        low, high = amount(problem.min_load.min()), amount(problem.min_load.max())
+        low = amount(problem.min_load.min())
+        high = amount(problem.min_load.max())
         _refuse(f"needs one minimum load for all sites, not {low} to {high}", "give one number")
     if instance.split:
         return

@@ -32,7 +32,8 @@ def attempt_with_k(variant: Variant, radius: float, clock: Clock) -> Ints | None
     That takes an exact LP. In floats, one that falls a few people short of millions looks like one
     that does not, so the rounding is tested on integers.
     """
-    instance, cell = variant.instance, variant.cell
+    instance = variant.instance
+    cell = variant.cell
     if instance.rows.fewest_units > sum(instance.rows.most.tolist()):
         return None
     plain = cell.center and not cell.outliers
@@ -92,7 +93,8 @@ def _share_units(variant: Variant, relaxations: list[Relaxation], clock: Clock) 
 
 
 def _round(variant: Variant, graph: Graph, relaxation: Relaxation, count: int) -> Ints:
-    cell, piece = variant.cell, relaxation.piece
+    cell = variant.cell
+    piece = relaxation.piece
     mass = exact_masses(relaxation.openings[count], piece.balls, count, soft=cell.soft)
     if not cell.uniform:
         return round_on_tree(piece, mass, variant.instance.high[piece.sites])

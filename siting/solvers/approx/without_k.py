@@ -18,7 +18,8 @@ def attempt_without_k(variant: Variant, radius: float) -> Ints | None:
     """Return units that serve enough within the cell's hops, or None if `radius` is too small."""
     if variant.min_load <= 1:
         return open_where_needed(variant, radius)
-    instance, reach = variant.instance, variant.reach(radius)
+    instance = variant.instance
+    reach = variant.reach(radius)
     if instance.weight[reach.any(axis=1)].sum() < variant.to_serve:
         return None
     tree = grow_core_tree(reach, instance.cost)
@@ -38,7 +39,8 @@ def attempt_without_k(variant: Variant, radius: float) -> Ints | None:
 
 
 def _choose(variant: Variant, slots: Slots, reach: Mask) -> choice.Choice:
-    cell, instance = variant.cell, variant.instance
+    cell = variant.cell
+    instance = variant.instance
     if cell.uniform and cell.soft:
         return choice.at_cores(slots)
     if cell.uniform and cell.center:

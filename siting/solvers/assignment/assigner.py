@@ -33,7 +33,8 @@ class Assignment:
     @property
     def site_of(self) -> Ints:
         """Each whole client's site, -1 where it is not served."""
-        pairs, site_of = self.flows.tocoo(), np.full(self.flows.shape[0], -1)
+        pairs = self.flows.tocoo()
+        site_of = np.full(self.flows.shape[0], -1)
         site_of[pairs.row] = pairs.col
         return site_of
 

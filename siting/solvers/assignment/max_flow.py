@@ -32,7 +32,8 @@ def max_flow(groups: Groups, low: Ints, high: Ints) -> MaxFlow:
     An augmenting path never lowers a load, so when both succeed they hold together.
     """
     network = (groups.start, groups.site, *_by_site(groups.start, groups.site, len(low)))
-    left, flow = groups.weight.copy(), np.zeros(len(groups.site), dtype=np.int64)
+    left = groups.weight.copy()
+    flow = np.zeros(len(groups.site), dtype=np.int64)
     room = low.copy()
     _saturate(network, left, room, flow)
     lacking = sum(room.tolist()) or sum(np.maximum(low - high, 0).tolist())
@@ -45,7 +46,8 @@ def max_flow(groups: Groups, low: Ints, high: Ints) -> MaxFlow:
 def _saturate(network: tuple[Ints, ...], left: Ints, room: Ints, flow: Ints) -> Ints:
     """Augment in slices, so that Python can hear Ctrl-C; return the final levels."""
     start, site, first, edges, group = network
-    phases, unfinished = 1 + _SLICE // (1 + len(site)), True
+    phases = 1 + _SLICE // (1 + len(site))
+    unfinished = True
     while unfinished:
         level, unfinished = _augment(start, site, first, edges, group, left, room, flow, phases)
     return level
@@ -58,10 +60,12 @@ def _by_site(start: Ints, site: Ints, sites: int) -> tuple[Ints, Ints, Ints]:
         first[end + 2] += 1
     for end in range(sites):
         first[end + 2] += first[end + 1]
-    edges, group = np.empty(len(site), np.int64), np.empty(len(site), np.int64)
+    edges = np.empty(len(site), np.int64)
+    group = np.empty(len(site), np.int64)
     for origin in range(len(start) - 1):
         for edge in range(start[origin], start[origin + 1]):
-            edges[first[site[edge] + 1]], group[edge] = edge, origin
+            edges[first[site[edge] + 1]] = edge
+            group[edge] = origin
             first[site[edge] + 1] += 1
     return first[:-1], edges, group
 
@@ -75,18 +79,25 @@ def _augment(
 
     Returns each group's level, -1 where no leftover can reach it, and whether more can flow.
     """
-    groups, sites = len(left), len(room)
-    level, site_level = np.empty(groups, np.int64), np.empty(sites, np.int64)
-    cursor, site_cursor = np.empty(groups, np.int64), np.empty(sites, np.int64)
-    queue, path = np.empty(groups, np.int64), np.empty(2 * sites + 2, np.int64)
+    groups = len(left)
+    sites = len(room)
+    level = np.empty(groups, np.int64)
+    site_level = np.empty(sites, np.int64)
+    cursor = np.empty(groups, np.int64)
+    site_cursor = np.empty(sites, np.int64)
+    queue = np.empty(groups, np.int64)
+    path = np.empty(2 * sites + 2, np.int64)
     while True:
-        size, head, found = 0, 0, False
+        size = 0
+        head = 0
+        found = False
         for end in range(sites):
             site_level[end], site_cursor[end] = -1, first[end]
         for origin in range(groups):
             level[origin], cursor[origin] = -1, start[origin]
             if left[origin]:
-                level[origin], queue[size] = 0, origin
+                level[origin] = 0
+                queue[size] = origin
                 size += 1
         sources = size
         while head < size:
@@ -114,9 +125,11 @@ def _augment(
                         edge += 1
                     cursor[origin] = edge
                     if edge == start[origin + 1]:
-                        level[origin], depth = -1, depth - 1
+                        level[origin] = -1
+                        depth -= 1
                     else:
-                        path[depth], depth = edge, depth + 1
+                        path[depth] = edge
+                        depth += 1
                     continue
                 end = site[path[depth - 1]]
                 if room[end]:
@@ -136,9 +149,11 @@ def _augment(
                     place += 1
                 site_cursor[end] = place
                 if place == first[end + 1]:
-                    site_level[end], depth = -1, depth - 1
+                    site_level[end] = -1
+                    depth -= 1
                 else:
-                    path[depth], depth = edges[place], depth + 1
+                    path[depth] = edges[place]
+                    depth += 1
 
 
 @kernel
@@ -147,11 +162,16 @@ def _starved(
 ) -> Ints:
     """Label the groups from which flow could still be passed on to an unfilled site."""
     part = np.full(len(start) - 1, -1, np.int64)
-    seen, stack, parts = np.zeros(len(room), np.int64), np.empty(len(room), np.int64), 0
+    seen = np.zeros(len(room), np.int64)
+    stack = np.empty(len(room), np.int64)
+    parts = 0
     for root in range(len(room)):
         if not room[root] or seen[root]:
             continue
-        seen[root], stack[0], size, joined = 1, root, 1, parts
+        seen[root] = 1
+        stack[0] = root
+        size = 1
+        joined = parts
         while size:
             size -= 1
             end = stack[size]
@@ -179,11 +199,15 @@ def _starved(
 def _crowded(start: Ints, site: Ints, first: Ints, edges: Ints, group: Ints, level: Ints) -> Ints:
     """Split the groups that leftovers can reach into parts that share no site."""
     part = np.full(len(level), -1, np.int64)
-    seen, stack, parts = np.zeros(len(first), np.int64), np.empty(len(level), np.int64), 0
+    seen = np.zeros(len(first), np.int64)
+    stack = np.empty(len(level), np.int64)
+    parts = 0
     for root in range(1, len(level)):
         if level[root] < 0 or part[root] >= 0:
             continue
-        part[root], stack[0], size = parts, root, 1
+        part[root] = parts
+        stack[0] = root
+        size = 1
         while size:
             size -= 1
             origin = stack[size]

@@ -43,7 +43,8 @@ class Choices:
     def within(cls, openings: OpenSites, radius: float, outliers: bool) -> "Choices":
         """List the pairs within `radius`; `outliers` lets reached clients go unserved too."""
         radius = min(radius, openings.instance.radius)
-        rows, weight = compressed_rows(openings.cost), openings.instance.weight
+        rows = compressed_rows(openings.cost)
+        weight = openings.instance.weight
         return cls(*_choices(*rows, len(openings.sites), weight, float(radius), outliers))
 
 
@@ -167,7 +168,8 @@ def as_flows(openings: OpenSites, choices: Choices, amount: Ints, demand: Floats
     """Turn integer amounts into the user's demand, clients x all sites."""
     instance = openings.instance
     used = (amount > 0) & (choices.bin < len(openings.sites))
-    client, amount = choices.client[used], amount[used]
+    client = choices.client[used]
+    amount = amount[used]
     whole = amount == instance.weight[client]
     shares = np.where(whole, demand[client], amount / instance.scale)
     return csr_array((shares, (client, openings.sites[choices.bin[used]])), instance.cost.shape)
@@ -184,10 +186,12 @@ def _choices(
         for pair in range(first[client], first[client + 1] if weight[client] else 0):
             count += values[pair] <= radius
         start[client + 1] = start[client] + count + (weight[client] > 0 and (outliers or not count))
-    owner, bins = np.empty(start[-1], np.int32), np.full(start[-1], width, np.int32)
+    owner = np.empty(start[-1], np.int32)
+    bins = np.full(start[-1], width, np.int32)
     costs = np.zeros(start[-1])
     for client in range(len(weight)):
-        row, listed = values[first[client] : first[client + 1]], sites[first[client] % len(sites) :]
+        row = values[first[client] : first[client + 1]]
+        listed = sites[first[client] % len(sites) :]
         edge = start[client]
         owner[edge : start[client + 1]] = client
         for place in range(len(row) if weight[client] else 0):
@@ -202,8 +206,11 @@ def _cheapest(
     start: Ints, bins: Ints, cost: Floats, weight: Ints, price: Floats
 ) -> tuple[Ints, Ints, Ints, Ints, float]:
     """Give each client its cheapest choice; return amounts, loads, `Heaps`' lists and cost."""
-    amount, load = np.zeros(len(bins), np.int64), np.zeros(len(price), np.int64)
-    waiting, link, travel = np.zeros(len(price), np.int64), np.empty(len(bins), np.int64), 0.0
+    amount = np.zeros(len(bins), np.int64)
+    load = np.zeros(len(price), np.int64)
+    waiting = np.zeros(len(price), np.int64)
+    link = np.empty(len(bins), np.int64)
+    travel = 0.0
     for owner in range(len(weight)):
         if weight[owner]:
             best = start[owner]
@@ -212,5 +219,6 @@ def _cheapest(
                     best = edge
             amount[best], travel = weight[owner], travel + weight[owner] * cost[best]
             load[bins[best]] += weight[owner]
-            link[best], waiting[bins[best]] = waiting[bins[best]], best + 1
+            link[best] = waiting[bins[best]]
+            waiting[bins[best]] = best + 1
     return amount, load, waiting, link, travel

@@ -22,7 +22,8 @@ class OpenSites:
 
     def unserved(self, radius: float) -> int | None:
         """Return the least weight left out within `radius`; None if a minimum cannot be filled."""
-        weight, columns = self.instance.weight, np.arange(len(self.sites))
+        weight = self.instance.weight
+        columns = np.arange(len(self.sites))
         radius = min(radius, self.instance.radius)
         if not self.instance.has_loads:
             return int(weight[~reached_by(self.cost, columns >= 0, radius)].sum())

@@ -27,7 +27,10 @@ class Packing:
 
     def __init__(self, choices: Choices, weight: Ints, sites: Ints, low: Ints, high: Ints) -> None:
         """`low` and `high` bound the loads of `sites`, and last that of the outliers."""
-        self.choices, self._weight, self._low, self._high = choices, weight, low, high
+        self.choices = choices
+        self._weight = weight
+        self._low = low
+        self._high = high
         self._sites = np.append(sites, -1)
         self._chosen: Ints = np.zeros(len(weight), dtype=np.int64)
 
@@ -172,29 +175,36 @@ def _repair(
     """
     np.random.seed(seed)
     none = int64(0)
-    leaving, entering = np.full(_SAMPLE + 1, -1, np.int64), np.full(_SAMPLE + 1, -1, np.int64)
+    leaving = np.full(_SAMPLE + 1, -1, np.int64)
+    entering = np.full(_SAMPLE + 1, -1, np.int64)
     for _ in range(steps):
-        here, offset = -1, np.random.randint(len(low))
+        here = -1
+        offset = np.random.randint(len(low))
         for place in range(offset, offset + len(low)):
             if _breach(low, high, load, place % len(low), none):
                 here = place % len(low)
                 break
         if here < 0:
             return True
-        size, outs, ins = first[here + 1] - first[here], 1, 1
+        size = first[here + 1] - first[here]
+        outs = 1
+        ins = 1
         offset = np.random.randint(size + 1)
         for place in range(min(size, 100 * _SAMPLE)):
             edge = into[first[here] + (offset + place * 1_000_003) % size]
             if chosen[client[edge]] != edge and ins <= _SAMPLE:
-                entering[ins], ins = edge, ins + 1
+                entering[ins] = edge
+                ins += 1
             elif chosen[client[edge]] == edge:
                 for other in range(start[client[edge]], start[client[edge] + 1]):
                     if other != edge and outs <= _SAMPLE:
-                        leaving[outs], outs = other, outs + 1
+                        leaving[outs] = other
+                        outs += 1
             if ins > _SAMPLE and outs > _SAMPLE:
                 break
 
-        best, move = np.inf, (-1, -1, 0, 0)
+        best = np.inf
+        move = (-1, -1, 0, 0)
         for out in leaving[:outs]:
             for back in entering[:ins]:
                 if out < 0 and back < 0:
@@ -209,7 +219,8 @@ def _repair(
                     score += urgency[place] * (after - _breach(low, high, load, place, none))
                 score += np.random.random() - 0.5
                 if score < best and change:
-                    best, move = score, (out, back, there, change)
+                    best = score
+                    move = (out, back, there, change)
         if best >= 0 or np.random.random() < 0.05:
             urgency[here] += 1
         if best < 0 or (best < np.inf and np.random.random() < 0.02):

@@ -64,7 +64,8 @@ class Reach:
 
     def islands(self) -> Ints:
         """Pack, one set a row, the clients that chains of shared sites join."""
-        left, islands = self.bits[:, self.bits.any(axis=0)], []
+        left = self.bits[:, self.bits.any(axis=0)]
+        islands = []
         while left.size:
             members = left[:, 0]
             while (joined := (left & members[:, None]).any(axis=0)).any():
@@ -132,7 +133,9 @@ def _within(cost: Floats, weight: Ints, radius: float) -> Ints:
     bits = np.zeros(((clients + 63) // 64, sites), np.int64)
     for client in range(clients):
         if weight[client]:
-            word, row, bit = bits[client >> 6], cost[client], 1 << (client & 63)
+            word = bits[client >> 6]
+            row = cost[client]
+            bit = 1 << (client & 63)
             for site in range(sites):
                 word[site] |= bit if row[site] <= radius else 0
     return bits
@@ -144,7 +147,8 @@ def _within_rows(
 ) -> Ints:
     bits = np.zeros(((len(weight) + 63) // 64, width), np.int64)
     for client in range(len(weight)):
-        word, bit = bits[client >> 6], 1 << (client & 63) if weight[client] else 0
+        word = bits[client >> 6]
+        bit = 1 << (client & 63) if weight[client] else 0
         for pair in range(start[client], start[client + 1]):
             word[sites[pair]] |= bit if values[pair] <= radius else 0
     return bits
@@ -156,7 +160,8 @@ def _in_reach(
 ) -> Ints:
     total = np.zeros(width, np.int64)
     for client in range(len(weight)):
-        row, listed = values[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
+        row = values[start[client] : start[client + 1]]
+        listed = sites[start[client] % len(sites) :]
         amount = weight[client]
         for place in range(len(row)):
             total[listed[place]] += amount if row[place] <= radius else 0
@@ -167,7 +172,8 @@ def _in_reach(
 def _reached(start: Ints, sites: Ints, values: Floats, marked: Mask, radius: float) -> Mask:
     found = np.zeros(len(start) - 1, np.bool_)
     for client in range(len(found)):
-        row, listed = values[start[client] : start[client + 1]], sites[start[client] % len(sites) :]
+        row = values[start[client] : start[client + 1]]
+        listed = sites[start[client] % len(sites) :]
         for place in range(len(row)):
             if row[place] <= radius and marked[listed[place]]:
                 found[client] = True
@@ -181,7 +187,8 @@ def _weights(bits: Ints, sets: Ints, weight: Ints, unit: bool) -> Ints:
     for word in range(len(bits)):
         row = bits[word]
         for index in range(len(sets)):
-            members, total = sets[index, word], reached[index]
+            members = sets[index, word]
+            total = reached[index]
             if unit and members:
                 for site in range(len(row)):
                     total[site] += _count_bits(row[site] & members)
@@ -199,8 +206,10 @@ def _weights(bits: Ints, sets: Ints, weight: Ints, unit: bool) -> Ints:
 def _pooled(bits: Ints, clients: Ints, pool: Ints, pools: int, weight: Ints) -> Ints:
     reached = np.zeros((pools, bits.shape[1]), np.int64)
     for index, client in enumerate(clients):
-        row, total = bits[client >> 6], reached[pool[index]]
-        bit, amount = 1 << (client & 63), weight[client]
+        row = bits[client >> 6]
+        total = reached[pool[index]]
+        bit = 1 << (client & 63)
+        amount = weight[client]
         for site in range(len(row)):
             total[site] += amount if row[site] & bit else 0
     return reached
@@ -226,8 +235,13 @@ def _groups(columns: Ints, weight: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         size += _count_bits(members)
     label = np.zeros(len(weight), np.int32)
     tree = np.empty((size, 5), np.int32)
-    parent, site, depth, child, split_by = 0, 1, 2, 3, 4
-    tree[0, depth], tree[0, split_by] = 0, -1
+    parent = 0
+    site = 1
+    depth = 2
+    child = 3
+    split_by = 4
+    tree[0, depth] = 0
+    tree[0, split_by] = -1
     labels = 1
     for column in range(len(columns)):
         for word in range(columns.shape[1]):
@@ -237,21 +251,28 @@ def _groups(columns: Ints, weight: Ints) -> tuple[Ints, Ints, Ints, Ints]:
                 members &= members - 1
                 old = label[client]
                 if tree[old, split_by] != column:
-                    tree[old, split_by], tree[old, child] = column, labels
-                    tree[labels, parent], tree[labels, site] = old, column
-                    tree[labels, depth], tree[labels, split_by] = tree[old, depth] + 1, -1
+                    tree[old, split_by] = column
+                    tree[old, child] = labels
+                    tree[labels, parent] = old
+                    tree[labels, site] = column
+                    tree[labels, depth] = tree[old, depth] + 1
+                    tree[labels, split_by] = -1
                     labels += 1
                 label[client] = tree[old, child]
 
     held = np.zeros(labels, np.int64)
     for client in range(len(weight)):
         held[label[client]] += weight[client]
-    count, edges = 1, 0
+    count = 1
+    edges = 0
     for node in range(1, labels):
         if held[node]:
-            count, edges = count + 1, edges + tree[node, depth]
-    start, sites = np.zeros(count + 1, np.int64), np.empty(edges, np.int64)
-    count, tree[0, child] = 1, 0
+            count += 1
+            edges = edges + tree[node, depth]
+    start = np.zeros(count + 1, np.int64)
+    sites = np.empty(edges, np.int64)
+    count = 1
+    tree[0, child] = 0
     for node in range(1, labels):
         if held[node]:
             tree[node, child], held[count] = count, held[node]

@@ -71,7 +71,8 @@ def _banded(to_one: Floats, to_other: Floats, demand: Floats, at_one: Mask, nois
     order = np.lexsort((margin, demand))
     # Rounding goes by the longer of two trips, but a huge one must not make its neighbours tie.
     size = np.maximum(to_one, to_other)[order]
-    shorter, longer = np.minimum(size[1:], size[:-1]), np.maximum(size[1:], size[:-1])
+    shorter = np.minimum(size[1:], size[:-1])
+    longer = np.maximum(size[1:], size[:-1])
     blur = np.minimum(noise * longer, _SPREAD * noise * shorter)
     breaks = (np.abs(np.diff(margin[order] / 2)) > blur / 2) | (np.diff(demand[order]) != 0)
     tie = np.zeros(len(order), dtype=np.int64)

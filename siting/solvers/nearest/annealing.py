@@ -20,15 +20,15 @@ class Annealing:
     """One chain, which goes on where it stopped."""
 
     def __init__(
-        self, rankings: Rankings, allowed: Ints, seed: int, tuned: NearestParameters
+        self, rankings: Rankings, allowed: Ints, seed: int, tuning: NearestParameters
     ) -> None:
         """`allowed` is the most units at each site: 0 for those that `rankings` leaves out."""
         self.rank(rankings, allowed)
-        self._tuned = tuned
+        self._tuning = tuning
         self._rng = np.random.default_rng(seed)
         self._units: Ints | None = None
         self._cycles = 0
-        self._cycle = tuned.first_cycle  # The length of this one, in slices.
+        self._cycle = tuning.first_cycle  # The length of this one, in slices.
         self._slice = 0
         self._heat = 0.02  # The temperature, as a share of what one open site is worth.
         self._fines = np.zeros(0)  # By rule, in the order of `Fines.rate`.
@@ -75,7 +75,7 @@ class Annealing:
         """Make slices of moves, until the end of the cycle or a better plan."""
         instance = question.instance
         ranked = self._ranked
-        tuned = self._tuned
+        tuning = self._tuning
         units = self._units = _fitted(self._units, question, self._rng)
         if not len(self._fines):
             self._fines = np.ones(ranked.sites + 1 + len(instance.rows.low))
@@ -83,18 +83,18 @@ class Annealing:
         slices = 0
         while meter.within(end):
             opened = max(1, int(np.count_nonzero(units[:-1])))
-            if slices % tuned.settle_every == 0:
+            if slices % tuning.settle_every == 0:
                 walk.settle(meter)
                 worth = walk.worth / opened or 1.0
             slices += 1
             typical = instance.total / opened
             fines = Fines(
                 self._fines * self._strictness * worth / typical,
-                self._urgency * (ranked.weight + tuned.step * typical),
-                tuned.step * typical,
+                self._urgency * (ranked.weight + tuning.step * typical),
+                tuning.step * typical,
                 typical,
             )
-            moves = tuned.moves_a_site * opened + 100
+            moves = tuning.moves_a_site * opened + 100
             found, uphill, taken = walk.move(moves, self._heat * worth, fines, self._rng, meter)
             self._adapt(question, walk, uphill, taken)
             if found is not None and incumbent.offer(found, meter):
@@ -105,8 +105,8 @@ class Annealing:
 
     def _adapt(self, question: Question, walk: Walk, uphill: int, taken: int) -> None:
         """After a slice, raise the fines on what is broken, lower the others, and cool."""
-        tuned = self._tuned
-        factor = np.where(walk.broken, tuned.fine_rise, tuned.fine_fall)
+        tuning = self._tuning
+        factor = np.where(walk.broken, tuning.fine_rise, tuning.fine_fall)
         self._fines = np.clip(self._fines * factor, 1, 1e3)
         if not question.instance.outliers:  # Each client is then a rule of its own.
             self._fines[self._ranked.sites] = 1
@@ -118,14 +118,16 @@ class Annealing:
             self._strictness = float(np.clip(self._strictness * change, 1e-3, 30))
         # Steer the temperature, in damped steps, to the share of uphill moves that is now due.
         self._slice += 1
-        wanted = uphill * tuned.hot * (tuned.cold / tuned.hot) ** min(1, self._slice / self._cycle)
+        wanted = (
+            uphill * tuning.hot * (tuning.cold / tuning.hot) ** min(1, self._slice / self._cycle)
+        )
         change = float(np.clip(((wanted + 1) / (taken + 1)) ** 0.3, 0.7, 1.2))
         self._heat = float(np.clip(self._heat * change, 1e-7, 1e3))
 
     def _next_cycle(self, incumbent: Incumbent) -> None:
         """Heat up again: in turn fully, and half way from the best plan."""
         self._cycles += 1
-        self._cycle = min(int(self._tuned.cycle_growth * self._cycle), self._tuned.longest_cycle)
+        self._cycle = min(int(self._tuning.cycle_growth * self._cycle), self._tuning.longest_cycle)
         self._slice = 0
         if incumbent.best and self._cycles % 2:
             self._units = incumbent.best.units.copy()
@@ -138,7 +140,8 @@ def _fitted(units: Ints | None, question: Question, rng: np.random.Generator) ->
     rows = instance.rows
     if units is None:
         usual = (instance.low + 2.0 * instance.high).mean() / 3
-        count, units = 1 + instance.total / max(usual, 1), rows.least
+        count = 1 + instance.total / max(usual, 1)
+        units = rows.least
     else:
         units = units[: len(rows.least)]
         count = units.sum()

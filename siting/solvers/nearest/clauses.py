@@ -61,7 +61,8 @@ def _loads(ranked: Rankings, here: int, rivals: Ints) -> tuple[Ints, Ints]:
     for bit, rival in enumerate(rivals.tolist()):
         theirs = slice(first[rival], first[rival + 1])
         nearer[client[theirs][rank[theirs] < place[client[theirs]]]] += 1 << bit
-    nearer, weight = nearer[client[own]], ranked.weight[client[own]]
+    nearer = nearer[client[own]]
+    weight = ranked.weight[client[own]]
     sizes = (np.arange(1 << len(rivals))[:, None] >> np.arange(len(rivals)) & 1).sum(axis=1)
     loads = np.zeros((2, len(sizes)), dtype=np.int64)
     np.add.at(loads[0], nearer, weight)

@@ -28,8 +28,8 @@ def solve_nearest(
     search = begin(instance, objective, ranked(instance, clock), clock, seed)
     incumbent = search.incumbent
     instance = incumbent.base.instance
-    tuned = clock.parameters.ties
-    effort = max(tuned.nearest_effort, second_stage_effort(instance.cost.size, clock))
+    tuning = clock.parameters.ties
+    effort = max(tuning.nearest_effort, second_stage_effort(instance.cost.size, clock))
     has_ties = not incumbent.base.travel_price
     with leaving_time(clock, effort if has_ties else 0.0):
         bound = _minimise(search, assigner, clock, seed, hints)
@@ -38,7 +38,7 @@ def solve_nearest(
     if has_ties:
         instance = tied_with(instance, objective, best.units, best.value)
         if objective != "coverage":
-            serving = tuned.serving_share * effort
+            serving = tuning.serving_share * effort
             best = _among_ties(instance, "coverage", best, search.rankings, serving, clock, seed)
         lost = int(instance.weight[best.trip > instance.radius].sum())
         instance = replace(instance, outliers=min(instance.outliers, lost + instance.slack))
@@ -56,8 +56,10 @@ def _minimise(
     search: NearestSearch, assigner: Assigner, clock: Clock, seed: int, hints: Hints
 ) -> float:
     """Run the search, with the other engines' help if it is hard; return the user's bound."""
-    incumbent, bound = search.incumbent, hints.lower_bound
-    instance, objective = incumbent.base.instance, incumbent.objective
+    incumbent = search.incumbent
+    bound = hints.lower_bound
+    instance = incumbent.base.instance
+    objective = incumbent.objective
 
     def proven() -> float:
         # With a horizon, the search's own bound holds only for the pairs that it knows.
@@ -71,13 +73,13 @@ def _minimise(
     search.lower = max(search.lower, instance.from_user(objective, bound))
     for units in reversed(hints.starts):
         search.suggest(units)
-    tuned = clock.parameters.nearest
-    search.run(tuned.alone if search.rankings else 0)
+    tuning = clock.parameters.nearest
+    search.run(tuning.alone if search.rankings else 0)
     if hints.horizon is not None or not (search.ended or search.has_program):
         starts = [incumbent.best.units] if incumbent.best else hints.starts
         relaxed = replace(assigner, instance=_relaxed(instance))
         with (
-            clock.at_most(tuned.relaxed_share * clock.remaining),
+            clock.at_most(tuning.relaxed_share * clock.remaining),
             clock.silenced(),
             suppress(OutOfTime),
         ):
@@ -104,10 +106,12 @@ def begin(
     rows = instance.rows
     # No more units can open than there is demand to fill.
     order = np.argsort(instance.low, kind="stable")
-    most_units, left = 0, instance.total
+    most_units = 0
+    left = instance.total
     for low, most in zip(instance.low[order].tolist(), rows.most[order].tolist(), strict=True):
         units = min(most, left // low) if low else most
-        most_units, left = most_units + units, left - units * low
+        most_units = most_units + units
+        left = left - units * low
     instance = replace(instance, rows=replace(rows, most_units=min(rows.most_units, most_units)))
     if instance.rows.contradictory:
         raise Infeasible("No plan keeps all the constraints.")

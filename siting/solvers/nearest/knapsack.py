@@ -16,9 +16,12 @@ def most_saved(
     """
     chosen = np.cumsum(weight) <= room
     left = right = int(chosen.sum())
-    used, saved = np.array([weight[chosen].sum()]), np.array([trip[chosen] @ weight[chosen]])
+    used = np.array([weight[chosen].sum()])
+    saved = np.array([trip[chosen] @ weight[chosen]])
     steps: list[tuple[int, Ints, Mask]] = []
-    best, where, states = float(saved[0]), (0, 0), 0
+    best = float(saved[0])
+    where = (0, 0)
+    states = 0
     alive = np.zeros(1, dtype=np.int64)
     while True:
         # Free room is filled at the next trip at best; an excess is shed at the last at least.
@@ -27,21 +30,30 @@ def most_saved(
         hopeful = (hope > best + precision) & ((used <= room) | (left > 0))
         if not hopeful.any() or states > most_states:
             break
-        used, saved, alive = used[hopeful], saved[hopeful], alive[hopeful]
+        used = used[hopeful]
+        saved = saved[hopeful]
+        alive = alive[hopeful]
         if left and (len(steps) % 2 or right == len(trip)):
-            client, sign, left = left - 1, -1, left - 1
+            client = left - 1
+            sign = -1
+            left -= 1
         else:
-            client, sign, right = right, 1, right + 1
+            client = right
+            sign = 1
+            right += 1
         used = np.append(used, used + sign * weight[client])
         saved = np.append(saved, saved + sign * trip[client] * weight[client])
         order = np.lexsort((-saved, used))
         order = order[np.append(True, saved[order][1:] > np.maximum.accumulate(saved[order])[:-1])]
         steps.append((client, alive[order % len(alive)], order >= len(alive)))
-        used, saved, alive = used[order], saved[order], np.arange(len(order))
+        used = used[order]
+        saved = saved[order]
+        alive = np.arange(len(order))
         states += len(order) + 500
         last = int(np.searchsorted(used, room, side="right")) - 1
         if last >= 0 and saved[last] > best:
-            best, where = float(saved[last]), (len(steps), last)
+            best = float(saved[last])
+            where = (len(steps), last)
     state = where[1]
     for client, parent, flipped in reversed(steps[: where[0]]):
         chosen[client] ^= flipped[state]

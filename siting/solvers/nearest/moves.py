@@ -339,7 +339,8 @@ def _keeps_counts(rules: Rules, state: State, move: _Move, units: int) -> bool:
 @inner_kernel
 def _find_movers(lists: Lists, state: State, move: _Move, effects: _Effects) -> tuple[int, int]:
     """List the clients whose nearest site changes; return how many, and the operations made."""
-    source, target = move.source, move.target
+    source = move.source
+    target = move.target
     count = operations = 0
     # The clients of a site that closes fall back on their second.
     if source != len(state.units) - 1 and state.units[source] == move.units:

@@ -64,7 +64,8 @@ class Propagation:
         self._instance = instance
         self._lists = _Lists(rankings.start, rankings.site, rankings.cost, rankings.weight)
         matrix, low, high = all_rows(instance.rows)
-        first, member = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+        first = matrix.indptr.astype(np.int64)
+        member = matrix.indices.astype(np.int64)
         self._rows = first, member, matrix.data, low, high
 
     def narrow(self, least: Ints, most: Ints, meter: Meter) -> tuple[Ints, Ints] | None:
@@ -93,7 +94,8 @@ def _by_rows(
 ) -> bool:
     """Narrow `least` and `most` by each row's slack; False if some row cannot hold."""
     for row in range(len(low)):
-        spare, excess = high[row], -low[row]
+        spare = high[row]
+        excess = -low[row]
         for entry in range(first[row], first[row + 1]):
             if least[member[entry]] > most[member[entry]]:
                 return False

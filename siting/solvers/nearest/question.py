@@ -96,7 +96,8 @@ class Question:
 
     def appraise(self, units: Ints, meter: Meter) -> Appraisal | None:
         """Return None if too much is lost. Neither the loads nor the rows are checked."""
-        instance, weight = self.instance, self.instance.weight
+        instance = self.instance
+        weight = self.instance.weight
         site_of, trip = nearest_trips(instance.cost, units)
         meter.add(APPRAISAL.of(len(trip), instance.cost.size * float(np.mean(units > 0))))
         reached = np.flatnonzero((trip <= instance.radius) & (weight > 0))
@@ -125,7 +126,8 @@ def _whole_outliers(
 ) -> tuple[Ints, float, float]:
     """Return whom to leave out of `order`, the travel then, and a bound on the least travel."""
     light = order[weight[order] <= room]
-    spared, doubt = light, 0.0
+    spared = light
+    doubt = 0.0
     if len(light):
         chosen, doubt = most_saved(trip[light], weight[light], room, if_split * _PRECISION / 4)
         spared = light[chosen]

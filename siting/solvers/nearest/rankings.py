@@ -32,16 +32,20 @@ class Rankings:
     @classmethod
     def of(cls, instance: Instance, among: Mask, clock: Clock, most: float = np.inf) -> Self | None:
         """Rank the sites `among`; None as soon as that looks like taking over `most` pairs."""
-        clients, columns = np.flatnonzero(instance.weight), np.flatnonzero(among)
+        clients = np.flatnonzero(instance.weight)
+        columns = np.flatnonzero(among)
         numbers = np.append(columns, len(among)).astype(np.int32)
         required = np.append(instance.rows.least[columns] > 0, False)
-        blocks, size, done = [], 0, 0
+        blocks = []
+        size = 0
+        done = 0
         parts = min(len(clients), 1 + instance.cost.size // _CELLS_AT_ONCE)
         for rows in np.array_split(clients, parts):
             clock.check()
             counts, place, cost = _ranked(of_sites(instance.cost[rows], columns), required)
             blocks.append((counts, numbers[place], cost))
-            size, done = size + len(cost), done + len(rows)
+            size = size + len(cost)
+            done = done + len(rows)
             if size > most * min(1, 2 * done / len(clients)):
                 return None
         counts, site, cost = map(np.concatenate, zip(*blocks, strict=True))
@@ -78,8 +82,10 @@ def _ranked(cost: Floats, required: Mask) -> tuple[Ints, Ints, Floats]:
     pairs = as_sparse(cost)
     counts = np.diff(pairs.indptr)
     filled = np.arange(counts.max() + 1) < counts[:, None]
-    trip, place = np.full(filled.shape, np.inf), np.full(filled.shape, len(required) - 1)
-    trip[filled], place[filled] = pairs.data, pairs.indices
+    trip = np.full(filled.shape, np.inf)
+    place = np.full(filled.shape, len(required) - 1)
+    trip[filled] = pairs.data
+    place[filled] = pairs.indices
     order = np.argsort(trip, axis=1, kind="stable")
     trip, place = (np.take_along_axis(table, order, axis=1) for table in (trip, place))
     kept = filled & (np.cumsum(required[place], axis=1) == required[place])
@@ -96,5 +102,6 @@ def _transpose(
             if start[row] + place >= start[row + 1]:
                 break
             column = site[start[row] + place]
-            client[free[column]], rank[free[column]] = row, place
+            client[free[column]] = row
+            rank[free[column]] = place
             free[column] += 1

@@ -44,8 +44,11 @@ class Sets:
         """Return None if there would be more arcs than `most_arcs`."""
         depth = np.minimum(depth, np.diff(ranked.start) - 1)
         members, numbers = [0], {0: 0}  # A set is the bits of an integer.
-        last, going = np.zeros(len(depth), dtype=np.int64), np.arange(len(depth))
-        arcs, pairs, size = [], [(going, ranked.start[:-1], last.copy())], 0
+        last = np.zeros(len(depth), dtype=np.int64)
+        going = np.arange(len(depth))
+        arcs = []
+        pairs = [(going, ranked.start[:-1], last.copy())]
+        size = 0
         for rank in range(max(1, depth.max())):
             going = going[depth[going] > rank]
             keys = last[going] * ranked.sites + ranked.site[ranked.start[going] + rank]

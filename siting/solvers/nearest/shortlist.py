@@ -11,7 +11,10 @@ from siting.solvers.search.parameters import NearestParameters
 
 
 def shortlist(
-    instance: Instance, favoured: Sequence[Ints], rng: np.random.Generator, tuned: NearestParameters
+    instance: Instance,
+    favoured: Sequence[Ints],
+    rng: np.random.Generator,
+    tuning: NearestParameters,
 ) -> Mask:
     """Take the sites of `favoured` openings, the required ones, and a draw of the others.
 
@@ -23,8 +26,8 @@ def shortlist(
     among = allowed & (sum(favoured, rows.least) > 0)
     opened = max([rows.fewest_units, *(int(np.count_nonzero(units)) for units in favoured)])
     count = max(
-        tuned.shortlist_pairs * len(allowed) // instance.cost.size,
-        tuned.shortlist_a_site * opened,
+        tuning.shortlist_pairs * len(allowed) // instance.cost.size,
+        tuning.shortlist_a_site * opened,
         1,
     )
     home = nearest(instance.cost)[0]
@@ -33,7 +36,7 @@ def shortlist(
         trip = nearest(of_sites(instance.cost, np.flatnonzero(favoured[0])))[1]
         rank = np.argsort(np.argsort(trip, kind="stable"), kind="stable") + 1
         wishes.append(np.bincount(home, (rank / len(rank)) ** 4, len(allowed)))
-    shares = zip((1, tuned.shortlist_by_demand, 1), wishes, strict=False)
+    shares = zip((1, tuning.shortlist_by_demand, 1), wishes, strict=False)
     chance = np.sum([share * wish / max(1e-300, wish.sum()) for share, wish in shares], axis=0)
     for row in np.flatnonzero(rows.low):  # A quota needs sites to choose from.
         members = rows.matrix.indices[rows.matrix.indptr[row] : rows.matrix.indptr[row + 1]]

@@ -60,7 +60,7 @@ def anneal_packing(
 
     With no travel to guide it, each site's fine rises by itself while that site is in breach.
     """
-    tuned = meter.clock.parameters.annealing
+    tuning = meter.clock.parameters.annealing
     clients = np.flatnonzero(instance.weight)
     model = SumModel.median(instance)
     pairs = model.pairs.among(instance.rows.most > 0, clients)
@@ -74,10 +74,10 @@ def anneal_packing(
     chain.random = 2 * seed + 1
     chain.by_site = True
     chain.fine = 1 / mean_weight
-    chain.step = tuned.packing_step * mean_weight
+    chain.step = tuning.packing_step * mean_weight
     anneal(
         _arrays(model, instance.rows.least, instance.rows.most), _side(model, plan), plan, best,
-        chain, tuned.packing_warm, tuned.packing_cold, int(CLIENT_ANNEALING.count_for(effort)),
+        chain, tuning.packing_warm, tuning.packing_cold, int(CLIENT_ANNEALING.count_for(effort)),
     )  # fmt: skip
     meter.add(CLIENT_ANNEALING.of(chain.operations))
 

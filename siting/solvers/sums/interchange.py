@@ -31,16 +31,17 @@ _SLICE = 0.05  # Work between two looks at the clock.
 
 def neighbourhood(model: SumModel, siting: Siting, meter: Meter) -> SumModel:
     """Keep only the pairs that could matter within a few swaps of `siting`."""
-    tuned = meter.clock.parameters.interchange
-    if model.covering or model.pairs.size < 4 * tuned.choices * len(model.weight):
+    tuning = meter.clock.parameters.interchange
+    if model.covering or model.pairs.size < 4 * tuning.choices * len(model.weight):
         return model
     opened = model.pairs.among(siting.units > 0)
     few = (
-        opened.size <= 2 * tuned.choices * len(model.weight) and model.pairs.size <= tuned.few_pairs
+        opened.size <= 2 * tuning.choices * len(model.weight)
+        and model.pairs.size <= tuning.few_pairs
     )
     if few and not model.single_source:  # Annealing draws among the pairs, so far ones slow it.
         return model
-    cap = opened.kth_cheapest(np.maximum(siting.price, 0), tuned.choices)
+    cap = opened.kth_cheapest(np.maximum(siting.price, 0), tuning.choices)
     if siting.site_of is not None:
         cap = np.maximum(cap, np.nan_to_num(trips_of(model, siting.site_of), posinf=0))
     pairs = model.pairs.select(cap, np.where(model.rows.most > 0, 0, -np.inf))
@@ -83,7 +84,7 @@ def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patien
     An estimate is too hopeful where the neighbours of a closed site are nearly full. What each
     failure shows of that is held against the other swaps that close or open the same site.
     """
-    tuned = meter.clock.parameters.interchange
+    tuning = meter.clock.parameters.interchange
     end = meter.work + effort
     best = siting
     failures = 0
@@ -112,13 +113,13 @@ def improve(model: SumModel, siting: Siting, meter: Meter, effort: float, patien
             siting = found
             best = found if found.beats(best) else best
             failures = 0
-            leaving_doubt *= tuned.doubt_kept
-            entering_doubt *= tuned.doubt_kept
+            leaving_doubt *= tuning.doubt_kept
+            entering_doubt *= tuning.doubt_kept
             swaps = _estimates(model, siting, meter)
         else:
             failures += 1
-            leaving_doubt[near, leaving] -= tuned.leaving_doubt * hoped
-            entering_doubt[entering] -= tuned.entering_doubt * hoped
+            leaving_doubt[near, leaving] -= tuning.leaving_doubt * hoped
+            entering_doubt[entering] -= tuning.entering_doubt * hoped
     return best
 
 

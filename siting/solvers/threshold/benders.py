@@ -20,7 +20,7 @@ class BendersSearch(FeasibilitySearch):
 
     def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
         super().__init__(instance, clock, seed)
-        self._cuts = CutPool(instance, self.tuned)
+        self._cuts = CutPool(instance, self.tuning)
 
     def _move_to(self, instance: Instance) -> Ints:
         if self._cuts.move_to(instance):
@@ -36,7 +36,8 @@ class BendersSearch(FeasibilitySearch):
         return holds
 
     def _test(self, effort: float) -> FeasibleOpenings | bool:
-        instance, opened = self.instance, np.flatnonzero(self.units)
+        instance = self.instance
+        opened = np.flatnonzero(self.units)
         if len(broken := instance.rows.broken(self.units)):
             return self._cuts.enforce(broken)
         groups = self._cuts.reach.groups(opened)
@@ -54,7 +55,7 @@ class BendersSearch(FeasibilitySearch):
         zones = self._cuts.zones
         if not zones:
             return False
-        counted, hidden = zones.split(self._cuts.reach, shares, self.tuned.splits_after_relaxation)
+        counted, hidden = zones.split(self._cuts.reach, shares, self.tuning.splits_after_relaxation)
         self.work += work.ZONE_SPLIT.of(len(self.instance.weight))
         return (
             hidden > 0.1 * max(0, self.instance.outliers - counted) + 1e-3 * self.instance.outliers

@@ -34,7 +34,8 @@ class Compact:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        weight, sites = instance.weight, len(instance.rows.most)
+        weight = instance.weight
+        sites = len(instance.rows.most)
         fits = (weight > 0)[:, None] & (
             weight[:, None] <= instance.load_range(instance.rows.most)[1]
         )
@@ -54,7 +55,8 @@ class Compact:
 
     def program(self) -> IntegerProgram:
         """Build the program; its columns are the units, then the pairs."""
-        instance, program = self._instance, IntegerProgram(self._instance.rows.most_units)
+        instance = self._instance
+        program = IntegerProgram(self._instance.rows.most_units)
         units = program.add_columns(instance.rows.least, instance.rows.most, cost=1.0)
         pairs = program.add_columns(0, np.ones(len(self._client)))
         program.add_opening_rows(units, instance.rows, instance.units_to_insist_on)
@@ -86,9 +88,11 @@ class Compact:
 
     def read(self, values: Floats) -> FeasibleOpenings | None:
         """Return the solution's plan if it holds exactly; otherwise rule the solution out."""
-        instance, sites = self._instance, len(self._instance.rows.most)
+        instance = self._instance
+        sites = len(self._instance.rows.most)
         chosen = np.rint(values[: sites + len(self._client)]).astype(np.int64)
-        units, used = chosen[:sites], (chosen[sites:] > 0) & (self._site < sites)
+        units = chosen[:sites]
+        used = (chosen[sites:] > 0) & (self._site < sites)
         site_of = np.full(len(instance.weight), -1)
         site_of[self._client[used]] = self._site[used]
         if len(instance.rows.broken(units)):

@@ -37,19 +37,26 @@ class CoveringSearch:
         value: float,
         best: FeasibleOpenings,
     ) -> None:
-        self.lower, self.value, self.best = lower, value, best
-        self._goal, self._clock = goal, clock
-        self._tuned = clock.parameters.threshold
+        self.lower = lower
+        self.value = value
+        self.best = best
+        self._goal = goal
+        self._clock = clock
+        self._tuning = clock.parameters.threshold
         self._random = np.random.default_rng(seed)
-        self._instance, self._cutoff = goal.instance, np.inf
+        self._instance = goal.instance
+        self._cutoff = np.inf
         self._refutation = Refutation(goal, clock, lower)
         self._above: CoveringLevel | None = None
         self._guide: Lagrangian | None = None
-        self._stride, self._patience, self._way = (value - lower) / 2, 1.0, 0
+        self._stride = (value - lower) / 2
+        self._patience = 1.0
+        self._way = 0
 
     def run(self) -> None:
         """Narrow the gap until it is closed or can be no further, or time is up."""
-        goal, refutation = self._goal, self._refutation
+        goal = self._goal
+        refutation = self._refutation
         with ThreadPoolExecutor(1) as pool:
             while self.lower < self.value and self._clock.remaining:
                 self._narrow_costs()
@@ -57,7 +64,7 @@ class CoveringSearch:
                 pairs = last.search.incumbent.model.pairs.size if last else 0
                 effort = min(
                     self._patience * work.COVERING_ROUND.of(pairs),
-                    self._tuned.longest_covering_round,
+                    self._tuning.longest_covering_round,
                 )
                 seeds = self._random.integers(2**30, size=2).tolist()
                 known = (self.value, self.best.units, self._instance.cost)
@@ -78,13 +85,14 @@ class CoveringSearch:
     def _high_level(self) -> float:
         goal = self._goal
         stride = min(self._stride, (self.value - self.lower) / 2)
-        if stride < self._tuned.shortest_stride * self.value:
+        if stride < self._tuning.shortest_stride * self.value:
             return goal.below(self.value)
         return max(self.lower, min(goal.at_most(self.value - stride), goal.below(self.value)))
 
     def _try_to_reach(self, effort: float, seed: int) -> tuple[float, FeasibleOpenings] | None:
         """Under loads, take turns with the Benders search, which is quick to mend a near miss."""
-        guide, loads = self._guide, self._instance.has_loads
+        guide = self._guide
+        loads = self._instance.has_loads
         with suppress(OutOfTime):
             if loads and (guide is None or self._way % 3 < 2):
                 start = guide.likeliest() if guide and self._way % 3 == 0 else self.best.units
@@ -97,7 +105,8 @@ class CoveringSearch:
                 at.search.prove(effort, root_only=True)
             if not at.search.closed:
                 at.search.explore(effort / 2, guide if loads else None)
-            found, near = self._plan_of(at), at.search.incumbent.best
+            found = self._plan_of(at)
+            near = at.search.incumbent.best
             if loads and near and not at.search.incumbent.satisfied:
                 return self._by_cuts(near.units, effort / 2, seed, narrow=False) or found
             return found
@@ -107,11 +116,12 @@ class CoveringSearch:
         self, start: Ints, effort: float, seed: int, narrow: bool
     ) -> tuple[float, FeasibleOpenings] | None:
         """Descend from `start`, if `narrow` among the sites that the relaxation favours."""
-        instance, effort = self._instance, effort * self._tuned.cuts_share
+        instance = self._instance
+        effort = effort * self._tuning.cuts_share
         among: Mask = instance.rows.most > 0
         if narrow and self._guide:
             among = (
-                (self._guide.openness > self._tuned.support) | (start > 0) | (self.best.units > 0)
+                (self._guide.openness > self._tuning.support) | (start > 0) | (self.best.units > 0)
             )
         sites = np.flatnonzero(among)
         goal = type(self._goal)(_among(instance, sites))
@@ -130,28 +140,32 @@ class CoveringSearch:
         return self._checked(units, None, search.value)
 
     def _learn(self, found: tuple[float, FeasibleOpenings] | None) -> None:
-        refutation, above, before = self._refutation, self._above, self.value
+        refutation = self._refutation
+        above = self._above
+        before = self.value
         below = refutation.last
         also = self._plan_of(below) if below and below.search.incumbent.satisfied else None
         for plan in (found, also):
             if plan and plan[0] < self.value:
                 self.value, self.best = plan
         if self.value < before:
-            self._stride = max(before - self.value, self._tuned.shortest_stride * self.value)
+            self._stride = max(before - self.value, self._tuning.shortest_stride * self.value)
         elif self._instance.has_loads or (above and above.search.bounded):
-            self._patience *= self._tuned.covering_growth
+            self._patience *= self._tuning.covering_growth
             self._stride, self._way = self._stride / 2, self._way + 1
         if above and above.refuted:
             refutation.lower = max(refutation.lower, self._goal.above(above.level))
         self.lower = refutation.lower
         if below and (guide := below.search.guide()):
             if self._guide is None:
-                self._stride, self._way = self.value - self.lower, 0
+                self._stride = self.value - self.lower
+                self._way = 0
             self._guide = guide
 
     def _plan_of(self, at: CoveringLevel) -> tuple[float, FeasibleOpenings] | None:
         """Openings that miss their radius may still beat the best plan."""
-        goal, siting = self._goal, at.search.incumbent.best
+        goal = self._goal
+        siting = at.search.incumbent.best
         if siting and at.search.incumbent.satisfied:
             return self._checked(siting.units, siting.site_of, at.level)
         if siting and isinstance(goal, Center):
@@ -168,7 +182,7 @@ class CoveringSearch:
     def _narrow_costs(self) -> None:
         """Drop the pairs beyond the best plan, whenever that has come down by a good part."""
         radius = self._goal.at(self.value).radius
-        if radius < self._tuned.narrow_at * self._cutoff:
+        if radius < self._tuning.narrow_at * self._cutoff:
             self._cutoff = radius
             self._instance = replace(self._instance, cost=as_sparse(self._instance.cost, radius))
 

@@ -27,9 +27,9 @@ class CutPool:
     `side_rows` are the instance's own that a proposal has broken, in the form of `scaled`.
     """
 
-    def __init__(self, instance: Instance, tuned: ThresholdParameters) -> None:
+    def __init__(self, instance: Instance, tuning: ThresholdParameters) -> None:
         self.instance = instance
-        self._tuned = tuned
+        self._tuning = tuning
         self.reach = Reach(instance.cost, instance.weight, instance.radius)
         self.zones: Zones | None = None
         self._everyone = pack(instance.weight > 0)[None]
@@ -58,12 +58,13 @@ class CutPool:
 
     def move_to(self, instance: Instance) -> bool:
         """Restate every row for another level; return whether it is another."""
-        old, self.instance = self.instance, instance
+        old = self.instance
+        self.instance = instance
         if old.level == instance.level:
             return False
         if instance.radius != old.radius:
             self.reach = Reach(instance.cost, instance.weight, instance.radius)
-        self._keep(np.sort(np.argsort(-self.urgency, kind="stable")[: self._tuned.most_cuts]))
+        self._keep(np.sort(np.argsort(-self.urgency, kind="stable")[: self._tuning.most_cuts]))
         self._urgency = 1 + (self.urgency - 1) / 2
         self.excluded = []
         self._measure(self.reach)
@@ -71,15 +72,16 @@ class CutPool:
 
     def learn(self, units: Ints, groups: Groups, flow: MaxFlow) -> bool:
         """Add what rules out openings whose flow failed; return whether any of it is new."""
-        before, refined = self._count, False
+        before = self._count
+        refined = False
         if flow.lacking:
             self._add(self._parts(groups, flow.starved), starved=True)
         if flow.unserved > self.instance.outliers:
             unreached = np.flatnonzero((groups.of_client == 0) & (self.instance.weight > 0))
             if self.zones and len(unreached):
-                refined = self.zones.split(self.reach, units, self._tuned.splits_after_flow)[1] > 0
+                refined = self.zones.split(self.reach, units, self._tuning.splits_after_flow)[1] > 0
             if len(unreached) and not self.instance.outliers:
-                lonely = hardest_to_reach(self.reach, unreached, self._tuned.cuts_at_once)
+                lonely = hardest_to_reach(self.reach, unreached, self._tuning.cuts_at_once)
                 self._add(pack(lonely[:, None] == np.arange(len(groups.of_client))), starved=False)
             self._add(self._parts(groups, flow.crowded), starved=False)
             if self.instance.outliers and not (
@@ -100,7 +102,7 @@ class CutPool:
         return bool(len(fresh))
 
     def _parts(self, groups: Groups, part: Ints) -> Ints:
-        labels = np.arange(min(part.max() + 1, self._tuned.cuts_at_once))
+        labels = np.arange(min(part.max() + 1, self._tuning.cuts_at_once))
         return pack(part[groups.of_client] == labels[:, None])
 
     def _add(self, sets: Ints, starved: bool) -> None:
@@ -109,10 +111,13 @@ class CutPool:
         if not fresh:
             return
         self._known.update(keys)
-        sets, rows = sets[fresh], slice(self._count, self._count + len(fresh))
+        sets = sets[fresh]
+        rows = slice(self._count, self._count + len(fresh))
         if rows.stop > len(self._sets):
             self._grow(2 * rows.stop)
-        self._sets[rows], self._starved[rows], self._urgency[rows] = sets, starved, 1
+        self._sets[rows] = sets
+        self._starved[rows] = starved
+        self._urgency[rows] = 1
         self._weight[rows] = self.reach.totals(sets)
         self._count = rows.stop
         self._coefficient[rows], self._need[rows], self._scaled[rows] = self._rows(rows)
@@ -142,14 +147,16 @@ class CutPool:
         )
         self._coefficient, self._need, self._scaled = self._rows(slice(self._count))
         if instance.outliers:
-            self.zones = self.zones or Zones(instance, self._tuned.most_zones)
+            self.zones = self.zones or Zones(instance, self._tuning.most_zones)
             self.zones.measure(reach)
         else:
             self.zones = None
 
     def _rows(self, rows: slice) -> tuple[Ints, Ints, Floats]:
         """Return these sets' coefficients and needs, and both in the swap search's form."""
-        instance, starved, weight = self.instance, self._starved[rows], self._weight[rows]
+        instance = self.instance
+        starved = self._starved[rows]
+        weight = self._weight[rows]
         reached = self.reach.weights(self._sets[rows])
         coefficient = np.where(
             starved[:, None],
@@ -163,7 +170,8 @@ class CutPool:
 def _scaled(coefficient: Ints, need: Ints) -> Floats:
     """Bring rows to floats near 1: a column a site, a zero for units not opened, and the need."""
     scaled = np.zeros((len(need), coefficient.shape[1] + 2), dtype=np.float32)
-    scaled[:, :-2], scaled[:, -1] = np.minimum(coefficient, np.maximum(need, 0)[:, None]), need
+    scaled[:, :-2] = np.minimum(coefficient, np.maximum(need, 0)[:, None])
+    scaled[:, -1] = need
     scaled /= np.abs(scaled[:, :-2]).max(axis=1, initial=1)[:, None]
     return scaled
 

@@ -43,10 +43,11 @@ def search_levels(
     known: FeasibleOpenings | None = None,
 ) -> ThresholdResult:
     """Minimise until proven or out of time, or with `any_plan` until there is a plan at all."""
-    lower, value = max(lower, goal.bottom), np.inf
-    tuned = clock.parameters.threshold
+    lower = max(lower, goal.bottom)
+    value = np.inf
+    tuning = clock.parameters.threshold
     had_time = clock.remaining > 0
-    is_large = _is_large(goal.instance, tuned)
+    is_large = _is_large(goal.instance, tuning)
     if known is None and not any_plan and is_large:
         known = greedy_plan(goal, clock, seed, starts)
         if known is None and goal.instance.outliers:  # Covering needs a plan to start from.
@@ -56,10 +57,12 @@ def search_levels(
     if known:
         value = goal.value(known, goal.top)
         clock.report(goal.for_user(value), goal.for_user(lower), known)
-    if known and _suits_covering(goal, known, tuned):
+    if known and _suits_covering(goal, known, tuning):
         search = CoveringSearch(goal, clock, seed, lower, value, known)
         search.run()
-        lower, value, known = search.lower, search.value, search.best
+        lower = search.lower
+        value = search.value
+        known = search.best
     elif known and goal.instance.has_loads and isinstance(goal, Center) and is_large:
         lower = _first_bound(goal, clock, seed, lower, value, known)
         clock.report(goal.for_user(value), goal.for_user(lower), known)
@@ -83,24 +86,24 @@ def _first_bound(
 ) -> float:
     """Refute low radii by covering, which at this size is far quicker than by cuts."""
     refutation = Refutation(goal, clock, lower)
-    tuned = clock.parameters.threshold
-    with clock.at_most(tuned.first_bound_share * clock.remaining):
+    tuning = clock.parameters.threshold
+    with clock.at_most(tuning.first_bound_share * clock.remaining):
         cost = as_sparse(goal.instance.cost, value)
-        refutation.advance(value, known.units, cost, tuned.first_bound_effort, seed)
+        refutation.advance(value, known.units, cost, tuning.first_bound_effort, seed)
     return refutation.lower
 
 
-def _is_large(instance: Instance, tuned: ThresholdParameters) -> bool:
+def _is_large(instance: Instance, tuning: ThresholdParameters) -> bool:
     return bool(
-        instance.rows.most_units >= tuned.many_units and instance.cost.size >= tuned.many_pairs
+        instance.rows.most_units >= tuning.many_units and instance.cost.size >= tuning.many_pairs
     )
 
 
-def _suits_covering(goal: Goal, known: FeasibleOpenings, tuned: ThresholdParameters) -> bool:
+def _suits_covering(goal: Goal, known: FeasibleOpenings, tuning: ThresholdParameters) -> bool:
     instance = goal.instance
     return bool(
         instance.outliers
-        and known.units.sum() >= tuned.many_units
+        and known.units.sum() >= tuning.many_units
         and not isinstance(goal, Coverage)
     )
 
@@ -123,7 +126,8 @@ class _Lead(ThresholdSearch):
 
     def __init__(self, goal: Goal, clock: Clock, seed: int, lower: float) -> None:
         super().__init__(goal, _searcher(goal, clock, seed), lower)
-        self._clock, self._seed = clock, seed
+        self._clock = clock
+        self._seed = seed
         self._worker: HeuristicWorker | None = None
         self._worker_value = np.inf
         self._fell_back = False
@@ -133,25 +137,25 @@ class _Lead(ThresholdSearch):
         )
 
     def narrow(self, starts: Sequence[Ints], any_plan: bool) -> None:
-        tuned = self.tuned
+        tuning = self.tuning
         self.any_plan = any_plan
         if any_plan:
             self.on_change = lambda: None
         for start in starts:
             self._record(
-                self.searcher.search(self.goal.at(self.goal.top), start, tuned.start_effort)
+                self.searcher.search(self.goal.at(self.goal.top), start, tuning.start_effort)
             )
-        effort = min(FIRST_ROUND.of(self.goal.instance.cost.size), tuned.longest_first_round)
+        effort = min(FIRST_ROUND.of(self.goal.instance.cost.size), tuning.longest_first_round)
         while not self.closed:
             before = self.value
-            self.descend(effort / tuned.levels_a_round)
+            self.descend(effort / tuning.levels_a_round)
             self.fall_back()
             if self.value < self._worker_value:
                 self._start_worker(self.searcher.work)
             if not self.closed:
                 self.ascend(effort)
             effort *= (
-                tuned.growth_after_stall if self.value == before else tuned.growth_after_progress
+                tuning.growth_after_stall if self.value == before else tuning.growth_after_progress
             )
 
     def fall_back(self) -> None:
@@ -171,12 +175,15 @@ class _Lead(ThresholdSearch):
 
     def _start_worker(self, work: float) -> None:
         """Start the worker, or start it again from a plan that is better than its own."""
-        if work < self.tuned.worker_after or self.closed or not self.best:
+        if work < self.tuning.worker_after or self.closed or not self.best:
             return
         if self._worker:
             self._worker.stop()
         self._seed += 1
-        lower, value, best, seed = self.lower, self.value, self.best, self._seed
+        lower = self.lower
+        value = self.value
+        best = self.best
+        seed = self._seed
 
         def make_search() -> ThresholdSearch:
             search = ThresholdSearch(self.goal, _searcher(self.goal, self._clock, seed), lower)

@@ -35,7 +35,7 @@ class FeasibilitySearch(ABC):
     def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
         self.instance = instance
         self.clock = clock
-        self.tuned = clock.parameters.threshold
+        self.tuning = clock.parameters.threshold
         self.work = 0.0
         self.wanted: Callable[[float], bool] = lambda _: True
         self.units = instance.rows.least.copy()
@@ -125,7 +125,7 @@ class FeasibilitySearch(ABC):
             answer = program.relax(self.clock)
             self.work += answer.work
             if answer.values is None or (
-                rounds >= self.tuned.least_relaxations and not self._going(end)
+                rounds >= self.tuning.least_relaxations and not self._going(end)
             ):
                 break
             if not self._tighten(answer.values[: len(self.units)]):
@@ -155,7 +155,8 @@ class FeasibilitySearch(ABC):
         """Make the nearest openings that keep the rules on counts; False if there are none."""
         self.instance = instance
         self._most = most = self._move_to(instance)
-        least, fewest = instance.rows.least, instance.rows.fewest_units
+        least = instance.rows.least
+        fewest = instance.rows.fewest_units
         if (least > most).any() or max(least.sum(), fewest) > min(
             most.sum(), instance.rows.most_units
         ):

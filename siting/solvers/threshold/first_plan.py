@@ -28,7 +28,7 @@ def greedy_plan(
 ) -> FeasibleOpenings | None:
     """Return openings that admit a plan, or None if none are found at once."""
     instance = goal.at(goal.top)
-    tuned = clock.parameters.threshold
+    tuning = clock.parameters.threshold
     if not (instance.has_loads or instance.outliers):
         return None  # Set covering is quick from anywhere.
     with suppress(OutOfTime):
@@ -37,17 +37,18 @@ def greedy_plan(
                 return found
         if isinstance(goal, Center):
             model = SumModel.median(instance)
-            if len(model.weight) > tuned.pool_from and not model.single_source:
+            if len(model.weight) > tuning.pool_from and not model.single_source:
                 model = pooled(model, clock.parameters.sums).likeness
             return _descended(instance, model, clock, seed, None)
-        model, count = covering(instance)[0], max(1, int(goal.bottom))
+        model = covering(instance)[0]
+        count = max(1, int(goal.bottom))
         # Under minimum loads more sites need not help, so the Benders search soon takes over.
         limit = 2 * count if instance.low.any() else goal.top
         while count <= min(goal.top, limit):
             limited = replace(model, rows=goal.at(count).rows)
             if found := _descended(instance, limited, clock, seed, Stop(goal=instance.outliers)):
                 return found
-            count = min(int(goal.top), int(tuned.count_growth * count) + 1) + (count == goal.top)
+            count = min(int(goal.top), int(tuning.count_growth * count) + 1) + (count == goal.top)
     return None
 
 

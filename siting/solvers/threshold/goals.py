@@ -118,7 +118,8 @@ class Fewest(Goal):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.top = instance.rows.most_units
-        room, needed = _Room(instance), instance.total - instance.outliers
+        room = _Room(instance)
+        needed = instance.total - instance.outliers
         least = max(instance.rows.fewest_units, int(instance.rows.least.sum()))
         self.bottom = bisect_left(range(self.top + 1), needed, lo=least, key=room.of)
 
@@ -175,7 +176,8 @@ class _Room:
 
 @kernel
 def _around(values: Ints, level: int, upper: int, lower: int) -> tuple[int, int]:
-    endless, zero = upper, lower
+    endless = upper
+    zero = lower
     for index in range(len(values)):
         value = values[index]
         lower = max(lower, value if value <= level else zero)

@@ -17,7 +17,8 @@ from siting.solvers.threshold.cut_pool import CutPool
 
 def master_program(cuts: CutPool) -> IntegerProgram:
     """Build the program; its first columns are the units."""
-    instance, zones = cuts.instance, cuts.zones
+    instance = cuts.instance
+    zones = cuts.zones
     step = step_for(np.array([instance.total]))[0]
     spared = instance.outliers / step + (step > 1)
     guided = bool(zones) or not instance.low.any()
@@ -26,7 +27,9 @@ def master_program(cuts: CutPool) -> IntegerProgram:
     fewest = instance.rows.fewest_units if cuts.excluded else instance.units_to_insist_on
     program.add_opening_rows(units, instance.rows, fewest)
 
-    coefficient, need, starved = cuts.coefficient, cuts.need, cuts.starved
+    coefficient = cuts.coefficient
+    need = cuts.need
+    starved = cuts.starved
     clipped = np.minimum(coefficient, np.maximum(need, 0)[:, None])
     alone = np.where(starved, clipped.any(axis=1), need > 0)
     if zones:
@@ -42,7 +45,8 @@ def master_program(cuts: CutPool) -> IntegerProgram:
 
 def _add_outliers(program: IntegerProgram, units: Ints, cuts: CutPool, spared: float) -> None:
     """Give each zone its own outliers, so that the rows share one allowance and not one each."""
-    instance, zones = cuts.instance, cuts.zones
+    instance = cuts.instance
+    zones = cuts.zones
     assert zones
     size = np.array([instance.total])
     step = step_for(size)[0]
@@ -72,7 +76,9 @@ def exclude(program: IntegerProgram, units: Ints, most: Ints, openings: Iterable
         between = np.flatnonzero((taken > 0) & (taken < most))
         signs = np.where(taken == 0, 1.0, -1.0 * (taken >= most))
         more, fewer = (program.add_columns(0, np.ones(len(between))) for _ in range(2))
-        ones, each, now = np.ones((1, len(between))), np.eye(len(between)), taken[between]
+        ones = np.ones((1, len(between)))
+        each = np.eye(len(between))
+        now = taken[between]
         program.add_rows([(units, signs[None]), (more, ones), (fewer, ones)], 1 + signs @ taken)
         program.add_rows([(units[between], each), (more, -each * (now + 1))], 0)
         room = each * (most[between] - now + 1)

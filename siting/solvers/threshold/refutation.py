@@ -42,7 +42,8 @@ class CoveringLevel:
             return last
         instance = replace(goal.at(level), cost=cost)
         model, label = covering(instance)
-        search, starts = SumSearch(model, clock, seed, Stop(goal=instance.outliers)), [start]
+        search = SumSearch(model, clock, seed, Stop(goal=instance.outliers))
+        starts = [start]
         if last and (duals := last.search.duals):
             multipliers = mean_by(label, duals.multipliers[last.label], instance.weight)
             of_rows = duals.multipliers[int(last.label.max()) + 1 :]
@@ -65,14 +66,16 @@ class Refutation:
     def __init__(self, goal: Goal, clock: Clock, lower: float) -> None:
         self.lower = lower
         self.last: CoveringLevel | None = None
-        self._goal, self._clock = goal, clock
+        self._goal = goal
+        self._clock = clock
         self._undecided = np.inf  # The lowest level that the bound alone could not refute.
 
     def advance(self, value: float, start: Ints, cost: Costs, effort: float, seed: int) -> None:
         """Raise `lower` towards `value` until the effort is spent, or a level turns out to hold."""
         goal = self._goal
         while effort > 0 and self.lower < value and self._clock.remaining:
-            level, last = self._next_level(value), self.last
+            level = self._next_level(value)
+            last = self.last
             before = last.search.work if last and last.level == level else None
             self.last = at = CoveringLevel.after(last, goal, level, cost, start, self._clock, seed)
             branching = level >= self._undecided or goal.above(level) >= value
@@ -91,12 +94,12 @@ class Refutation:
     def _next_level(self, value: float) -> float:
         goal = self._goal
         last = self.last
-        tuned = self._clock.parameters.threshold
+        tuning = self._clock.parameters.threshold
         if last and not last.search.bounded and self.lower <= last.level < value:
             return last.level
         if self._undecided < self.lower:
-            self._undecided = max(self.lower, goal.at_most(self.lower * (1 + tuned.bisect_until)))
+            self._undecided = max(self.lower, goal.at_most(self.lower * (1 + tuning.bisect_until)))
         top = min(self._undecided, value)
-        if top - self.lower <= tuned.bisect_until * top or goal.above(self.lower) >= top:
+        if top - self.lower <= tuning.bisect_until * top or goal.above(self.lower) >= top:
             return max(self.lower, min(top, goal.below(value)))
-        return max(self.lower, goal.at_most(self.lower + tuned.bisect_at * (top - self.lower)))
+        return max(self.lower, goal.at_most(self.lower + tuning.bisect_at * (top - self.lower)))

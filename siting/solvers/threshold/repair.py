@@ -18,7 +18,9 @@ class Repair:
     """
 
     def __init__(self, instance: Instance, clock: Clock, seed: int) -> None:
-        self._instance, self._clock, self._seed = instance, clock, seed
+        self._instance = instance
+        self._clock = clock
+        self._seed = seed
         self._search: BendersSearch | None = None
 
     def __call__(self, model: SumModel, start: Ints, effort: float, meter: Meter) -> Ints | None:

@@ -16,7 +16,7 @@ class ThresholdSearch:
     def __init__(self, goal: Goal, searcher: FeasibilitySearch, lower: float) -> None:
         self.goal = goal
         self.searcher = searcher
-        self.tuned = searcher.tuned
+        self.tuning = searcher.tuning
         self.lower = lower
         self.value: float = np.inf
         self.best: FeasibleOpenings | None = None
@@ -36,7 +36,8 @@ class ThresholdSearch:
     def offer(self, value: float, found: FeasibleOpenings) -> None:
         """Take a plan if it is the best so far."""
         if value < self.value:
-            self.value, self.best = value, found
+            self.value = value
+            self.best = found
             self.on_change()
 
     def descend(self, effort: float, patience: float = np.inf) -> None:
@@ -44,23 +45,24 @@ class ThresholdSearch:
 
         Each level gets `effort`, and all together `patience`.
         """
-        tuned = self.tuned
+        tuning = self.tuning
         while not self.closed and self.searcher.work < patience:
-            last, self.level = self.level, self._stride_down()
+            last = self.level
+            self.level = self._stride_down()
             start = self.best.units if self.best and self.level != last else self.searcher.units
             result = self.searcher.search(self.goal.at(self.level), start, effort)
             if self._record(result) or self.value <= self.level:
                 self.stride = max(
-                    tuned.stride_growth * self.stride, tuned.shortest_stride * self.value / 2
+                    tuning.stride_growth * self.stride, tuning.shortest_stride * self.value / 2
                 )
             elif self.level >= self._just_below():
                 self.stride = 0
                 return
             else:
-                self.stride /= tuned.stride_cut
+                self.stride /= tuning.stride_cut
                 if (
                     self.proves
-                    and self.searcher.work > tuned.easy
+                    and self.searcher.work > tuning.easy
                     and self._probe_work < 4 * effort
                 ):
                     before = self.searcher.work
@@ -75,7 +77,7 @@ class ThresholdSearch:
         end = self.searcher.work + effort / 2
         while self.best and self.lower < undecided and self.searcher.work < end and not self.closed:
             self.level = self._between(self.lower, min(undecided, self.value))
-            if not self._decide(effort / self.tuned.levels_a_round):
+            if not self._decide(effort / self.tuning.levels_a_round):
                 undecided = self.level
 
     def _decide(self, effort: float) -> bool:
@@ -100,7 +102,7 @@ class ThresholdSearch:
         if not self.best:
             return self.goal.top
         self.stride = min(self.stride, (self.value - self.lower) / 3)
-        if self.stride < self.tuned.shortest_stride * self.value:
+        if self.stride < self.tuning.shortest_stride * self.value:
             return self._just_below()
         level = self.goal.at_most(self.value - self.stride)
         return max(self.lower, min(level, self._just_below()))

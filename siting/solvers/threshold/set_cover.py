@@ -63,12 +63,13 @@ class SetCoverSearch(FeasibilitySearch):
         self.work += work.COVER_TEST.of(len(self.instance.weight))
         if not len(missed):
             return FeasibleOpenings(self.units.copy())
-        fresh = hardest_to_reach(self._reach, missed, self.tuned.rows_at_once)
-        if self._searched < -self.tuned.slow_rebuild:
+        fresh = hardest_to_reach(self._reach, missed, self.tuning.rows_at_once)
+        if self._searched < -self.tuning.slow_rebuild:
             fresh = np.union1d(fresh, self._nearly_missed(len(self._clients) // 8))
         self._clients = np.append(self._clients, fresh)
         self._urgency = np.append(self._urgency, np.ones_like(fresh))
-        self._rows, self._graph = np.vstack([self._rows, self._reach.rows(fresh)]), None
+        self._rows = np.vstack([self._rows, self._reach.rows(fresh)])
+        self._graph = None
         return True
 
     def _nearly_missed(self, count: int) -> Ints:
@@ -79,8 +80,10 @@ class SetCoverSearch(FeasibilitySearch):
         return others[np.argsort(-nearest(cost)[1][others], kind="stable")[:count]]
 
     def _program(self) -> IntegerProgram:
-        instance, program = self.instance, IntegerProgram(self.instance.rows.most_units)
-        useful, least = _undominated(self._rows, instance.rows), instance.rows.least
+        instance = self.instance
+        program = IntegerProgram(self.instance.rows.most_units)
+        useful = _undominated(self._rows, instance.rows)
+        least = instance.rows.least
         units = program.add_columns(least, np.maximum(least, useful), cost=1.0)
         program.add_rows([(units, np.ones((1, len(units))))], 0, instance.rows.most_units)
         rows = self._rows & useful
@@ -166,23 +169,36 @@ def _search(
 ) -> tuple[bool, float]:  # fmt: skip
     """Each step reaches one unreached client, by the swap that leaves the least urgency out."""
     np.random.seed(seed)
-    rows, size, done, step = len(urgency), len(units), 0, 2
-    count, owner = np.zeros(rows, np.int64), np.zeros(rows, np.int64)
-    gain, loss = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    missed, place = np.full(rows + 1, rows, np.int64), np.empty(rows, np.int64)
-    changed, saved = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    opened, opens, touched = np.empty(size, np.int64), 0, np.empty(rows + 1, np.int64)
+    rows = len(urgency)
+    size = len(units)
+    done = 0
+    step = 2
+    count = np.zeros(rows, np.int64)
+    owner = np.zeros(rows, np.int64)
+    gain = np.zeros(size, np.int64)
+    loss = np.zeros(size, np.int64)
+    missed = np.full(rows + 1, rows, np.int64)
+    place = np.empty(rows, np.int64)
+    changed = np.zeros(size, np.int64)
+    saved = np.zeros(size, np.int64)
+    opened = np.empty(size, np.int64)
+    opens = 0
+    touched = np.empty(rows + 1, np.int64)
     for client in range(rows):
         if start[client] == start[client + 1]:
             return False, operations
-        missed[client + 1], place[client] = client, client + 1
+        missed[client + 1] = client
+        place[client] = client + 1
         for edge in range(start[client], start[client + 1]):
             gain[sites[edge]] += urgency[client]
     state = (count, owner, gain, loss, missed, place)
-    up, down = int64(1), int64(-1)
+    up = int64(1)
+    down = int64(-1)
     for site in range(size):
         if units[site]:
-            units[site], opened[opens], opens = 1, site, opens + 1
+            units[site] = 1
+            opened[opens] = site
+            opens += 1
             _toggle(start, sites, clients[first[site] : first[site + 1]], urgency, site, up, *state)
         if least[site]:
             changed[site] = 2**62
@@ -196,18 +212,22 @@ def _search(
             ):
                 cheapest = site
         target = missed[1 + np.random.randint(missed[0])]
-        best, opening, closing = (2**62, 0, 0), -1, -1
+        best = (2**62, 0, 0)
+        opening = -1
+        closing = -1
         for edge in range(start[target], start[target + 1]):
             site = int64(sites[edge])
             if changed[site] >= step - 1:
                 continue
             if opens < most_units:
                 if (-gain[site], changed[site], 0) < best:
-                    best, opening = (-gain[site], changed[site], 0), site
+                    best = (-gain[site], changed[site], 0)
+                    opening = site
                 continue
             if cheapest < 0:
                 break
-            touched[0], touches = cheapest, 1
+            touched[0] = cheapest
+            touches = 1
             for client in clients[first[site] : first[site + 1]]:
                 if count[client] == 1:
                     touched[touches] = owner[client]
@@ -218,12 +238,15 @@ def _search(
                 score = (loss[other] - saved[other] - gain[site], changed[site], changed[other])
                 saved[other] = 0
                 if score < best and changed[other] < step - 1:
-                    best, opening, closing = score, site, other
+                    best = score
+                    opening = site
+                    closing = other
         for site, change in ((opening, up), (closing, down)):
             if site >= 0:
                 reached = clients[first[site] : first[site + 1]]
                 done += _toggle(start, sites, reached, urgency, site, change, *state)
-                units[site], changed[site] = units[site] + change, step
+                units[site] = units[site] + change
+                changed[site] = step
         if opening >= 0:
             slot = 0
             while slot < opens and opened[slot] != closing:

@@ -26,9 +26,10 @@ class SingleSourceSearch(BendersSearch):
             return Verdict.REFUTED
         instance = instance.between(instance.rows.least, self._most)
         within = int(np.count_nonzero(stored(instance.cost) <= np.float64(instance.radius)))
-        end, fits = self.work + effort, self._flow_fits()
+        end = self.work + effort
+        fits = self._flow_fits()
         # Whole clients can refute a small problem sooner than the flow can.
-        most_pairs = self.tuned.compact_pairs / (1 if fits else 3)
+        most_pairs = self.tuning.compact_pairs / (1 if fits else 3)
         if within > most_pairs or effort < work.COMPACT_PROGRAM.of(within):
             return super().decide(self.instance, effort)
         if not fits and (result := super().decide(self.instance, effort / 2)) != Verdict.UNDECIDED:
@@ -43,15 +44,15 @@ class SingleSourceSearch(BendersSearch):
         openings = OpenSites(instance, self.units)
         packing = Packing.within(openings, instance.radius)
         packing.round(min_cost_flow(openings, instance.radius, unserved, self.clock))
-        steps = self.tuned.repair_steps * int(np.count_nonzero(self.units))
+        steps = self.tuning.repair_steps * int(np.count_nonzero(self.units))
         self.work += work.ROUNDING.of(len(packing.choices.bin))
         if packing.repair(steps, self._seed(), self.clock):
             return FeasibleOpenings(self.units.copy(), packing.site_of)
         self.work += work.REPAIR.of(steps, steps * min(len(instance.weight), 1000))
-        if np.prod(instance.cost.shape) > self.tuned.most_annealed_pairs:
+        if np.prod(instance.cost.shape) > self.tuning.most_annealed_pairs:
             return False
         meter = work.Meter(self.clock)
-        effort = min(effort / 2, self.tuned.longest_annealing)
+        effort = min(effort / 2, self.tuning.longest_annealing)
         packed = anneal_packing(instance, self.units, packing.site_of, effort, self._seed(), meter)
         self.work += meter.work
         return packed is not None and FeasibleOpenings(*packed)
@@ -65,7 +66,8 @@ class SingleSourceSearch(BendersSearch):
         return result if isinstance(result, FeasibleOpenings) else False
 
     def _compact(self, instance: Instance, effort: float) -> FeasibleOpenings | Verdict:
-        compact, end = Compact(instance), self.work + effort
+        compact = Compact(instance)
+        end = self.work + effort
         while True:
             program = compact.program()
             answer = program.relax(self.clock)

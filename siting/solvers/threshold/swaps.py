@@ -16,7 +16,8 @@ _FOR_ANY_BREACH = np.float32(0.3)  # Without it, the search would live with many
 
 def swap_search(cuts: CutPool, units: Ints, operations: float, seed: int) -> tuple[bool, float]:
     """Change `units` in place; return whether every row now holds, and the operations done."""
-    instance, zones = cuts.instance, cuts.zones
+    instance = cuts.instance
+    zones = cuts.zones
     state = np.append(units, instance.rows.most_units - units.sum())
     least = np.append(instance.rows.least, 0)
     most = np.append(cuts.most, instance.rows.most_units - instance.rows.fewest_units)
@@ -25,9 +26,11 @@ def swap_search(cuts: CutPool, units: Ints, operations: float, seed: int) -> tup
     if zones:
         np.divide(zones.reached, unit, out=shares[:, :-2], casting="unsafe")
         shares[:, -1] = zones.weight / unit
-    rows, urgency = cuts.scaled, cuts.urgency
+    rows = cuts.scaled
+    urgency = cuts.urgency
     if len(cuts.side_rows):
-        rows, urgency = np.vstack([rows, cuts.side_rows]), np.append(urgency, cuts.side_urgency)
+        rows = np.vstack([rows, cuts.side_rows])
+        urgency = np.append(urgency, cuts.side_urgency)
     arrays = (rows, urgency, shares, np.float32(instance.outliers / unit))
     holds, done = _search(*arrays, state, least, most, operations, seed)
     cuts.urgency[:], cuts.side_urgency[:] = np.split(urgency, [len(cuts.urgency)])
@@ -43,19 +46,24 @@ def _penalty(short: np.float32) -> np.float32:
 @fast_kernel
 def _score_rows(rows: Floats, urgency: Floats, short: Floats, places: Ints, score: Floats) -> int:
     """Add to `score[p, u]` the penalty after place p moves to site u; the last p is for all."""
-    sites, passes = score.shape[1], 0
+    sites = score.shape[1]
+    passes = 0
     for index in range(len(rows)):
-        row, weight, now = rows[index], urgency[index], short[index]
+        row = rows[index]
+        weight = urgency[index]
+        now = short[index]
         if now <= -1:  # No coefficient is larger, so no swap can break this row.
             continue
         if now > _TOLERANCE or row[-1] < 0:
-            passes, total = passes + 1, score[-1]
+            passes += 1
+            total = score[-1]
             for site in range(sites):
                 total[site] += weight * _penalty(now - row[site])
         for place in range(len(places)):
             then = now + row[places[place]]
             if then != now and (then > _TOLERANCE or row[-1] < 0):
-                passes, total = passes + 1, score[place]
+                passes += 1
+                total = score[place]
                 for site in range(sites):
                     total[site] += weight * (_penalty(then - row[site]) - _penalty(now - row[site]))
     return passes
@@ -64,17 +72,22 @@ def _score_rows(rows: Floats, urgency: Floats, short: Floats, places: Ints, scor
 @fast_kernel
 def _score_zones(zones: Floats, short: Floats, places: Ints, lost: Floats) -> int:
     """Like `_score_rows`, for the weight that the zones are short in total."""
-    sites, passes, zero = lost.shape[1], 0, np.float32(0)
+    sites = lost.shape[1]
+    passes = 0
+    zero = np.float32(0)
     for index in range(len(zones)):
-        row, now = zones[index], short[index]
+        row = zones[index]
+        now = short[index]
         if now > 0:
-            passes, total = passes + 1, lost[-1]
+            passes += 1
+            total = lost[-1]
             for site in range(sites):
                 total[site] += max(zero, now - row[site])
         for place in range(len(places)):
             then = now + row[places[place]]
             if then > now and then > 0:
-                passes, total = passes + 1, lost[place]
+                passes += 1
+                total = lost[place]
                 for site in range(sites):
                     total[site] += max(zero, then - row[site]) - max(zero, now - row[site])
     return passes
@@ -85,7 +98,10 @@ def _combine(
     score: Floats, lost: Floats, place: int, urgency: np.float32, outliers: np.float32
 ) -> np.float32:
     """Complete one place's scores, and return the least."""
-    row, shared, gone, gone_anyway = score[place], score[-1], lost[place], lost[-1]
+    row = score[place]
+    shared = score[-1]
+    gone = lost[place]
+    gone_anyway = lost[-1]
     for site in range(len(row)):
         value = shared[site] + urgency * _penalty(gone[site] + gone_anyway[site] - outliers)
         row[site] = max(np.float32(0), row[site] + value)
@@ -110,23 +126,32 @@ def _search(
     most: Ints, operations: float, seed: int,
 ) -> tuple[bool, float]:  # fmt: skip
     np.random.seed(seed)
-    sites, done, step, zone_urgency = len(units), 0.0, 0, np.float32(1)
-    short, zone_short = np.empty(len(rows), np.float32), np.empty(len(zones), np.float32)
+    sites = len(units)
+    done = 0.0
+    step = 0
+    zone_urgency = np.float32(1)
+    short = np.empty(len(rows), np.float32)
+    zone_short = np.empty(len(zones), np.float32)
     noise = np.empty(2 * sites, np.float32)
     for site in range(2 * sites):
         noise[site] = np.random.random() / 100
     for index in range(len(rows)):
         zone_urgency = max(zone_urgency, urgency[index] / 4)
-    free_at, listed = np.zeros(sites, np.int64), np.empty(sites, np.int64)
+    free_at = np.zeros(sites, np.int64)
+    listed = np.empty(sites, np.int64)
     while True:
-        step, count, shift = step + 1, 0, np.random.randint(sites)
+        step += 1
+        count = 0
+        shift = np.random.randint(sites)
         for site in range(sites):
             if units[site]:
-                listed[count], count = site, count + 1
+                listed[count] = site
+                count += 1
         opened = listed[:count]
         _shortfalls(rows, units, opened, short)
         _shortfalls(zones, units, opened, zone_short)
-        holds, lost_now = True, np.float32(0)
+        holds = True
+        lost_now = np.float32(0)
         for index in range(len(rows)):
             if short[index] > _TOLERANCE:
                 holds = False
@@ -134,7 +159,8 @@ def _search(
         for value in zone_short:
             lost_now += max(np.float32(0), value)
         if lost_now - outliers > _TOLERANCE:
-            holds, zone_urgency = False, zone_urgency + np.float32(1)
+            holds = False
+            zone_urgency = zone_urgency + np.float32(1)
         if holds or done > operations:
             return holds, done
 
@@ -146,7 +172,9 @@ def _search(
         for site in range(sites):
             barred = units[site] >= most[site] or free_at[site] > step
             score[count, site] += _BARRED if barred else noise[shift + site]
-        best, closing, opening = _BARRED / 2, -1, -1
+        best = _BARRED / 2
+        closing = -1
+        opening = -1
         for turn in range(count):
             place = (turn + shift) % count
             site = opened[place]
@@ -154,7 +182,9 @@ def _search(
                 score[place, site] += _BARRED
                 value = _combine(score, lost, place, zone_urgency, outliers)
                 if value < best:
-                    best, closing, opening = value, site, 0
+                    best = value
+                    closing = site
+                    opening = 0
                     while score[place, opening] > value:
                         opening += 1
         if closing >= 0:

@@ -27,7 +27,8 @@ class Zones:
         """Recount at a new radius, starting afresh if splits made for others have piled up."""
         if len(self.weight) > self._most_zones + self.reached.shape[1]:
             self.of_client = self._by_nearest_site.copy()
-        everyone, count = np.arange(len(self.of_client)), int(self.of_client.max()) + 1
+        everyone = np.arange(len(self.of_client))
+        count = int(self.of_client.max()) + 1
         self.weight = self._weights(everyone, self.of_client, count)
         self.reached = reach.pooled(everyone, self.of_client, count)
 
@@ -50,7 +51,8 @@ class Zones:
         if len(worst):
             position = np.full(len(self.weight), -1)
             position[worst] = np.arange(len(worst))
-            movers, pool = unreached[position[zone] >= 0], position[zone][position[zone] >= 0]
+            movers = unreached[position[zone] >= 0]
+            pool = position[zone][position[zone] >= 0]
             reached = reach.pooled(movers, pool, len(worst))
             self.of_client[movers] = len(self.weight) + pool
             self.weight[worst] -= missed[worst]

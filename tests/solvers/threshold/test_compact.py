@@ -58,7 +58,7 @@ def near_tie(seed, many):
 
 
 def test_near_ties_among_millions_are_decided_by_a_few_cuts(monkeypatch):
-    """Cutting off one solution at a time took hundreds of programs on these."""
+    """Cutting off one solution at a time takes far more programs on some of these."""
     programs = []
     program = Compact.program
     monkeypatch.setattr(Compact, "program", lambda self: programs.append(1) or program(self))

@@ -13,7 +13,7 @@ from tests.solvers.tuning import DEFAULTS
 class Oracle:
     """Has a plan at `best` and above, of no better radius than asked; refutes below `proof`."""
 
-    tuned = DEFAULTS.threshold
+    tuning = DEFAULTS.threshold
 
     def __init__(self, radii, best, proof):
         self.radii, self.best, self.proof = radii, best, proof
