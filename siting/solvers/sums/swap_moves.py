@@ -125,9 +125,10 @@ def estimate_swaps(
             count += 1
     leavers = leavers[:count]
 
-    for site in leavers:
-        if total > model.fewest_units and loss[site] < 0 and _may_close(side, site, 0):
-            size = _append(found, size, _NONE, site, 0, loss[site], 0.0)
+    for place in range(count):
+        leaver = int64(leavers[place])
+        if total > model.fewest_units and loss[leaver] < 0 and _may_close(side, leaver, 0):
+            size = _append(found, size, _NONE, leaver, 0, loss[leaver], 0.0)
 
     for site in range(len(units)):
         if units[site] >= model.most[site]:

@@ -111,7 +111,7 @@ class Compact:
         high = np.append(high, instance.outliers)
         for site in np.unique(np.append(self._site[chosen], np.flatnonzero(units))).tolist():
             own = self._site == site
-            held = np.flatnonzero(own & chosen)
+            held: Ints = np.flatnonzero(own & chosen)
             load = int(weight[held].sum())
             if load > high[site]:
                 # While these clients all stay, it takes another unit. The lightest may not matter.
@@ -120,7 +120,7 @@ class Compact:
                 yield _Cover(site, held, needed, -1, needed * (len(held) - 1))
             elif load < low[site]:
                 # Unless one of these clients comes, it has a unit too many.
-                others = np.flatnonzero(own & ~chosen)
+                others: Ints = np.flatnonzero(own & ~chosen)
                 others = _without_lightest(others, weight, low[site] - load - 1)
                 filled = int(units[site]) - 1
                 yield _Cover(site, others, filled - int(instance.rows.most[site]), 1, filled)
