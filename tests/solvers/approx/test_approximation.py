@@ -137,7 +137,7 @@ class StopsAfter(Clock):
         super().__init__()
         self.attempts = attempts
 
-    def report(self, value, lower_bound):
+    def report(self, value, lower_bound, plan=None):
         self.attempts -= 1
         self.interrupted = self.attempts <= 0
 
