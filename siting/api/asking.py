@@ -28,7 +28,7 @@ from siting.report.sweep_folder import SWEEP_FILES, Journal
 from siting.solvers.warm_up import compiling_ahead
 from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe, changes_data
-from siting.study.asking import Job, Outcome, plan_of, solve_job
+from siting.study.asking import Job, Outcome, solve_job
 from siting.study.data import StudyData
 from siting.study.existing import leaves_room
 from siting.study.loading.memo import Memo
@@ -37,7 +37,7 @@ from siting.study.loading.snapshot import snapshot
 from siting.study.prepared import Prepared
 from siting.study.question import Question
 from siting.study.recording import recorded, with_pins
-from siting.study.results.assembly import evaluated_plan
+from siting.study.results.assembly import evaluated_plan, plan_of
 from siting.study.sweep.points import Points, varied
 
 _log = logging.getLogger(__name__)

@@ -4,14 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from siting.model import validation
-from siting.model.arrays import Floats
-from siting.model.costs import Costs
+from siting.model.array_validation import cost_matrix, per_row
+from siting.model.arrays import Floats, Ints
+from siting.model.costs import Costs, of_sites
 from siting.model.errors import InputError
-from siting.model.validation import Quota
+from siting.model.rules import ARGUMENTS
+from siting.model.rules.quotas import Quota
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -104,37 +105,15 @@ class Problem:
         travel_price: float = 0,
         quotas: Iterable[tuple[Iterable[int], int, int | None]] = (),
     ) -> None:
-        matrix = validation.cost_matrix(cost)
-        clients, sites = matrix.shape
-        weights = validation.per_row("demand", 1 if demand is None else demand, clients, "client")
+        given = dict(locals())
+        matrix = cost_matrix(cost)
+        weights = per_row("demand", 1 if demand is None else demand, matrix.shape[0], "client")
         if not weights.any():
             raise InputError("Every client's demand is 0: give at least one a positive demand.")
-        if k is not None and max_sites is not None:
-            raise InputError("Give k (exactly this many sites) or max_sites (at most), not both.")
-        low = validation.per_row("min_load", 0 if min_load is None else min_load, sites, "site")
-        high = validation.per_row(
-            "max_load", np.inf if max_load is None else max_load, sites, "site", True
-        )
-        validation.check_order(low, high)
-        self.__dict__.update(
-            cost=matrix,
-            demand=weights,
-            k=validation.count("k", k),
-            max_sites=validation.count("max_sites", max_sites),
-            min_load=low,
-            max_load=high,
-            outliers=validation.outliers(outliers, float(weights.sum())),
-            required=validation.site_indices("required", required, sites),
-            max_cost=validation.limit("max_cost", max_cost),
-            split=validation.flag("split", split),
-            soft_capacity=validation.flag("soft_capacity", soft_capacity),
-            metric=None if metric is None else validation.flag("metric", metric),
-            nearest=validation.flag("nearest", nearest),
-            opening_cost=validation.per_row("opening_cost", opening_cost, sites, "site"),
-            budget=validation.limit("budget", budget),
-            travel_price=validation.price("travel_price", travel_price),
-            quotas=validation.quotas(quotas, sites),
-        )
+        metric = None if metric is None else validation.flag("metric", metric)
+        vars(self).update(cost=matrix, demand=weights, metric=metric)
+        for name, rule in ARGUMENTS.items():
+            vars(self)[name] = rule.checked(given[name], self)
 
     @property
     def total_demand(self) -> float:
@@ -164,3 +143,11 @@ class Problem:
     def __repr__(self) -> str:
         clients, sites = self.cost.shape
         return f"<Problem: {clients:,} clients x {sites:,} sites, k={self.k}>"
+
+
+def on_columns(problem: Problem, sites: Ints) -> dict[str, Any]:
+    """Give the arguments of the same problem with a column for each of these sites."""
+    rules = {
+        name: rule.on_columns(getattr(problem, name), sites) for name, rule in ARGUMENTS.items()
+    }
+    return vars(problem) | rules | {"cost": of_sites(problem.cost, sites)}

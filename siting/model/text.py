@@ -1,8 +1,10 @@
 """Numbers and lists as messages show them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import ROUND_CEILING, Decimal
 from math import floor, inf, isfinite, log10
+
+_NAMES_SHOWN = 5
 
 
 def amount(value: float) -> str:
@@ -14,6 +16,13 @@ def amount(value: float) -> str:
     if not 1000 <= abs(value) < 1e15:
         return f"{value:.10g}"
     return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+class Amount(float):
+    """A number among a message's values, which the sentence shows as `amount` does."""
+
+    def __format__(self, spec: str) -> str:
+        return amount(float(self))
 
 
 def rounded_up(value: float) -> float:
@@ -72,3 +81,38 @@ def listed(words: Sequence[str], conjunction: str) -> str:
     'a, b or c'
     """
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def abridged(names: Collection[object]) -> str:
+    """Write the first few names, and count the others."""
+    shown = ", ".join(str(name) for name in list(names)[:_NAMES_SHOWN])
+    more = len(names) - _NAMES_SHOWN
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def first_few(names: Collection[object], noun: str) -> str:
+    """Name clients or sites.
+
+    >>> first_few("a", "site"), first_few(range(7), "site")
+    ('site a', 'sites 0, 1, 2, 3, 4 and 2 more')
+    """
+    return f"{noun} {abridged(names)}" if len(names) == 1 else f"{noun}s {abridged(names)}"
+
+
+def named(ids: Collection[str], noun: str) -> str:
+    """Count clients or sites, and give the first few ids.
+
+    >>> named("abcdefg", "site"), named([], "site")
+    ('7 sites (a, b, c, d, e and 2 more)', '0 sites')
+    """
+    count = counted(len(ids), noun)
+    return f"{count} ({abridged(ids)})" if len(ids) else count
+
+
+def on_grid(steps: int, grid: float) -> float:
+    """Multiply by a power of ten, leaving no rounding error to be written.
+
+    >>> on_grid(3, 0.1)
+    0.3
+    """
+    return round(steps * grid, 12 - floor(log10(grid)))

@@ -1,14 +1,19 @@
-"""The check that every answer passes. It shares no logic with the solvers."""
+"""The check that every answer passes. It and the rules' `faults` share no logic with solvers."""
 
-from collections.abc import Iterator
-from math import fsum, isclose
+from collections.abc import Iterator, Sequence
+from math import isclose
 
 import numpy as np
 
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import cost_at, nearest, of_sites
 from siting.model.errors import VerificationError
+from siting.model.messages import Message
+from siting.model.phrases import chained
 from siting.model.problem import Problem
+from siting.model.rules import RULES
+from siting.model.rules.rule import first_of
+from siting.model.rules.views import Measured
 from siting.model.solution import Solution
 
 
@@ -27,20 +32,47 @@ def verify(problem: Problem, solution: Solution) -> None:
     VerificationError
         The message lists every fault.
     """
+    refuse(faults_of(problem, solution))
+
+
+def refuse(faults: Sequence[str]) -> None:
+    """Raise `VerificationError` if there are faults."""
+    if faults:
+        template = "The plan fails its check: {faults}."
+        message = Message(VerificationError.code, template, faults=chained(faults, "; "))
+        raise VerificationError(message)
+
+
+def faults_of(problem: Problem, solution: Solution) -> list[Message]:
+    """List what is wrong with a solution. The values `client` and `site` of a fault are indices."""
     clients, sites = problem.cost.shape
     shapes = (solution.flows, solution.units, solution.loads, solution.assignment)
     if [part.shape for part in shapes] != [(clients, sites), (sites,), (sites,), (clients,)]:
-        faults = [f"it is not for {clients:,} clients and {sites:,} sites"]
-    else:
-        chosen, loads = _destinations(problem, solution)
-        faults = [
-            *_opening_faults(problem, solution),
-            *_flow_faults(problem, solution, chosen, loads),
-            *_figure_faults(problem, solution, loads),
-            *_assignment_faults(problem, solution),
-        ]
-    if faults:
-        raise VerificationError(f"The plan fails its check: {'; '.join(faults)}.")
+        template = "it is not for {clients:,} clients and {sites:,} sites"
+        return [Message("wrong_shape", template, clients=clients, sites=sites)]
+    plan = _measured(problem, solution)
+    return [
+        *_impossibilities(problem, solution, plan),
+        *(fault for rule in RULES for fault in rule.faults(problem, plan)),
+        *_figure_faults(problem, solution, plan.loads),
+        *_assignment_faults(problem, solution),
+    ]
+
+
+def _measured(problem: Problem, solution: Solution) -> Measured:
+    chosen, loads = _destinations(problem, solution)
+    client, site = solution.flows.nonzero()
+    return Measured(
+        objective=solution.objective,
+        units=solution.units,
+        loads=loads,
+        served=solution.flows.sum(axis=1),
+        client=client,
+        site=site,
+        cost=cost_at(problem.cost, client, site),
+        chosen=chosen,
+        slack=_tolerance(problem),
+    )
 
 
 def _tolerance(problem: Problem) -> float:
@@ -61,68 +93,21 @@ def _destinations(problem: Problem, solution: Solution) -> tuple[Ints | None, Fl
     return chosen, loads
 
 
-def _opening_faults(problem: Problem, solution: Solution) -> Iterator[str]:
-    units = solution.units
-    if (units < 0).any() or (units % 1).any():
-        yield "units are not whole numbers from 0 up"
-    if units.max() > 1 and not problem.soft_capacity:
-        yield f"site {units.argmax()} is opened more than once"
-    if problem.k is not None and units.sum() != problem.k:
-        yield f"it opens {units.sum()} sites, not {problem.k}"
-    if problem.max_sites is not None and units.sum() > problem.max_sites:
-        yield f"it opens {units.sum()} sites, more than {problem.max_sites}"
-    if closed := [site for site in problem.required if not units[site]]:
-        yield f"required site {closed[0]} is closed"
-    for index, (sites, least, most) in enumerate(problem.quotas):
-        opened = units[list(sites)].sum()
-        if opened < least:
-            yield f"it opens {opened} of the sites of quota {index}, fewer than {least}"
-        if most is not None and opened > most:
-            yield f"it opens {opened} of the sites of quota {index}, more than {most}"
-    spent = fsum(units * problem.opening_cost)
-    if problem.budget is not None and spent > problem.budget * (1 + 1e-14 * (units.sum() + 1)):
-        yield f"it spends {spent:.15g}, more than the budget of {problem.budget:.15g}"
-
-
-def _flow_faults(
-    problem: Problem, solution: Solution, chosen: Ints | None, loads: Floats
-) -> Iterator[str]:
-    slack = _tolerance(problem)
-    client, site = solution.flows.nonzero()
-    served = solution.flows.sum(axis=1)
-    opened = solution.units > 0
-    capacity = np.where(opened, problem.max_load, 0) * solution.units
-    costs = cost_at(problem.cost, client, site)
-    limit = np.inf if problem.max_cost is None else problem.max_cost
-    shared = (np.bincount(client, minlength=len(served)) > 1) | (
-        (served > 0) & ~np.isclose(served, problem.demand, rtol=1e-12, atol=0)
-    )
+def _impossibilities(problem: Problem, solution: Solution, plan: Measured) -> Iterator[Message]:
+    """Find what no plan may do, whatever its rules."""
+    if (plan.units < 0).any() or (plan.units % 1).any():
+        yield Message("bad_units", "units are not whole numbers from 0 up")
     if not (solution.flows.data >= 0).all():
-        yield "a flow is negative or not a number"
-    for message, culprits in {
-        "closed site {} serves clients": site[~opened[site]],
-        "client {} is served without a route": client[np.isinf(costs)],
-        "client {} is served from beyond max_cost": client[costs > limit],
-        "client {} is sent past its nearest site": []
-        if chosen is None
-        else client[site != chosen[client]],
-        "client {} gets more than its demand": np.flatnonzero(served > problem.demand + slack),
-        "client {} is split": np.flatnonzero(shared & (not problem.split)),
-        "site {} is below its minimum load": np.flatnonzero(
-            loads < solution.units * (problem.min_load - slack)
-        ),
-        "site {} is above its maximum load": np.flatnonzero(
-            loads > capacity + solution.units * slack
-        ),
-    }.items():
-        if len(culprits):
-            yield message.format(culprits[0])
-    missing = float((problem.demand - served).sum())
-    if solution.objective != "coverage" and missing > problem.outliers + slack:
-        yield f"it leaves {missing:g} unserved, more than {problem.outliers:g}"
+        yield Message("bad_flow", "a flow is negative or not a number")
+    closed = plan.site[~(plan.units[plan.site] > 0)]
+    yield from first_of(closed, "closed_site_serves", "closed site {site} serves clients")
+    unrouted = plan.client[np.isinf(plan.cost)]
+    yield from first_of(unrouted, "no_route", "client {client} is served without a route")
+    overfed = np.flatnonzero(plan.served > problem.demand + plan.slack)
+    yield from first_of(overfed, "above_demand", "client {client} gets more than its demand")
 
 
-def _figure_faults(problem: Problem, solution: Solution, loads: Floats) -> Iterator[str]:
+def _figure_faults(problem: Problem, solution: Solution, loads: Floats) -> Iterator[Message]:
     slack = _tolerance(problem)
     pairs = solution.flows.tocoo()
     used = pairs.data != 0
@@ -146,18 +131,20 @@ def _figure_faults(problem: Problem, solution: Solution, loads: Floats) -> Itera
         ("unserved", unserved, slack),
         ("value", value, value_slack),
     ):
-        if not isclose(getattr(solution, name), true, rel_tol=1e-10, abs_tol=allowed):
-            yield f"{name} is stated as {getattr(solution, name):.10g} but is {true:.10g}"
+        stated = getattr(solution, name)
+        if not isclose(stated, true, rel_tol=1e-10, abs_tol=allowed):
+            template = "{name} is stated as {stated:.10g} but is {true:.10g}"
+            yield Message("misstated", template, name=name, stated=stated, true=true)
     if not np.allclose(solution.loads, loads, rtol=0, atol=slack):
-        yield "loads are misstated"
+        yield Message("misstated", "loads are misstated")
     if not 0 <= solution.lower_bound <= solution.value:
-        yield "the lower bound is not between 0 and the value"
+        yield Message("bad_bound", "the lower bound is not between 0 and the value")
 
 
-def _assignment_faults(problem: Problem, solution: Solution) -> Iterator[str]:
+def _assignment_faults(problem: Problem, solution: Solution) -> Iterator[Message]:
     listed = solution.assignment
     if ((listed < -1) | (listed >= len(solution.units))).any():
-        yield "a client is listed with a site that does not exist"
+        yield Message("unknown_site", "a client is listed with a site that does not exist")
         return
     rows = np.arange(len(listed))
     largest = solution.flows.max(axis=1).toarray().ravel()
@@ -168,5 +155,5 @@ def _assignment_faults(problem: Problem, solution: Solution) -> Iterator[str]:
     at_nearest = cost_at(problem.cost, idle, listed[idle]) == least
     at_nearest &= solution.units[listed[idle]] > 0
     wrong[idle] = np.where(listed[idle] < 0, least < np.inf, ~at_nearest)
-    if wrong.any():
-        yield f"client {wrong.argmax()} is listed with the wrong site"
+    template = "client {client} is listed with the wrong site"
+    yield from first_of(np.flatnonzero(wrong), "wrong_site", template)

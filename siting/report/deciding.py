@@ -1,21 +1,26 @@
 """What decides a plan: the trips and bounds that a reader should question first."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from siting.model.arrays import Floats
 from siting.model.objectives import OBJECTIVES
+from siting.model.rules import RULES
 from siting.model.text import counted, listed
 from siting.report.figures import demand_text, limit_text, money_text, trip_text
 from siting.report.open_sites import numbered_rows, places_of
+from siting.spec import Form, defaults
 from siting.study.plan import PlanData
 from siting.study.quotas import read_quotas
 from siting.study.results.tables import rows_of, trips
 
-_SITES_SHOWN, _VALUES_SHOWN = 6, 3
+_SITES_SHOWN = 6
 _NEAR_MISS = 1.1
-_SLACK = 1e-9
+# That the number of sites binds is no news, so it comes last.
+_IN_ORDER = sorted(RULES, key=lambda rule: rule.option.form is Form.COUNT)
 
 
 def what_decides(plan: PlanData) -> str:
@@ -27,8 +32,8 @@ def what_decides(plan: PlanData) -> str:
         return ""
     coverage = OBJECTIVES[plan.summary["objective"]].counts_unserved
     first = _near_misses(plan) if coverage else _longest_trip(plan)
-    bounds = [*_loads(plan), *(() if coverage else _outliers(plan)), *_budget(plan)]
-    bounds += [*_quotas(plan), *_count(plan)]
+    reported = _Reported(plan)
+    bounds = [clause for rule in _IN_ORDER for clause in rule.binding(reported)]
     if not bounds:
         return first
     sentence = "; ".join(bounds)
@@ -71,81 +76,50 @@ def _near_misses(plan: PlanData) -> str:
     return f"{text}: another {demand_text(missed, summary)} miss it by a tenth or less."
 
 
-def _loads(plan: PlanData) -> Iterator[str]:
-    """Name the sites that are at a load bound, or so near it that a client would not fit."""
-    sites, summary = plan.sites, plan.summary
+class _Reported:
+    """A plan as the rules ask for it; see `rules.views.Reported`."""
+
+    def __init__(self, plan: PlanData) -> None:
+        self._plan = plan
+        self.summary: Mapping[str, Any] = plan.summary
+        self.settings: Mapping[str, Any] = defaults() | plan.summary["settings"]
+        self.sites: pd.DataFrame = plan.sites
+        self.flows = plan.flows
+        self.quotas: Sequence[Any] = read_quotas(self.settings["quota"])
+        self.least_refused, self.least_drawn = _smallest_moved(plan, self.settings)
+
+    def demand(self, amount: float) -> str:
+        return demand_text(amount, self.summary)
+
+    def money(self, amount: float) -> str:
+        return money_text(amount)
+
+    def numbered(self, marked: pd.Series) -> str:
+        numbers = np.flatnonzero(marked.to_numpy()[numbered_rows(self._plan)]) + 1
+        if len(numbers) > _SITES_SHOWN:
+            return counted(len(numbers), "site")
+        if len(numbers) > 1:
+            return f"sites no. {listed([str(number) for number in numbers], 'and')}"
+        return f"site no. {numbers[0]}" if len(numbers) else ""
+
+
+def _smallest_moved(plan: PlanData, settings: Mapping[str, Any]) -> tuple[Floats, Floats]:
+    """Find each site's smallest client that it turns away, and that it draws from a nearer site."""
+    sites = plan.sites
+    if settings["nearest"] or settings["split"]:
+        return np.zeros(len(sites)), np.zeros(len(sites))
     table = trips(plan.clients, plan.flows)
     clients = plan.clients.iloc[table["row"]]
     farther = table["cost"].to_numpy() > clients["nearest_cost"].to_numpy()
-    reach = summary["settings"].get("max_cost") or summary["radius"]
+    reach = settings["max_cost"] or plan.summary["radius"]
     refused = (~table["served"] & (table["cost"] < reach)).to_numpy()
-    least_refused, least_drawn = np.zeros((2, len(sites)))
-    if not (summary["settings"].get("nearest") or summary["settings"]["split"]):
-        least_refused = _least(sites, clients[farther | refused], "nearest_site")
-        least_drawn = _least(sites, clients[farther], "site")
-    low, high = (sites[bound] * sites["units"] for bound in ("min_load", "max_load"))
-    binding = {
-        "maximum": (sites["load"] >= high * (1 - _SLACK)) | (sites["load"] + least_refused > high),
-        "minimum": (sites["load"] <= low * (1 + _SLACK)) | (sites["load"] - least_drawn < low),
-    }
-    for bound, marked in binding.items():
-        if len(numbers := np.flatnonzero(marked.to_numpy()[numbered_rows(plan)]) + 1):
-            yield f"the {bound} load binds at {_numbered(numbers.tolist())}"
+    return (
+        _least(sites, clients[farther | refused], "nearest_site"),
+        _least(sites, clients[farther], "site"),
+    )
 
 
 def _least(sites: pd.DataFrame, clients: pd.DataFrame, column: str) -> np.ndarray:
     """Find, for each site, the least demand of the clients that name it; 0 if none does."""
     least = clients.groupby(column)["demand"].min()
     return np.asarray(sites["id"].map(least).fillna(0), np.float64)
-
-
-def _numbered(numbers: list[int]) -> str:
-    if len(numbers) > _SITES_SHOWN:
-        return counted(len(numbers), "site")
-    if len(numbers) == 1:
-        return f"site no. {numbers[0]}"
-    return f"sites no. {listed([str(number) for number in numbers], 'and')}"
-
-
-def _outliers(plan: PlanData) -> Iterator[str]:
-    summary, flows = plan.summary, plan.flows
-    allowed, total = summary["settings"]["outliers"], summary["served"] + summary["unserved"]
-    if isinstance(allowed, str):
-        allowed = float(allowed.strip().rstrip("%")) / 100 * total
-    farthest = flows["demand"][flows["cost"] == flows["cost"].max()].sum()
-    if summary["unserved"] and summary["unserved"] + farthest > allowed:
-        yield f"the outliers allowed ({demand_text(allowed, summary)}) have no room for that trip"
-
-
-def _budget(plan: PlanData) -> Iterator[str]:
-    money, settings = plan.summary.get("money"), plan.summary["settings"]
-    if not money or money["budget"] is None:
-        return
-    may_grow = (plan.sites["units"] == 0) | bool(settings.get("soft_capacity"))
-    prices = plan.sites["opening_cost"][may_grow]
-    if sizes := settings.get("sizes"):
-        prices = pd.Series([size["opening_cost"] for size in sizes])
-    if (left := max(0, money["budget"] - money["opening"])) < prices[prices > 0].min():
-        rest = f"the {money_text(left)} left of the budget buys no further site"
-        yield rest if left else "the budget is spent in full"
-
-
-def _quotas(plan: PlanData) -> Iterator[str]:
-    quotas = read_quotas(plan.summary["settings"].get("quota"))
-    for quota, stated in zip(quotas, plan.summary.get("quotas", ()), strict=True):
-        for word, bound in (("least", quota.least or None), ("most", quota.most)):
-            if values := [value for value, count in stated["open"].items() if count == bound]:
-                where = (
-                    counted(len(values), "value") if values[_VALUES_SHOWN:] else ", ".join(values)
-                )
-                sites = counted(bound or 0, "site")
-                yield f"the quota of at {word} {sites} by {stated['column']} binds for {where}"
-
-
-def _count(plan: PlanData) -> Iterator[str]:
-    settings = plan.summary["settings"]
-    for name, what in (("k", "sites"), ("add", "new sites"), ("close", "sites to close")):
-        if settings.get(name):
-            yield f"the number of {what} is fixed at {settings[name]:,}"
-    if settings.get("max_sites") == plan.solution.units.sum():
-        yield f"the limit of {counted(settings['max_sites'], 'site')} is reached"

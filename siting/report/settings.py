@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from siting.model.text import amount
+from siting.model.validation import PER_SITE_VALUES
 from siting.report.figures import demand_text
 from siting.spec import Form, Option, Part, options_for
-from siting.study.question import PER_SITE_VALUES
 
 
 def settings_in_words(summary: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from siting.model.objectives import OBJECTIVES
-from siting.model.text import amount, counted
+from siting.model.text import amount, counted, named
 from siting.report.figures import limit_text, money_text
 from siting.report.open_sites import numbered_rows, places_of
 from siting.report.summary import (
@@ -25,7 +25,6 @@ from siting.spec import defaults
 from siting.study.analysis.build_order import CAVEAT
 from siting.study.existing import OUTCOMES, leaves_room
 from siting.study.plan import Comparison, PlanData
-from siting.study.results.remarks import named
 from siting.study.sweep.result import SweepData
 
 _ROWS = 25

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Ints, Mask
-
-NO_LIMIT = 2**62
+from siting.model.rules.views import NO_LIMIT
 
 
 @dataclass(frozen=True, eq=False)

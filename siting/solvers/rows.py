@@ -10,8 +10,10 @@ from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.problem import Problem
+from siting.model.rules import RULES
+from siting.model.rules.views import NO_LIMIT, Row, Spending
 from siting.solvers.money import Money
-from siting.solvers.presolve import NO_LIMIT, SideRows, counts, over_free_sites, tightened
+from siting.solvers.presolve import SideRows, counts, over_free_sites, tightened
 
 __all__ = ["FEW_UNITS", "NO_LIMIT", "OpeningRows", "Row", "rows_of"]
 
@@ -20,30 +22,16 @@ FEW_UNITS = 30
 _MOST_KINDS = 6
 
 
-@dataclass(frozen=True, eq=False)
-class Row:
-    """`low <= sum of coefficient x units <= high` over `sites`, in whole numbers from 0 up."""
-
-    sites: Ints
-    low: int = 0
-    high: int = NO_LIMIT
-    coefficient: Ints | int = 1
-
-
 def rows_of(problem: Problem) -> Iterator[Row]:
-    """State the problem's rules on openings. A new rule of this kind is one more `yield`."""
-    everywhere = np.arange(problem.cost.shape[1])
-    if problem.k is not None:
-        yield Row(everywhere, problem.k, problem.k)
-    if problem.max_sites is not None:
-        yield Row(everywhere, high=problem.max_sites)
-    for site in problem.required:
-        yield Row(np.array([site]), low=1)
-    for sites, least, most in problem.quotas:
-        yield Row(np.array(sites, dtype=np.int64), least, NO_LIMIT if most is None else most)
-    if problem.budget is not None:
-        money = Money.of(problem.opening_cost, problem.budget)
-        yield Row(everywhere, high=money.at_most(problem.budget), coefficient=money.price)
+    """Collect the rules' rows over the openings, in whole numbers."""
+    for rule in RULES:
+        for row in rule.rows(problem):
+            yield _in_coins(row) if isinstance(row, Spending) else row
+
+
+def _in_coins(row: Spending) -> Row:
+    money = Money.of(row.prices, row.most)
+    return Row(range(len(row.prices)), high=money.at_most(row.most), coefficient=money.price)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +64,9 @@ class OpeningRows:
         though a row may call for them.
         """
         sites, rows = len(useful), list(rows)
-        members = np.concatenate([np.zeros(0, np.int64), *(row.sites for row in rows)])
+        members = np.concatenate(
+            [np.asarray(of, np.int64) for of in [(), *(r.sites for r in rows)]]
+        )
         values = [np.broadcast_to(row.coefficient, len(row.sites)) for row in rows]
         starts = np.cumsum([0, *map(len, values)])
         entries = (np.concatenate([members[:0], *values]), members, starts)

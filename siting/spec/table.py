@@ -2,15 +2,29 @@
 
 from typing import Any
 
-from siting.model.option import Command, Form, Option, Part
+from siting.model import rules
+from siting.model.option import Command, Form, Option, Part, Shown
 from siting.spec.data_options import DATA, ROADS
 from siting.spec.reading_options import READING
-from siting.spec.rule_options import RULE_OPTIONS
 from siting.spec.run_options import OUTPUT, REPORT, SEARCH
+
+_OPEN = Option(
+    "open",
+    Part.ANALYSIS,
+    Form.SELECTION,
+    "Rules",
+    "The sites to describe. Default: the existing ones, or else all.",
+    placeholder="COLUMN[=VALUE]|ID,ID",
+    details="Given as `required` is. If there are existing sites, they are the baseline.",
+    commands=("evaluate",),
+    shown=Shown.FIRST,
+    label="Sites described",
+)
+_RULES = [rule.option for rule in rules.RULES]
 
 OPTIONS = {
     option.name: option
-    for option in (*DATA, *RULE_OPTIONS, *SEARCH, *ROADS, *REPORT, *OUTPUT, *READING)
+    for option in (*DATA, _OPEN, *_RULES, *SEARCH, *ROADS, *REPORT, *OUTPUT, *READING)
 }
 RULES = [option for option in OPTIONS.values() if option.part is Part.RULE]
 PER_SITE = [rule for rule in RULES if rule.form is Form.PER_SITE]

@@ -1,28 +1,22 @@
-"""A question as a job for the solver, here or on a worker, and its outcome as a plan."""
+"""A question as a job for the solver, here or on a worker."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import inf
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.model.costs import Costs, nearest
+from siting.model.costs import Costs
 from siting.model.errors import NoPlanFound
 from siting.model.infeasible import Infeasible
-from siting.model.messages import Message
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.roads.router import Router
 from siting.solvers.solve import Options, solve_with_hints
-from siting.spec.recipe import Recipe
 from siting.study.cutoffs.search import RoutedSolution, solve_routed
 from siting.study.data import StudyData
-from siting.study.plan import PlanData
 from siting.study.question import Question
-from siting.study.remedies import reworded
-from siting.study.results.assembly import chosen_plan
 from siting.study.sizes import Sizing, solved_in_sizes
 
 Outcome: TypeAlias = Solution | RoutedSolution | Infeasible | NoPlanFound
@@ -66,31 +60,3 @@ def solve_job(shared: SharedCosts, job: Job, scheduler: Any = None) -> Outcome:
         return solved_in_sizes(solve, Problem(cost, **job.rules), router, job.sizing)
     except (Infeasible, NoPlanFound) as error:
         return error
-
-
-def plan_of(study: StudyData, question: Question, outcome: Outcome, recipe: Recipe) -> PlanData:
-    """Make the plan, or raise why there is none, in the user's terms."""
-    if isinstance(outcome, Infeasible):
-        raise reworded(outcome, question, study, _why_stranded(outcome, study)) from None
-    if isinstance(outcome, NoPlanFound):
-        raise outcome
-    return chosen_plan(study, question, outcome, recipe)
-
-
-def _why_stranded(error: Infeasible, study: StudyData) -> str:
-    """Give the likely causes if the clients at fault have no route at all."""
-    trips = nearest(study.cost)[1][list(error.clients)]
-    if not len(trips) or trips.min() < inf:
-        return ""
-    if study.districts:
-        template = " These clients reach no site with their own {column!r} ({--within})."
-        return Message("no_site_in_district", template, column=study.settings["within"])
-    if not study.travel.mode:
-        return ""
-    template = (
-        " No usable road leads from these clients to any site: they may be on an island or across "
-        "a river, or need {--ferries} or another {--mode}."
-    )
-    if study.settings.get("avoid"):
-        template += " {--avoid} also leaves no route to whoever it covers or cuts off."
-    return Message("no_road", template)

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siting.model.array_validation import per_row
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.errors import InputError
+from siting.model.messages import Message, Named
+from siting.model.rules import STATED
 from siting.model.text import counted
-from siting.model.validation import per_row
-from siting.spec import FOR_EXISTING, OPTIONS, PER_SITE
+from siting.spec import FOR_EXISTING, PER_SITE
 
 # Each value of the sites' column `change`, with the key of the summary that lists those sites.
 OUTCOMES = {"new": "new_sites", "closes": "closed_sites", "stays": "kept_sites"}
 
 _COUNTS = ("k", "max_sites")
-# With one of these, `close` leaves the number of new sites to it.
-_LIMITS = (*_COUNTS, "budget")
+_LIMITS = [name for name, rule in STATED.items() if rule.limits_new_sites]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,24 +36,23 @@ class Changes:
         add, close = _count("add", given["add"]), _count("close", given["close"])
         for name in ("add", "close", *(option.name for option in FOR_EXISTING.values())):
             if given[name] is not None and not existing.any():
-                raise InputError(
-                    f"{_spelt(name)} starts from today's sites: give them with "
-                    f"{_spelt('existing')}."
-                )
+                template = "{option} starts from today's sites: give them with {--existing}."
+                raise InputError(Message("needs_existing", template, option=Named(name)))
         for name in _COUNTS:
             if add is not None and given[name] is not None:
-                raise InputError(
-                    f"Give {_spelt('add')}, which counts the new sites, or {_spelt(name)}, which "
-                    "counts the existing ones too, not both."
+                template = (
+                    "Give {--add}, which counts the new sites, or {total}, which counts the "
+                    "existing ones too, not both."
                 )
+                raise InputError(Message("options_clash", template, total=Named(name)))
         if add is None and close is not None and not leaves_room(given):
             add = 0
         count = int(existing.sum())
         if close is not None and close > count - (add == 0):
-            raise InputError(
-                f"{_spelt('close')} is {close:,}, with {counted(count, 'existing site')}: close "
-                f"fewer{', or give --add' if close == count else ''}."
-            )
+            template = "{close} is too many for {sites}: close fewer"
+            template += ", or give {--add}." if close == count else "."
+            values = {"close": Named("close", close), "sites": counted(count, "existing site")}
+            raise InputError(Message("closes_too_many", template, **values))
         return cls(existing, add, close or 0)
 
     @property
@@ -118,9 +118,6 @@ def _count(name: str, value: Any) -> int | None:
     if isinstance(value, bool) or not (
         isinstance(value, Real) and 0 <= float(value) <= 10**8 and float(value).is_integer()
     ):
-        raise InputError(f"{_spelt(name)} is {value!r}: give a whole number from 0 up.")
+        template = "{option} is {value!r}: give a whole number from 0 up."
+        raise InputError(Message("not_a_count", template, option=Named(name), value=value))
     return int(float(value))
-
-
-def _spelt(name: str) -> str:
-    return f"{OPTIONS[name].spelling} ({name}=)"

@@ -1,8 +1,7 @@
-"""A question's prices: reading them, what they are for, and what a plan comes to."""
+"""A question's prices: reading them, and what a plan comes to."""
 
 from collections.abc import Iterator, Mapping
 from math import fsum
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,8 +18,6 @@ from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.text import counted
 from siting.study.columns import own_column, own_columns, site_loads
-
-_PRICES = "--opening-cost (opening_cost=), or --sizes with a column opening_cost"
 
 
 def site_prices(sites: pd.DataFrame, given: Any, existing: Mask) -> Any:
@@ -85,48 +82,6 @@ def currency_notes(given: Mapping[str, Any], sites: pd.DataFrame) -> Iterator[st
             f"All money is taken to be in one currency, written {listing(found)}: so are plain "
             "numbers, such as a budget."
         )
-
-
-def is_priced(given: Mapping[str, Any]) -> bool:
-    """Whether these options speak of money."""
-    return bool(_has_opening_costs(given) or given["travel_price"])
-
-
-def check_prices(given: Mapping[str, Any]) -> None:
-    """Refuse a rule on money if nothing has a price."""
-    if given["objective"] == "cheapest" and not is_priced(given):
-        raise InputError(
-            f"The objective 'cheapest' needs prices, and nothing has one: give {_PRICES}, and "
-            "--travel-price if travel costs money too."
-        )
-    if given["budget"] not in (None, np.inf) and not _has_opening_costs(given):
-        raise InputError(
-            f"--budget (budget=) limits the opening costs, and no site has one: give {_PRICES}."
-        )
-
-
-def idle_prices(problem: Problem, objective: str) -> Iterator[str]:
-    """Point out money that has less to do with the choice than its user may think."""
-    if objective == "cheapest":
-        if not problem.travel_price and problem.max_cost is None:
-            yield "Travel is free and unlimited in this plan: give --travel-price or --max-cost."
-        return
-    if problem.opening_cost.any() and problem.budget is None:
-        yield (
-            "The opening costs are only added up, and had no part in choosing the sites: give "
-            "--budget or --objective cheapest."
-        )
-    if problem.travel_price:
-        yield (
-            "The price of travel had no part in choosing the sites, and a budget does not count "
-            "it: only --objective cheapest does."
-        )
-
-
-def _has_opening_costs(given: Mapping[str, Any]) -> bool:
-    own = given["opening_cost"]
-    is_default = own is None or (isinstance(own, Real) and not own)
-    return not is_default or any(size.opening_cost for size in given["sizes"])
 
 
 def money_spent(problem: Problem, solution: Solution) -> dict[str, float | None]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from numbers import Real
 from threading import Event
 from typing import Any, Self
 
@@ -10,23 +9,41 @@ import numpy as np
 from pandas import DataFrame
 
 from siting.inputs.sizes import read_sizes
+from siting.model.arrays import Ints, Mask
 from siting.model.errors import InputError
+from siting.model.messages import Message
 from siting.model.objectives import OBJECTIVES, Definition
 from siting.model.problem import Problem
+from siting.model.rules import RULES, STATED
 from siting.model.text import amount
+from siting.model.validation import for_json
 from siting.solvers.solve import Options
-from siting.spec import FOR_EXISTING, OPTIONS, RULES, Form, Option, Part
+from siting.spec import FOR_EXISTING, OPTIONS, Form, Option, Part
 from siting.spec.kinds import check_kinds
 from siting.study.analysis.standards import read_standards
 from siting.study.columns import select_sites, site_loads
 from siting.study.data import StudyData
 from siting.study.existing import Changes
-from siting.study.prices import check_prices, site_prices
+from siting.study.prices import site_prices
 from siting.study.quotas import read_quotas
 from siting.study.sizes import Sizing
 
-# What the settings record of numbers that were given one a site. The sites' table holds them.
-PER_SITE_VALUES = "per site"
+
+@dataclass(frozen=True, eq=False)
+class SiteLookup:
+    """A study's sites as the rules ask for them; see `rules.views.Sites`."""
+
+    table: DataFrame
+    existing: Mask
+
+    def selected(self, option: Option, given: Any) -> Ints:
+        return select_sites(self.table, given, option.name)
+
+    def numbers(self, option: Option, given: Any) -> Any:
+        return site_loads(self.table, given, option.name, option.blank)
+
+    def prices(self, given: Any) -> Any:
+        return site_prices(self.table, given, self.existing)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +65,11 @@ class Question:
         # Refuse a wrong option before any file is read.
         self.options().check(self["max_cost"])
         if self["sizes"] and self["soft_capacity"]:
-            raise InputError(
-                "With --sizes (sizes=) a site is built once, and --soft-capacity lets it hold "
-                "several units: give one of the two, and list a double unit as a size."
+            template = (
+                "With {--sizes} a site is built once, and {--soft_capacity} lets it hold several "
+                "units: give one of the two, and list a double unit as a size."
             )
+            raise InputError(Message("options_clash", template))
         if self["method"] == "approx" and (self["sizes"] or self["quota"]):
             raise InputError("Method 'approx' has neither sizes nor quotas: use method 'auto'.")
 
@@ -101,7 +119,8 @@ class Question:
     def check(self, clients: DataFrame, sites: DataFrame) -> None:
         """Refuse rules that do not fit these tables, without waiting for the costs."""
         self.outline(clients, sites)
-        check_prices(self.values)
+        for rule in RULES:
+            rule.check_among(self.values)
 
     def outline(self, clients: DataFrame, sites: DataFrame) -> Problem:
         """Put the rules as the solver gets them, sizes too, but for one client and no costs."""
@@ -123,20 +142,24 @@ class Question:
 
     def _own_rules(self, sites: DataFrame) -> dict[str, Any]:
         changes = self.changes(sites)
-        rules = {
-            rule.name: site_prices(sites, self[rule.name], changes.existing)
-            if rule.name == "opening_cost"
-            else _on_arrays(rule, self[rule.name], sites)
-            for rule in RULES
-        }
+        lookup = SiteLookup(sites, changes.existing)
+        rules = {name: rule.on_arrays(self[name], lookup) for name, rule in STATED.items()}
         rules["quotas"] = [row for quota in self["quota"] for row in quota.on_arrays(sites)]
         rules = changes.applied(rules)
         for name, option in FOR_EXISTING.items():
             if self[option.name] is not None:
-                old = _on_arrays(option, self[option.name], sites)
+                old = lookup.numbers(option, self[option.name])
                 rules[name] = changes.with_own(name, old, rules[name])
         _check_order(sites, rules["min_load"], rules["max_load"])
         return rules
+
+    def selections(self, sites: DataFrame) -> dict[str, list[str]]:
+        """Give the ids that each rule on some of the sites selects."""
+        return {
+            name: sites["id"].iloc[select_sites(sites, self[name], name)].tolist()
+            for name, rule in STATED.items()
+            if rule.option.form is Form.SELECTION
+        }
 
     def changes(self, sites: DataFrame) -> Changes:
         """Say what may change among today's sites."""
@@ -144,11 +167,12 @@ class Question:
 
     def settings(self, study: StudyData, problem: Problem) -> dict[str, Any]:
         """Give the settings of `summary.json`: the rules in `Problem`'s order, then the rest."""
-        settings = {}
-        for field in fields(problem):
-            if field.name in self.values:
-                rule, checked = OPTIONS[field.name], getattr(problem, field.name)
-                settings[rule.name] = _recorded_rule(rule, self[rule.name], checked, study.sites)
+        lookup = SiteLookup(study.sites, self.changes(study.sites).existing)
+        settings = {
+            name: STATED[name].recorded(self[name], getattr(problem, name), lookup)
+            for name in (field.name for field in fields(problem))
+            if name in STATED
+        }
         settings["existing"] = list(self.existing)
         settings["sizes"] = [size.record() for size in self["sizes"]] or None
         settings["standards"] = self["standards"] or None
@@ -160,41 +184,13 @@ class Question:
                 continue
             if name in self.values:
                 settings[name] = (
-                    bool(self[name]) if option.form is Form.SWITCH else _plain(self[name])
+                    bool(self[name]) if option.form is Form.SWITCH else for_json(self[name])
                 )
             elif name in study.settings:
                 settings[name] = study.settings[name]
         if self["open"] is not None:
             settings["open"] = study.sites["id"].tolist()
         return settings
-
-
-def _on_arrays(rule: Option, given: Any, sites: DataFrame) -> Any:
-    """Turn a column's name or ids into what `Problem` takes."""
-    if rule.form is Form.PER_SITE:
-        return site_loads(sites, given, rule.name, rule.blank)
-    if rule.form is Form.SELECTION:
-        return select_sites(sites, given, rule.name)
-    return given
-
-
-def _recorded_rule(rule: Option, given: Any, checked: Any, sites: DataFrame) -> Any:
-    """Write a rule for JSON, from the value that was `given` and the one that `Problem` holds."""
-    if rule.form is Form.SELECTION:
-        return sites["id"].iloc[select_sites(sites, given, rule.name)].tolist()
-    if rule.form in (Form.PER_SITE, Form.DEMAND):  # Keep a column's name, and a share.
-        return _plain(rule.default if given is None else given)
-    return _plain(checked) if rule.form is Form.NUMBER else checked
-
-
-def _plain(value: object) -> float | str | None:
-    """Write text or a number for JSON; an infinite limit is no limit."""
-    if value is None or isinstance(value, str):
-        return value
-    if not isinstance(value, Real):
-        return PER_SITE_VALUES
-    number = float(value)
-    return None if number == np.inf else int(number) if number.is_integer() else number
 
 
 def _check_order(sites: DataFrame, low: Any, high: Any) -> None:

@@ -12,6 +12,7 @@ from siting.inputs.labels import as_labels
 from siting.inputs.source import listing
 from siting.model.arrays import Ints
 from siting.model.errors import InputError
+from siting.model.messages import Message, Named
 from siting.model.text import counted
 from siting.study.columns import own_column, own_columns
 
@@ -37,13 +38,15 @@ class ColumnQuota:
         """
         match = _FORM.fullmatch(text) if isinstance(text, str) else None
         if not (match and (match[2] or match[4])):
-            raise InputError(
-                f"--quota (quota=) is {text!r}: give a column of the sites and whole numbers, such "
-                "as district=1..3, district=1.. (at least) or district=..2 (at most)."
+            template = (
+                "{--quota} is {text!r}: give a column of the sites and whole numbers, such as "
+                "district=1..3, district=1.. (at least) or district=..2 (at most)."
             )
+            raise InputError(Message("bad_quota", template, text=text))
         least, most = int(match[2] or 0), match[4] if match[3] else match[2]
         if most and int(most) < least:
-            raise InputError(f"--quota (quota=) is {text!r}: give the smaller number first.")
+            template = "{--quota} is {text!r}: give the smaller number first."
+            raise InputError(Message("bad_quota", template, text=text))
         return cls(match[1].strip(), least, int(most) if most else None)
 
     def __str__(self) -> str:
@@ -57,12 +60,12 @@ class ColumnQuota:
         """Find the column among the sites'."""
         column = own_column(sites, self.column)
         if column is None or sites[column].dtype == "geometry":
-            raise InputError(
-                f"--quota (quota=) names {self.column!r}: give a column of the sites. "
-                f"{own_columns(sites)}"
-            )
+            template = "{--quota} names {column!r}: give a column of the sites. {columns}"
+            columns = own_columns(sites)
+            raise InputError(Message("no_column", template, column=self.column, columns=columns))
         if not groups_of(sites[column]):
-            raise InputError(f"--quota (quota=) names {column!r}, which is blank for every site.")
+            template = "{--quota} names {column!r}, which is blank for every site."
+            raise InputError(Message("blank_column", template, column=column))
         return column
 
     def on_arrays(self, sites: pd.DataFrame) -> list[tuple[Ints, int, int | None]]:
@@ -72,16 +75,22 @@ class ColumnQuota:
 
     def gaps(self, clients: pd.DataFrame, sites: pd.DataFrame) -> Iterator[str]:
         """Point out the sites that it does not count, and the clients' values that it misses."""
+        quota = Named("quota", str(self))
         values = as_labels(sites[self.column_of(sites)])
         if len(blank := sites["id"][values == ""]):
-            yield (
-                f"--quota {self} does not count {counted(len(blank), 'site')} whose "
-                f"{self.column!r} is blank ({listing(blank, 3)})."
+            yield Message(
+                "quota_skips_sites",
+                "{quota} does not count {count} whose {column!r} is blank ({ids}).",
+                quota=quota,
+                count=counted(len(blank), "site"),
+                column=self.column,
+                ids=listing(blank, 3),
             )
         if self.least and (column := own_column(clients, self.column)):
             known = set(values.str.casefold())
             if missed := [v for v in groups_of(clients[column]) if v.casefold() not in known]:
-                yield f"--quota {self} opens nothing in {listing(missed, 5)}, which no site has."
+                template = "{quota} opens nothing in {where}, which no site has."
+                yield Message("quota_misses", template, quota=quota, where=listing(missed, 5))
 
 
 def read_quotas(given: Any) -> list[ColumnQuota]:

@@ -1,7 +1,7 @@
 """Sizes on arrays: a copy of each new site for each size, of which at most one opens."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.inputs.sizes import Size
+from siting.model.array_validation import per_row
 from siting.model.arrays import Floats, Ints, Mask
-from siting.model.costs import compressed, of_sites
+from siting.model.costs import compressed
 from siting.model.infeasible import Infeasible
-from siting.model.problem import Problem
+from siting.model.problem import Problem, on_columns
 from siting.model.solution import Solution, build_solution
-from siting.model.validation import per_row
 from siting.roads.router import Router
 from siting.study.cutoffs.search import RoutedSolution
 
@@ -83,15 +83,15 @@ class Sizing:
         site, size = self.copies
         first = np.searchsorted(site, np.arange(len(self.new) + 1))
         required = np.isin(np.arange(len(self.new)), problem.required)
-        quotas = [(np.flatnonzero(np.isin(site, among)), *ends) for among, *ends in problem.quotas]
+        rules = on_columns(problem, site)
+        quotas = rules["quotas"]
         quotas += [
             (np.arange(first[row], first[row + 1]), int(required[row]), 1)
             for row in np.flatnonzero(self.new)
         ]
         if len(unfit := np.flatnonzero(~self.fits[site, size])):
             quotas.append((unfit, 0, 0))
-        rules = {field.name: getattr(problem, field.name) for field in fields(problem)}
-        rules |= self._at(site, size) | {"cost": of_sites(problem.cost, site), "quotas": quotas}
+        rules |= self._at(site, size)
         rules["required"] = first[:-1][required & ~self.new]
         return Problem(**rules)
 

@@ -116,8 +116,8 @@ def test_a_plan_is_the_best_of_all(seed):
         with pytest.raises(siting.Infeasible) as error:
             siting.locate(**asked)
         for remedy in error.value.remedies:
-            # The enumeration knows neither split demand nor loads given as arrays.
-            if "split" not in remedy and all(np.ndim(value) == 0 for value in remedy.values()):
+            # The enumeration knows neither split demand nor loads given by id.
+            if "split" not in remedy and not any(isinstance(v, dict) for v in remedy.values()):
                 assert best_value(given | remedy) < np.inf, remedy
         return
     plan = siting.locate(**asked)
@@ -188,11 +188,11 @@ def test_check_catches_a_trip_across_a_border():
     [
         (
             {"existing": "s0", "add": 0, "max_load": 70},
-            "Use --add 1, or --max-load 105",
+            "use add=1, or max_load=105",
             {"add": 1},
         ),
-        ({"existing": "s0,s1,s2", "close": 2, "max_load": 70}, "Use --close 1", {"close": 1}),
-        ({"existing": "s0,s2", "k": 1}, "-k counts those too", {"k": 2}),
+        ({"existing": "s0,s1,s2", "close": 2, "max_load": 70}, "use close=1", {"close": 1}),
+        ({"existing": "s0,s2", "k": 1}, "k= counts those too", {"k": 2}),
         ({"existing": "s0", "add": 3}, "3 new sites cannot be chosen from 2", {"add": 2}),
     ],
 )
@@ -206,10 +206,10 @@ def test_remedies_are_the_users_flags(rules, words, remedy):
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"add": 1}, "give them with --existing"),
+        ({"add": 1}, "give them with existing="),
         ({"existing": "s0", "add": 1, "k": 2}, "not both"),
         ({"existing": "s0", "add": 1.5}, "whole number"),
-        ({"existing": "s0", "close": 1}, "close fewer, or give --add"),
+        ({"existing": "s0", "close": 1}, "close fewer, or give add="),
         ({"existing": "today=maybe"}, "Its values are"),
         ({"existing": "old.csv"}, "Nor is there a file"),
         ({"existing": []}, "selects no site"),

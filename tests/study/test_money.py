@@ -133,7 +133,7 @@ def test_a_plan_without_prices_says_nothing_of_money():
 def test_cents_add_up_to_a_budget_exactly():
     priced = halls(price=["$0.10", "$0.20", "$0.31"]) | {"opening_cost": "price", "k": 2}
     assert siting.locate(**priced, budget=0.3).summary["open_sites"] == ["s0", "s1"]
-    with pytest.raises(siting.Infeasible, match=r"a budget of 0\.3\b"):
+    with pytest.raises(siting.Infeasible, match=r"budget=0\.3\b"):
         siting.locate(**priced, budget=0.29)
 
 
@@ -174,7 +174,7 @@ def test_sizes_with_districts_closures_and_several_values():
     curve = siting.sweep(**places, **rules, objective="median", budget=[200, 280, 300])
     # The west's 60 need a large site or two small ones, and the east a small one.
     assert curve.table["status"].tolist() == ["infeasible", "optimal", "optimal"]
-    assert "--budget 280" in curve.table["reason"][0]
+    assert "budget=280" in curve.table["reason"][0]
     assert curve.table["spent"].tolist()[1:] == [280, 300]
     assert curve.table["value"].tolist()[1:] == [190, 100]
 
@@ -184,8 +184,8 @@ def test_an_evaluation_is_priced_and_says_which_limits_it_breaks():
     plan = siting.evaluate(**halls(ward=["w", "w", "e"]), **rules)
     assert plan.summary["money"] == {"opening": 300, "travel": 300, "total": 600, "budget": 250}
     assert plan.summary["broken"] == [
-        "The sites cost 300; the budget is 250.",
         "The quota ward=0..1 is not kept in 'w'.",
+        "The sites cost 300; the budget is 250.",
     ]
     audit(plan)
 
@@ -193,9 +193,9 @@ def test_an_evaluation_is_priced_and_says_which_limits_it_breaks():
 @pytest.mark.parametrize(
     ("rules", "words"),
     [
-        ({"opening_cost": 620_000, "budget": 1e6, "k": 2}, "a budget of 1,240,000"),
-        ({"quota": "ward=2.."}, "The quota for ward 'e' .* Use no --quota"),
-        ({"quota": "ward=1..2", "k": 1}, "-k 2"),
+        ({"opening_cost": 620_000, "budget": 1e6, "k": 2}, "budget=1240000"),
+        ({"quota": "ward=2.."}, "The quota for ward 'e' .* use quota='ward=1..'"),
+        ({"quota": "ward=1..2", "k": 1}, "k=2"),
         ({"sizes": SIZES[:1], "k": 2}, "hold 80 of 105.* in every size"),
     ],
 )

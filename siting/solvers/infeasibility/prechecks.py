@@ -8,7 +8,7 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import Costs
 from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
-from siting.model.text import amount, counted
+from siting.model.text import Amount, amount, counted
 from siting.solvers.assignment.at_nearest import loads_of, nearest_trips
 from siting.solvers.assignment.reach import Reach, reached_by, unpack, weight_in_reach
 from siting.solvers.instance import ANY_ROUTE, Instance
@@ -35,11 +35,15 @@ def island_fault(problem: Problem, instance: Instance) -> Infeasible | None:
     if len(islands) <= most or instance.total - weights[order[:most]].sum() <= instance.outliers:
         return None
     left_out = unpack(np.bitwise_or.reduce(islands[order[most:]]), len(instance.weight))
-    return Infeasible(
-        f"The clients lie in {len(islands):,} areas that reach no site in common"
-        f"{_within(problem)}, so {counted(most, 'site')} must leave out a demand of "
-        f"{amount(problem.demand[left_out].sum())} or more ($clients)",
+    return Infeasible.because(
+        "separate_areas",
+        "The clients lie in {areas:,} areas that reach no site in common{within}, so {most} must "
+        "leave out a demand of {demand} or more ({clients})",
         clients=np.flatnonzero(left_out).tolist(),
+        areas=len(islands),
+        within=_within(problem),
+        most=counted(most, "site"),
+        demand=Amount(problem.demand[left_out].sum()),
     )
 
 
@@ -50,13 +54,19 @@ def _within(problem: Problem) -> str:
 def _counts(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     candidates, most = len(instance.rows.least), problem.k or problem.max_sites
     if most and len(problem.required) > most:
-        yield Infeasible(
-            f"{counted(len(problem.required), 'site')} must open, but only {most:,} may",
+        yield Infeasible.because(
+            "too_many_required",
+            "{required} must open, but only {most:,} may",
             sites=problem.required,
+            required=counted(len(problem.required), "site"),
+            most=most,
         )
     if problem.k and problem.k > candidates and not problem.soft_capacity:
-        yield Infeasible(
-            f"{problem.k:,} sites cannot be chosen from {counted(candidates, 'candidate')}"
+        yield Infeasible.because(
+            "too_few_candidates",
+            "{wanted} cannot be chosen from {candidates}",
+            wanted=counted(problem.k, "site"),
+            candidates=counted(candidates, "candidate"),
         )
 
 
@@ -70,9 +80,12 @@ def _money(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     if _sum(money.price[sites], repeats) > money.at_most(problem.budget):
         which = "required" if count == len(problem.required) else "cheapest"
         what = f"The {which} site costs" if count == 1 else f"The {count:,} {which} sites cost"
-        yield Infeasible(
-            f"{what} {amount((problem.opening_cost[sites] * repeats).sum())}, "
-            f"but the budget is {amount(problem.budget)}"
+        yield Infeasible.because(
+            "budget_too_small",
+            "{what} {least}, but the budget is {budget}",
+            what=what,
+            least=Amount((problem.opening_cost[sites] * repeats).sum()),
+            budget=Amount(problem.budget),
         )
 
 
@@ -81,15 +94,22 @@ def _quotas(problem: Problem, _: Instance) -> Iterator[Infeasible]:
     taken, needed, required = set[int](), 0, set(problem.required)
     for sites, least, most in problem.quotas:
         if least > len(sites) and not (sites and problem.soft_capacity):
-            yield Infeasible(
-                f"A quota asks for {least:,} of {counted(len(sites), 'site')}"
-                + " ($sites)" * bool(sites),
+            yield Infeasible.because(
+                "quota_too_high",
+                "{quota} asks for {least:,} of {count}" + " ({sites})" * bool(sites),
                 sites=sites,
+                quota="A quota",
+                least=least,
+                count=counted(len(sites), "site"),
             )
         if most is not None and len(both := required.intersection(sites)) > most:
-            yield Infeasible(
-                f"A quota allows {counted(most, 'site')} where {len(both):,} must open ($sites)",
+            yield Infeasible.because(
+                "quota_too_low",
+                "{quota} allows {most} where {required:,} must open ({sites})",
                 sites=sorted(both),
+                quota="A quota",
+                most=counted(most, "site"),
+                required=len(both),
             )
         if least and taken.isdisjoint(sites):
             taken.update(sites)
@@ -97,7 +117,13 @@ def _quotas(problem: Problem, _: Instance) -> Iterator[Infeasible]:
     needed += len(required - taken)
     if (limit := problem.k or problem.max_sites) and needed > limit:
         also = " and the required sites" * bool(required - taken)
-        yield Infeasible(f"The quotas{also} take {needed:,} sites, but only {limit:,} may open")
+        yield Infeasible.because(
+            "quotas_take_too_many",
+            "The quotas{also} take {needed:,} sites, but only {most:,} may open",
+            also=also,
+            needed=needed,
+            most=limit,
+        )
 
 
 def _totals(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
@@ -109,19 +135,25 @@ def _totals(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
         if _sum(instance.high[sites], repeats) < instance.total - instance.outliers:
             needed = total - problem.outliers
             of_what = " to be served" if instance.outliers else ""
-            yield Infeasible(
-                f"{_product(problem.max_load[sites], repeats, 'largest')} hold "
-                f"{amount((problem.max_load[sites] * repeats).sum())} of {amount(needed)}{of_what}"
+            yield Infeasible.because(
+                "too_little_room",
+                "{which} hold {room} of {demand}{of_what}",
+                which=_product(problem.max_load[sites], repeats, "largest"),
+                room=Amount((problem.max_load[sites] * repeats).sum()),
+                demand=Amount(needed),
+                of_what=of_what,
             )
     sites, repeats = _extremes(instance.low, problem, problem.k or len(problem.required))
     if (
         _sum(instance.low[sites], repeats) > instance.total
         and problem.min_load[sites] @ repeats > total
     ):
-        yield Infeasible(
-            f"{_product(problem.min_load[sites], repeats, 'smallest')} need a demand of "
-            f"{amount((problem.min_load[sites] * repeats).sum())} for the minimum load, "
-            f"but there is only {amount(total)}"
+        yield Infeasible.because(
+            "too_little_demand",
+            "{which} need a demand of {needed} for the minimum load, but there is only {demand}",
+            which=_product(problem.min_load[sites], repeats, "smallest"),
+            needed=Amount((problem.min_load[sites] * repeats).sum()),
+            demand=Amount(total),
         )
 
 
@@ -153,38 +185,53 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     fillable: Mask = (reached >= instance.low) & (instance.low <= instance.high)
     starved = np.intersect1d(np.flatnonzero(~fillable), np.array(problem.required, dtype=np.int64))
     if len(starved):
-        yield Infeasible(
-            f"The required $sites cannot be given a load within bounds (a demand of "
-            f"{amount(reached[starved[0]] / instance.scale)} reaches the first{within}, "
-            f"for a minimum load of {amount(problem.min_load[starved[0]])})",
+        yield Infeasible.because(
+            "required_unfillable",
+            "The required {sites} cannot be given a load within bounds (a demand of {demand} "
+            "reaches the first{within}, for a minimum load of {bound})",
             sites=starved.tolist(),
+            demand=Amount(reached[starved[0]] / instance.scale),
+            within=within,
+            bound=Amount(problem.min_load[starved[0]]),
         )
     if problem.k and not problem.soft_capacity and fillable.sum() < problem.k:
-        yield Infeasible(
-            f"Only {fillable.sum():,} of the sites can be given their minimum load{within}, "
-            f"not {problem.k:,}",
+        yield Infeasible.because(
+            "too_few_fillable",
+            "Only {fillable:,} of the sites can be given their minimum load{within}, not {k:,}",
             sites=np.flatnonzero(~fillable).tolist(),
+            fillable=int(fillable.sum()),
+            within=within,
+            k=problem.k,
         )
     largest = instance.total if problem.soft_capacity or instance.split else instance.high.max()
     anywhere = np.ones_like(fillable)
-    for clients, reason in (
-        (_unreached(instance, problem.cost, anywhere), f"can reach no site{within}"),
-        (np.flatnonzero(instance.weight > largest), "cannot fit whole under any maximum load"),
+    for code, clients, reason in (
+        ("out_of_reach", _unreached(instance, problem.cost, anywhere), "can reach no site{within}"),
         (
-            _unreached(instance, problem.cost, fillable),
-            f"can reach{within} only sites that cannot be given their minimum load",
+            "client_too_large",
+            np.flatnonzero(instance.weight > largest),
+            "cannot fit whole under any maximum load",
         ),
         (
+            "only_unfillable_in_reach",
+            _unreached(instance, problem.cost, fillable),
+            "can reach{within} only sites that cannot be given their minimum load",
+        ),
+        (
+            "no_room_in_reach",
             _unreached(instance, instance.cost, anywhere),
-            f"can reach no site{within} that could hold each whole",
+            "can reach no site{within} that could hold each whole",
         ),
     ):
         if instance.weight[clients].sum() > instance.outliers:
             allowed = f"only {amount(problem.outliers)}" if problem.outliers else "nobody"
-            yield Infeasible(
-                f"A demand of {amount(problem.demand[clients].sum())} ($clients) {reason}, "
-                f"and {allowed} may be left out",
+            yield Infeasible.because(
+                code,
+                "A demand of {demand} ({clients}) " + reason + ", and {allowed} may be left out",
                 clients=clients.tolist(),
+                demand=Amount(problem.demand[clients].sum()),
+                within=within,
+                allowed=allowed,
             )
 
 
@@ -196,20 +243,24 @@ def _crowding(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
     loads = loads_of(instance, nearest_trips(instance.cost, rows.most)[0])
     crowded = loads > instance.load_range(rows.most)[1]
     if len(stuck := required[crowded[required]]):
-        yield Infeasible(
-            f"The required $sites would be overloaded whichever others open (the first is the "
-            f"nearest for a demand of {amount(loads[stuck[0]] / instance.scale)}, with a maximum "
-            f"load of {amount(problem.max_load[stuck[0]] * rows.most[stuck[0]])})",
+        yield Infeasible.because(
+            "required_overloaded",
+            "The required {sites} would be overloaded whichever others open (the first is the "
+            "nearest for a demand of {demand}, with a maximum load of {bound})",
             sites=stuck.tolist(),
+            demand=Amount(loads[stuck[0]] / instance.scale),
+            bound=Amount(problem.max_load[stuck[0]] * rows.most[stuck[0]]),
         )
     alone = np.bincount(required, minlength=len(loads))
     loads = loads_of(instance, nearest_trips(instance.cost, alone)[0])
     if len(stuck := required[loads[required] < instance.low[required]]):
-        yield Infeasible(
-            f"The required $sites would fall short even if no others opened (the first is the "
-            f"nearest for a demand of {amount(loads[stuck[0]] / instance.scale)}, with a "
-            f"minimum load of {amount(problem.min_load[stuck[0]])})",
+        yield Infeasible.because(
+            "required_underloaded",
+            "The required {sites} would fall short even if no others opened (the first is the "
+            "nearest for a demand of {demand}, with a minimum load of {bound})",
             sites=stuck.tolist(),
+            demand=Amount(loads[stuck[0]] / instance.scale),
+            bound=Amount(problem.min_load[stuck[0]]),
         )
 
 

@@ -1,18 +1,21 @@
 """For a problem without a plan, the smallest single changes with which the engine finds one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from math import ceil, floor, fsum, log10
-from typing import Any
 
 import numpy as np
 
+from siting.model.arrays import Ints
 from siting.model.costs import nearest
 from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
+from siting.model.option import Form
 from siting.model.problem import Problem
-from siting.model.text import amount, counted, rounded_up
+from siting.model.rules import ARGUMENTS
+from siting.model.rules.advice import advised, clash
+from siting.model.rules.views import Remedy
+from siting.model.text import on_grid
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.exact import Hints, least_money
 from siting.solvers.infeasibility.prechecks import island_fault
@@ -21,17 +24,14 @@ from siting.solvers.instance import Instance
 from siting.solvers.outcome import MEETS
 from siting.solvers.threshold.goals import Center, Coverage, FeasibleOpenings, Fewest
 
-UNSETTLED = " Smaller or other changes may work too: some trials ran out of time."
-
-# Each kind of change gets a share of the time limit, within these seconds.
-_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.1, 3.0, 30.0
-
-
-@dataclass(frozen=True)
-class _Remedy:
-    changes: dict[str, Any]
-    text: str
-    rule: str
+# Each rule gets a share of the time limit, within these seconds.
+_SHARE = 0.1
+_LEAST_SECONDS = 3.0
+_MOST_SECONDS = 30.0
+# Another figure is a smaller change than another kind of plan, so it is tried and advised first.
+_IN_ORDER = sorted(
+    ARGUMENTS.values(), key=lambda rule: rule.option.form in (Form.SWITCH, Form.SELECTION)
+)
 
 
 def explain(
@@ -39,89 +39,69 @@ def explain(
 ) -> Infeasible:
     """Add remedies to the reason that counting gave, or name the rules that bind in its place."""
     search = _Search(problem, objective, clock)
-    remedies: list[_Remedy] = []
+    remedies: list[Remedy] = []
     seconds = min(max(_LEAST_SECONDS, _SHARE * clock.remaining), _MOST_SECONDS)
     with clock.silenced():
-        for attempt in search.attempts():
+        for rule in _IN_ORDER:
             with clock.at_most(min(seconds, clock.remaining / 2)):
-                remedies += filter(search.confirms, attempt())
+                remedies += search.confirmed(rule.loosened(problem, search))
         with clock.at_most(seconds):
-            remedies = remedies or list(filter(search.confirms, search.everything()))
-    fault = (
-        fault or island_fault(problem, Instance.of(problem, objective)) or search.reason(remedies)
-    )
-    advice = "relax the number of sites, the loads or the outliers"
-    if remedies:
-        advice = "use " + ", or ".join(remedy.text for remedy in remedies)
-    changes = [remedy.changes for remedy in remedies]
-    caveat = UNSETTLED if remedies and not search.settled else ""
-    return Infeasible(f"{fault.reason}: {advice}.{caveat}", fault.clients, fault.sites, changes)
+            remedies = remedies or search.confirmed(search.last_resort())
+    fault = fault or island_fault(problem, Instance.of(problem, objective))
+    fault = fault or clash(remedies, search.left_out)
+    return advised(fault, remedies, vars(problem), search.settled)
 
 
 class _Search:
-    """`settled` stays true while each figure is proven the nearest, and each omission right."""
+    """The engine's side of `rules.views.Search`, which says what each public method does.
+
+    `left_out` holds the clients whom the plan of `least_outliers` does not serve in full.
+    """
 
     def __init__(self, problem: Problem, objective: Objective, clock: Clock) -> None:
-        self._problem, self._objective, self._clock = problem, objective, clock
-        self._left_out: list[int] = []
+        self._problem = problem
+        self._objective = objective
+        self._clock = clock
         self._trials = Trials(problem, objective, clock)
+        self.objective: str = objective
+        self.left_out: list[int] = []
         self.settled = True
         whole = (problem.demand % 1 == 0).all()
-        self._grid = 1.0 if whole else 10.0 ** (floor(log10(problem.total_demand)) - 4)
+        self.grid = 1.0 if whole else 10.0 ** (floor(log10(problem.total_demand)) - 4)
 
-    def attempts(self) -> list[Callable[[], Iterator[_Remedy]]]:
-        return [
-            self._count,
-            self._budget,
-            self._quotas,
-            self._max_load,
-            self._min_load,
-            self._outliers,
-            self._max_cost,
-            self._flags,
-            self._without_nearest,
-        ]
+    @property
+    def units(self) -> Ints:
+        return self._trials.plans[-1].units
 
-    def confirms(self, remedy: _Remedy) -> bool:
-        """Whether a plan that was found on the way passes the verifier under just this change."""
-        return self._trials.holds(remedy.changes)
+    def confirmed(self, remedy: Remedy | None) -> list[Remedy]:
+        """Keep a remedy if a plan that was found on the way passes the verifier under it."""
+        return [remedy] if remedy and self._trials.holds(remedy) else []
 
-    def reason(self, remedies: list[_Remedy]) -> Infeasible:
-        rules = [remedy.rule for remedy in remedies if remedy.rule]
-        reason = "No plan keeps all the constraints at once"
-        if rules:
-            reason += f" (binding: {', '.join(rules)})"
-        if self._left_out:
-            reason += "; the plan that serves the most still leaves out $clients"
-        return Infeasible(reason, clients=self._left_out)
-
-    def everything(self) -> Iterator[_Remedy]:
-        """When no one change is enough: drop the loads and the count, and spare the unreachable."""
+    def last_resort(self) -> Remedy | None:
+        """When no one change is enough: drop several rules, and spare the unreachable."""
         problem = self._problem
-        changes: dict[str, Any] = {"min_load": 0, "max_load": None, "k": None, "max_sites": None}
-        text = "any number of sites with no load bounds"
-        if problem.budget is not None or problem.quotas:
-            changes |= {"budget": None, "quotas": ()}
-            text += ", budget or quotas"
+        changes = {
+            name: rule.absent
+            for name, rule in ARGUMENTS.items()
+            if rule.lifted_at_last and rule.is_set(problem)
+        }
         stranded = nearest(problem.cost)[1] > Instance.of(problem).radius
         if problem.outliers < (needed := problem.demand[stranded].sum()) < problem.total_demand:
-            changes["outliers"] = self._enough_outliers(needed)
-            text += f" and outliers of {amount(changes['outliers'])}"
-        if self._works(changes):
-            yield _Remedy(changes, f"{text}, then tighten one at a time", "")
+            changes["outliers"] = self._enough_outliers(float(needed))
+        return changes if changes and self.works(changes) else None
 
-    def _count(self) -> Iterator[_Remedy]:
+    def nearest_count(self) -> int | None:
         """Find the nearest number of sites, above or below, that has a plan.
 
         Under minimum loads or `nearest` the numbers that work can have gaps. So each trial allows
         all numbers within some distance of the one asked for, which is monotone.
         """
-        problem, trials = self._problem, self._trials
+        problem = self._problem
+        trials = self._trials
         asked = problem.k or problem.max_sites
-        if not asked:
-            return
+        assert asked
 
-        def within(distance: int) -> dict[str, Any]:
+        def within(distance: int) -> Remedy:
             fewest = max(0, asked - distance) if problem.k else 0
             window = (range(problem.cost.shape[1]), fewest, asked + distance)
             return {"k": None, "max_sites": None, "quotas": (*problem.quotas, window)}
@@ -134,18 +114,15 @@ class _Search:
                 fewest = trials.minimise(Fewest, {"k": None, "max_sites": None})
             if not fewest.best:
                 self.settled &= fewest.closed
-                return
+                return None
             refuted = max(0, int(fewest.lower) - asked - 1)
-        self._least(within, refuted, abs(int(trials.plans[-1].units.sum()) - asked))
-        if count := int(trials.plans[-1].units.sum()):
-            changes = {"k" if problem.k else "max_sites": count}
-            yield _Remedy(changes, counted(count, "site"), "the number of sites")
+        self.least(within, refuted, abs(int(self.units.sum()) - asked))
+        return int(self.units.sum())
 
-    def _budget(self) -> Iterator[_Remedy]:
-        """Price the cheapest plan that is found, and round that up to three digits."""
-        if self._problem.budget is None or not self._works({"budget": None}):
-            return
-        problem = self._problem.replace(budget=None)
+    def least_money(self, changes: Remedy) -> float | None:
+        if not self.works(changes):
+            return None
+        problem = self._problem.replace(**changes)
         instance = Instance.of(problem, self._objective)
         plans = self._trials.plans[-1:]
         starts = [plans[0].units]
@@ -166,109 +143,37 @@ class _Search:
         step = 10.0 ** (floor(log10(spent or 1)) - 2)
         budget = float(f"{ceil(spent / step * (1 - 1e-15)) * step:.3g}")
         self.settled &= bound >= min(spent * MEETS, budget - step / 2)
-        yield _Remedy({"budget": budget}, f"a budget of {amount(budget)}", "the budget")
+        return budget
 
-    def _quotas(self) -> Iterator[_Remedy]:
-        """Lower the minimums, or else raise the maximums, by the least that works; or drop both."""
-        quotas = self._problem.quotas
-
-        def lowered(by: int) -> dict[str, Any]:
-            return {"quotas": tuple(q._replace(least=max(0, q.least - by)) for q in quotas)}
-
-        def raised(by: int) -> dict[str, Any]:
-            looser = (q if q.most is None else q._replace(most=q.most + by) for q in quotas)
-            return {"quotas": tuple(looser)}
-
-        largest = max((quota.least for quota in quotas), default=0)
-        unlimited = tuple(quota._replace(most=None) for quota in quotas)
-        if largest and self._works(lowered(largest)):
-            by = self._least(lowered, 0, largest)
-            yield _Remedy(lowered(by), f"quota minimums that are {by:,} lower", "the quotas")
-        elif unlimited != quotas and self._works({"quotas": unlimited}):
-            by = self._least(raised, 0, int(self._trials.plans[-1].units.sum()))
-            yield _Remedy(raised(by), f"quota maximums that are {by:,} higher", "the quotas")
-        elif largest and unlimited != quotas and self._works({"quotas": ()}):
-            yield _Remedy({"quotas": ()}, "no quotas", "the quotas")
-
-    def _max_load(self) -> Iterator[_Remedy]:
-        loads, ample = self._problem.max_load, ceil(self._problem.total_demand / self._grid)
-        if loads.min() < self._problem.total_demand:
-            start = floor(loads.min() / self._grid)
-            yield from self._load("max_load", np.maximum, start, ample, "maximum", "at least")
-
-    def _min_load(self) -> Iterator[_Remedy]:
-        if (loads := self._problem.min_load).any():
-            start = ceil(loads.max() / self._grid)
-            yield from self._load("min_load", np.minimum, start, 0, "minimum", "at most")
-
-    def _load(
-        self, name: str, widen: np.ufunc, start: int, end: int, word: str, limit: str
-    ) -> Iterator[_Remedy]:
-        loads = getattr(self._problem, name)
-        uniform = (loads == loads[0]).all()
-
-        def level(steps: int) -> float:
-            return self._on_grid(start + steps if end > start else start - steps)
-
-        def changes(steps: int) -> dict[str, Any]:
-            return {name: level(steps) if uniform else widen(loads, level(steps))}
-
-        if self._works(changes(abs(end - start))):
-            steps = self._least(changes, 0, abs(end - start))
-            figure = amount(level(steps))
-            text = figure if uniform else f"{limit} {figure} at every site"
-            yield _Remedy(changes(steps), f"a {word} load of {text}", f"the {word} load")
-
-    def _outliers(self) -> Iterator[_Remedy]:
-        if self._objective == "coverage":
-            return
+    def least_outliers(self) -> float | None:
         problem = self._problem
         result = self._trials.minimise(Coverage, {})
         self.settled &= result.closed
         instance = Instance.of(problem)
-        if result.best and result.value < instance.total:
-            lost = self._enough_outliers(max(0, result.value - instance.slack) / instance.scale)
-            if not self._trials.holds({"outliers": lost}):
-                lost = self._enough_outliers(result.value / instance.scale)
-            if lost < problem.total_demand:
-                assigner = assigner_for(problem, Coverage(instance).at(result.value), self._clock)
-                if assignment := assigner.assign(result.best.units, result.best.site_of):
-                    short = assignment.flows.sum(axis=1) < problem.demand * (1 - 1e-9)
-                    self._left_out = np.flatnonzero(short).tolist()
-                yield _Remedy({"outliers": lost}, f"outliers of {amount(lost)}", "")
+        if not result.best or result.value >= instance.total:
+            return None
+        lost = self._enough_outliers(max(0, result.value - instance.slack) / instance.scale)
+        if not self._trials.holds({"outliers": lost}):
+            lost = self._enough_outliers(result.value / instance.scale)
+        if lost >= problem.total_demand:
+            return None
+        assigner = assigner_for(problem, Coverage(instance).at(result.value), self._clock)
+        if assignment := assigner.assign(result.best.units, result.best.site_of):
+            short = assignment.flows.sum(axis=1) < problem.demand * (1 - 1e-9)
+            self.left_out = np.flatnonzero(short).tolist()
+        return float(lost)
 
-    def _max_cost(self) -> Iterator[_Remedy]:
-        if self._problem.max_cost is None:
-            return
-        result = self._trials.minimise(Center, {"max_cost": None})
+    def least_radius(self, changes: Remedy) -> float | None:
+        result = self._trials.minimise(Center, changes)
         self.settled &= result.closed
-        if result.best:
-            radius = rounded_up(result.value)
-            text = f"a maximum cost of {amount(radius)}"
-            yield _Remedy({"max_cost": radius}, text, "the maximum cost")
-
-    def _flags(self) -> Iterator[_Remedy]:
-        # Under `nearest` nobody is shared between sites.
-        if not (self._problem.split or self._problem.nearest) and self._works({"split": True}):
-            yield _Remedy({"split": True}, "split demand", "keeping each client whole")
-        if self._problem.required and self._works({"required": ()}):
-            yield _Remedy({"required": ()}, "no required sites", "the required sites")
-
-    def _without_nearest(self) -> Iterator[_Remedy]:
-        binds = Instance.of(self._problem).nearest
-        if binds and self._works({"nearest": False}):
-            text = "a plan without nearest (which may send clients past their nearest site)"
-            yield _Remedy({"nearest": False}, text, "going to the nearest site")
-
-    def _on_grid(self, steps: int) -> float:
-        return round(steps * self._grid, 12 - floor(log10(self._grid)))
+        return float(result.value) if result.best else None
 
     def _enough_outliers(self, demand: float) -> float:
         """Round up to the grid, or less where that would let everybody go unserved."""
-        lost = self._on_grid(ceil(demand / self._grid * (1 - 1e-15)))
+        lost = on_grid(ceil(demand / self.grid * (1 - 1e-15)), self.grid)
         return lost if lost < self._problem.total_demand else demand
 
-    def _least(self, changes: Callable[[int], dict[str, Any]], refuted: int, works: int) -> int:
+    def least(self, changes: Callable[[int], Remedy], refuted: int, works: int) -> int:
         """Narrow a change that works. The last of the trials' plans is then one for it."""
         trials = self._trials
         least, proven = least_change(
@@ -277,7 +182,7 @@ class _Search:
         self.settled &= proven
         return least
 
-    def _works(self, changes: dict[str, Any]) -> bool:
+    def works(self, changes: Remedy) -> bool:
         """Try a change for half of the time that is left, so that another can follow."""
         with self._clock.at_most(self._clock.remaining / 2):
             found = self._trials.has_plan(changes)

@@ -7,8 +7,7 @@ import numpy as np
 from siting._kernel import kernel
 from siting.model.arrays import Floats, Ints
 from siting.solvers import work
-from siting.solvers.presolve import NO_LIMIT
-from siting.solvers.rows import OpeningRows
+from siting.solvers.rows import NO_LIMIT, OpeningRows
 from siting.solvers.sums.model import SumModel
 from siting.solvers.sums.rounding import apportioned, closest_allowed, in_order
 from siting.solvers.work import Meter

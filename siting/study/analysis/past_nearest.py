@@ -8,9 +8,9 @@ import pandas as pd
 
 from siting.model.costs import cost_at, nearest, of_sites
 from siting.model.problem import Problem
+from siting.model.rules.loads import outside_bounds
 from siting.model.solution import Solution, loads_at_nearest
-from siting.model.text import share_text
-from siting.study.results.remarks import named, outside_bounds
+from siting.model.text import named, share_text
 
 
 def sends_people(problem: Problem) -> bool:

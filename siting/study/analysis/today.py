@@ -12,6 +12,8 @@ from siting.model.costs import Costs, of_sites
 from siting.model.errors import NoPlanFound
 from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
+from siting.model.rules.loads import broken_loads
+from siting.model.rules.reach import beyond_reach
 from siting.model.solution import Solution, loads_at_nearest
 from siting.solvers.solve import Options, solve_with_hints
 from siting.spec import OPTIONS
@@ -20,7 +22,6 @@ from siting.study.columns import own_column, site_loads
 from siting.study.cutoffs.search import solve_routed
 from siting.study.data import StudyData
 from siting.study.question import Question
-from siting.study.results.remarks import beyond_reach, broken_loads
 
 _log = logging.getLogger(__name__)
 _LOADS = ("min_load", "max_load")

@@ -12,8 +12,12 @@ from geopandas import GeoDataFrame
 from shapely import LineString
 
 from siting._version import __version__
-from siting.model.errors import InputError
+from siting.model.errors import InputError, NoPlanFound
+from siting.model.infeasible import Infeasible
+from siting.model.messages import Message
 from siting.model.problem import Problem
+from siting.model.rules import RULES
+from siting.model.rules.views import Evaluated
 from siting.model.solution import Solution, loads_at_nearest
 from siting.model.verification import verify
 from siting.spec.recipe import Recipe
@@ -24,24 +28,35 @@ from siting.study.analysis.nearest import at_nearest
 from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
 from siting.study.analysis.standards import baseline_trips, plan_trips, shares_within
 from siting.study.analysis.today import today
+from siting.study.asking import Outcome
 from siting.study.cutoffs.search import RoutedSolution, sparse_note
 from siting.study.data import StudyData
 from siting.study.existing import OUTCOMES
 from siting.study.plan import FORMAT_VERSION, PlanData
 from siting.study.question import Question
 from siting.study.regions.outlines import service_regions
+from siting.study.remedies import reworded
 from siting.study.results import tables
-from siting.study.results.building import Building, broken_limits, quota_figures
+from siting.study.results.building import Building, quota_figures
 from siting.study.results.idle_rules import idle_rules
 from siting.study.results.naming import nearest_places
 from siting.study.results.off_road import off_road_radius
-from siting.study.results.remarks import broken_bounds, mistaken_share, warnings_for
+from siting.study.results.remarks import mistaken_share, warnings_for
 from siting.study.results.twins import twin_warnings
 
 _log = logging.getLogger(__name__)
 # The fields of a plan that are made together, and those that are its study's.
 _FIGURES = ("sites", "clients", "flows", "summary", "comparison", "groups", "closures")
 _BACKGROUND = ("roads", "water", "places", "avoided", "client_index")
+
+
+def plan_of(study: StudyData, question: Question, outcome: Outcome, recipe: Recipe) -> PlanData:
+    """Make the plan, or raise why there is none, in the user's terms."""
+    if isinstance(outcome, Infeasible):
+        raise reworded(outcome, question, study) from None
+    if isinstance(outcome, NoPlanFound):
+        raise outcome
+    return chosen_plan(study, question, outcome, recipe)
 
 
 def chosen_plan(
@@ -71,17 +86,17 @@ def evaluated_plan(study: StudyData, question: Question, recipe: Recipe) -> Plan
     rules = question.problem(study)
     answer = at_nearest(study.cost, rules)
     if answer is None:
-        cause = (
-            "has a route to a site" if rules.max_cost is None else "is within max_cost of a site"
-        )
-        raise InputError(f"No client {cause}, so there is nothing to evaluate.")
+        cause = "has a route to" if rules.max_cost is None else "is within {--max_cost} of"
+        template = f"No client {cause} a site, so there is nothing to evaluate."
+        raise InputError(Message("nobody_served", template))
     problem, solution = answer
     kept = "the pairs of each client and its two nearest sites"
     notes = [sparse_note(study.router.shape, kept)] if study.router else []
 
     def figures() -> PlanData:
         plan = _assemble(study, question, problem, solution, notes, unenforced=rules)
-        broken = [*broken_bounds(plan.sites, solution, rules), *broken_limits(plan.summary)]
+        sites = Evaluated(question.values, rules, plan.sites["id"], solution.loads, plan.summary)
+        broken = [sentence for rule in RULES for sentence in rule.broken(sites)]
         plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
         return _with_extras(plan, study, question, rules)
 

@@ -1,6 +1,5 @@
 """Verifying a plan from its tables alone, as they come back from a folder."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from siting.model.costs import from_pairs
-from siting.model.errors import VerificationError
+from siting.model.phrases import refilled
 from siting.model.problem import Problem
+from siting.model.rules import STATED
 from siting.model.solution import Solution, loads_at_nearest
-from siting.model.verification import verify
-from siting.spec import FOR_EXISTING, LOAD_BOUNDS, RULES, Form, defaults
+from siting.model.verification import faults_of, refuse
+from siting.spec import FOR_EXISTING, LOAD_BOUNDS, defaults
 from siting.study.analysis.past_nearest import past_nearest
 from siting.study.analysis.standards import misstated_shares
 from siting.study.existing import OUTCOMES, Changes, leaves_room
@@ -29,30 +29,25 @@ def audit(plan: PlanData) -> None:
     sites, clients = _sites_in_play(plan), plan.clients
     problem = _problem(plan, sites)
     solution = tables.solution_from(sites, clients, plan.flows, plan.summary)
-    try:
-        verify(problem, solution)
-    except VerificationError as error:
-        ids = {"client": clients["id"], "site": sites["id"]}
-        named = re.sub(
-            r"(client|site) (\d+)", lambda m: f"{m[1]} {ids[m[1]][int(m[2])]}", f"{error}"
-        )
-        raise VerificationError(named) from None
+    client_id = clients["id"].iloc.__getitem__
+    site_id = sites["id"].iloc.__getitem__
+    refuse([refilled(f, client=client_id, site=site_id) for f in faults_of(problem, solution)])
     faults = [*_wrong_changes(plan), *_crossings(plan), *_misstated(plan, sites, problem, solution)]
     faults += [*building_faults(plan, problem, solution), *misstated_shares(plan)]
-    if faults:
-        raise VerificationError(f"The plan fails its check: {'; '.join(faults)}.")
+    refuse(faults)
 
 
 def _sites_in_play(plan: PlanData) -> pd.DataFrame:
     """Leave out closed candidates that nothing refers to, which keeps the matrix narrow."""
     sites, clients = plan.sites, plan.clients
     named = [plan.flows["site"], clients["site"], clients["nearest_site"]]
-    for name in ("existing", *(rule.name for rule in RULES if rule.form is Form.SELECTION)):
-        named.append(pd.Series(plan.summary["settings"].get(name, []), dtype=object))
+    settings = defaults() | plan.summary["settings"]
+    ids = [site for name, rule in STATED.items() for site in rule.named_sites(settings[name])]
+    named.append(pd.Series([*(settings["existing"] or ()), *ids], dtype=object))
     referred = pd.concat(named)
     for table, ids in ((sites, referred.dropna()), (clients, plan.flows["client"])):
         if not (table["id"].is_unique and ids.isin(table["id"]).all()):
-            raise VerificationError("The plan fails its check: an id is repeated or unknown.")
+            refuse(["an id is repeated or unknown"])
     wanted = (sites["units"] != 0) | (sites["load"] != 0) | sites["id"].isin(referred)
     wanted |= sites["required"] | (sites.index == 0)
     return sites[wanted].reset_index(drop=True)
@@ -75,12 +70,7 @@ def _problem(plan: PlanData, sites: pd.DataFrame) -> Problem:
 def _rules(plan: PlanData, sites: pd.DataFrame) -> dict[str, Any]:
     """Read every rule back from the settings. One that the folder lacks has its default."""
     settings = defaults() | plan.summary["settings"]
-    rules = {rule.name: settings[rule.name] for rule in RULES}
-    for rule in RULES:
-        if rule.form is Form.SELECTION:
-            rules[rule.name] = np.flatnonzero(sites["id"].isin(settings[rule.name]))
-        elif rule.form is Form.PER_SITE and isinstance(settings[rule.name], str):
-            rules[rule.name] = sites[rule.name].fillna(rule.blank)
+    rules = {name: rule.read_back(settings[name], sites) for name, rule in STATED.items()}
     if settings["existing"]:
         # The counts are checked apart, in the user's terms.
         existing = sites["id"].isin(settings["existing"]).to_numpy()
@@ -93,8 +83,8 @@ def _rules(plan: PlanData, sites: pd.DataFrame) -> dict[str, Any]:
     if settings["sizes"]:
         rules = with_sizes(rules, settings, sites)
     if plan.summary["question"] == "evaluate":
-        rules |= {rule.name: rule.default for rule in LOAD_BOUNDS}
-        rules |= {"budget": None, "k": len(plan.sites), "required": range(len(sites))}
+        rules |= {name: rule.absent for name, rule in STATED.items() if not rule.held_in_evaluation}
+        rules |= {"k": len(plan.sites), "required": range(len(sites))}
         rules["outliers"] = plan.summary["unserved"]
     return rules
 

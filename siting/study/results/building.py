@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from siting.inputs.sizes import Size
-from siting.inputs.source import listing
-from siting.model.errors import VerificationError
 from siting.model.problem import Problem
+from siting.model.rules import RULES
+from siting.model.rules.money import is_priced
 from siting.model.solution import Solution
-from siting.model.text import amount
+from siting.model.verification import refuse
 from siting.solvers.instance import saves_travel
 from siting.study.analysis.build_order import build_order
 from siting.study.data import StudyData
 from siting.study.plan import PlanData
-from siting.study.prices import idle_prices, is_priced, money_spent
+from siting.study.prices import money_spent
 from siting.study.question import Question
 from siting.study.quotas import opened_by_value, read_quotas
 from siting.study.sizes import Sizing
@@ -57,7 +57,8 @@ class Building:
         for quota in question["quota"]:
             found.warnings += quota.gaps(study.clients, sites)
         if chosen:
-            found.warnings += idle_prices(problem, solution.objective)
+            for rule in RULES:
+                found.warnings += rule.doubts(problem, solution.objective)
             found._add_order(study, question, problem, solution)
         return found
 
@@ -88,17 +89,6 @@ def quota_figures(
     return {"quotas": counts} if counts else {}
 
 
-def broken_limits(summary: Mapping[str, Any]) -> Iterator[str]:
-    """Say which of the budget and the quotas a plan's stated figures do not keep."""
-    money = summary.get("money", {})
-    if (budget := money.get("budget")) is not None and money["opening"] > budget * (1 + 1e-15):
-        yield f"The sites cost {amount(money['opening'])}; the budget is {amount(budget)}."
-    quotas = read_quotas(summary["settings"].get("quota"))
-    for quota, stated in zip(quotas, summary.get("quotas", ()), strict=True):
-        if wrong := [value for value, count in stated["open"].items() if not quota.allows(count)]:
-            yield f"The quota {quota} is not kept in {listing(wrong, 5)}."
-
-
 def with_sizes(
     rules: dict[str, Any], settings: Mapping[str, Any], sites: pd.DataFrame
 ) -> dict[str, Any]:
@@ -108,9 +98,7 @@ def with_sizes(
     built = new & (sites["units"] > 0).to_numpy()
     taken = pd.Index([size.name for size in sizes]).get_indexer(sites["size"].fillna(""))
     if (wrong := built != (taken >= 0)).any():
-        raise VerificationError(
-            f"The plan fails its check: size is misstated for site {sites['id'][wrong].iloc[0]}."
-        )
+        refuse([f"size is misstated for site {sites['id'][wrong].iloc[0]}"])
     if isinstance(settings["opening_cost"], str):  # The column holds the sum with the size's cost.
         of_size = np.where(built, np.array([size.opening_cost for size in sizes])[taken], 0)
         rules = rules | {"opening_cost": np.maximum(rules["opening_cost"] - of_size, 0)}

@@ -1,30 +1,17 @@
 """Warm starts: the openings and lower bounds that a sweep's finished points give the others."""
 
 from collections.abc import Mapping, Sequence
-from inspect import signature
 
 import numpy as np
 
 from siting.model.arrays import Ints
 from siting.model.objectives import OBJECTIVES, Objective
 from siting.model.problem import Problem
+from siting.model.rules import ARGUMENTS
+from siting.model.rules.rule import Rule
 from siting.model.solution import Solution
-from siting.spec import OPTIONS, RULES, Option, Raising
+from siting.spec import OPTIONS, Raising
 
-# What opening one more site, for nobody, cannot break. Any other argument is taken to forbid it.
-_ALLOW_EMPTY_SITES = (
-    "cost",
-    "demand",
-    "metric",
-    "k",
-    "max_sites",
-    "required",
-    "split",
-    "soft_capacity",
-    "max_load",
-    "outliers",
-    "max_cost",
-)
 _STARTS = 2
 
 
@@ -61,30 +48,24 @@ def relaxes(loose: Problem, tight: Problem, objective: Objective) -> bool:
     limit of `loose` is stricter. A larger exact k is looser only if the extra sites can stand
     empty at no cost: not with a minimum load, and not when sites are what is counted.
     """
-    if (loose.required, loose.quotas) != (tight.required, tight.quotas):  # As `close` varies.
-        return False
     if loose.k != tight.k:
         if loose.k is None or tight.k is None or loose.k < tight.k:
             return False
         if not (OBJECTIVES[objective].ignores_empty_sites and _allows_empty_sites(loose)):
             return False
-    limits = [rule for rule in RULES if rule.sweep and rule.name != "k"]
-    return all(_no_stricter(rule, loose, tight) for rule in limits)
+    return all(_no_stricter(rule, loose, tight) for name, rule in ARGUMENTS.items() if name != "k")
 
 
 def _allows_empty_sites(problem: Problem) -> bool:
-    return not any(
-        np.any(getattr(problem, name) != argument.default)
-        for name, argument in signature(Problem).parameters.items()
-        if name not in _ALLOW_EMPTY_SITES
-    )
+    return all(rule.allows_empty_sites or not rule.is_set(problem) for rule in ARGUMENTS.values())
 
 
-def _no_stricter(rule: Option, loose: Problem, tight: Problem) -> bool:
+def _no_stricter(rule: Rule, loose: Problem, tight: Problem) -> bool:
     """Whether a rule of `loose` allows all that it allows in `tight`. None is no limit."""
-    limit, other = getattr(loose, rule.name), getattr(tight, rule.name)
-    if rule.sweep is Raising.NEITHER:
+    limit = getattr(loose, rule.argument)
+    other = getattr(tight, rule.argument)
+    if rule.option.sweep not in (Raising.LOOSENS, Raising.TIGHTENS):
         return bool(np.all(limit == other))
     if limit is None or other is None:
         return limit is None
-    return bool(np.all(limit >= other if rule.sweep is Raising.LOOSENS else limit <= other))
+    return bool(np.all(limit >= other if rule.option.sweep is Raising.LOOSENS else limit <= other))

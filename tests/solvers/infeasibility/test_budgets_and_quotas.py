@@ -10,7 +10,7 @@ LINE = np.abs(np.arange(6)[:, None] - np.arange(6)).astype(float)
 
 def test_the_remedy_is_the_least_budget():
     problem = siting.Problem(LINE, max_cost=1, opening_cost=[5, 7, 1, 9, 6, 2], budget=3)
-    with pytest.raises(siting.Infeasible, match="a budget of 8,") as error:
+    with pytest.raises(siting.Infeasible, match=r"budget=8\b") as error:
         siting.solve(problem)
     assert {"budget": 8} in error.value.remedies
 

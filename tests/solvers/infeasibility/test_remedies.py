@@ -20,8 +20,7 @@ def refusal(cost, **arguments):
 def test_too_little_room():
     error = refusal(np.ones((15_651, 12)), k=8, max_load=1500)
     assert str(error) == (
-        "8 sites x 1,500 hold 12,000 of 15,651: use 11 sites, or a maximum load of 1,957, "
-        "or outliers of 3,651."
+        "8 sites x 1,500 hold 12,000 of 15,651: use k=11, or max_load=1957, or outliers=3651."
     )
     assert error.remedies == ({"k": 11}, {"max_load": 1957}, {"outliers": 3651})
 
@@ -34,12 +33,14 @@ def test_too_little_demand():
 
 def test_more_sites_than_candidates():
     error = refusal(np.ones((5, 3)), k=4)
-    assert str(error) == "4 sites cannot be chosen from 3 candidates: use 3 sites."
+    assert str(error) == "4 sites cannot be chosen from 3 candidates: use k=3."
 
 
 def test_more_required_sites_than_k():
     error = refusal(np.ones((5, 4)), k=2, required=[0, 1, 3])
-    assert error.remedies == ({"k": 3}, {"required": ()})
+    more, fewer = error.remedies
+    assert more == {"k": 3}
+    assert fewer["required"] in [(0, 1), (0, 3), (1, 3)]
 
 
 def test_a_client_out_of_reach_is_named():
@@ -63,7 +64,7 @@ def test_more_islands_than_sites():
     error = refusal(cost, demand=[0.5, 10, 0.5, 4, 7], k=2, outliers=3)
     assert str(error) == (
         "The clients lie in 3 areas that reach no site in common, so 2 sites must leave out a "
-        "demand of 4 or more (client 3): use 3 sites, or outliers of 4.5."
+        "demand of 4 or more (client 3): use k=3, or outliers=4.5."
     )
 
 

@@ -20,7 +20,7 @@ def refusal(cost, **arguments):
 def test_a_crowd_that_only_assignment_could_share_out():
     error = refusal(CROWD, k=2, max_load=4)
     assert error.remedies == ({"max_load": 5}, {"nearest": False})
-    assert "or a plan without nearest" in str(error)
+    assert "or no nearest= (which may send" in str(error)
 
 
 def test_a_required_site_that_is_the_nearest_for_too_many():

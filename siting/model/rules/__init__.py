@@ -1,0 +1,35 @@
+"""Every rule that a plan can be held to. `Rule` says what there is to say about one.
+
+`siting --help` is made from these modules, so none imports NumPy or pandas at its top.
+"""
+
+from siting.model.rules import assignment, counts, loads, money, quotas, reach, required
+from siting.model.rules.rule import Rule
+
+# In the order of `--help`.
+RULES: tuple[Rule, ...] = (
+    counts.Add(),
+    counts.Close(),
+    counts.Exactly(),
+    counts.MaxSites(),
+    required.Required(),
+    assignment.Nearest(),
+    assignment.Split(),
+    loads.SoftCapacity(),
+    loads.MinLoad(),
+    loads.MaxLoad(),
+    loads.ExistingMinLoad(),
+    loads.ExistingMaxLoad(),
+    reach.Outliers(),
+    reach.MaxCost(),
+    quotas.Quotas(),
+    money.OpeningCost(),
+    money.Budget(),
+    money.TravelPrice(),
+    money.Sizes(),
+)
+
+# The rules that are arguments of `Problem`, by the argument's name.
+ARGUMENTS = {rule.argument: rule for rule in RULES if rule.argument}
+# Those that a question gives under the same name.
+STATED = {name: rule for name, rule in ARGUMENTS.items() if name == rule.name}
