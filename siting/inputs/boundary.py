@@ -15,6 +15,7 @@ from siting.inputs.source import Source
 from siting.inputs.where import doubt, matching
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
+from siting.model.messages import Message, bare, joined
 from siting.model.text import counted
 
 _OPTION = "area_where"
@@ -42,11 +43,18 @@ class Boundary:
         if isinstance(shapes, shapely.Geometry):
             shapes = gpd.GeoSeries([shapes], crs=WGS84)
         if not isinstance(shapes, gpd.GeoSeries | gpd.GeoDataFrame):
-            raise InputError(
-                f"area is a {type(shapes).__name__}: give a path, a GeoDataFrame or a polygon."
+            raise InputError.of(
+                "bad_option",
+                "{option} is a {kind}: give a path, a GeoDataFrame or a polygon.",
+                kind=type(shapes).__name__,
+                option=bare("area"),
             )
         if where is not None and isinstance(shapes, gpd.GeoSeries):
-            raise InputError("area_where needs columns to choose by: give area as a GeoDataFrame.")
+            raise InputError.of(
+                "bad_option",
+                "{option} needs columns to choose by: give area as a GeoDataFrame.",
+                option=bare("area_where"),
+            )
         cells = pd.DataFrame(shapes)
         # A table from `read_points` has its polygons beside its points.
         if isinstance(shapes, gpd.GeoDataFrame) and shapes.dtypes.get("shape") == "geometry":
@@ -64,10 +72,19 @@ class Boundary:
             table = table[matching(cells, where, _OPTION, Source(label, {}))]
             notes.append(f"{label}: {len(table):,} of {counted(len(cells), 'row')} where {where}")
         elif len(table) > 1:
-            notes.append(f"{label}: {len(table):,} polygons merged; --area-where chooses some")
+            notes.append(
+                Message(
+                    "guess",
+                    "{label}: {count:,} polygons merged; {--area_where} chooses some",
+                    label=label,
+                    count=len(table),
+                )
+            )
             found = doubt(_with_answers(cells))
             if found and found.rows < found.total:
-                warnings.append(f"{label}: all polygons are taken, but {found.message(_OPTION)}")
+                warnings.append(
+                    joined([f"{label}: all polygons are taken, but ", found.message(_OPTION)])
+                )
         is_polygon = np.zeros(len(table), bool)
         if "shape" in table:
             is_polygon = table["shape"].notna().to_numpy()
@@ -75,7 +92,8 @@ class Boundary:
             raise InputError(
                 f"{label}: an area is made of polygons, but it has "
                 f"{counted((~is_polygon).sum(), 'row')} with a point or a line. Export only the "
-                "polygons."
+                "polygons.",
+                code="wrong_geometry",
             )
         shape = shapely.union_all(np.asarray(table["shape"]))
         shapely.prepare(shape)
@@ -84,7 +102,11 @@ class Boundary:
     def holds(self, points: gpd.GeoDataFrame, role: str) -> Mask:
         """Mark the points inside the boundary or on it."""
         if points.geometry.isna().any():
-            raise InputError(f"--area (area=) needs coordinates, and some {role} have none.")
+            raise InputError.of(
+                "no_coordinates",
+                "{--area} needs coordinates, and some {role} have none.",
+                role=role,
+            )
         inside: Mask = shapely.intersects_xy(self.shape, points.geometry.x, points.geometry.y)
         return inside
 

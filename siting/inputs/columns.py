@@ -56,8 +56,12 @@ def chosen(columns: Iterable[str], option: str, source: Source) -> str | None:
     if name is None:
         return None
     if (column := find(columns, str(name))) is None:
-        raise source.error(
-            f"there is no column {quoted(name)} for {source.flag(option)}. {available(columns)}"
+        raise source.refusal(
+            "column_not_found",
+            "there is no column {name} for {option}. {available}",
+            name=quoted(name),
+            option=source.flag(option),
+            available=available(columns),
         )
     return column
 

@@ -83,9 +83,8 @@ def find_shapes(table: Table, source: Source, spelling: Spelling, projected: boo
     """Take the named columns, else the file's geometries, else the likeliest columns."""
     x, y, place = (columns.chosen(table.cells, key, source) for key in ("x", "y", "geometry"))
     if (x is None) != (y is None) or (x and place):
-        raise source.error(
-            f"give both {source.flag('x')} and {source.flag('y')}, "
-            f"or only {source.flag('geometry')}."
+        raise source.refusal(
+            "option_needs_another", "give both {--x} and {--y}, or only {--geometry}."
         )
     if x and y:
         return _from_axes(table, x, y, "any", spelling)
@@ -115,9 +114,11 @@ def _guess(table: Table, source: Source, spelling: Spelling, projected: bool) ->
 def _only_axes(table: Table, xs: list[str], ys: list[str], unit: str, spelling: Spelling) -> Found:
     source = spelling.source
     if len(xs) > 1 or len(ys) > 1:
-        raise source.error(
-            f"the coordinates could be any of {listing(xs + ys)}. Choose with "
-            f"{source.flag('x')} and {source.flag('y')}."
+        raise source.refusal(
+            "coordinates_unclear",
+            "the coordinates could be any of {names}.",
+            fix="Choose with {--x} and {--y}.",
+            names=listing(xs + ys),
         )
     source.guesses.append(f"x from {quoted(xs[0])}, y from {quoted(ys[0])}")
     return _from_axes(table, xs[0], ys[0], unit, spelling)
@@ -125,9 +126,11 @@ def _only_axes(table: Table, xs: list[str], ys: list[str], unit: str, spelling: 
 
 def _only_column(table: Table, places: list[str], source: Source) -> Found:
     if len(places) > 1:
-        raise source.error(
-            f"the coordinates could be any of {listing(places)}. Choose with "
-            f"{source.flag('geometry')}."
+        raise source.refusal(
+            "coordinates_unclear",
+            "the coordinates could be any of {places}.",
+            fix="Choose with {--geometry}.",
+            places=listing(places),
         )
     source.guesses.append(f"coordinates from {quoted(places[0])}")
     return _from_column(table.cells[places[0]], source)
@@ -259,7 +262,10 @@ def _from_column(column: pd.Series, source: Source) -> Found:
         return Found(_points(*pairs.read_pairs(text, source)))
     srids = {*map(int, srids), *shapely.get_srid(shapes).tolist()} - {0, -1}
     if len(srids) > 1:
-        raise source.error(f"{quoted(column.name)} mixes the CRSs {listing(srids)}. Use only one.")
+        raise source.error(
+            f"{quoted(column.name)} mixes the CRSs {listing(srids)}. Use only one.",
+            code="crs_mismatch",
+        )
     return Found(shapes, srids.pop() if srids else None)
 
 

@@ -11,6 +11,7 @@ from pyproj import Geod
 
 from siting.inputs.source import flag, listing
 from siting.model.arrays import Floats
+from siting.model.messages import Message, Named
 from siting.model.text import counted
 
 # A point is suspect if it lies this many times as far from the clients' middle as it would when
@@ -42,9 +43,13 @@ def exchanged_points(clients: pd.DataFrame, lists: Iterable[pd.DataFrame]) -> It
             "far nearer if exchanged."
         )
         if 2 * suspect.sum() > len(table):
-            yield (
-                f"{found} Exchange them with {_swap_flag(table)}, or, if it is the clients that "
-                f"are swapped, those with {_swap_flag(clients)}."
+            yield Message(
+                "coordinates_swapped",
+                "{found} Exchange them with {own}, or, if it is the clients that are swapped, "
+                "those with {of_clients}.",
+                found=found,
+                own=_swap_flag(table),
+                of_clients=_swap_flag(clients),
             )
         else:
             yield f"{found} Check those rows."
@@ -58,6 +63,6 @@ def _metres(points: Floats, middle: Floats) -> Floats:
     return np.asarray(_EARTH.inv(*points.T, *np.broadcast_to(middle, points.shape).T)[2])
 
 
-def _swap_flag(table: pd.DataFrame) -> str:
+def _swap_flag(table: pd.DataFrame) -> Named | str:
     role = table.attrs.get("spelling", {}).get("role")
     return flag("swap", role) if role else "swap=True in read_points"

@@ -72,7 +72,11 @@ def demand_column(cells: pd.DataFrame, source: Source) -> str | None:
         source.guesses.append(f"demand from {quoted(named[0])}")
         return named[0]
     if unused := [name for name in cells if columns.key(name).rstrip("0123456789") in _DEMANDS]:
-        source.guesses.append(f"demand 1 each ({source.flag('demand')} can name {unused[0]!r})")
+        source.guesses.append(
+            source.message(
+                "demand_unused", "demand 1 each ({--demand} can name {column!r})", column=unused[0]
+            )
+        )
     return None
 
 
@@ -82,10 +86,14 @@ def check_unique(ids: pd.Series, column: str | None, source: Source) -> None:
         return
     repeated = ids[ids.duplicated()].unique()
     first_rows = ids.index[np.asarray(ids == repeated[0])]
-    raise source.error(
-        f"ids must be unique, but {quoted(column)} repeats {listing(repeated)} (the first in "
-        f"{rows(first_rows)}). Give {source.flag('id')} another column, or "
-        f"{_ROW_NUMBERS!r} to number the rows."
+    raise source.refusal(
+        "duplicate_ids",
+        "ids must be unique, but {column} repeats {repeated} (the first in {rows}). Give {--id} "
+        "another column, or {row_numbers!r} to number the rows.",
+        column=quoted(column),
+        repeated=listing(repeated),
+        rows=rows(first_rows),
+        row_numbers=_ROW_NUMBERS,
     )
 
 

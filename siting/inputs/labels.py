@@ -15,6 +15,7 @@ import pandas as pd
 from siting.inputs.cells import as_id, is_failed
 from siting.inputs.source import listing, quoted
 from siting.model.errors import InputError
+from siting.model.messages import Message, Named
 
 # Letters that Unicode does not take apart into a plain one and an accent.
 _LETTERS = str.maketrans(
@@ -36,22 +37,30 @@ def as_labels(column: pd.Series) -> pd.Series:
     return text.groupby(codes).transform("first")
 
 
-def doubtful_labels(columns: Iterable[pd.Series], setting: str) -> Iterator[str]:
+def doubtful_labels(columns: Iterable[pd.Series], setting: Named) -> Iterator[str]:
     """Point out values that may be one name, spelt in two ways. Refuses a failed formula."""
     values = as_labels(pd.concat([as_id(column).drop_duplicates() for column in columns]))
     values = values[values != ""].drop_duplicates()
     if len(failed := values[is_failed(values)]):
-        raise InputError(
-            f"The column of {setting} holds {quoted(failed.iloc[0])}, which a formula left in "
-            "place of a value: mend those cells."
+        raise InputError.of(
+            "bad_cell",
+            "The column of {setting} holds {failed}, which a formula left in place of a value: "
+            "mend those cells.",
+            setting=setting,
+            failed=quoted(failed.iloc[0]),
         )
     alike = defaultdict(list)
     for value in values:
         alike[_skeleton(value)].append(value)
     if doubtful := [" and ".join(map(quoted, own)) for own in alike.values() if len(own) > 1]:
         yield (
-            f"{setting} counts these as different: {listing(doubtful, _SHOWN, str)}. If they are "
-            "spellings of one name, write them alike."
+            Message(
+                "doubtful_spelling",
+                "{setting} counts these as different: {doubtful}. If they are spellings of one "
+                "name, write them alike.",
+                setting=setting,
+                doubtful=listing(doubtful, _SHOWN, str),
+            )
         )
 
 

@@ -15,7 +15,14 @@ def check(source: Source, size: int, limit: int, what: str, fix: str = "") -> No
     """Refuse an input that has more of something than the limit."""
     if size > limit:
         fix = fix or "Cut it down to the area and the columns that you need."
-        raise source.error(f"{size:,} {what} are over the limit of {limit:,}. {fix}")
+        raise source.refusal(
+            "too_large",
+            "{size:,} {what} are over the limit of {limit:,}. {advice}",
+            size=size,
+            what=what,
+            limit=limit,
+            advice=fix,
+        )
 
 
 def check_table(source: Source, rows: int, columns: int) -> None:

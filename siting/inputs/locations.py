@@ -43,9 +43,11 @@ def given_crs(source: Source, option: str = "crs") -> CRS | None:
     if crs and is_word and columns.key(crs.name) != columns.key(str(value)):
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
-        raise source.error(
-            f"{quoted(value)} is not a known map CRS. Give {source.flag('crs')} a code such as "
-            "EPSG:25830."
+        raise source.refusal(
+            "crs_unknown",
+            "{value} is not a known map CRS. Give {option} a code such as EPSG:25830.",
+            value=quoted(value),
+            option=source.flag(option),
         )
     return crs
 
@@ -64,9 +66,11 @@ def locate_shapes(found: Found, source: Source) -> Locations:
     longitude, latitude = shapely.get_x(points), shapely.get_y(points)
     stray = usable & _outside_area(crs, longitude, latitude)
     if _mostly(stray[usable]):
-        raise source.error(
-            f"the points lie far outside the area for which {crs.name} is made. Check "
-            f"{source.flag('crs')}, or exchange x and y with {source.flag('swap')}."
+        raise source.refusal(
+            "crs_mismatch",
+            "the points lie far outside the area for which {crs_name} is made. Check {--crs}, or "
+            "exchange x and y with {--swap}.",
+            crs_name=crs.name,
         )
     faults = {
         "coordinates that are blank or unreadable": blank,
@@ -91,26 +95,39 @@ def settle_crs(found: Found, x: Floats, y: Floats, source: Source) -> CRS:
         default = None
     crs = given_crs(source) or own or default
     if not source.options.get("crs") and source.options.get("default_crs") and (own or not default):
-        source.guesses.append(f"{'its own CRS' if own else 'degrees'} in place of --crs")
+        taken = "its own CRS" if own else "degrees"
+        guess = source.message("guess", "{taken} in place of {--default_crs}", taken=taken)
+        source.guesses.append(guess)
     if crs is None and like_degrees and found.unit != "metres":
         crs = CRS(WGS84)
         source.guesses.append(f"CRS {WGS84}")
     sample = f"coordinates such as {x[0]:.10g}, {y[0]:.10g}" if len(x) else "the coordinates"
     if crs is None or (crs.is_geographic and not like_degrees):
         label = "although they are labelled so" if crs or found.crs else "and no CRS is named"
-        raise source.error(
-            f"{sample} are not longitude and latitude, {label}. Name their CRS with "
-            f"{source.flag('crs')}, as a code like EPSG:25830."
+        option = "{--crs}"
+        if source.options.get("role") and not source.options.get("crs") and crs is None:
+            option = "{--default_crs} (or {--crs} for this file alone)"
+        raise source.refusal(
+            "crs_unknown",
+            "{sample} are not longitude and latitude, {label}.",
+            fix=f"Name their CRS with {option}, as a code like EPSG:25830.",
+            sample=sample,
+            label=label,
         )
     if crs.is_projected and len(x) and not found.on_grid and np.abs([x, y]).max() <= 180:
-        raise source.error(
-            f"{sample} look like degrees, but {crs.name} is a projection. Set "
-            f"{source.flag('crs')} to {WGS84}."
+        raise source.refusal(
+            "crs_mismatch",
+            "{sample} look like degrees, but {crs_name} is a projection. Set {--crs} to {wgs84}.",
+            sample=sample,
+            crs_name=crs.name,
+            wgs84=WGS84,
         )
     if crs.is_geographic and (np.abs(y) > 90).any() and _mostly((np.abs(y) > 90) & (abs(x) <= 90)):
-        raise source.error(
-            f"{sample} have latitudes beyond 90, so latitude and longitude seem swapped. "
-            f"{source.flag('swap')} exchanges them."
+        raise source.refusal(
+            "coordinates_swapped",
+            "{sample} have latitudes beyond 90, so latitude and longitude seem swapped. {--swap} "
+            "exchanges them.",
+            sample=sample,
         )
     return crs
 

@@ -62,7 +62,8 @@ def check_one_currency(stated: Mapping[str, Iterable[str]]) -> None:
         )
         raise InputError(
             f"The opening costs are in several currencies ({places}). Convert them all to one "
-            "currency."
+            "currency.",
+            code="mixed_currencies",
         )
 
 

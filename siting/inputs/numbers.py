@@ -72,7 +72,9 @@ class Spelling:
     def of(cls, columns: Iterable[pd.Series], source: Source, separator: str | None) -> "Spelling":
         """Learn from the first cells of the columns that hold only numbers."""
         if (given := source.options.get("decimal")) not in (None, *_OTHER):
-            raise source.error(f"{source.flag('decimal')} is '.' or ',', not {quoted(given)}.")
+            raise source.refusal(
+                "bad_option", "{--decimal} is '.' or ',', not {given}.", given=quoted(given)
+            )
         heads = (column.head(_SAMPLE) for column in columns if not _typed(column))
         samples = (as_text(head)[~_stored(head, source)] for head in heads)
         marks = (marks_shown(text) for text in samples if (is_number(text) | (text == "")).all())
@@ -88,10 +90,14 @@ class Spelling:
             text = text[~stored]
             cell = text[parse(text, ".").fillna(0) != parse(text, ",").fillna(0)]
             row = f"{cell.index.name or 'row'} {cell.index[0]}"
-            raise self.source.error(
-                f"{quoted(cell.iloc[0])} in {row} of {where} means one number with "
-                "a decimal point and another, or none, with a decimal comma, and the file does "
-                f"not settle which it uses. Set {self.source.flag('decimal')} to '.' or ','."
+            raise self.source.refusal(
+                "decimal_unclear",
+                "{cell} in {row} of {where} means one number with a decimal point and another, or "
+                "none, with a decimal comma, and the file does not settle which it uses.",
+                fix="Set {--decimal} to '.' or ','.",
+                cell=quoted(cell.iloc[0]),
+                row=row,
+                where=where,
             )
         if not self.source.options.get("decimal") and text.str.contains(",", regex=False).any():
             self.source.guesses.append(f"decimal {_NAMES[decimal]}")

@@ -40,7 +40,9 @@ def read_pairs(text: pd.Series, source: Source) -> tuple[pd.Series, pd.Series]:
     elif second.abs().median() > 90:
         x_first = False
     order = "x, y" if x_first else "latitude, longitude"
-    source.guesses.append(f"in the order {order} ({source.flag('swap')} exchanges them)")
+    source.guesses.append(
+        source.message("guess", "in the order {order} ({--swap} exchanges them)", order=order)
+    )
     return (first, second) if x_first else (second, first)
 
 

@@ -104,7 +104,9 @@ def as_points(frame: pd.DataFrame, *, demand: str | None = None) -> gpd.GeoDataF
         frame = frame.drop(columns="demand", errors="ignore")
     is_geo = isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None
     if is_geo and frame.crs is None and not frame.geometry.isna().all():
-        raise Source("The GeoDataFrame", {}).error("it has no CRS. Give it one with set_crs().")
+        raise Source("The GeoDataFrame", {}).error(
+            "it has no CRS. Give it one with set_crs().", code="crs_unknown"
+        )
     points = read_table(frame, demand=demand)
     now = points.attrs["columns"]
     points.attrs = {**points.attrs, "notes": [], **frame.attrs}
@@ -134,14 +136,14 @@ def _read_file(path: Path, source: Source, cut: Cut | None) -> Table:
         if is_raster(file):
             return read_rasters([file], source, cut)
         if source.options.get("cell_size") is not None:
-            raise source.error(f"{source.flag('cell_size')} is only for rasters.")
+            raise source.refusal("options_clash", "{--cell_size} is only for rasters.")
         return formats.read_file(file, source, has_coordinates)
 
 
 def _build(table: Table, source: Source, need_coordinates: bool) -> gpd.GeoDataFrame:
     cells = table.cells
     if len(cells) == 0:
-        raise source.error("it has no rows of data.")
+        raise source.error("it has no rows of data.", code="no_data")
     limits.check_table(source, *cells.shape)
     spelling = Spelling.of((cells[name] for name in cells), source, table.separator)
     places = _locations(table, source, spelling, need_coordinates)
@@ -186,14 +188,17 @@ def _locations(table: Table, source: Source, spelling: Spelling, needed: bool) -
     if found is not None:
         return locate_shapes(found, source)
     if needed:
-        layout = (
-            f" If these are not its columns, set {source.flag('header_row')} or "
-            f"{source.flag('separator')}."
+        fix = "Name them with {--x} and {--y}, or {--geometry}."
+        if source.options.get("role") == "area":
+            fix = "Name the column of polygons with {--geometry}."
+        layout = source.message(
+            "no_coordinates", " If these are not its columns, set {--header_row} or {--separator}."
         )
-        raise source.error(
-            f"no coordinates were found. Name them with {source.flag('x')} and "
-            f"{source.flag('y')}, or {source.flag('geometry')}. {columns.available(table.cells)}"
-            + (layout if table.untyped else "")
+        raise source.refusal(
+            "no_coordinates",
+            "no coordinates were found. " + fix + " {available}{layout}",
+            available=columns.available(table.cells),
+            layout=layout if table.untyped else "",
         )
     return Locations(np.full(len(table.cells), None), None, {})
 
@@ -245,8 +250,16 @@ def _good_rows(faults: dict[str, Mask], cells: pd.DataFrame, source: Source) -> 
         return ~bad
     first = cells[bad].iloc[0]
     example = f" Row {first.name} is {quoted(' | '.join(as_text(first)))}." if len(first) else ""
-    fix = f" Mend the file, or leave such rows out with {source.flag('drop_bad_rows')}."
-    raise source.error(f"found {causes}.{example}{' No row is usable.' if bad.all() else fix}")
+    fix = source.message(
+        "bad_rows", " Mend the file, or leave such rows out with {--drop_bad_rows}."
+    )
+    raise source.refusal(
+        "bad_rows",
+        "found {causes}.{example}{advice}",
+        causes=causes,
+        example=example,
+        advice=" No row is usable." if bad.all() else fix,
+    )
 
 
 def _own_names(table: Table, roles: dict[str, str | None], source: Source) -> dict[str, str]:

@@ -83,9 +83,12 @@ def _rasters_are_meant(files: list[Path], source: Source) -> bool:
     layer = source.options.get("layer")
     if layer is None:
         names = listing((file.name for file in tables + rasters), 30)
-        raise source.error(
-            f"it has {len(tables + rasters)} files. Choose with {source.flag('layer')}: {names}, "
-            f"or {_ALL!r} for all the rasters."
+        raise source.refusal(
+            "layer_unclear",
+            "it has {count} files. Choose with {--layer}: {names}, or {all!r} for all the rasters.",
+            count=len(tables + rasters),
+            names=names,
+            all=_ALL,
         )
     return layer == _ALL or any(layer in (file.name, file.stem) for file in rasters)
 
@@ -122,9 +125,11 @@ def read_rasters(paths: Sequence[Path], source: Source, cut: Cut | None) -> Tabl
     size = "" if block == (1, 1) else f" of {block[0]} x {block[1]} cells"
     source.guesses.append(f"demand of {total} in {where}{size}")
     if (column := source.options.get("demand")) not in (None, "1", "demand"):
-        source.warnings.append(
-            f"a raster has no column {quoted(column)}, so its values are the demand. "
-            f"{source.flag('layer')} chooses a band."
+        source.warn(
+            "no_effect",
+            "a raster has no column {column}, so its values are the demand. {--layer} chooses a "
+            "band.",
+            column=quoted(column),
         )
     source.options.update({"demand": "demand", "crs": mosaic.crs})
     ids = [f"r{row}c{column}" for row, column in pools.index]
@@ -139,7 +144,9 @@ def _block(mosaic: Mosaic, source: Source) -> tuple[int, int]:
     if size is None:
         return 1, 1
     if not 0 < size < np.inf:
-        raise source.error(f"{source.flag('cell_size')} must be above 0 metres, not {size}.")
+        raise source.refusal(
+            "bad_option", "{--cell_size} must be above 0 metres, not {size}.", size=size
+        )
     height, width = _cell_metres(mosaic, source)
     rows, columns = mosaic.shape
     return (
@@ -166,8 +173,10 @@ def _cell_metres(mosaic: Mosaic, source: Source) -> tuple[float, float]:
         height, width, area = first.cell_metres(across - 0.5, down - 0.5)
         if 0 < area < np.inf:
             return float(height), float(width)
-    raise source.error(
-        f"no cell above 0 lies on the globe in {mosaic.crs.name}. Check {source.flag('crs')}."
+    raise source.refusal(
+        "crs_mismatch",
+        "no cell above 0 lies on the globe in {crs_name}. Check {--crs}.",
+        crs_name=mosaic.crs.name,
     )
 
 
@@ -185,7 +194,8 @@ def _inside(
         yield cells[inside]
     if outside and not kept:
         raise source.error(
-            f"no cell above 0 lies inside {cut.label}. Check the coordinates and the CRS of both."
+            f"no cell above 0 lies inside {cut.label}. Check the coordinates and the CRS of both.",
+            code="outside_area",
         )
     if outside:
         source.dropped += outside
@@ -205,8 +215,10 @@ def _pools(strips: Iterator[pd.DataFrame], block: tuple[int, int], source: Sourc
         pool = [cells["row"] // block[0], cells["column"] // block[1]]
         parts.append(sums.groupby(pool).agg(how))
         count += len(parts[-1])
-        fix = f"Pool them with a larger {source.flag('cell_size')}, or clip the raster."
+        fix = source.message(
+            "too_large", "Pool them with a larger {--cell_size}, or clip the raster."
+        )
         limits.check(source, count, limits.POINTS, "inhabited cells", fix)
     if count == 0:
-        raise source.error("no cell has a value above 0.")
+        raise source.error("no cell has a value above 0.", code="no_data")
     return pd.concat(parts).groupby(level=[0, 1]).agg(how)

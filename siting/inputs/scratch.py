@@ -38,5 +38,6 @@ def unwritable(cause: object) -> SitingError:
     """Make the error for a temporary file that could not be written."""
     return SitingError(
         f"A temporary file could not be written in {gettempdir()} ({cause}). Make room there, or "
-        "set the environment variable TMPDIR to another folder."
+        "set the environment variable TMPDIR to another folder.",
+        code="cannot_write",
     )

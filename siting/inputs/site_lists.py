@@ -43,9 +43,12 @@ def join_sites(
         label, table = lists[index]
         if by_id and table.attrs.get("numbered"):
             option = flag("id", table.attrs.get("spelling", {}).get("role"))
-            raise InputError(
-                f"{label} has no ids, by which several lists of sites are joined to a matrix: "
-                f"name their column with {option}, or give it a column 'id'."
+            raise InputError.of(
+                "missing_ids",
+                "{label} has no ids, by which several lists of sites are joined to a matrix: name "
+                "their column with {option}, or give it a column 'id'.",
+                label=label,
+                option=option,
             )
         spelling = {} if joined is None else _spelling(table, joined)
         own = table.attrs.get("columns", {})
@@ -143,7 +146,8 @@ def _same_id(more: GeoDataFrame, joined: GeoDataFrame, label: str) -> Ints:
         other = joined[LISTED_IN].iloc[twins[apart][0]]
         raise InputError(
             f"{other} and {label} use the same ids for sites at different places "
-            f"({listing(more['id'][apart], 3)}). A matrix is joined by id: give each site its own."
+            f"({listing(more['id'][apart], 3)}). A matrix is joined by id: give each site its own.",
+            code="duplicate_ids",
         )
     return twins
 

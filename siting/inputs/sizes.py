@@ -1,6 +1,5 @@
 """The sizes in which a new site can be built: a row each, with its loads and its cost."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
@@ -17,9 +16,10 @@ from siting.inputs.files import formats
 from siting.inputs.files.table import Table
 from siting.inputs.money import CURRENCY_COLUMNS, amounts, check_one_currency, currencies_of
 from siting.inputs.numbers import Spelling
-from siting.inputs.source import FileOptions, Source, listing, quoted
+from siting.inputs.source import Source, listing, quoted
 from siting.inputs.totals import is_called_total
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.model.text import amount
 
 Sizes: TypeAlias = str | PathLike[str] | pd.DataFrame | Sequence[Mapping[str, Any]] | None
@@ -32,6 +32,8 @@ _NAMES = {
     "opening_cost": columns.keys("opening_cost cost price"),
 }
 _LAYOUT = "Give a row a size, with the columns name, min_load, max_load and opening_cost."
+# So short a table is sooner mended than described by options.
+_MEND = "Write numbers plainly, such as 1200 or 1200.5, in a CSV file in UTF-8."
 
 
 @dataclass(frozen=True)
@@ -59,25 +61,25 @@ class Size:
 
 def read_sizes(given: Sizes) -> tuple[tuple[Size, ...], list[str]]:
     """Read a file, a frame or a list of dicts; return the sizes, and notes on what was guessed."""
-    try:
-        return _sizes(*_table(given))
-    except InputError as error:
-        # So short a table is sooner mended than described by options.
-        advice = "Write numbers plainly, such as 1200 or 1200.5, in a CSV file in UTF-8."
-        error.args = (re.sub(r"(?<=\. )[A-Z][^.]*\b[a-z_]+=.*$", advice, str(error)),)
-        raise
+    return _sizes(*_table(given))
 
 
 def _table(given: Sizes) -> tuple[Table, Source]:
     if isinstance(given, str | PathLike):
-        source = Source.of(Path(given).name, {}, FileOptions, limits.POINTS)
+        source = Source(Path(given).name, {}, most_rows=limits.POINTS, settable=(), instead=_MEND)
         with formats.opened(Path(given).expanduser(), source) as path:
             return formats.read_file(path, source, _has_sizes), source
     if isinstance(given, list | tuple) and all(isinstance(row, Mapping) for row in given):
         given = pd.DataFrame(list(given))
     if not isinstance(given, pd.DataFrame):
-        raise InputError(f"sizes is a {type(given).__name__}: give a path or a table. {_LAYOUT}")
-    return Table.of_frame(given), Source("sizes", {})
+        raise InputError.of(
+            "bad_option",
+            "{option} is a {kind}: give a path or a table. {layout}",
+            kind=type(given).__name__,
+            layout=_LAYOUT,
+            option=bare("sizes"),
+        )
+    return Table.of_frame(given), Source("sizes", {}, settable=(), instead=_MEND)
 
 
 def _has_sizes(table: Table) -> bool:
@@ -87,19 +89,26 @@ def _has_sizes(table: Table) -> bool:
 def _sizes(table: Table, source: Source) -> tuple[tuple[Size, ...], list[str]]:
     cells = table.cells
     if not 0 < len(cells) <= _MOST:
-        raise source.error(f"it has {len(cells):,} sizes, and 1 to {_MOST} are possible. {_LAYOUT}")
+        raise source.error(
+            f"it has {len(cells):,} sizes, and 1 to {_MOST} are possible. {_LAYOUT}",
+            code="bad_sizes",
+        )
     found = _columns(cells, source)
     names = as_id(cells[found.pop("name")])
     if (wrong := (names == "") | names.duplicated()).any():
-        raise source.error(f"row {names.index[wrong][0]} needs a name that no other size has.")
+        raise source.error(
+            f"row {names.index[wrong][0]} needs a name that no other size has.", code="bad_sizes"
+        )
     if is_called_total(names.iloc[-1]):
-        raise source.error(f"row {names.index[-1]} is a total, not a size: delete it.")
-    bare = (
+        raise source.error(
+            f"row {names.index[-1]} is a total, not a size: delete it.", code="bad_sizes"
+        )
+    numbers = (
         split_currency(as_text(cells[name]))[0] if table.untyped else cells[name]
         for name in found.values()
     )
     # 1.200 is never taken for 1.2 here unless another cell shows that the point is decimal.
-    spelling = Spelling.of(bare, source, separator=";")
+    spelling = Spelling.of(numbers, source, separator=";")
     values = pd.DataFrame({"name": names, "min_load": 0.0, "max_load": inf, "opening_cost": 0.0})
     for role, name in found.items():
         values[role] = _numbers(cells[name], role, spelling)
@@ -109,7 +118,8 @@ def _sizes(table: Table, source: Source) -> tuple[tuple[Size, ...], list[str]]:
         if size.min_load > size.max_load:
             raise source.error(
                 f"size {quoted(size.name)} has a minimum load ({amount(size.min_load)}) above its "
-                f"maximum ({amount(size.max_load)}): swap the two."
+                f"maximum ({amount(size.max_load)}): swap the two.",
+                code="bad_sizes",
             )
     return sizes, source.notes()
 
@@ -138,7 +148,10 @@ def _columns(cells: pd.DataFrame, source: Source) -> dict[str, str]:
     unused = [name for name in cells if name not in used]
     if "name" not in found or len(found) == 1 or (unused and len(found) < len(_NAMES)):
         missing = listing(role for role in _NAMES if role not in found)
-        raise source.error(f"found no column {missing}. {_LAYOUT} {columns.available(cells)}")
+        raise source.error(
+            f"found no column {missing}. {_LAYOUT} {columns.available(cells)}",
+            code="column_not_found",
+        )
     source.guesses += [
         f"{role} from {quoted(name)}"
         for role, name in found.items()
@@ -158,6 +171,7 @@ def _numbers(column: pd.Series, role: str, spelling: Spelling) -> pd.Series:
     if (wrong := ~(values >= 0) | ((values == inf) & (role != "max_load"))).any():
         raise spelling.source.error(
             f"{where} holds {quoted(text[wrong].iloc[0])} in row {text.index[wrong][0]}: "
-            f"give {need}."
+            f"give {need}.",
+            code="bad_cell",
         )
     return values

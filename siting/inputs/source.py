@@ -1,15 +1,18 @@
 """One input being read: what the user said about it, and what had to be guessed."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from string import Formatter
 from typing import Any, Literal, TypedDict
 
 from siting.model.errors import InputError
+from siting.model.messages import Message, Named, joined
 
 _SHOWN = 8
 _LONGEST_QUOTE = 60
-# The options whose flag does not start with the name of its file.
-_PLAIN_FLAGS = ("demand", "drop_bad_rows")
+# The options of a study that are not called after their file, by the reader's keyword.
+_SHARED = {"demand": "demand", "drop_bad_rows": "drop_bad_rows", "default_crs": "crs"}
+_SWITCHES = ("swap", "drop_bad_rows", "allow_absent", "crossings")
 
 
 class FileOptions(TypedDict, total=False):
@@ -63,6 +66,9 @@ class Source:
 
     `text_numbers` is set for a workbook. It has the cells such as 4.000 that are stored as text,
     as the decimal mark is in doubt only for those.
+
+    Some inputs have fewer options than the reader of their format. Then `settable` lists those
+    that they have, and `instead` is the advice that replaces a fix by any other.
     """
 
     label: str
@@ -72,6 +78,8 @@ class Source:
     dropped: int = 0
     most_rows: int | None = None
     text_numbers: frozenset[str] | None = None
+    settable: Collection[str] | None = None
+    instead: str = ""
 
     @classmethod
     def of(cls, label: str, given: Any, known: type, most_rows: int | None = None) -> "Source":
@@ -80,34 +88,54 @@ class Source:
             raise TypeError(f"Unknown option {listing(sorted(unknown))}")
         return cls(label, given, most_rows=most_rows)
 
-    def flag(self, option: str) -> str:
-        """Spell an option as this user would give it."""
-        return flag(option, self.options.get("role"))
+    def flag(self, keyword: str) -> Named:
+        """Name the option by which this user would set a keyword of the reader."""
+        return flag(keyword, self.options.get("role"))
 
-    def error(self, problem: str) -> InputError:
+    def message(self, code: str, template: str, /, **values: Any) -> Message:
+        """Make a message in which a field such as `{--id}` is this input's own option."""
+        own = {f"--{keyword}": self.flag(keyword) for keyword in _keywords_in(template)}
+        return Message(code, template, **own, **values)
+
+    def warn(self, code: str, template: str, /, **values: Any) -> None:
+        """Add a warning that names options, written as for `message`."""
+        self.warnings.append(self.message(code, template, **values))
+
+    def refusal(self, code: str, template: str, /, fix: str = "", **values: Any) -> InputError:
+        """Make an error that names options, written as for `message`.
+
+        `fix` is the template of a last sentence, whose options some inputs lack.
+        """
+        if self.settable is not None and not _keywords_in(fix) <= set(self.settable):
+            fix = self.instead
+        return self.error(self.message(code, f"{template} {fix}".rstrip(), **values), code=code)
+
+    def error(self, problem: str, *, code: str) -> InputError:
         """Make an error that names this input, with the guesses that led to it as notes."""
-        error = InputError(f"{self.label}: {problem}")
+        error = InputError(joined([self.label, problem], ": "), code=code)
         for note in self.notes():
             error.add_note(note)
         return error
 
     def notes(self) -> list[str]:
         """Give one line for all the guesses, then one for each warning."""
-        guessed = [", ".join(dict.fromkeys(self.guesses))] if self.guesses else []
-        return [f"{self.label}: {line}" for line in guessed + self.warnings]
+        guessed = [joined(dict.fromkeys(self.guesses), ", ")] if self.guesses else []
+        return [joined([self.label, line], ": ") for line in guessed + self.warnings]
 
 
-def flag(option: str, role: str | None) -> str:
-    """Spell an option as a flag for the file with this role, or else as a keyword.
+def flag(keyword: str, role: str | None) -> Named:
+    """Name a reader's keyword as a study's option for the file with this role, if it has one.
 
-    >>> flag("header_row", "sites"), flag("header_row", None)
-    ('--sites-header-row', 'header_row=')
+    >>> flag("header_row", "sites").option, flag("header_row", None).option
+    ('sites_header_row', 'header_row')
     """
-    if option == "crs":
-        return f"--crs (or --{role}-crs for this file alone)" if role else "crs= (--crs)"
-    if role is None:
-        return f"{option}="
-    return "--" + (option if option in _PLAIN_FLAGS else f"{role}-{option}").replace("_", "-")
+    option = _SHARED.get(keyword, f"{role}_{keyword}") if role else keyword
+    return Named(option, True if keyword in _SWITCHES else None)
+
+
+def _keywords_in(template: str) -> set[str]:
+    fields = (name or "" for _, name, _, _ in Formatter().parse(template))
+    return {name.removeprefix("--") for name in fields if name.startswith("--")}
 
 
 def quoted(value: object) -> str:

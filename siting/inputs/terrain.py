@@ -16,6 +16,7 @@ from siting.inputs.grids.heights import Bounds, Grid, NoHeightsError, read_grid
 from siting.inputs.source import Source
 from siting.model.arrays import Floats
 from siting.model.errors import InputError
+from siting.model.messages import bare
 
 Paths: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]
 
@@ -58,11 +59,15 @@ def terrain_files(given: Paths) -> list[Path]:
     files = []
     for path in _paths(given):
         if not path.exists():
-            raise InputError(f"{path.name}: there is no such file: {path.absolute()}")
+            raise InputError(
+                f"{path.name}: there is no such file: {path.absolute()}", code="file_not_found"
+            )
         with finding.readable(path, Source(path.name, {})):
             found = finding.rasters_in(path) if path.is_dir() else [path]
         if not found:
-            raise InputError(f"{path.name}: the folder has no raster and no SRTM tile (.hgt).")
+            raise InputError(
+                f"{path.name}: the folder has no raster and no SRTM tile (.hgt).", code="no_heights"
+            )
         files += found
     return files
 
@@ -73,7 +78,7 @@ def read_terrain(given: Paths, bounds: Bounds) -> Terrain:
     for path in terrain_files(given):
         reading.add(path)
     if reading.unfit and not reading.grids:
-        raise InputError(reading.unfit[0])
+        raise InputError(reading.unfit[0], code="no_heights")
     notes = reading.notes + [f"{reason} It is left aside." for reason in reading.unfit]
     grids = _without_other_layers(reading.grids, notes)
     grids.sort(key=lambda grid: grid.cell_metres)
@@ -99,11 +104,13 @@ class _Reading:
             self._add_grid(path, source)
             return
         if depth > 1:
-            raise source.error("it lies in an archive within an archive. Unpack it first.")
+            raise source.error(
+                "it lies in an archive within an archive. Unpack it first.", code="wrong_format"
+            )
         with finding.unpacked(path, source) as folder:
             files = finding.rasters_in(folder)
             if not files and path in self.named:
-                raise source.error("it holds no raster and no SRTM tile (.hgt).")
+                raise source.error("it holds no raster and no SRTM tile (.hgt).", code="no_heights")
             for file in files:
                 self.add(file, depth + 1)
 
@@ -113,7 +120,7 @@ class _Reading:
                 grid = read_grid(path, self.bounds, source)
         except NoHeightsError as error:
             if path in self.named:
-                raise source.error(str(error)) from None
+                raise source.error(error.message, code=error.code) from None
             self.unfit.append(f"{path.name}: {error}")
             return
         if grid is not None:
@@ -126,8 +133,10 @@ class _Reading:
 def _paths(given: Any) -> list[Path]:
     names = given if isinstance(given, list | tuple) else [given]
     if not (names and all(isinstance(name, str | PathLike) for name in names)):
-        raise InputError(
-            "terrain must be the path of a GeoTIFF or an SRTM tile, or a list of them."
+        raise InputError.of(
+            "bad_option",
+            "{option} must be the path of a GeoTIFF or an SRTM tile, or a list of them.",
+            option=bare("terrain"),
         )
     return [Path(name).expanduser() for name in names]
 
@@ -181,10 +190,13 @@ def _compared(finer: Grid, coarser: Grid, places: Floats, named: bool) -> list[s
     problem = f"{finer.name} and {coarser.name} disagree where they overlap"
     is_meant = named and finer.cell_metres < 0.9 * coarser.cell_metres
     if median > tolerance and not is_meant:
-        raise InputError(
-            f"{problem}, by {median:,.0f} m at the median. One may hold something other than "
+        raise InputError.of(
+            "rasters_mismatch",
+            "{problem}, by {median:,.0f} m at the median. One may hold something other than "
             "heights, or have another unit or an undeclared no-data value. Give only the files "
-            "with the heights (--terrain, terrain=)."
+            "with the heights ({--terrain}).",
+            problem=problem,
+            median=median,
         )
     if upper > tolerance / 4:
         return [f"{problem}, by {upper:,.0f} m or more in a quarter of it. The former counts."]

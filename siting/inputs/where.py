@@ -11,6 +11,7 @@ from siting.inputs import columns, numbers
 from siting.inputs.cells import as_id
 from siting.inputs.source import Source, listing, quoted
 from siting.model.arrays import Mask
+from siting.model.messages import Message, Named
 
 _CONDITION = re.compile(r"(?s)(.+?)(!=|<=|>=|==|=|<|>)(.*)")
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -52,16 +53,25 @@ def matching(cells: pd.DataFrame, where: object, option: str, source: Source) ->
     >>> matching(zones, "wet=yes", "avoid_where", Source("zones", {})).tolist()
     [True, False]
     """
-    flag = _flag(option)
+    flag = Named(option)
     parts = _CONDITION.fullmatch(where) if isinstance(where, str) else None
     if parts is None:
-        raise source.error(f"{flag} takes COLUMN=VALUE, such as status=wet, not {quoted(where)}.")
+        raise source.refusal(
+            "bad_option",
+            "{option} takes COLUMN=VALUE, such as status=wet, not {where}.",
+            option=flag,
+            where=quoted(where),
+        )
     name, sign, wanted = (part.strip() for part in parts.groups())
     table = _attributes(cells)
     column = columns.find(table.columns, _unquoted(name))
     if column is None:
-        raise source.error(
-            f"there is no column {quoted(name)} for {flag}. {columns.available(table.columns)}"
+        raise source.refusal(
+            "column_not_found",
+            "there is no column {name} for {option}. {available}",
+            name=quoted(name),
+            option=flag,
+            available=columns.available(table.columns),
         )
     text = as_id(table[column])
     there_is = f"Its values are {listing(text.unique(), _VALUES_SHOWN)}."
@@ -71,7 +81,13 @@ def matching(cells: pd.DataFrame, where: object, option: str, source: Source) ->
         limit = _numbers(pd.Series([wanted])).iloc[0]
         values = _numbers(text)
         if np.isnan(limit) or (values.isna() & (text != "")).any():
-            raise source.error(f"{flag}: {quoted(where)} needs numbers on both sides. {there_is}")
+            raise source.refusal(
+                "bad_option",
+                "{option}: {where} needs numbers on both sides. {there_is}",
+                option=flag,
+                where=quoted(where),
+                there_is=there_is,
+            )
         kept: Mask = _COMPARISONS[sign](values, limit).to_numpy(bool)
     else:
         kept = np.zeros(len(text), bool)
@@ -80,15 +96,25 @@ def matching(cells: pd.DataFrame, where: object, option: str, source: Source) ->
         for value in [wanted] if is_one_value else wanted.split(","):
             equal = _equal(text, _unquoted(value))
             if not equal.any():
-                raise source.error(
-                    f"no row has {quoted(value.strip())} in {quoted(column)}, which {flag} asks "
-                    f"for. {there_is}"
+                raise source.refusal(
+                    "nothing_selected",
+                    "no row has {value} in {column}, which {option} asks for. {there_is}",
+                    value=quoted(value.strip()),
+                    column=quoted(column),
+                    option=flag,
+                    there_is=there_is,
                 )
             kept |= equal
         if sign == "!=":
             kept = ~kept
     if not kept.any():
-        raise source.error(f"no row meets {quoted(where)}, which {flag} asks for. {there_is}")
+        raise source.refusal(
+            "nothing_selected",
+            "no row meets {where}, which {option} asks for. {there_is}",
+            where=quoted(where),
+            option=flag,
+            there_is=there_is,
+        )
     return kept
 
 
@@ -110,13 +136,20 @@ class Doubt:
 
     def message(self, option: str) -> str:
         """Name the column, and the keyword `option` that settles the matter either way."""
-        said = (
-            f"{quoted(self.column)} is {listing(self.values)} in {self.rows:,} of {self.total:,} "
-            f"features, which may mean that they do not count. Give {_flag(option)} "
-        )
+        fix = "Give {some} to leave them out, or {every} to take all."
         if self.rows == self.total:
-            return f'{said}"{self.every}" to take them all the same.'
-        return f'{said}"{self.condition}" to leave them out, or "{self.every}" to take all.'
+            fix = "Give {every} to take them all the same."
+        return Message(
+            "features_unclear",
+            "{column} is {values} in {rows:,} of {total:,} features, which may mean that they do "
+            "not count. " + fix,
+            column=quoted(self.column),
+            values=listing(self.values),
+            rows=self.rows,
+            total=self.total,
+            some=Named(option, self.condition),
+            every=Named(option, self.every),
+        )
 
 
 def doubt(cells: pd.DataFrame) -> Doubt | None:
@@ -197,7 +230,3 @@ def _unquoted(text: str) -> str:
     """Strip the quotes of SQL, and those that Windows' command prompt passes on."""
     text = text.strip()
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
-
-
-def _flag(option: str) -> str:
-    return f"--{option.replace('_', '-')} ({option}=)"

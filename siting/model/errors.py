@@ -1,6 +1,8 @@
 """Every error that siting raises on purpose."""
 
-from typing import Any
+from typing import Any, Self
+
+from siting.model.messages import Message, joined
 
 
 class SitingError(Exception):
@@ -23,10 +25,30 @@ class SitingError(Exception):
         super().__init__(*args)
         self.code = code or getattr(args[0] if args else None, "code", self.code)
 
+    @classmethod
+    def of(cls, code: str, template: str, /, **values: Any) -> Self:
+        """Make an error whose message names options.
+
+        Parameters
+        ----------
+        code, template, **values
+            As for `siting.model.messages.Message`.
+        """
+        return cls(Message(code, template, **values))
+
+    @property
+    def message(self) -> str:
+        """The sentence. Unlike `str(error)`, it can be worded again for another front end."""
+        return self.args[0] if self.args and isinstance(self.args[0], Message) else str(self)
+
     @property
     def options(self) -> tuple[str, ...]:
         """The names of the options that the message mentions."""
-        return getattr(self.args[0], "options", ()) if self.args else ()
+        return getattr(self.message, "options", ())
+
+    def _append(self, sentence: str) -> None:
+        """Add to the message, keeping the code, the options and the notes."""
+        self.args = (joined([self.message, sentence], " "),)
 
 
 class InputError(SitingError, ValueError):

@@ -11,7 +11,8 @@ from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_wo
 from distributed.protocol import pickle
 
 from siting.model.errors import InputError, SolverError
-from siting.parallel.jobs import Job, Runner
+from siting.model.messages import bare
+from siting.parallel.jobs import Job, Runner, worded_as_here
 
 _log = logging.getLogger(__name__)
 _BLOCK_BYTES = 2**28  # One message cannot hold 4 GiB.
@@ -46,6 +47,7 @@ def cluster(shared: Any, scheduler: Any) -> Iterator[Runner]:
             stack.callback(client.unregister_worker_plugin, names[-1])
 
         def run(job: Job, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+            job = worded_as_here(job)
             futures = [
                 client.submit(_call, tuple(names), job, (index, item), pure=False)
                 for index, item in enumerate(items)
@@ -56,7 +58,7 @@ def cluster(shared: Any, scheduler: Any) -> Iterator[Runner]:
                     future.release()
             except KilledWorker as error:
                 raise SolverError(
-                    f"Workers keep dying, perhaps for want of memory: {error}"
+                    f"Workers keep dying, perhaps for want of memory: {error}", code="worker_died"
                 ) from None
             finally:
                 client.cancel(futures)
@@ -66,13 +68,19 @@ def cluster(shared: Any, scheduler: Any) -> Iterator[Runner]:
 
 def _connect(address: object) -> Client:
     if not isinstance(address, str) or not address.strip():
-        raise InputError(f"scheduler is {address!r}: give an address or a distributed.Client.")
+        raise InputError.of(
+            "bad_option",
+            "{option} is {address!r}: give an address or a distributed.Client.",
+            address=address,
+            option=bare("scheduler"),
+        )
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}): check the address, or leave it "
-            "out to use this machine."
+            "out to use this machine.",
+            code="scheduler_unreachable",
         ) from None
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from siting.model.errors import SolverError
-from siting.parallel.jobs import Job, Runner
+from siting.parallel.jobs import Job, Runner, worded_as_here
 
 _shared: Any = None
 
@@ -26,6 +26,7 @@ def process_pool(shared: Any, processes: int) -> Iterator[Runner]:
     pool = ProcessPoolExecutor(processes, initializer=_keep, initargs=(shared,))
 
     def run(job: Job, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        job = worded_as_here(job)
         try:
             futures = {pool.submit(_call, job, item): index for index, item in enumerate(items)}
             for future in as_completed(futures):
@@ -33,7 +34,8 @@ def process_pool(shared: Any, processes: int) -> Iterator[Runner]:
         except BrokenProcessPool as error:
             raise SolverError(
                 "A worker process was killed, perhaps for want of memory. Free some or use fewer "
-                "candidates, and run the sweep again: points saved in its folder are kept."
+                "candidates, and run the sweep again: points saved in its folder are kept.",
+                code="worker_died",
             ) from error
 
     try:

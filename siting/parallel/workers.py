@@ -25,6 +25,7 @@ def workers(
         from siting.parallel.cluster import cluster
     except ModuleNotFoundError as error:
         raise InputError(
-            f"A scheduler needs Dask ({error}): install siting with its extra 'cluster'."
+            f"A scheduler needs Dask ({error}): install siting with its extra 'cluster'.",
+            code="missing_package",
         ) from None
     return cluster(shared, scheduler)

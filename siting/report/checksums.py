@@ -42,7 +42,10 @@ def read_checksums(folder: Path) -> dict[str, str]:
     listed = read_json(folder / CHECKSUMS)
     # Listed files get replaced and removed, so none may lie outside the folder.
     if not all(Path(name).name == name and name[:1] not in ("", ".") for name in listed):
-        raise InputError(f"{folder / CHECKSUMS} is damaged: it lists a file outside the folder.")
+        raise InputError(
+            f"{folder / CHECKSUMS} is damaged: it lists a file outside the folder.",
+            code="plan_damaged",
+        )
     return listed
 
 
@@ -53,7 +56,8 @@ def require_intact(folder: Path, names: Iterable[str]) -> None:
     if faults:
         raise InputError(
             f"{folder} is not as siting wrote it: {'; '.join(faults)}. "
-            "Restore it from a copy, or make the plan again."
+            "Restore it from a copy, or make the plan again.",
+            code="plan_damaged",
         )
 
 
@@ -71,11 +75,18 @@ def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
     except FileNotFoundError:
-        raise InputError(f"{path} is missing: restore it, or make the plan again.") from None
+        raise InputError(
+            f"{path} is missing: restore it, or make the plan again.", code="plan_damaged"
+        ) from None
     except (OSError, ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({error}): restore it from a copy.") from None
+        raise InputError(
+            f"{path} is damaged ({error}): restore it from a copy.", code="plan_damaged"
+        ) from None
     if not isinstance(content, dict):
-        raise InputError(f"{path} is damaged (it holds no JSON object): restore it from a copy.")
+        raise InputError(
+            f"{path} is damaged (it holds no JSON object): restore it from a copy.",
+            code="plan_damaged",
+        )
     return content
 
 

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from siting.model.errors import InputError
+from siting.model.messages import aside
 from siting.report.checksums import (
     hashing_aside,
     read_checksums,
@@ -61,9 +63,13 @@ def output_folder(folder: Path, names: Sequence[str], tiles: str | None) -> Iter
                 write_tables({"trial": pd.DataFrame({"id": ["1"]})}, trial / TABLES)
                 content_hash(trial / TABLES)
         except (OSError, sqlite3.Error) as error:
-            raise SaveError(
-                f"A trial file could not be written in {folder} ({error}): make room there, or "
-                "choose another folder (--out)."
+            raise SaveError.of(
+                "cannot_write",
+                "A trial file could not be written in {folder} ({error}): make room there, or "
+                "choose another folder{out}.",
+                folder=folder,
+                error=str(error),
+                out=aside("out"),
             ) from None
         yield
 
@@ -100,7 +106,8 @@ def write_plan(
     hashes: dict[str, str] = {}
     with whole_folder(folder, hashes=hashes) as new, ExitStack() as stack:
         # Shapely lets go of the GIL, so the regions are outlined while the tables are written.
-        regions = stack.enter_context(ThreadPoolExecutor(1)).submit(lambda: plan.regions)
+        pool = stack.enter_context(ThreadPoolExecutor(1))
+        regions = pool.submit(copy_context().run, lambda: plan.regions)
         write_json(plan.summary, new / SUMMARY)
         if plan.recipe and with_reports:
             recipe = replace(plan.recipe, costs=plan.summary["inputs"]["cost"]["sha256"])
@@ -141,7 +148,8 @@ def load_plan(folder: Path, *, every_file: bool = False) -> PlanData:
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"{folder} is in format {version}, and this siting reads up to format "
-            f"{FORMAT_VERSION}: upgrade siting."
+            f"{FORMAT_VERSION}: upgrade siting.",
+            code="newer_format",
         )
     others = read_checksums(folder) if every_file else {}
     require_intact(folder, dict.fromkeys([SUMMARY, TABLES, *others]))
@@ -180,12 +188,16 @@ def _require_plan(folder: Path) -> None:
         problem = (
             "is a file: give the folder that holds it" if folder.exists() else "does not exist"
         )
-        raise InputError(f"The plan folder {folder} {problem}.")
+        raise InputError(f"The plan folder {folder} {problem}.", code="not_a_plan")
     restore(folder)
     if (folder / SWEEP).exists() and not (folder / SUMMARY).exists():
-        raise InputError(f"{folder} holds a sweep: give one of the plan folders inside it.")
+        raise InputError(
+            f"{folder} holds a sweep: give one of the plan folders inside it.", code="not_a_plan"
+        )
     if not ((folder / SUMMARY).exists() or (folder / TABLES).exists()):
-        raise InputError(f"{folder} holds no plan: it has neither {SUMMARY} nor {TABLES}.")
+        raise InputError(
+            f"{folder} holds no plan: it has neither {SUMMARY} nor {TABLES}.", code="not_a_plan"
+        )
 
 
 def _tables(plan: PlanData) -> dict[str, pd.DataFrame]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from siting.model.errors import InputError
+from siting.model.messages import aside
 
 _LOCK = ".siting-lock"
 _held: ContextVar[tuple[Path, ...]] = ContextVar("held", default=())
@@ -34,15 +35,22 @@ def locked(folder: Path) -> Iterator[None]:
         try:
             place.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"{folder} cannot be made ({error.strerror}): choose another folder (--out)."
+            raise InputError.of(
+                "cannot_write",
+                "{folder} cannot be made ({cause}): choose another folder{out}.",
+                folder=folder,
+                cause=error.strerror,
+                out=aside("out"),
             ) from None
         try:
             lock.acquire()
         except Timeout:
-            raise InputError(
-                f"Another run of siting is writing to {folder}: wait for it to end, or choose "
-                "another folder (--out)."
+            raise InputError.of(
+                "folder_in_use",
+                "Another run of siting is writing to {folder}: wait for it to end, or choose "
+                "another folder{out}.",
+                folder=folder,
+                out=aside("out"),
             ) from None
         except OSError:
             pass  # Some network drives have no locks, which is no reason not to save there.

@@ -10,12 +10,15 @@ from tempfile import gettempdir
 from textwrap import shorten
 
 from siting.model.errors import InputError, SitingError
+from siting.model.messages import joined
 
 _LONGEST_CAUSE = 300
 
 
 class SaveError(SitingError, OSError):
     """The system refused a save."""
+
+    code = "cannot_write"
 
 
 def rescue(folder: Path, write: Callable[[Path], None]) -> Path | None:
@@ -40,7 +43,7 @@ def failure(error: Exception, folder: Path, what: str, spare: Path | None) -> Si
     if spare is None:
         outcome = f"Nor could the {what} be saved beside it, or in {gettempdir()}."
     if isinstance(error, InputError):
-        return InputError(f"{error} {outcome}")
+        return InputError(joined([error.message, outcome], " "), code=error.code)
     cause = brief(str(error)) or type(error).__name__
     return SaveError(f"{folder} could not be written ({cause}). {outcome}")
 

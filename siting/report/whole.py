@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 
 from siting.model.errors import InputError
+from siting.model.messages import aside
 from siting.report.checksums import CHECKSUMS, checksum, read_checksums, write_json
 from siting.report.locking import held_open, locked
 
@@ -43,14 +44,22 @@ def require_writable(folder: Path, names: Sequence[str]) -> None:
     restore(folder)
     ours = _listed(folder)
     if theirs := [n for n in names if os.path.lexists(folder / n) and n not in ours]:
-        raise InputError(
-            f"{folder} holds {', '.join(theirs)}, which siting has no record of writing and will "
-            "not overwrite: choose another folder (--out)."
+        raise InputError.of(
+            "would_overwrite",
+            "{folder} holds {theirs}, which siting has no record of writing and will not "
+            "overwrite: choose another folder{out}.",
+            folder=folder,
+            theirs=", ".join(theirs),
+            out=aside("out"),
         )
     if held := [name for name in names if held_open(folder / name)]:
-        raise InputError(
-            f"Another program, such as Excel or a GIS, has {', '.join(held)} in {folder} open: "
-            "close it there, or choose another folder (--out)."
+        raise InputError.of(
+            "folder_in_use",
+            "Another program, such as Excel or a GIS, has {held} in {folder} open: close it "
+            "there, or choose another folder{out}.",
+            held=", ".join(held),
+            folder=folder,
+            out=aside("out"),
         )
 
 
@@ -98,10 +107,14 @@ def restore(folder: Path) -> None:
 def refuse_file_name(folder: Path) -> None:
     """Raise `InputError` if a new folder would be named like one of the files in it."""
     if folder.suffix.lower() in _FILE_ENDINGS and not folder.exists():
-        raise InputError(
-            f"{folder} looks like a file's name, but a plan is saved as a folder, which holds "
-            f"plan.gpkg, map.html and the tables: give a name such as {folder.stem} (--out). Only "
-            "a name that ends in .xlsx gives one file."
+        raise InputError.of(
+            "bad_option",
+            "{folder} looks like a file's name, but a plan is saved as a folder, which holds "
+            "plan.gpkg, map.html and the tables: give a name such as {stem}{out}. Only a name "
+            "that ends in .xlsx gives one file.",
+            folder=folder,
+            stem=folder.stem,
+            out=aside("out"),
         )
 
 
@@ -109,9 +122,19 @@ def _require_folder(folder: Path) -> None:
     refuse_file_name(folder)
     home = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not home.is_dir():
-        raise InputError(f"{home} is a file, not a folder: choose another folder (--out).")
+        raise InputError.of(
+            "cannot_write",
+            "{home} is a file, not a folder: choose another folder{out}.",
+            home=home,
+            out=aside("out"),
+        )
     if not os.access(home, os.W_OK | os.X_OK):
-        raise InputError(f"You may not write to {home}: choose another folder (--out).")
+        raise InputError.of(
+            "cannot_write",
+            "You may not write to {home}: choose another folder{out}.",
+            home=home,
+            out=aside("out"),
+        )
 
 
 def _swap(new: Path, folder: Path, names: list[str], stale: list[str]) -> None:

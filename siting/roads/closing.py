@@ -11,6 +11,7 @@ from siting.inputs.osm.water import edges_of
 from siting.inputs.source import Source
 from siting.inputs.where import doubt
 from siting.model.arrays import Ints
+from siting.model.messages import Message, joined
 from siting.roads import sphere
 from siting.roads.drawn import Drawn, read_drawn
 from siting.roads.rivers import is_called_a_river
@@ -83,11 +84,13 @@ class Closure:
         ends = sphere.to_space(edges[:, 0]), sphere.to_space(edges[:, 1])
         across_country = sphere.metres(*ends).sum() - metres
         if self.is_called_a_river or across_country > _RIVER_LENGTH:
-            said += (
-                " --avoid closes bridges too: for a river that roads still cross, use --rivers "
-                "(rivers=) instead."
+            hint = Message(
+                "closes_bridges",
+                "{--avoid} closes bridges too: for a river that roads still cross, use {--rivers} "
+                "instead.",
             )
-        return [*self.source.notes(), f"{self.source.label}: {said}"]
+            said = joined([said, hint], " ")
+        return [*self.source.notes(), joined([self.source.label, said], ": ")]
 
 
 def _check_all_count(drawn: Drawn, where: str | None) -> None:
@@ -96,6 +99,6 @@ def _check_all_count(drawn: Drawn, where: str | None) -> None:
     if found is None:
         return
     if where is None and found.strong:
-        raise drawn.source.error(found.message("avoid_where"))
+        raise drawn.source.error(found.message("avoid_where"), code="features_unclear")
     if where is None or (found.strong and columns.key(found.column) not in columns.key(where)):
         drawn.source.warnings.append(found.message("avoid_where"))

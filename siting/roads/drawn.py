@@ -24,11 +24,8 @@ _SHAPE_TEXT = r'(?i)(?:polygon|linestring)\s*[zm]*\s*[("]|^0[01][0-9a-f]{60}'
 _SAMPLE = 1000
 # In degrees. A side that is straight in its own CRS is curved in ours.
 _LONGEST_SIDE = 0.01
-
-
-class _ShapeSource(Source):
-    def flag(self, option: str) -> str:
-        return "a GIS program, and export only that as a GeoPackage"
+# These files have no options for reading.
+_MEND = "Open it in a GIS program, and export only the shapes that count as a GeoPackage."
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +44,10 @@ def read_drawn(given: Any, name: str, where: str | None = None) -> Drawn:
     """
     if isinstance(given, str | PathLike):
         path = Path(given).expanduser()
-        source: Source = _ShapeSource(path.name, {})
+        source = Source(path.name, {}, settable=(), instead=_MEND)
         table = _of_file(path, source)
     else:
-        source = _ShapeSource(name, {})
+        source = Source(name, {}, settable=(), instead=_MEND)
         table = _of_objects(given, source)
     shapes, cells = _shapes(table, source), table.cells
     if where is not None and len(shapes):
@@ -64,18 +61,22 @@ def _in_degrees(shapes: gpd.GeoSeries, name: str, source: Source) -> Any:
     flat = shapely.get_dimensions(np.asarray(shapes.array)) < 1
     if (flat := flat | shapes.is_empty.to_numpy()).any() or not len(shapes):
         where = f", and there is none in {rows(shapes.index[flat])}" if len(shapes) else ""
-        raise source.error(f"{name} needs polygons or lines{where}. Draw an area around a point.")
+        raise source.error(
+            f"{name} needs polygons or lines{where}. Draw an area around a point.",
+            code="wrong_geometry",
+        )
     if shapes.crs is not None and shapes.crs.is_projected:
         side = _LONGEST_SIDE * 111_000 / shapes.crs.axis_info[0].unit_conversion_factor
         shapes = shapes.segmentize(side)
     try:
         found = np.asarray((shapes if shapes.crs is None else shapes.to_crs(WGS84)).array)
     except RuntimeError as error:
-        raise source.error(f"its CRS cannot be used ({error}).") from None
+        raise source.error(f"its CRS cannot be used ({error}).", code="crs_unknown") from None
     if not (np.abs(shapely.get_coordinates(found)) <= (180, 90)).all():
         raise source.error(
             "its coordinates are not longitude and latitude, and no CRS that fits is named. Save "
-            "it with its CRS."
+            "it with its CRS.",
+            code="crs_unknown",
         )
     found = shapely.make_valid(shapely.force_2d(found), method="structure")
     found = shapely.get_parts(shapely.get_parts(found))
@@ -90,13 +91,17 @@ def _of_objects(given: Any, source: Source) -> Table:
     else:
         shapes, crs = list(given) if isinstance(given, list | tuple) else [given], None
         if not all(isinstance(shape, shapely.Geometry) for shape in shapes):
-            raise source.error("give a path, a GeoDataFrame, or Shapely polygons and lines.")
+            raise source.error(
+                "give a path, a GeoDataFrame, or Shapely polygons and lines.", code="bad_option"
+            )
     return Table.of_frame(pd.DataFrame(index=range(len(shapes))), gpd.GeoSeries(shapes, crs=crs))
 
 
 def _of_file(path: Path, source: Source) -> Table:
     if path.suffix.lower() in formats.RASTERS:
-        raise source.error("this is a raster. Turn the cells that count into polygons first.")
+        raise source.error(
+            "this is a raster. Turn the cells that count into polygons first.", code="wrong_format"
+        )
     with formats.opened(path, source) as file:
         if file.suffix.lower() == ".kml":  # Its layers are only the folders of one drawing.
             source.options["layer"] = "all"

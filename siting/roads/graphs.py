@@ -60,7 +60,9 @@ def _as_text(data: _Data) -> dict[str, str]:
 def of_graph(graph: nx.Graph, profile: Profile) -> Segments:
     """Make the segments of a graph. Its edges' directions, lengths and times are believed."""
     if not isinstance(graph, nx.Graph) or not graph.number_of_edges():
-        raise InputError("The roads must be a NetworkX graph with edges, such as OSMnx makes.")
+        raise InputError(
+            "The roads must be a NetworkX graph with edges, such as OSMnx makes.", code="no_roads"
+        )
     index = {node: number for number, node in enumerate(graph)}
     places = [_place(node, data) for node, data in graph.nodes(data=True)]
     roads = list(_roads(graph, index, places))
@@ -114,7 +116,9 @@ def to_graph(chains: Chains, mode: str, credit: str | None) -> nx.MultiDiGraph:
 def _place(node: Any, data: _Data) -> tuple[float, float]:
     x, y = _number(data.get("x")), _number(data.get("y"))
     if not np.isfinite([x, y]).all():
-        raise InputError(f"Node {quoted(node)} of the graph needs numbers as its x and y.")
+        raise InputError(
+            f"Node {quoted(node)} of the graph needs numbers as its x and y.", code="no_coordinates"
+        )
     return x, y
 
 
@@ -264,12 +268,14 @@ def _degrees(places: Floats, crs: Any) -> Floats:
         except (pyproj.exceptions.ProjError, SyntaxError, TypeError, ValueError):
             raise InputError(
                 f"The graph's crs, {quoted(crs)}, is not a known map CRS. Set it to a code such as "
-                "'EPSG:4326', in the GraphML's text or in graph.graph['crs']."
+                "'EPSG:4326', in the GraphML's text or in graph.graph['crs'].",
+                code="crs_unknown",
             ) from None
         places = np.column_stack(to_degrees.transform(*places.T))
     if not (np.abs(places) <= (180, 90)).all():
         raise InputError(
             "The graph's x and y are not longitude and latitude. Set graph.graph['crs'] to their "
-            "CRS, such as 'EPSG:25830'."
+            "CRS, such as 'EPSG:25830'.",
+            code="crs_mismatch",
         )
     return places

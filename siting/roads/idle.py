@@ -1,6 +1,7 @@
 """Saying which of the user's options change nothing on these roads."""
 
 from siting.inputs.source import listing
+from siting.model.messages import Message, Named
 from siting.roads.profile import Profile
 from siting.roads.segments import CLASSES, Segments
 
@@ -11,13 +12,30 @@ def idle_on(segments: Segments, profile: Profile) -> list[str]:
     notes = []
     if profile.ferries and "ferry" not in present:
         notes.append(
-            f"--ferries (ferries=) changes nothing: no ferry here is open to mode {profile.mode!r}."
+            Message(
+                "no_effect",
+                "{--ferries} changes nothing: no ferry here is open to mode {mode!r}.",
+                mode=profile.mode,
+            )
         )
     if absent := [kind for kind in profile.speeds if kind not in (*present, "off_road")]:
-        hint = " Ferries need --ferries." if "ferry" in absent and not profile.ferries else ""
+        hint = (
+            Message(
+                "option_needs_another", " Ferries need {ferries}.", ferries=Named("ferries", True)
+            )
+            if "ferry" in absent and not profile.ferries
+            else ""
+        )
         notes.append(
-            f"--speeds (speeds=) changes nothing for {listing(absent, len(absent))}: the roads "
-            f"that are open to mode {profile.mode!r} are {listing(present, len(present))}.{hint}"
+            Message(
+                "no_effect",
+                "{--speeds} changes nothing for {absent}: the roads that are open to mode "
+                "{mode!r} are {present}.{hint}",
+                absent=listing(absent, len(absent)),
+                mode=profile.mode,
+                present=listing(present, len(present)),
+                hint=hint,
+            )
         )
     return notes
 
@@ -30,7 +48,11 @@ def idle_for(cost: str, profile: Profile) -> list[str]:
         "traffic": profile.traffic != 1,
     }
     return [
-        f"--{name} ({name}=) changes only times, and these costs are distances."
+        Message(
+            "no_effect",
+            "{option} changes only times, and these costs are distances.",
+            option=Named(name),
+        )
         for name, is_given in given.items()
         if is_given and cost == "distance"
     ]

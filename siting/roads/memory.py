@@ -6,6 +6,7 @@ from pathlib import Path
 import psutil
 
 from siting.model.errors import InputError
+from siting.model.messages import Named
 from siting.model.text import counted
 
 # A container's own limit, which the machine's figures do not show.
@@ -34,11 +35,16 @@ def fits(size: int) -> bool:
 def check_pairs_fit(pairs: int) -> None:
     """Refuse sparse costs that would not fit."""
     if not fits(pairs * PAIR_BYTES):
-        raise InputError(
-            f"The {counted(pairs, 'pair')} within reach take {pairs * PAIR_BYTES / 1e9:,.1f} GB, "
-            f"and as much again to work with, but {free_bytes() / 1e9:,.1f} GB of memory is free. "
-            "Lower --max-cost, use fewer candidate sites (--sites auto:N), or pool the clients "
-            "into zones with --demand (for a raster, --clients-cell-size)."
+        raise InputError.of(
+            "out_of_memory",
+            "The {pairs} within reach take {size:,.1f} GB, and as much again to work with, "
+            "but {free:,.1f} GB of memory is free. Lower {--max_cost}, use fewer candidate "
+            "sites ({auto}), or pool the clients into zones with {--demand} (for a raster, "
+            "{--clients_cell_size}).",
+            pairs=counted(pairs, "pair"),
+            size=pairs * PAIR_BYTES / 1e9,
+            free=free_bytes() / 1e9,
+            auto=Named("sites", "auto:N"),
         )
 
 
@@ -47,10 +53,17 @@ def check_fits(clients: int, sites: int) -> None:
     size, free = clients * sites * CELL_BYTES, free_bytes()
     if not fits(size):
         cells = free // (CELL_BYTES * _HEADROOM)
-        raise InputError(
-            f"The costs of {counted(clients, 'client')} x {counted(sites, 'site')} take "
-            f"{size / 1e9:,.1f} GB, and as much again to work with, but {free / 1e9:,.1f} GB of "
-            f"memory is free. Use at most {cells // clients:,} candidate sites (--sites auto:N), "
-            f"or pool the clients into at most {cells // sites:,} zones with --demand (for a "
-            "raster, --clients-cell-size)."
+        raise InputError.of(
+            "out_of_memory",
+            "The costs of {clients} x {sites} take {size:,.1f} GB, and as much again to work "
+            "with, but {free:,.1f} GB of memory is free. Use at most {most_sites:,} candidate "
+            "sites ({auto}), or pool the clients into at most {most_clients:,} zones with "
+            "{--demand} (for a raster, {--clients_cell_size}).",
+            clients=counted(clients, "client"),
+            sites=counted(sites, "site"),
+            size=size / 1e9,
+            free=free / 1e9,
+            most_sites=cells // clients,
+            most_clients=cells // sites,
+            auto=Named("sites", "auto:N"),
         )

@@ -93,7 +93,8 @@ class Network(Constructors):
             return cls(None, profile, None, None, _source=source)
         if not roads.segments.speeds.any():
             error = InputError(
-                f"{roads.label} has no roads that are open to mode {profile.mode!r}."
+                f"{roads.label} has no roads that are open to mode {profile.mode!r}.",
+                code="no_roads",
             )
             for note in roads.notes:
                 error.add_note(note)
@@ -251,7 +252,9 @@ class Network(Constructors):
             If the network has no roads.
         """
         if self._roads is None:
-            raise InputError("A network of straight lines has no roads to make a graph of.")
+            raise InputError(
+                "A network of straight lines has no roads to make a graph of.", code="no_roads"
+            )
         from siting.roads import graphs  # Late, as NetworkX is slow to import.
 
         return graphs.to_graph(self._roads.chains, self.mode, self.credit)
@@ -279,11 +282,16 @@ class Network(Constructors):
             If `count` is out of range, or a point of `near` is too far from a road.
         """
         if not (isinstance(count, Integral) and 1 <= int(count) <= _MOST_SITES):
-            raise InputError(f"The number of sites must be 1 to {_MOST_SITES:,}, not {count}.")
+            raise InputError(
+                f"The number of sites must be 1 to {_MOST_SITES:,}, not {count}.", code="bad_option"
+            )
         if self.straight_line and near is not None:
             return spreading.spread_among(coordinates(near, "client"), count)
         if self._roads is None:
-            raise InputError("Without roads, points can only be spread among others: give clients.")
+            raise InputError(
+                "Without roads, points can only be spread among others: give clients.",
+                code="option_needs_another",
+            )
         snapped = None if near is None else self._roads.snap(near, "client")
         area = self._origin.area if self._origin else None
         return spreading.spread_sites(self._roads.snapper, area, snapped, count)
@@ -312,14 +320,17 @@ class Network(Constructors):
             If the features could not be fetched whole.
         """
         if self._roads is None:
-            raise InputError(
-                f"{quoted(spec)} needs a map, and --straight-line downloads none. Give one with "
-                "--network or --place."
+            raise InputError.of(
+                "option_needs_another",
+                "{spec} needs a map, and {--straight_line} downloads none. Give one with "
+                "{--network} or {--place}.",
+                spec=quoted(spec),
             )
         if self._origin is None:
             raise InputError(
                 f"{quoted(spec)} needs roads from an OpenStreetMap file or download, and these are "
-                "from a graph or a line layer. Give the points in a file."
+                "from a graph or a line layer. Give the points in a file.",
+                code="options_clash",
             )
         return self._travel.within_reach(self._origin.features(spec))
 

@@ -14,6 +14,7 @@ from siting.inputs.osm.ways import Tags
 from siting.inputs.source import listing, quoted
 from siting.inputs.terrain import Paths, terrain_names
 from siting.model.errors import InputError
+from siting.model.messages import Named, bare
 from siting.roads import speeds
 from siting.roads.tags import CLIPPED, SIDES, directions, road_class
 
@@ -57,29 +58,47 @@ class Profile:
                 given[name] = checked_switch(name, given[name])
         profile = cls(mode, **given)  # type: ignore[arg-type]
         if not isinstance(profile.speeds, Mapping):
-            raise InputError("speeds must map road classes to km/h, as {'residential': 25} does.")
+            raise InputError.of(
+                "bad_option",
+                "{option} must map road classes to km/h, as {{'residential': 25}} does.",
+                option=bare("speeds"),
+            )
         for kind, speed in profile.speeds.items():
             check_choice("A road class in speeds", kind, speeds.DEFAULTS[mode])
             if not (is_number(speed) and 0 < float(speed) < inf):
-                raise InputError(f"The speed of {kind} must be km/h above 0, not {quoted(speed)}.")
+                raise InputError(
+                    f"The speed of {kind} must be km/h above 0, not {quoted(speed)}.",
+                    code="bad_option",
+                )
         if not (is_number(profile.max_snap) and float(profile.max_snap) > 0):
-            raise InputError(f"max_snap must be metres above 0, not {quoted(profile.max_snap)}.")
+            raise InputError.of(
+                "bad_option",
+                "{option} must be metres above 0, not {max_snap}.",
+                max_snap=quoted(profile.max_snap),
+                option=bare("max_snap"),
+            )
         if not (is_number(profile.traffic) and 0 < float(profile.traffic) < inf):
-            raise InputError(
-                f"traffic must be a factor above 0, such as 1.5, not {quoted(profile.traffic)}."
+            raise InputError.of(
+                "bad_option",
+                "{option} must be a factor above 0, such as 1.5, not {traffic}.",
+                traffic=quoted(profile.traffic),
+                option=bare("traffic"),
             )
         if profile.traffic != 1 and mode != "drive":
-            raise InputError(f"--traffic (traffic=) slows cars, but the mode is {mode!r}.")
+            raise InputError.of(
+                "options_clash", "{--traffic} slows cars, but the mode is {mode!r}.", mode=mode
+            )
         on_roads = [name for name in given if name != "straight_line" and given[name] is not False]
         if profile.straight_line and on_roads:
-            raise InputError(
-                f"--{on_roads[0].replace('_', '-')} ({on_roads[0]}=) is about travel on roads: "
-                "leave it out, or --straight-line (straight_line=)."
+            raise InputError.of(
+                "options_clash",
+                "{option} is about travel on roads: leave it out, or {--straight_line}.",
+                option=Named(on_roads[0]),
             )
         if profile.avoid_where is not None and profile.avoid is None:
-            raise InputError(
-                "--avoid-where (avoid_where=) chooses among the features of --avoid (avoid=): "
-                "give that too."
+            raise InputError.of(
+                "option_needs_another",
+                "{--avoid_where} chooses among the features of {--avoid}: give that too.",
             )
         return profile
 
@@ -159,11 +178,15 @@ def is_number(value: object) -> bool:
 def checked_switch(name: str, value: object) -> bool:
     """Refuse a value that is not True or False, as 1.3 and "no" would both pass for True."""
     if not (isinstance(value, Real | np.bool_) and value in (True, False)):
-        raise InputError(f"{name} is a switch: give True or False, not {quoted(value)}.")
+        raise InputError(
+            f"{name} is a switch: give True or False, not {quoted(value)}.", code="bad_option"
+        )
     return bool(value)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a value that is not one of the choices."""
     if not (isinstance(value, str) and value in choices):
-        raise InputError(f"{name} must be one of {listing(choices, 40)}, not {quoted(value)}.")
+        raise InputError(
+            f"{name} must be one of {listing(choices, 40)}, not {quoted(value)}.", code="bad_option"
+        )

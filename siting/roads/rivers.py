@@ -27,7 +27,10 @@ def with_rivers(water: Water, given: Any, segments: Segments) -> tuple[Water, li
     source = drawn.source
     shapes = drawn.shapes[shapely.intersects(_surroundings(segments), drawn.shapes)]
     if not len(shapes):
-        raise source.error("none of this water is near the roads. Check its place and its CRS.")
+        raise source.error(
+            "none of this water is near the roads. Check its place and its CRS.",
+            code="outside_area",
+        )
     is_polygon = shapely.get_dimensions(shapes) == 2
     for name in columns.known(drawn.cells, DRY_OR_HIDDEN):
         marked = ~as_text(drawn.cells[name]).str.lower().isin(["", "no", "n", "f", "false", "0"])

@@ -159,7 +159,10 @@ class Avoiding(Roadmap):
         """Close the roads. What is left keeps its speeds and slopes."""
         pieces, parents = closure.cut(before.chains.segments)
         if not (pieces.frontage & pieces.is_road).any():
-            raise InputError(f"{closure.source.label} closes every road. Give only what is closed.")
+            raise InputError(
+                f"{closure.source.label} closes every road. Give only what is closed.",
+                code="no_roads",
+            )
         chains = Chains.of(pieces)
         if not isinstance(effort := before.chains.effort, float | int):
             effort = effort[parents[chains.given]]

@@ -14,6 +14,7 @@ from siting.inputs.source import quoted
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import compressed
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.roads.bounded import BoundedSearch, Rows
 from siting.roads.hierarchy import Hierarchy
 from siting.roads.memory import check_fits, check_pairs_fit
@@ -166,13 +167,22 @@ def checked_cutoff(max_cost: Any, clients: int) -> Floats:
     """Check a user's `max_cost`: None, a number, or a number for each client."""
     cutoff = np.asarray(np.inf if max_cost is None else max_cost)
     if cutoff.shape not in ((), (clients,)):
-        raise InputError(
-            f"max_cost must be one number or one per client ({clients:,}), but its shape is "
-            f"{cutoff.shape}."
+        raise InputError.of(
+            "bad_option",
+            "{option} must be one number or one per client ({clients:,}), but its shape is "
+            "{shape}.",
+            clients=clients,
+            shape=cutoff.shape,
+            option=bare("max_cost"),
         )
     for value in cutoff.ravel().tolist():
         if not (isinstance(value, Real) and float(value) >= 0):
-            raise InputError(f"max_cost must be a number of at least 0, not {quoted(value)}.")
+            raise InputError.of(
+                "bad_option",
+                "{option} must be a number of at least 0, not {value}.",
+                value=quoted(value),
+                option=bare("max_cost"),
+            )
     return cutoff.astype(np.float64)
 
 

@@ -26,7 +26,7 @@ def route_line(chains: Chains, snapped: Snapped, stops: Stops, cost: str) -> sha
         if direct == 0 or direct + stops.blocked[0, against] <= best:
             best, stretches = direct, [(start, stop)]
     if np.isinf(best + stops.legs.sum()):
-        raise InputError("There is no route between the two points.")
+        raise InputError("There is no route between the two points.", code="no_route")
     spots = chains.segments.spots(snapped.segments, snapped.shares)
     road = [_vertices(chains, *stretch) for stretch in stretches]
     out, back = (snapped.bends.get(point, np.empty((0, 2))) for point in range(2))

@@ -61,10 +61,15 @@ class Slopes:
         sample = places[:: 1 + len(places) // 100_000]
         cells = (g.cell_metres for g in terrain.grids if np.isfinite(g.heights(sample)).any())
         if (finest := next(cells, None)) is None:
-            raise InputError(
-                f"The terrain has no heights for the roads, which lie from {west:.2f} to {east:.2f}"
-                f" east and {south + rise:.2f} to {north - rise:.2f} north. Give files that cover "
-                "them (--terrain, terrain=)."
+            raise InputError.of(
+                "no_heights",
+                "The terrain has no heights for the roads, which lie from {west:.2f} to "
+                "{east:.2f} east and {south:.2f} to {north:.2f} north. Give files that cover them "
+                "({--terrain}).",
+                west=west,
+                east=east,
+                south=south + rise,
+                north=north - rise,
             )
         return cls(terrain, max(_SHORTEST_RUN, finest))
 

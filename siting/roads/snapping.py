@@ -14,6 +14,7 @@ from siting.inputs.points import as_points
 from siting.inputs.source import listing
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.errors import InputError
+from siting.model.messages import Either, Message, Named, joined
 from siting.model.text import amount, counted
 from siting.roads.nearest import SegmentTree
 from siting.roads.obstacles import Obstacles
@@ -81,7 +82,8 @@ class Snapper:
         if not len(rows := np.flatnonzero(parts >= 0)):
             raise InputError(
                 "No trip can start on these roads: each is a motorway, a bridge, a tunnel, or "
-                "one-way with no way back. Use a larger area."
+                "one-way with no way back. Use a larger area.",
+                code="no_roads",
             )
         return cls(segments, parts, SegmentTree.of(segments, rows), islands, obstacles, reach)
 
@@ -161,17 +163,36 @@ class Snapper:
             f" km: {listing(names)}."
         )
         some = len(far) < len(legs)
-        drop = " Or leave them out with --drop-far (drop_far=True)." if some else ""
+        drop = (
+            Message(
+                "too_far_from_road",
+                " Or leave them out with {drop_far}.",
+                drop_far=Named("drop_far", True),
+            )
+            if some
+            else ""
+        )
         if np.median(self.tree.nearest(lonlat[far, ::-1])[2]) <= max_snap:
-            return InputError(f"{problem} {swapped_advice(noun)}{drop}")
+            return InputError.of(
+                "coordinates_swapped",
+                "{problem} {advice}{drop}",
+                problem=problem,
+                advice=swapped_advice(noun),
+                drop=drop,
+            )
         if len(far) == len(legs) and legs.min() > _ELSEWHERE:
             return InputError(
                 f"{problem} Check their coordinates and CRS, and the network: its roads seem to "
-                "be of another place."
+                "be of another place.",
+                code="too_far_from_road",
             )
-        return InputError(
-            f"{problem} Check their coordinates and CRS, use roads that cover them, or raise the "
-            f"limit with --max-snap {ceil(legs.max() / 100) * 100} (max_snap=).{drop}"
+        return InputError.of(
+            "too_far_from_road",
+            "{problem} Check their coordinates and CRS, use roads that cover them, or raise the "
+            "limit with {max_snap}.{drop}",
+            problem=problem,
+            max_snap=Named("max_snap", ceil(legs.max() / 100) * 100),
+            drop=drop,
         )
 
 
@@ -183,7 +204,12 @@ def within_reach(features: gpd.GeoDataFrame, snapper: Snapper, max_snap: float) 
         return features
     why = f"more than {amount(max_snap)} m from a usable road or cut off from one by water"
     if lost.all():
-        raise InputError(f"{label}: all are {why}. --max-snap (max_snap=) raises the limit.")
+        raise InputError.of(
+            "too_far_from_road",
+            "{label}: all are {why}. {--max_snap} raises the limit.",
+            label=label,
+            why=why,
+        )
     note = f"{label}: left out {lost.sum():,}, {why}: {listing(features['id'][lost], 3)}"
     kept = features[~lost].reset_index(drop=True)
     kept.attrs = {**features.attrs, "dropped": int(lost.sum()), "notes": [note]}
@@ -192,28 +218,39 @@ def within_reach(features: gpd.GeoDataFrame, snapper: Snapper, max_snap: float) 
 
 def swapped_advice(noun: str) -> str:
     """Say that the coordinates are the wrong way round, and what to do."""
-    flag = f"--{noun}s-swap" if noun in ("client", "site") else "--clients-swap or --sites-swap"
-    return (
+    nouns = [noun] if noun in ("client", "site") else ["client", "site"]
+    return Message(
+        "coordinates_swapped",
         "Latitude and longitude seem swapped: exchanged, they lie on the roads. Mend the file, or "
-        f"exchange them all with {flag} (swap=True in read_points)."
+        "exchange them all with {options}{for_a_frame}.",
+        options=joined([Named(f"{each}s_swap", True) for each in nouns], " or "),
+        for_a_frame=Either(" (for a frame, swap=True in read_points)", ""),
     )
 
 
 def coordinates(points: gpd.GeoDataFrame, noun: str) -> Floats:
     """Give the longitude and latitude of each row; of a polygon, those of a point inside it."""
     if not isinstance(points, gpd.GeoDataFrame | gpd.GeoSeries):
-        raise InputError(f"The {noun}s must be a GeoDataFrame, such as read_points gives.")
+        raise InputError(
+            f"The {noun}s must be a GeoDataFrame, such as read_points gives.", code="bad_option"
+        )
     shapes = points.geometry
     if (blank := shapes.isna() | shapes.is_empty).any():
-        raise InputError(f"Routing needs coordinates, and {counted(blank.sum(), noun)} have none.")
+        raise InputError(
+            f"Routing needs coordinates, and {counted(blank.sum(), noun)} have none.",
+            code="no_coordinates",
+        )
     if shapes.crs is None:
-        raise InputError(f"The {noun}s have no CRS. Give them one with set_crs().")
+        raise InputError(
+            f"The {noun}s have no CRS. Give them one with set_crs().", code="crs_unknown"
+        )
     if (shapely.get_type_id(shapes.array) != shapely.GeometryType.POINT).any():
         shapes = as_points(gpd.GeoDataFrame(geometry=shapes.reset_index(drop=True))).geometry
     lonlat: Floats = shapely.get_coordinates(shapes.to_crs(WGS84).array)
     if not (np.abs(lonlat) <= 360).all():
         raise InputError(
             f"The {noun}s' coordinates do not fit their CRS, {shapes.crs.name}. Name the right one "
-            "with set_crs(allow_override=True)."
+            "with set_crs(allow_override=True).",
+            code="crs_mismatch",
         )
     return lonlat

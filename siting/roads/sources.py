@@ -15,6 +15,7 @@ from siting.inputs.osm.places import Gazetteer
 from siting.inputs.osm.water import Water
 from siting.inputs.osm.ways import Ways
 from siting.model.errors import InputError
+from siting.model.messages import Either, Message
 from siting.roads import areas
 from siting.roads.layers import reading
 from siting.roads.layers.source import LineOptions
@@ -58,7 +59,7 @@ def of_file(path: Path, profile: Profile, around: Any, margin: float | None) -> 
         return _of_cut_file(path, profile, around, margin)
     if margin is None:
         return roads
-    note = f"--margin (margin=) changes nothing: {path.name} is read whole."
+    note = Message("no_effect", "{--margin} changes nothing: {name} is read whole.", name=path.name)
     return replace(roads, notes=(*roads.notes, note))
 
 
@@ -69,14 +70,21 @@ def _of_cut_file(path: Path, profile: Profile, around: Any, margin: float | None
     if not ways.has_roads:
         swapped = read_roads(path, (), shapely.transform(wide, lambda xy: xy[:, ::-1])).has_roads
         advice = swapped_advice("point") if swapped else "Check their CRS, and the file's region."
-        raise InputError(f"{path.name} has no roads near the points. {advice}")
+        raise InputError.of(
+            "no_roads",
+            "{name} has no roads near the points. {advice}",
+            name=path.name,
+            advice=advice,
+        )
     return _of_osm(ways, profile, path.name, Origin(path.absolute(), area))
 
 
 def of_place(place: str, profile: Profile, margin: float | None, servers: Servers) -> Roads:
     """Download the roads of a named place."""
     if not (isinstance(place, str) and place.strip()):
-        raise InputError("The place must be a name, such as 'Vaduz, Liechtenstein'.")
+        raise InputError(
+            "The place must be a name, such as 'Vaduz, Liechtenstein'.", code="bad_option"
+        )
     outline, name = download_outline(place, servers)
     _log.info("Found %s", name)
     return of_area(areas.area_of_polygon(outline), profile, margin, servers)
@@ -101,9 +109,12 @@ def of_lines(lines: Path | pd.DataFrame, profile: Profile, options: LineOptions)
     """Convert a line layer."""
     label = lines.name if isinstance(lines, Path) else "The line layer"
     if label.lower().endswith((".pbf", ".osm", ".graphml", ".osm.gz", ".osm.bz2")):
-        raise InputError(
-            f"{label} is no layer of lines, and states its own classes, speeds and directions: "
-            "give it without the other --network-... flags (Network.from_file)."
+        raise InputError.of(
+            "options_clash",
+            "{label} is no layer of lines, and states its own classes, speeds and directions: "
+            "give it without the options for a line layer{in_python}.",
+            label=label,
+            in_python=Either(", or to Network.from_file", ""),
         )
     segments, notes = reading.of_lines(lines, label, profile, options)
     return Roads(segments, label, notes=tuple(notes))

@@ -31,7 +31,10 @@ def spread_sites(snapper: Snapper, area: Any, near: Snapped | None, count: int) 
     """
     pool, rows = _pool(snapper, area, near, count)
     if len(pool) < count:
-        raise InputError(f"The roads have only {len(pool):,} distinct places for {count:,} sites.")
+        raise InputError(
+            f"The roads have only {len(pool):,} distinct places for {count:,} sites.",
+            code="too_few_places",
+        )
     order = z_order(pool)
     pool, space, parts = pool[order], sphere.to_space(pool[order]), snapper.parts[rows[order]]
     chosen = _centres(space, (count + 1) // 2)

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.model.option import Form, Option
 from siting.spec.table import OPTIONS
 
@@ -16,7 +17,13 @@ def check_kinds(given: Mapping[str, Any]) -> None:
     for name, value in given.items():
         if name in OPTIONS and value is not None and (wanted := _wanted(OPTIONS[name], value)):
             shown = repr(value) if isinstance(value, str | Real) else f"a {type(value).__name__}"
-            raise InputError(f"{name} is {shown}: give {wanted}.")
+            raise InputError.of(
+                "bad_option",
+                "{option} is {shown}: give {wanted}.",
+                option=bare(name),
+                shown=shown,
+                wanted=wanted,
+            )
 
 
 def _wanted(option: Option, value: Any) -> str | None:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 
 from siting.model.errors import InputError
+from siting.model.messages import Named
 from siting.model.option import Form, Option
 from siting.spec.table import OPTIONS
 
@@ -40,16 +41,32 @@ def single(name: str, text: str) -> float | str:
     (8, 'beds', '1%')
     """
     if name in _MONEY and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", text):
-        raise InputError(f"{_flag(name)} is {text!r}: write thousands without points.")
+        raise InputError.of(
+            "bad_option",
+            "{option} is {text!r}: write thousands without points.",
+            option=Named(name),
+            text=text,
+        )
     try:
         number = float(text)
     except ValueError:
         if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
-            raise InputError(f"{_flag(name)} is {text!r}: write it without commas.") from None
+            raise InputError.of(
+                "bad_option",
+                "{option} is {text!r}: write it without commas.",
+                option=Named(name),
+                text=text,
+            ) from None
         if ".." not in text and OPTIONS[name].form in (Form.PER_SITE, Form.DEMAND):
             return text
         hint = " For several values, use siting sweep." if ".." in text or "," in text else ""
-        raise InputError(f"{_flag(name)} is {text!r}: give a number.{hint}") from None
+        raise InputError.of(
+            "bad_option",
+            "{option} is {text!r}: give a number.{hint}",
+            option=Named(name),
+            text=text,
+            hint=hint,
+        ) from None
     return int(number) if number.is_integer() else number
 
 
@@ -65,8 +82,11 @@ def several(name: str, text: str) -> Any:
         return single(name, text)
     parts = [part.strip() for part in text.split(",")]
     if any(re.fullmatch(r"0\d\d", part) for part in parts[1:]):
-        raise InputError(
-            f"{_flag(name)} is {text!r}: commas separate values, so write 1000 plainly."
+        raise InputError.of(
+            "bad_option",
+            "{option} is {text!r}: commas separate values, so write 1000 plainly.",
+            option=Named(name),
+            text=text,
         )
     return [single(name, value) for part in parts for value in _expanded(name, part)]
 
@@ -81,13 +101,19 @@ def speeds(text: str) -> dict[str, float]:
         parts = (part.split("=") for part in text.split(","))
         pairs = [(road_class.strip(), float(speed)) for road_class, speed in parts]
     except ValueError:
-        raise InputError(
-            f"--speeds is {text!r}: give km/h by road class, such as residential=20,primary=45."
+        raise InputError.of(
+            "bad_option",
+            "{--speeds} is {text!r}: give km/h by road class, such as residential=20,primary=45.",
+            text=text,
         ) from None
     found: dict[str, float] = {}
     for road_class, speed in pairs:
         if road_class in found and found[road_class] != speed:
-            raise InputError(f"--speeds gives {road_class!r} two speeds: keep one.")
+            raise InputError.of(
+                "bad_option",
+                "{--speeds} gives {road_class!r} two speeds: keep one.",
+                road_class=road_class,
+            )
         found[road_class] = speed
     return found
 
@@ -101,11 +127,10 @@ def _expanded(name: str, text: str) -> list[str]:
             count = int((last - first) / step) + 1
             sign = "%" if "%" in text else ""
             return [f"{first + index * step:f}{sign}" for index in range(count)]
-    raise InputError(
-        f"{_flag(name)} is {text!r}: give a short rising range such as 4..12, or 100..500:50 "
-        "with a step."
+    raise InputError.of(
+        "bad_option",
+        "{option} is {text!r}: give a short rising range such as 4..12, or 100..500:50 with a "
+        "step.",
+        option=Named(name),
+        text=text,
     )
-
-
-def _flag(name: str) -> str:
-    return OPTIONS[name].spelling

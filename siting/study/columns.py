@@ -14,6 +14,7 @@ from siting.inputs.site_lists import each_list
 from siting.inputs.source import listing
 from siting.model.arrays import Floats, Ints
 from siting.model.errors import InputError
+from siting.model.messages import bare
 
 Load: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | None
 Selection: TypeAlias = str | Iterable[Any]
@@ -42,9 +43,11 @@ def site_loads(sites: pd.DataFrame, load: Load, setting: str, unbounded: float) 
         loads[_rows(sites, list(load), setting)] = list(load.values())
         return loads
     if isinstance(load, pd.Series):
-        raise InputError(
-            f"{setting} is a Series, whose order may not be that of the sites: give a column's "
-            "name, or a dict from id to load."
+        raise InputError.of(
+            "bad_option",
+            "{option} is a Series, whose order may not be that of the sites: give a column's "
+            "name, or a dict from id to load.",
+            option=bare(setting),
         )
     return load
 
@@ -61,7 +64,12 @@ def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Int
             return _matching(sites, selection, setting)
         selection = [selection] if whole else [part.strip() for part in selection.split(",")]
     if not isinstance(selection, Iterable):
-        raise InputError(f"{setting} is {selection!r}: give a column's name or a list of ids.")
+        raise InputError.of(
+            "bad_option",
+            "{option} is {selection!r}: give a column's name or a list of ids.",
+            option=bare(setting),
+            selection=selection,
+        )
     values = list(selection)
     if len(values) == len(sites) and all(isinstance(v, bool | np.bool_) for v in values):
         return np.flatnonzero(values)
@@ -92,9 +100,14 @@ def _matching(sites: pd.DataFrame, selection: str, setting: str) -> Ints:
         whole, *wanted = as_id(pd.Series([",".join(parts), *parts])).str.casefold()
         for value in [whole] if (folded == whole).any() else wanted:
             if not (found := (folded == value).to_numpy()).any():
-                raise InputError(
-                    f"{setting} asks for {value!r} in column {column!r}, which no row has. Its "
-                    f"values are {listing(cells.value_counts().index)}."
+                raise InputError.of(
+                    "nothing_selected",
+                    "{option} asks for {value!r} in column {column!r}, which no row has. Its "
+                    "values are {values}.",
+                    option=bare(setting),
+                    value=value,
+                    column=column,
+                    values=listing(cells.value_counts().index),
                 )
             chosen |= found
     return np.flatnonzero(chosen)
@@ -103,9 +116,13 @@ def _matching(sites: pd.DataFrame, selection: str, setting: str) -> Ints:
 def _rows(sites: pd.DataFrame, ids: list[Any], setting: str) -> Ints:
     rows: Ints = pd.Index(sites["id"]).get_indexer([str(name) for name in ids])
     if unknown := [name for name, row in zip(ids, rows, strict=True) if row < 0]:
-        raise InputError(
-            f"{setting} names {listing(unknown)}, but no site has such an id. The ids are "
-            f"{listing(sites['id'])}. {own_columns(sites)}"
+        raise InputError.of(
+            "unknown_ids",
+            "{option} names {unknown}, but no site has such an id. The ids are {ids}. {available}",
+            option=bare(setting),
+            unknown=listing(unknown),
+            ids=listing(sites["id"]),
+            available=own_columns(sites),
         )
     return rows
 
@@ -114,28 +131,39 @@ def _marked(sites: pd.DataFrame, column: str, setting: str) -> Ints:
     words = as_text(sites[column]).str.casefold()
     numbers = parse(words, ".").fillna(parse(words, ","))  # Only the sign matters.
     yes, no = words.isin(_YES) | (numbers > 0), words.isin(_NO) | (numbers == 0)
-    _refuse(sites, column, ~(yes | no), f"{setting} needs yes or no, true or false, 1 or 0")
+    _refuse(sites, column, ~(yes | no), setting, "yes or no, true or false, 1 or 0")
     return np.flatnonzero(yes)
 
 
 def _load_column(sites: pd.DataFrame, name: str, setting: str, unbounded: float) -> Floats:
     column = own_column(sites, name)
     if column is None:
-        raise InputError(
-            f"{setting} is {name!r}: give a number such as 1200, or a column of the sites. "
-            f"{own_columns(sites)}"
+        raise InputError.of(
+            "column_not_found",
+            "{option} is {name!r}: give a number such as 1200, or a column of the sites. "
+            "{available}",
+            option=bare(setting),
+            name=name,
+            available=own_columns(sites),
         )
-    words, need = as_text(sites[column]), f"{setting} needs numbers from 0 up, or blanks"
-    _refuse(sites, column, ~(is_number(words) | words.isin(("", "inf"))), need)
+    words = as_text(sites[column])
+    need = "numbers from 0 up, or blanks"
+    _refuse(sites, column, ~(is_number(words) | words.isin(("", "inf"))), setting, need)
     loads = pd.concat([own_numbers(part, column) for part in each_list(sites)]).loc[sites.index]
     loads = loads.mask(words == "", unbounded).mask(words == "inf", np.inf)
-    _refuse(sites, column, ~(loads >= 0), need)
+    _refuse(sites, column, ~(loads >= 0), setting, need)
     return np.asarray(loads, dtype=np.float64)
 
 
-def _refuse(sites: pd.DataFrame, column: str, wrong: pd.Series, need: str) -> None:
+def _refuse(sites: pd.DataFrame, column: str, wrong: pd.Series, setting: str, need: str) -> None:
     if wrong.any():
         first = sites[wrong].iloc[0]
-        raise InputError(
-            f"Column {column!r} holds '{first[column]}' for site {first['id']}: {need}."
+        raise InputError.of(
+            "bad_cell",
+            "Column {column!r} holds '{cell}' for site {site}: {option} needs {need}.",
+            column=column,
+            cell=first[column],
+            site=first["id"],
+            option=bare(setting),
+            need=need,
         )

@@ -15,6 +15,7 @@ from siting.inputs.source import listing
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import Costs, as_sparse, compressed, is_sparse
 from siting.model.errors import InputError
+from siting.model.messages import Message, bare
 from siting.model.text import counted
 from siting.roads.router import Reach, Router, empty_rows
 from siting.study.columns import own_column, own_columns
@@ -38,10 +39,14 @@ class Districts:
         names = distinct.to_numpy(object)
         found = cls(names, codes[: len(clients)], codes[len(clients) :])
         if not np.isin(found.sites, found.clients).any():
-            raise InputError(
-                f"within is {column!r}, but no site has a value that a client has. The clients "
-                f"have {listing(names[pd.unique(found.clients)], 3)}, and the sites "
-                f"{listing(names[pd.unique(found.sites)], 3)}: write them alike."
+            raise InputError.of(
+                "nothing_selected",
+                "{option} is {column!r}, but no site has a value that a client has. The clients "
+                "have {of_clients}, and the sites {of_sites}: write them alike.",
+                column=column,
+                of_clients=listing(names[pd.unique(found.clients)], 3),
+                of_sites=listing(names[pd.unique(found.sites)], 3),
+                option=bare("within"),
             )
         return found
 
@@ -57,8 +62,13 @@ class Districts:
         ):
             if len(alone := own[~np.isin(own, other)]):
                 yield (
-                    f"With --within, there is {lack} for {counted(len(alone), noun)} in "
-                    f"{listing(self.names[pd.unique(alone)], 5)}."
+                    Message(
+                        "unmatched_district",
+                        "With {--within}, there is {lack} for {count} in {names}.",
+                        lack=lack,
+                        count=counted(len(alone), noun),
+                        names=listing(self.names[pd.unique(alone)], 5),
+                    )
                 )
 
     def applied(self, cost: Costs) -> Costs:
@@ -146,9 +156,14 @@ def district_column(table: pd.DataFrame, name: str, noun: str) -> str:
     """Find the column that `within` names."""
     column = own_column(table, name) if isinstance(name, str) else None
     if column is None:
-        raise InputError(
-            f"within is {name!r}: give a column that both the clients and the sites have. The "
-            f"{noun}s lack it. {own_columns(table)}"
+        raise InputError.of(
+            "column_not_found",
+            "{option} is {name!r}: give a column that both the clients and the sites have. The "
+            "{noun}s lack it. {available}",
+            name=name,
+            noun=noun,
+            available=own_columns(table),
+            option=bare("within"),
         )
     return column
 
@@ -156,8 +171,12 @@ def district_column(table: pd.DataFrame, name: str, noun: str) -> str:
 def _values(table: pd.DataFrame, name: str, noun: str) -> pd.Series:
     values = as_id(table[district_column(table, name, noun)])
     if (blank := values == "").any():
-        raise InputError(
-            f"within is {name!r}, which is blank for {counted(blank.sum(), noun)} "
-            f"({listing(table['id'][blank], 3)}): give each a value."
+        raise InputError.of(
+            "bad_cell",
+            "{option} is {name!r}, which is blank for {count} ({ids}): give each a value.",
+            name=name,
+            count=counted(blank.sum(), noun),
+            ids=listing(table["id"][blank], 3),
+            option=bare("within"),
         )
     return values

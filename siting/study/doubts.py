@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from siting.inputs.labels import doubtful_labels
+from siting.model.messages import Named
 from siting.study.districts import district_column
 
 
@@ -18,6 +19,6 @@ def doubtful_spellings(
     if within is not None:
         own = clients[district_column(clients, within, "client")]
         theirs = sites[district_column(sites, within, "site")]
-        yield from doubtful_labels([own, theirs], f"--within {within}")
+        yield from doubtful_labels([own, theirs], Named("within", within))
     if group is not None:
-        yield from doubtful_labels([clients[group]], f"--group {group}")
+        yield from doubtful_labels([clients[group]], Named("group", group))

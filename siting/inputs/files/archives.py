@@ -17,7 +17,7 @@ def check_zip(path: Path, source: Source, limit: int) -> None:
     limits.check(source, len(members), limits.ZIP_MEMBERS, "zipped files")
     limits.check(source, sum(member.file_size for member in members), limit, "unpacked bytes")
     if any(member.flag_bits & 1 for member in members):
-        raise source.error("the archive has a password. Unpack it first.")
+        raise source.error("the archive has a password. Unpack it first.", code="file_unreadable")
 
 
 def unzip(path: Path, folder: Path, source: Source) -> None:

@@ -32,15 +32,19 @@ def decode(data: bytes, source: Source) -> str:
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except LookupError:
-        raise source.error(
-            f"{quoted(encoding)} is not an encoding. Give {source.flag('encoding')} one such as "
-            "utf-8, utf-16 or cp1252."
+        raise source.refusal(
+            "bad_option",
+            "{encoding} is not an encoding. Give {--encoding} one such as utf-8, utf-16 or cp1252.",
+            encoding=quoted(encoding),
         ) from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise source.error(
-            f"line {line} is not {encoding} text. Name the encoding with "
-            f"{source.flag('encoding')}, or save the file again as UTF-8."
+        raise source.refusal(
+            "bad_encoding",
+            "line {line} is not {encoding} text.",
+            fix="Name the encoding with {--encoding}, or save the file again as UTF-8.",
+            line=line,
+            encoding=encoding,
         ) from None
 
 

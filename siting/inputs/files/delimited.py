@@ -42,7 +42,8 @@ def read_delimited(data: bytes, source: Source) -> Table:
         raise source.error(
             "this is not a text table. The other formats are told by the file's ending: .xlsx, "
             ".ods, .dbf, .gpkg, .shp, .geojson, .json, .jsonl, .kml, .kmz, .gpx, .fgb, .gdb, "
-            ".parquet, .tif, .zip, .gz."
+            ".parquet, .tif, .zip, .gz.",
+            code="wrong_format",
         )
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     hint = _EXCEL_HINT.match(text)
@@ -60,9 +61,11 @@ def _separator(sample: str, hint: str | None, source: Source) -> str:
     if given := source.options.get("separator") or hint:
         separator = _SPELLED.get(given.lower(), given)
         if len(separator) != 1 or separator in '"\r\n':
-            raise source.error(
-                f"{quoted(given)} cannot separate cells. Give {source.flag('separator')} one "
-                "character, 'tab' or 'space'."
+            raise source.refusal(
+                "bad_option",
+                "{given} cannot separate cells. Give {--separator} one character, 'tab' or "
+                "'space'.",
+                given=quoted(given),
             )
         return separator
     agreeing = {mark: _agreeing_rows(sample, mark) for mark in _SEPARATORS}
@@ -123,7 +126,9 @@ def _grid(text: str, separator: str, source: Source) -> pd.DataFrame:
                 width = max(int(wider[1]), width + width // 2)
                 continue
             start = re.search(r"starting at row (\d+)", str(error))
-            raise source.error(_UNCLOSED.format(start[1]) if start else str(error)) from None
+            raise source.error(
+                _UNCLOSED.format(start[1]) if start else str(error), code="bad_table_layout"
+            ) from None
         if len(grid) < lines:
             _refuse_stray_quote(text, separator, source)
         return grid
@@ -138,4 +143,4 @@ def _refuse_stray_quote(text: str, separator: str, source: Source) -> None:
             row, line = row + 1, records.line_num
     except csv.Error as error:
         if "expected after" in str(error) and records.line_num > line + 1:
-            raise source.error(_UNCLOSED.format(row + 1)) from None
+            raise source.error(_UNCLOSED.format(row + 1), code="bad_table_layout") from None

@@ -55,18 +55,21 @@ def opened(path: Path, source: Source) -> Iterator[Path]:
     """Give the file to read, unpacked if need be, and turn a failure to read it into an error."""
     try:
         if not path.exists():
-            raise source.error(f"there is no such file: {path.absolute()}")
+            raise source.error(f"there is no such file: {path.absolute()}", code="file_not_found")
         limits.check(source, path.stat().st_size, limits.FILE_BYTES, "bytes")
         with scratch_folder() as folder:
             yield _unpacked(path, folder, source)
     except InputError:
         raise
     except PermissionError:
-        raise source.error("permission to read it is denied. Is it open in a program?") from None
+        raise source.error(
+            "permission to read it is denied. Is it open in a program?", code="file_unreadable"
+        ) from None
     except DAMAGED as error:
         cause = without_scratch_paths(str(error), path.name).split("; It might help")[0].rstrip(".")
         raise source.error(
-            f"it cannot be read as a {path.suffix} file ({cause}). Export it again."
+            f"it cannot be read as a {path.suffix} file ({cause}). Export it again.",
+            code="file_damaged",
         ) from error
 
 
@@ -90,7 +93,9 @@ def read_file(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Ta
     if data.startswith(xls.SIGNATURE):
         return read_sheet(path, source, wanted)
     if data.startswith(b"PK\x03\x04"):
-        raise source.error("this is a workbook or an archive. End its name in .xlsx or .zip.")
+        raise source.error(
+            "this is a workbook or an archive. End its name in .xlsx or .zip.", code="wrong_format"
+        )
     return read_delimited(data, source)
 
 
@@ -99,9 +104,13 @@ def _check_layers(path: Path, source: Source) -> None:
     if path.is_file():
         with path.open("rb") as file:
             if not file.read(8).startswith(_LAYERS[suffix]):
-                raise source.error(f"it is named {suffix}, but holds something else.")
+                raise source.error(
+                    f"it is named {suffix}, but holds something else.", code="wrong_format"
+                )
     if suffix == ".shp" and not any(path.with_suffix(end).exists() for end in (".shx", ".SHX")):
-        raise source.error("a Shapefile needs its .shx, .dbf and .prj files beside it.")
+        raise source.error(
+            "a Shapefile needs its .shx, .dbf and .prj files beside it.", code="file_damaged"
+        )
 
 
 def _unpacked(path: Path, folder: Path, source: Source) -> Path:
@@ -143,7 +152,9 @@ def _without_companions(files: list[Path], layer: str | None) -> list[Path]:
 def _read_json(path: Path, source: Source, wanted: Callable[[Table], bool]) -> Table:
     text = decode(path.read_bytes(), source).strip().removesuffix("\x1a")
     if not text.startswith(("{", "[")):
-        raise source.error(f"this is not JSON: it starts with {quoted(text[:30])}.")
+        raise source.error(
+            f"this is not JSON: it starts with {quoted(text[:30])}.", code="wrong_format"
+        )
     if is_map(text):
         # If GDAL cannot open it, the features may be wrapped in something else.
         with suppress(DataSourceError):
@@ -162,9 +173,15 @@ def _read_xml(path: Path, source: Source) -> Table:
         source.options["encoding"] = declared[1].decode()
     text = decode(data, source).strip().removesuffix("\x1a")
     if "<!ENTITY" in text:
-        raise source.error("it declares XML entities, whose size has no bound. Export it again.")
+        raise source.error(
+            "it declares XML entities, whose size has no bound. Export it again.",
+            code="unsafe_file",
+        )
     if not _XML_ROOT.match(text):
-        raise source.error(f"this is not a {path.suffix} map: it starts with {quoted(text[:30])}.")
+        raise source.error(
+            f"this is not a {path.suffix} map: it starts with {quoted(text[:30])}.",
+            code="wrong_format",
+        )
     text = re.sub(r"\A<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text)
     return _read_text(text, path.suffix, source)
 
@@ -182,5 +199,6 @@ def _check_all_read(features: list[object], table: Table, source: Source) -> Non
     if len(features) > len(table.cells):
         raise source.error(
             f"only {len(table.cells):,} of its {len(features):,} features are valid GeoJSON. "
-            'Each needs "type": "Feature".'
+            'Each needs "type": "Feature".',
+            code="file_damaged",
         )

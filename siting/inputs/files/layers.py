@@ -37,7 +37,9 @@ def read_layer(path: Path, source: Source) -> Table:
             return of_frame(_layer(path, name, source))
         frames = [_layer(path, name, source) for name in kinds if has_shapes(name)]
     if len({frame.crs for frame in frames}) != 1:
-        raise source.error(f"its layers have no one CRS. Choose one with {source.flag('layer')}.")
+        raise source.refusal(
+            "crs_mismatch", "its layers have no one CRS.", fix="Choose one with {--layer}."
+        )
     return of_frame(pd.concat(frames, ignore_index=True))
 
 
@@ -87,7 +89,8 @@ def read_parquet(path: Path, source: Source) -> Table:
         import pyarrow.parquet
     except ImportError:
         raise source.error(
-            "Parquet needs pyarrow, from siting's 'parquet' extra: pip install pyarrow"
+            "Parquet needs pyarrow, from siting's 'parquet' extra: pip install pyarrow",
+            code="missing_package",
         ) from None
     about = pyarrow.parquet.read_metadata(path)
     limits.check_table(source, about.num_rows, about.num_columns)
@@ -123,18 +126,20 @@ def _with_hex_wkb(frame: pd.DataFrame) -> pd.DataFrame:
 def pick(names: list[str], noun: str, source: Source, suits: Callable[[str], bool]) -> str:
     """Choose among the parts of a file. If several suit, the user must choose."""
     if not names:
-        raise source.error(f"it has no {noun} with data.")
-    choice = f"Choose with {source.flag('layer')}: {listing(names, 30)}"
-    choice += f", or {_ALL!r}." if noun == "layer" else "."
+        raise source.error(f"it has no {noun} with data.", code="no_data")
+    fix = "Choose with {--layer}" + (f", or take {_ALL!r}." if noun == "layer" else ".")
+    shown = {"noun": noun, "names": listing(names, 30)}
     if (given := source.options.get("layer")) is not None:
         if (name := columns.find(names, given)) is None:
-            raise source.error(f"there is no {noun} {quoted(given)}. {choice}")
+            problem = "there is no {noun} {given}, only {names}."
+            raise source.refusal("layer_unclear", problem, fix, given=quoted(given), **shown)
         return name
     if len(names) == 1:
         return names[0]
     suitable = [name for name in names if suits(name)]
     if len(suitable) != 1:
-        raise source.error(f"it has {len(names)} {noun}s. {choice}")
+        problem = "it has {count} {noun}s: {names}."
+        raise source.refusal("layer_unclear", problem, fix, count=len(names), **shown)
     source.guesses.append(f"{noun} {quoted(suitable[0])}")
     return suitable[0]
 

@@ -38,7 +38,9 @@ def read_records(text: str, source: Source, wanted: Callable[[Table], bool]) -> 
     try:
         values = list(_values(text))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise source.error(f"it is not valid JSON ({error}). Save the whole file again.") from None
+        raise source.error(
+            f"it is not valid JSON ({error}). Save the whole file again.", code="file_damaged"
+        ) from None
     if len(values) > 1:
         # Each line is a record, or a page of them.
         values = [row for value in values for row in (value if _are_records(value) else [value])]
@@ -50,7 +52,8 @@ def read_records(text: str, source: Source, wanted: Callable[[Table], bool]) -> 
         keys = f" Its keys are {listing(content)}." if isinstance(content, dict) and content else ""
         raise source.error(
             "it is neither GeoJSON nor a list of records, such as "
-            f'[{{"id": "a", "lon": 9.52, "lat": 47.14}}, ...].{keys}'
+            f'[{{"id": "a", "lon": 9.52, "lat": 47.14}}, ...].{keys}',
+            code="wrong_format",
         )
     name = pick(list(lists), "list", source, lambda name: wanted(_table(lists[name], source)))
     if name and len(lists) == 1:

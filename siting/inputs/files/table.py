@@ -98,9 +98,11 @@ def _header_row(grid: pd.DataFrame, tagged: int | None, source: Source) -> int:
             source.guesses.append(f"header in row {top}")
         return top
     if given not in grid.index:
-        raise source.error(
-            f"row {given} is blank or past the end. Give {source.flag('header_row')} the row "
-            "with the column names, counting from 1."
+        raise source.refusal(
+            "bad_table_layout",
+            "row {given} is blank or past the end.",
+            fix="Give {--header_row} the row with the column names, counting from 1.",
+            given=given,
         )
     return given
 
@@ -129,8 +131,13 @@ def _refuse_overflow(
     # A stray separator shifts the cells after it, so such a row cannot be trusted.
     named = max(place for place, name in enumerate(header, 1) if name)
     long = cells[(cells.iloc[:, named:] != "").any(axis=1)]
-    raise source.error(
-        f"the header names {named} columns, but there are more cells in {rows(long.index)}: "
-        f"{listing(long.iloc[0])}. Put quotes around cells that contain {separator!r}, name "
-        f"every column, or set {source.flag('separator')} or {source.flag('header_row')}."
+    raise source.refusal(
+        "bad_table_layout",
+        "the header names {named} columns, but there are more cells in {rows}: {cells}.",
+        fix="Put quotes around cells that contain {separator!r}, name every column, or set "
+        "{--separator} or {--header_row}.",
+        named=named,
+        rows=rows(long.index),
+        cells=listing(long.iloc[0]),
+        separator=separator,
     )

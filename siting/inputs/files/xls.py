@@ -36,7 +36,8 @@ def open_book(path: Path, source: Source) -> Any:
     except _DAMAGED as error:
         raise source.error(
             f"this Excel file is locked or damaged ({error}). Save it as .xlsx or CSV, without a "
-            "password."
+            "password.",
+            code="file_damaged",
         ) from error
 
 

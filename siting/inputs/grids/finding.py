@@ -103,7 +103,8 @@ def readable(path: Path, source: Source) -> Iterator[None]:
         which = "it" if path.name == source.label else quoted(path.name)
         cause = str(error.__cause__ or error).rstrip(".")
         raise source.error(
-            f"{which} cannot be read ({cause}). Download it again, or export it as a GeoTIFF."
+            f"{which} cannot be read ({cause}). Download it again, or export it as a GeoTIFF.",
+            code="file_damaged",
         ) from error
 
 

@@ -121,7 +121,9 @@ def read_grid(path: Path, bounds: Bounds, source: Source) -> Grid | None:
     with open_raster(path, source) as raster:
         bands = data_bands(raster)
         if len(bands) != 1:
-            raise NoHeightsError(f"it has {len(bands)} bands. Export the one with the heights.")
+            raise NoHeightsError(
+                f"it has {len(bands)} bands. Export the one with the heights.", code="no_heights"
+            )
         crs = _crs(raster, source)
         if (window := _window(raster.transform, raster.shape, crs, bounds)) is None:
             return None
@@ -144,14 +146,18 @@ def read_grid(path: Path, bounds: Bounds, source: Source) -> Grid | None:
 def _srtm_tile(path: Path, bounds: Bounds, source: Source) -> Grid | None:
     """Read a square of big-endian heights, whose outer samples lie on the tile's edges."""
     if not (name := _TILE.search(path.name)):
-        raise source.error("an SRTM tile's name must give its corner, as N47E009.hgt does.")
+        raise source.error(
+            "an SRTM tile's name must give its corner, as N47E009.hgt does.", code="crs_unknown"
+        )
     south = int(name[2]) * (1 if name[1] in "Nn" else -1)
     west = int(name[4]) * (1 if name[3] in "Ee" else -1)
     size = path.stat().st_size
     limits.check(source, size, limits.FILE_BYTES, "bytes")
     side = math.isqrt(size // 2)
     if side < 2 or 2 * side**2 != size:
-        raise source.error(f"its {size:,} bytes are no whole SRTM tile. Download it again.")
+        raise source.error(
+            f"its {size:,} bytes are no whole SRTM tile. Download it again.", code="file_damaged"
+        )
     steps = side - 1
     across = 0.5 - west * steps
     down = 0.5 + (south + 1) * steps
@@ -171,10 +177,14 @@ def _crs(raster: Any, source: Source) -> pyproj.CRS:
         source.guesses.append(f"CRS {WGS84}")
         return pyproj.CRS(WGS84)
     if raster.crs is None or raster.transform.is_identity:
-        raise NoHeightsError("it has no position on the map. Export it with its CRS.")
+        raise NoHeightsError(
+            "it has no position on the map. Export it with its CRS.", code="crs_unknown"
+        )
     crs = pyproj.CRS(raster.crs.to_wkt())
     if not (crs.is_geographic or crs.is_projected):
-        raise NoHeightsError(f"its CRS, {crs.name}, is not on the globe. Export it in another.")
+        raise NoHeightsError(
+            f"its CRS, {crs.name}, is not on the globe. Export it in another.", code="crs_unknown"
+        )
     return crs
 
 
@@ -200,7 +210,9 @@ def _height_unit(band: Band, crs: pyproj.CRS, source: Source) -> float:
     upward = "".join(axis.unit_name for axis in crs.axis_info if axis.direction == "up")
     stated = band.unit or upward
     if _NO_LENGTH.search(stated):
-        raise NoHeightsError(f"its unit is {quoted(stated)}, which is no height.")
+        raise NoHeightsError(
+            f"its unit is {quoted(stated)}, which is no height.", code="no_heights"
+        )
     for name, (metres, pattern) in _UNITS.items():
         if found := re.search(rf"(?i)(?:^(0\.\d+) *)?(?<![a-z])(?:{pattern})(?![a-z])", stated):
             if found[1] or metres != 1:

@@ -40,10 +40,13 @@ class Mosaic:
             across, down = place(~first.transform, *place(tile.transform, *_CELL))
             same_cells = np.allclose([across - across[0], down - down[0]], _CELL, rtol=0, atol=1e-5)
             if not (same_cells and tile.crs.equals(first.crs, ignore_axis_order=True)):
-                raise source.error(
-                    f"{quoted(first.path.name)} and {quoted(tile.path.name)} differ in their CRS "
-                    "or the size of their cells, so they are no tiles of one grid. Keep only the "
-                    f"tiles in it, or choose one file with {source.flag('layer')}."
+                raise source.refusal(
+                    "rasters_mismatch",
+                    "{first} and {second} differ in their CRS or the size of their cells, so "
+                    "they are no tiles of one grid. Keep only the tiles in it, or choose one file "
+                    "with {--layer}.",
+                    first=quoted(first.path.name),
+                    second=quoted(tile.path.name),
                 )
             corners.append((round(down[0]), round(across[0])))
         names = listing(path.name for path in paths)
@@ -115,8 +118,10 @@ def _dispute(first: Tile, second: Tile, share: float, source: Source) -> None:
         f"with {100 * share:.3g}% of the latter's people."
     )
     if share > _MOST_DISPUTED:
-        raise source.error(
-            f"{problem} They may be of different years or groups. Choose one with "
-            f"{source.flag('layer')}, or add them up in a GIS program."
+        raise source.refusal(
+            "rasters_mismatch",
+            "{problem} They may be of different years or groups. Choose one with {--layer}, or "
+            "add them up in a GIS program.",
+            problem=problem,
         )
     source.warnings.append(f"{problem} The former counts there.")

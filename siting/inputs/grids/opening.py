@@ -38,7 +38,8 @@ def open_raster(path: Path, source: Source, depth: int = 0) -> Iterator[Any]:
         import rasterio
     except ImportError:
         raise source.error(
-            "rasters need rasterio, from siting's 'raster' extra: pip install rasterio"
+            "rasters need rasterio, from siting's 'raster' extra: pip install rasterio",
+            code="missing_package",
         ) from None
     with readable(path, source), rasterio.Env(**_OFFLINE):
         _check_sidecars(path, source)
@@ -64,7 +65,9 @@ def vrt_members(path: Path, source: Source, depth: int = 0) -> list[Path]:
     except ElementTree.ParseError:
         root = None
     if root is None or root.tag != "VRTDataset" or depth > _DEEPEST:
-        raise source.error(f"{quoted(path.name)} is neither a raster nor a plain VRT. {fix}")
+        raise source.error(
+            f"{quoted(path.name)} is neither a raster nor a plain VRT. {fix}", code="wrong_format"
+        )
     members = []
     for element in root.iter():
         # GDAL ignores case, and takes an attribute and a child element for the same thing.
@@ -73,7 +76,9 @@ def vrt_members(path: Path, source: Source, depth: int = 0) -> list[Path]:
         is_plain = attributes.get("subclass", _PLAIN_CLASSES[0]) in _PLAIN_CLASSES
         hides_names = tag in (*_UNCHECKED, "subclass") or attributes.keys() & set(_SOURCES)
         if hides_names or not is_plain:
-            raise source.error(f"{quoted(path.name)} does more than join or warp files. {fix}")
+            raise source.error(
+                f"{quoted(path.name)} does more than join or warp files. {fix}", code="unsafe_file"
+            )
         if tag in _SOURCES:
             folder = path.resolve().parent if attributes.get("relativetovrt") == "1" else Path()
             members.append(_local_file(element.text or "", folder, source))
@@ -86,7 +91,8 @@ def _local_file(name: str, folder: Path, source: Source) -> Path:
     if is_foreign or not (folder / name).is_file():
         raise source.error(
             f"it is made of {quoted(name)}, which is not a file on this computer. Nothing is "
-            "fetched from a network: give the rasters themselves."
+            "fetched from a network: give the rasters themselves.",
+            code="unsafe_file",
         )
     return folder / name
 
@@ -96,4 +102,7 @@ def _check_sidecars(path: Path, source: Source) -> None:
     for ending in (".msk", ".MSK", ".ovr", ".OVR"):
         sidecar = path.with_name(path.name + ending)
         if sidecar.is_file() and not head(sidecar).startswith((b"II*\0", b"II+\0", b"MM\0")):
-            raise source.error(f"{quoted(sidecar.name)} beside it is no TIFF. Remove that file.")
+            raise source.error(
+                f"{quoted(sidecar.name)} beside it is no TIFF. Remove that file.",
+                code="unsafe_file",
+            )

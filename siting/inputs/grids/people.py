@@ -76,10 +76,15 @@ class Tile:
         if bad.any() and not source.options.get("drop_bad_rows"):
             row, column = np.argwhere(bad)[0]
             where = "" if self.path.name == source.label else f" of {quoted(self.path.name)}"
-            raise source.error(
-                f"the cell in row {top + row}, column {left + column}{where} is "
-                f"{stored[row, column]:.10g}, which looks like a fill value but is not the file's "
-                f"no-data value. {source.flag('drop_bad_rows')} leaves out such cells."
+            raise source.refusal(
+                "bad_rows",
+                "the cell in row {row}, column {column}{where} is {value:.10g}, which looks like a "
+                "fill value but is not the file's no-data value. {--drop_bad_rows} leaves out "
+                "such cells.",
+                row=top + row,
+                column=left + column,
+                where=where,
+                value=stored[row, column],
             )
         people = np.where((values > 0) & ~bad, values * self.multiple, 0)
         if self.per_area:
@@ -104,7 +109,9 @@ class Tile:
 
 def _crs(raster: Any, source: Source) -> CRS:
     if raster.transform.is_identity:
-        raise source.error("this image has no position on the map. Export it as a GeoTIFF.")
+        raise source.error(
+            "this image has no position on the map. Export it as a GeoTIFF.", code="crs_unknown"
+        )
     # Not at the centre, which is 0, 0 in any CRS for a raster of the whole world.
     quarters = np.array([0.25, 0.75])
     x, y = place(raster.transform, raster.width * quarters, raster.height * quarters)
@@ -116,16 +123,20 @@ def _band(raster: Any, source: Source) -> int:
     given = source.options.get("layer")
     bands = data_bands(raster)
     if not bands:
-        raise source.error("it is not one grid. Export the one with the people as a GeoTIFF.")
+        raise source.error(
+            "it is not one grid. Export the one with the people as a GeoTIFF.", code="wrong_format"
+        )
     if given is None and len(bands) == 1:
         return bands[0]
     for band in bands:
         if given is not None and str(given) in (str(band), raster.descriptions[band - 1]):
             return band
     lacking = "" if given is None else f", and none is {quoted(given)}"
-    raise source.error(
-        f"it has {counted(len(bands), 'band')}{lacking}. Choose by number, from 1, with "
-        f"{source.flag('layer')}."
+    raise source.refusal(
+        "layer_unclear",
+        "it has {bands}{lacking}. Choose by number, from 1, with {--layer}.",
+        bands=counted(len(bands), "band"),
+        lacking=lacking,
     )
 
 

@@ -37,7 +37,8 @@ def with_ends(cells: pd.DataFrame, source: Source) -> pd.DataFrame:
     if len(unclear := text[text.str.count(_JOINT) != 1]):
         raise source.error(
             f"{quoted(unclear.iloc[0])} in row {unclear.index[0]} is not one origin and one "
-            "destination. Export the columns OriginID and DestinationID too."
+            "destination. Export the columns OriginID and DestinationID too.",
+            code="bad_cell",
         )
     parts = text.str.partition(_JOINT)
     source.guesses.append(f"{quoted(name)} split into origin and destination")

@@ -27,7 +27,10 @@ def read_npy(path: Path, source: Source) -> Grid | Table:
     """Read an array of numbers, or one of records as a table. Nothing is ever unpickled."""
     with path.open("rb") as file:
         if file.read(6) != b"\x93NUMPY":
-            raise source.error("this is not one NumPy array. Write it with numpy.save, as .npy.")
+            raise source.error(
+                "this is not one NumPy array. Write it with numpy.save, as .npy.",
+                code="wrong_format",
+            )
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     except ValueError as error:
@@ -35,7 +38,8 @@ def read_npy(path: Path, source: Source) -> Grid | Table:
             raise
         raise source.error(
             "it holds pickled objects, which could run code and are never read. Save numbers: "
-            "numpy.save(path, costs.astype(float))."
+            "numpy.save(path, costs.astype(float)).",
+            code="unsafe_file",
         ) from None
     limits.check(source, array.size, limits.TABLE_CELLS, "cells")
     if array.dtype.names and array.ndim == 1:
@@ -43,7 +47,8 @@ def read_npy(path: Path, source: Source) -> Grid | Table:
     if array.ndim != 2 or array.dtype.kind not in "iuf" or not array.size:
         raise source.error(
             f"it holds {array.dtype} in the shape {array.shape}. A matrix is numbers, with a row "
-            "for each origin and a column for each destination."
+            "for each origin and a column for each destination.",
+            code="wrong_format",
         )
     return _bare(pd.DataFrame(np.array(array, "float64")), source)
 
@@ -56,7 +61,9 @@ def read_reply(path: Path, source: Source) -> Grid | Table | None:
     except (json.JSONDecodeError, RecursionError) as error:
         if '"Feature"' in text or "Extra data" in str(error):  # A value on each line.
             return None
-        raise source.error(f"it is not valid JSON ({error}). Save the whole reply again.") from None
+        raise source.error(
+            f"it is not valid JSON ({error}). Save the whole reply again.", code="file_damaged"
+        ) from None
     if isinstance(reply, list):
         if reply and all(isinstance(row, dict) for row in reply):
             return None
@@ -65,7 +72,9 @@ def read_reply(path: Path, source: Source) -> Grid | Table | None:
         return None
     if reply.get("code", "Ok") != "Ok" or "error" in reply:
         cause = reply.get("message") or reply.get("error") or reply["code"]
-        raise source.error(f"the router answered with an error, {quoted(cause)}. Ask it again.")
+        raise source.error(
+            f"the router answered with an error, {quoted(cause)}. Ask it again.", code="no_data"
+        )
     blocks = reply.get("sources_to_targets", reply)
     if isinstance(blocks, list):
         blocks = _verbose_blocks(blocks, source)
@@ -74,7 +83,8 @@ def read_reply(path: Path, source: Source) -> Grid | Table | None:
             return None
         raise source.error(
             "it has no durations or distances, as a reply of OSRM's table service or Valhalla's "
-            f"sources_to_targets has. Its keys are {listing(reply) or 'none'}."
+            f"sources_to_targets has. Its keys are {listing(reply) or 'none'}.",
+            code="wrong_format",
         )
     measure = _measure(blocks, source)
     unit = _unit(reply, measure)
@@ -104,9 +114,10 @@ def _bare(cells: pd.DataFrame, source: Source) -> Grid | Table:
     if layout == "long":
         return Table.of_frame(cells)
     if layout is None and width == 3 and evidence.are_crossed(cells[1], cells[2]):
-        raise source.error(
+        raise source.refusal(
+            "matrix_layout_unclear",
             "its three columns may be origin, destination and cost, or the costs to three "
-            f"destinations. Set {source.flag('layout')} to long for the first, or to wide."
+            "destinations. Set {--layout} to long for the first, or to wide.",
         )
     axes = Axis.numbered(height, "the rows"), Axis.numbered(width, "the columns")
     return Grid.of_block(read_costs(cells, source), *axes)
@@ -115,7 +126,10 @@ def _bare(cells: pd.DataFrame, source: Source) -> Grid | Table:
 def _rows(rows: Any, source: Source) -> pd.DataFrame:
     is_nested = isinstance(rows, list) and all(isinstance(row, list) and row for row in rows)
     if not is_nested or len({len(row) for row in rows}) != 1:
-        raise source.error("its costs are not rows of equal length. Save the whole reply again.")
+        raise source.error(
+            "its costs are not rows of equal length. Save the whole reply again.",
+            code="file_damaged",
+        )
     return pd.DataFrame(rows, range(1, len(rows) + 1), range(1, len(rows[0]) + 1))
 
 
@@ -123,8 +137,11 @@ def _measure(blocks: dict[str, Any], source: Source) -> str:
     present = [name for name in _MEASURES if blocks.get(name)]
     given = (source.options.get("cost") or present[0]).lower()
     if (measure := _SPELLINGS.get(given, given)) not in present:
-        raise source.error(
-            f"it has no {quoted(given)}. Give {source.flag('cost')} {listing(present)}."
+        raise source.refusal(
+            "column_not_found",
+            "it has no {given}. Give {--cost} {present}.",
+            given=quoted(given),
+            present=listing(present),
         )
     return measure
 
@@ -142,7 +159,8 @@ def _verbose_blocks(rows: list[Any], source: Source) -> dict[str, Any]:
         }
     except (KeyError, TypeError):
         raise source.error(
-            "each of its pairs needs a from_index and a to_index. Save the whole reply again."
+            "each of its pairs needs a from_index and a to_index. Save the whole reply again.",
+            code="file_damaged",
         ) from None
 
 

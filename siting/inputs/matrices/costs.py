@@ -48,11 +48,15 @@ def read_costs(cells: pd.DataFrame, source: Source, separator: str | None = None
     if wrong.any():
         column, row = divmod(int(wrong.argmax()), len(cells))
         more = f", and {wrong.sum() - 1:,} more are negative or text" if wrong.sum() > 1 else ""
-        raise source.error(
-            f"the cost in row {cells.index[row]}, column {quoted(cells.columns[column])} is "
-            f"{quoted(cells.iloc[row, column])}{more}. A cost is a number from 0 up, or blank "
-            f"where there is no route. If this means no route, give it to "
-            f"{source.flag('no_route')}."
+        raise source.refusal(
+            "bad_costs",
+            "the cost in row {row}, column {column} is {cell}{more}. A cost is a number from "
+            "0 up, or blank where there is no route. If this means no route, give it to "
+            "{--no_route}.",
+            row=cells.index[row],
+            column=quoted(cells.columns[column]),
+            cell=quoted(cells.iloc[row, column]),
+            more=more,
         )
     values[dashed] = np.nan
     return values.reshape(cells.shape[::-1]).T
@@ -71,15 +75,25 @@ def without_stand_ins(grid: Grid, source: Source) -> Grid:
         count = int(is_top.sum())
         if not named and _is_stand_in(top, below):
             cost = np.where(is_top, np.inf, cost)
-            source.warnings.append(
-                f"took {shown} to mean no route, for {counted(count, 'pair')}; if it is a real "
-                f"cost, set {flag} to none"
+            source.warn(
+                "doubtful_costs",
+                "took {shown} to mean no route, for {pairs}; if it is a real cost, set {option} "
+                "to none",
+                shown=shown,
+                pairs=counted(count, "pair"),
+                option=flag,
             )
             continue
         if _may_be_stand_in(top, below, count):
-            source.warnings.append(
-                f"{shown}, the cost of {counted(count, 'pair')}, is taken as real, though the next "
-                f"largest is {below:,.15g}; if it means no route, set {flag} to {top:.15g}"
+            source.warn(
+                "doubtful_costs",
+                "{shown}, the cost of {pairs}, is taken as real, though the next largest is "
+                "{below:,.15g}; if it means no route, set {option} to {top:.15g}",
+                shown=shown,
+                pairs=counted(count, "pair"),
+                below=below,
+                option=flag,
+                top=top,
             )
         break
     return replace(grid, cost=cost)
@@ -90,9 +104,10 @@ def check_not_empty(grid: Grid, source: Source) -> None:
     if not np.isfinite(grid.cost).any():
         problem = "every cost is blank or means no route"
         if not grid.exact:
-            raise source.error(
-                f"{problem}. Check that the routing worked, and that {source.flag('cost')} has "
-                "the right column."
+            raise source.refusal(
+                "no_data",
+                "{problem}. Check that the routing worked, and that {--cost} has the right column.",
+                problem=problem,
             )
         source.warnings.append(problem)
     elif _largest(grid.cost, np.inf) == 0:
@@ -102,8 +117,10 @@ def check_not_empty(grid: Grid, source: Source) -> None:
     elif (zeros := int((grid.cost == 0).sum())) > max(
         len(grid.origins.ids), len(grid.destinations.ids), grid.cost.size / 10
     ):
-        source.warnings.append(
-            f"{zeros:,} pairs cost 0; if that means no route, set {source.flag('no_route')} to 0"
+        source.warn(
+            "doubtful_costs",
+            "{zeros:,} pairs cost 0; if that means no route, set {--no_route} to 0",
+            zeros=zeros,
         )
 
 

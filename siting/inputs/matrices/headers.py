@@ -20,9 +20,13 @@ def has_header(table: Table, tables: Tables, source: Source) -> bool:
     verdict = _is_header(table, tables)
     if verdict is None:
         flag, row = source.flag("header_row"), table.cells.index[0] - 1
-        raise source.error(
-            f"its first row ({listing(table.header, 4)}) may be ids or costs. Set {flag} to {row} "
-            "if it is the header, or to 0 if there is none."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "its first row ({header}) may be ids or costs. Set {option} to {row} if it is the "
+            "header, or to 0 if there is none.",
+            header=listing(table.header, 4),
+            option=flag,
+            row=row,
         )
     if not verdict:
         source.guesses.append("no header")

@@ -8,6 +8,7 @@ from siting.inputs.matrices import ordering
 from siting.inputs.matrices.grid import Axis, Grid
 from siting.inputs.source import Source, flag, listing, quoted
 from siting.model.arrays import Ints
+from siting.model.messages import Named
 from siting.model.text import counted
 
 _ROLES = ("clients", "sites")
@@ -19,8 +20,10 @@ def origins_are_clients(
     """Decide by the user's word, else by the ids, else by the file's words or the direction."""
     if given := source.options.get("origins_are"):
         if given not in _ROLES:
-            raise source.error(
-                f"{source.flag('origins_are')} is 'clients' or 'sites', not {quoted(given)}."
+            raise source.refusal(
+                "bad_option",
+                "{--origins_are} is 'clients' or 'sites', not {given}.",
+                given=quoted(given),
             )
         return given == "clients"
     usual = grid.origins_are or expected
@@ -31,10 +34,15 @@ def origins_are_clients(
     counts = len(grid.origins.ids), len(grid.destinations.ids)
     clients, sites = counts if role == "clients" else counts[::-1]
     if not tables and not grid.origins_are and clients < sites:
-        raise source.error(
-            f"there are {counts[0]:,} places in {grid.origins.where} and {counts[1]:,} in "
-            f"{grid.destinations.where}, and no clients or sites to match them with. Say what "
-            f"the former are by setting {source.flag('origins_are')} to clients or sites."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "there are {origins:,} places in {origins_in} and {destinations:,} in "
+            "{destinations_in}, and no clients or sites to match them with. Say what the former "
+            "are by setting {--origins_are} to clients or sites.",
+            origins=counts[0],
+            origins_in=grid.origins.where,
+            destinations=counts[1],
+            destinations_in=grid.destinations.where,
         )
     source.guesses.append(f"{role} in {grid.origins.where}")
     return role == "clients"
@@ -110,27 +118,41 @@ def _explain_mismatch(
         ordering.refuse_shift(axis, table, role, source)
     if counts.get(best, 0) > max(0 if numbered else len(table) - len(absent), len(table) / 2):
         name = written.get(best, best)
-        space = " " if id_flag.startswith("-") else ""
-        raise source.error(
-            f"{problem} Their column {quoted(name)} matches {counts[best]:,}: use "
-            f"{id_flag}{space}{quoted(name)}."
+        raise source.refusal(
+            "matrix_mismatch",
+            "{problem} Their column {name} matches {count:,}: use {id_flag}.",
+            problem=problem,
+            name=quoted(name),
+            count=counts[best],
+            id_flag=Named(id_flag.option, name),
         )
     if numbered:
-        raise source.error(f"{problem} Give {id_flag} their column, or 'row' for 1, 2, 3...")
+        raise source.refusal(
+            "missing_ids",
+            "{problem} Give {id_flag} their column, or 'row' for 1, 2, 3...",
+            problem=problem,
+            id_flag=id_flag,
+        )
     spare = pd.Series(axis.ids.difference(table["id"]), dtype=str)
     twins = dict(zip(_loosely(spare), spare, strict=True))
     if len(near := np.flatnonzero(_loosely(absent).isin(twins))):
         own = absent.iloc[near[:1]]
         raise source.error(
             f"{problem} Ids are compared as text, and {quoted(own.iloc[0])} is written "
-            f"{quoted(twins[_loosely(own).iloc[0]])} here. Spell them alike in both files."
+            f"{quoted(twins[_loosely(own).iloc[0]])} here. Spell them alike in both files.",
+            code="matrix_mismatch",
         )
     if len(absent) == len(table):
-        raise source.error(
-            f"{problem} Give {id_flag} the column that has the matrix's ids."
-            f"{ordering.advice(axis, table, role, source)}"
+        raise source.refusal(
+            "matrix_mismatch",
+            "{problem} Give {id_flag} the column that has the matrix's ids.{advice}",
+            problem=problem,
+            id_flag=id_flag,
+            advice=ordering.advice(axis, table, role, source),
         )
     if not source.options.get("allow_absent"):
-        raise source.error(
-            f"{problem} If they have no route at all, say so with {source.flag('allow_absent')}."
+        raise source.refusal(
+            "matrix_mismatch",
+            "{problem} If they have no route at all, say so with {--allow_absent}.",
+            problem=problem,
         )

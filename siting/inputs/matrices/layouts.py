@@ -26,9 +26,10 @@ def read_grid(table: Table, tables: Tables, source: Source) -> Grid:
     if not headed:
         table = header_as_data(table)
     if len(table.cells) == 0 or len(table.header) < 2:
-        raise source.error(
-            f"it has no costs. {columns.available(table.cells)} Check "
-            f"{source.flag('separator')} and {source.flag('header_row')}."
+        raise source.refusal(
+            "no_data",
+            "it has no costs. {available} Check {--separator} and {--header_row}.",
+            available=columns.available(table.cells),
         )
     _refuse_failed_columns(table, source)
     layout = source.options.get("layout")
@@ -47,9 +48,12 @@ def _refuse_failed_columns(table: Table, source: Source) -> None:
     first = table.cells.iloc[0]
     for name in first.index[is_failed(first) & (first != "#N/A")]:  # That one is no route.
         if is_failed(table.cells[name]).all():
-            raise source.error(
-                f"column {quoted(name)} holds only {quoted(first[name])}. Mend its formulas, or "
-                f"say where the costs are with {source.flag('cost')} or {source.flag('ignore')}."
+            raise source.refusal(
+                "bad_cell",
+                "column {name} holds only {first}. Mend its formulas, or say where the costs are "
+                "with {--cost} or {--ignore}.",
+                name=quoted(name),
+                first=quoted(first[name]),
             )
 
 
@@ -123,10 +127,12 @@ def _lists_pairs(table: Table, ends: list[str], headed: bool, source: Source) ->
 
 
 def _two_ways(pair: tuple[str, str], source: Source) -> InputError:
-    return source.error(
-        f"it may have a row for each pair of {quoted(pair[0])} and {quoted(pair[1])}, or a "
-        f"column for each destination. Set {source.flag('layout')} to long for the first, or to "
-        "wide."
+    return source.refusal(
+        "matrix_layout_unclear",
+        "it may have a row for each pair of {first} and {second}, or a column for each "
+        "destination. Set {--layout} to long for the first, or to wide.",
+        first=quoted(pair[0]),
+        second=quoted(pair[1]),
     )
 
 

@@ -13,6 +13,7 @@ from siting.inputs.matrices.costs import DASHES, read_costs
 from siting.inputs.matrices.evidence import Tables
 from siting.inputs.matrices.grid import Axis, Grid
 from siting.inputs.source import Source, listing, quoted, rows
+from siting.model.messages import joined
 
 _OPTIONS = ("origin", "destination", "cost")
 _OPPOSITE = {"clients": "sites", "sites": "clients", None: None}
@@ -24,10 +25,12 @@ def read_long(table: Table, tables: Tables, source: Source) -> Grid:
     origin, destination, cost = _columns(cells, tables, source)
     is_numbering = origin == cells.columns[0] and _numbers_rows(cells[origin])
     if is_numbering and not table.header[0] and not source.options.get("origin"):
-        raise source.error(
+        raise source.refusal(
+            "matrix_layout_unclear",
             "beside its row numbers it has two columns, and a long matrix needs three. If the row "
-            f"numbers are the origins, set {source.flag('origin')} to {quoted(origin)}. "
-            f"{columns.available(cells)}"
+            "numbers are the origins, set {--origin} to {origin}. {available}",
+            origin=quoted(origin),
+            available=columns.available(cells),
         )
     values = read_costs(cells[[cost]], source, table.separator)[:, 0]
     ends = [as_id(cells[name]) for name in (origin, destination)]
@@ -41,7 +44,9 @@ def read_long(table: Table, tables: Tables, source: Source) -> Grid:
     for ids in ends:
         is_blank = ((ids == "") | (ids.isin(DASHES) & np.isnan(values))).to_numpy()
         if len(blank := ids.index[is_blank & np.isfinite(values)]):
-            raise source.error(f"the id in {quoted(ids.name)} is blank in {rows(blank)}.")
+            raise source.error(
+                f"the id in {quoted(ids.name)} is blank in {rows(blank)}.", code="missing_ids"
+            )
         codes, labels = pd.factorize((unguarded(ids) if table.separator else ids).mask(is_blank))
         axes.append(Axis(labels, f"column {quoted(ids.name)}"))
         places.append(codes)
@@ -99,10 +104,12 @@ def _columns(cells: pd.DataFrame, tables: Tables, source: Source) -> tuple[str, 
     if cost is None or len(pairs) != 1 or len({*pairs[0], cost}) < 3:
         settled = (origins or len(pairs) == 1, destinations or len(pairs) == 1, cost)
         lacking = [option for option, known in zip(_OPTIONS, settled, strict=True) if not known]
-        raise source.error(
-            f"a long matrix needs three different columns: origin, destination and cost. Choose "
-            f"with {' and '.join(map(source.flag, lacking or _OPTIONS))}, or set "
-            f"{source.flag('layout')} to wide. {columns.available(cells)}"
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "a long matrix needs three different columns: origin, destination and cost. Choose "
+            "with {options}, or set {--layout} to wide. {available}",
+            options=joined(map(source.flag, lacking or _OPTIONS), " and "),
+            available=columns.available(cells),
         )
     return *pairs[0], cost
 
@@ -188,13 +195,18 @@ def _refuse_two_costs(grid: Grid, others: pd.DataFrame, source: Source) -> None:
         first = clashes[0]
         twice = others[(pairs == pairs[first]).to_numpy()]
         differing = [name for name in possible_ends(others) if twice[name].nunique() > 1]
-        hint = (
-            f" They differ in {listing(differing)}: if that is the origin or the destination, name "
-            f"it with {source.flag('origin')} or {source.flag('destination')}."
+        hint = source.message(
+            "bad_costs",
+            " They differ in {differing}: if that is the origin or the destination, name it "
+            "with {--origin} or {--destination}.",
+            differing=listing(differing),
         )
-        raise source.error(
-            f"{rows(twice.index)} give different costs from "
-            f"{quoted(grid.origins.ids[grid.starts[first]])} to "
-            f"{quoted(grid.destinations.ids[grid.ends[first]])}. Keep one row a pair."
-            f"{hint if differing else ''}"
+        raise source.refusal(
+            "bad_costs",
+            "{rows} give different costs from {origin} to {destination}. Keep one row a "
+            "pair.{hint}",
+            rows=rows(twice.index),
+            origin=quoted(grid.origins.ids[grid.starts[first]]),
+            destination=quoted(grid.destinations.ids[grid.ends[first]]),
+            hint=hint if differing else "",
         )

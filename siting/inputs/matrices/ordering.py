@@ -20,7 +20,8 @@ def positions(axis: Axis, table: pd.DataFrame, role: str, source: Source) -> Int
             raise source.error(
                 f"{axis.where} have no ids, so they are matched by order, but there are "
                 f"{len(axis.ids):,} of them and {len(table):,} {role}. Give the {role} that the "
-                "matrix was made for, or save it with ids."
+                "matrix was made for, or save it with ids.",
+                code="matrix_mismatch",
             )
         _check_locations(axis, table, role, source)
         source.warnings.append(
@@ -32,14 +33,20 @@ def positions(axis: Axis, table: pd.DataFrame, role: str, source: Source) -> Int
     if table.attrs.get("dropped"):
         raise source.error(
             f"rows of the {role} were left out, so its row numbers no longer count them. Give the "
-            f"{role} a column with the matrix's ids."
+            f"{role} a column with the matrix's ids.",
+            code="matrix_mismatch",
         )
     found: Ints = axis.ids.get_indexer(pd.RangeIndex(first, first + len(table)).astype(str))
     if len(absent := table["id"][found < 0]) and not source.options.get("allow_absent"):
-        raise source.error(
-            f"{len(absent):,} of the {len(table):,} {role} ({listing(absent, 3)}) are not in "
-            f"{axis.where}. If they have no route at all, say so with "
-            f"{source.flag('allow_absent')}."
+        raise source.refusal(
+            "matrix_mismatch",
+            "{count:,} of the {total:,} {role} ({absent}) are not in {where}. If they have "
+            "no route at all, say so with {--allow_absent}.",
+            count=len(absent),
+            total=len(table),
+            role=role,
+            absent=listing(absent, 3),
+            where=axis.where,
         )
     source.warnings.append(f"{axis.where} counts the rows of the {role} from {first}")
     return found
@@ -61,9 +68,15 @@ def refuse_shift(axis: Axis, table: pd.DataFrame, role: str, source: Source) -> 
             fix = " Number them alike in both files."
             if table["id"].tolist() == theirs.tolist():
                 fix = advice(axis, table, role, source)
-            raise source.error(
-                f"the ids in {axis.where} count from {first} and the {role} from {other}, so each "
-                f"would get its neighbour's costs.{fix}"
+            raise source.refusal(
+                "matrix_mismatch",
+                "the ids in {where} count from {first} and the {role} from {other}, so each would "
+                "get its neighbour's costs.{advice}",
+                where=axis.where,
+                first=first,
+                role=role,
+                other=other,
+                advice=fix,
             )
 
 
@@ -72,9 +85,11 @@ def advice(axis: Axis, table: pd.DataFrame, role: str, source: Source) -> str:
     firsts = [first for first in (0, 1) if are_row_numbers(axis, table, first)]
     if len(firsts) != 1:
         return ""
-    return (
-        f" If the matrix's ids are row numbers of the {role}, set {source.flag('count_from')} to "
-        f"{firsts[0]}."
+    return source.message(
+        "matrix_mismatch",
+        " If the matrix's ids are row numbers of the {role}, set {--count_from} to {first}.",
+        role=role,
+        first=firsts[0],
     )
 
 
@@ -87,8 +102,12 @@ def _check_locations(axis: Axis, table: pd.DataFrame, role: str, source: Source)
     nearest = scipy.spatial.KDTree(theirs).query(ours)[0]
     astray = np.linalg.norm(theirs - ours, axis=1) > 2 * nearest + _SNAP_DEGREES
     if astray.any():
-        raise source.error(
-            f"{axis.where} have no ids, so they are matched by order, but by their coordinates "
-            f"the {role} {listing(table['id'][astray], 3)} are elsewhere in the list. Give the "
-            f"{role} in the order of the request, or check {source.flag('origins_are')}."
+        raise source.refusal(
+            "matrix_mismatch",
+            "{where} have no ids, so they are matched by order, but by their coordinates the "
+            "{role} {ids} are elsewhere in the list. Give the {role} in the order of the "
+            "request, or check {--origins_are}.",
+            where=axis.where,
+            role=role,
+            ids=listing(table["id"][astray], 3),
         )

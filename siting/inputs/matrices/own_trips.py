@@ -91,10 +91,12 @@ def _refuse_dashes(grid: Grid, dashed: Mask, source: Source) -> None:
         start, end = (
             np.broadcast_to(at, dashed.shape)[dashed][0] for at in (grid.starts, grid.ends)
         )
-        raise source.error(
-            f"the cost from {quoted(grid.origins.ids[start])} to "
-            f"{quoted(grid.destinations.ids[end])} is a dash, which may mean 0 or no route. "
-            f"Write 0, or give the dash to {source.flag('no_route')}."
+        raise source.refusal(
+            "bad_costs",
+            "the cost from {origin} to {destination} is a dash, which may mean 0 or no route. "
+            "Write 0, or give the dash to {--no_route}.",
+            origin=quoted(grid.origins.ids[start]),
+            destination=quoted(grid.destinations.ids[end]),
         )
 
 

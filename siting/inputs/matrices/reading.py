@@ -110,7 +110,9 @@ def read_matrix(
     source = Source.of(label, options, MatrixOptions)
     _check_options(source)
     if sparse not in (True, False, "auto"):
-        raise source.error(f"sparse is True, False or 'auto', not {quoted(sparse)}.")
+        raise source.error(
+            f"sparse is True, False or 'auto', not {quoted(sparse)}.", code="bad_option"
+        )
     given = {"clients": clients, "sites": sites}
     tables = {role: as_points(table) for role, table in given.items() if table is not None}
     found = _contents(path, source)
@@ -143,8 +145,13 @@ def read_matrix(
 def _check_options(source: Source) -> None:
     for option, allowed in (("layout", ("long", "wide")), ("count_from", (0, 1))):
         if (given := source.options.get(option)) not in (None, *allowed):
-            raise source.error(
-                f"{source.flag(option)} is {allowed[0]!r} or {allowed[1]!r}, not {quoted(given)}."
+            raise source.refusal(
+                "bad_option",
+                "{option} is {first!r} or {second!r}, not {given}.",
+                option=source.flag(option),
+                first=allowed[0],
+                second=allowed[1],
+                given=quoted(given),
             )
 
 

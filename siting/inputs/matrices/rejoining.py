@@ -32,7 +32,10 @@ def rows_in(own: GeoDataFrame, table: GeoDataFrame, noun: str) -> Ints:
     if not has_ids and _is_located(own) and _is_located(table):
         return _by_place(own, table, rows, noun)
     if (rows < 0).any():
-        raise InputError(f"The matrix has no costs for {noun} {table['id'][rows < 0].iloc[0]!r}.")
+        raise InputError(
+            f"The matrix has no costs for {noun} {table['id'][rows < 0].iloc[0]!r}.",
+            code="matrix_mismatch",
+        )
     if "geometry" in own and "geometry" in table:
         _refuse_moved(own, table, rows, noun)
     if not has_ids:
@@ -54,7 +57,8 @@ def _by_place(own: GeoDataFrame, table: GeoDataFrame, numbered: Ints, noun: str)
         raise InputError(
             f"The matrix has no costs for {counted(unknown.sum(), noun)} of the table: it has no "
             f"ids, and no {noun} of the matrix lies at the place of row "
-            f"{table['id'][unknown].iloc[0]}. Make the matrix again with these {noun}s."
+            f"{table['id'][unknown].iloc[0]}. Make the matrix again with these {noun}s.",
+            code="matrix_mismatch",
         )
     return np.where(agrees, numbered, nearest)
 
@@ -67,7 +71,8 @@ def _refuse_moved(own: GeoDataFrame, table: GeoDataFrame, rows: Ints, noun: str)
         raise InputError(
             f"The matrix has its costs for another place than the table gives for "
             f"{counted(moved.sum(), noun)} ({listing(table['id'][moved], 3)}), up to "
-            f"{metres[moved].max():,.0f} metres away. Make the matrix again with these {noun}s."
+            f"{metres[moved].max():,.0f} metres away. Make the matrix again with these {noun}s.",
+            code="matrix_mismatch",
         )
 
 
@@ -86,5 +91,6 @@ def _refuse_other_rows(own: GeoDataFrame, table: GeoDataFrame, rows: Ints, noun:
         raise InputError(
             f"The {noun}s have neither ids nor coordinates, and seem to have been filtered or "
             "sorted since the matrix was made, so their costs cannot be found. Give them a column "
-            "'id' before making the matrix."
+            "'id' before making the matrix.",
+            code="missing_ids",
         )

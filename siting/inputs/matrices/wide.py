@@ -37,9 +37,11 @@ def read_wide(table: Table, headed: bool, tables: Tables, source: Source) -> Gri
     is_cost = ~cells.columns.isin([key, *aside])
     header = as_id(pd.Series(table.header, dtype=str)[is_cost])
     if header.empty or (header == "").any():
-        raise source.error(
-            f"a wide matrix needs columns of costs, each headed by an id. "
-            f"{columns.available(cells)} Check {source.flag('origin')}."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "a wide matrix needs columns of costs, each headed by an id. {available} Check "
+            "{--origin}.",
+            available=columns.available(cells),
         )
     origins = _origins(table, key, source)
     destinations = Axis(pd.Index(unguarded(header) if table.separator else header), "the header")
@@ -52,11 +54,13 @@ def read_wide(table: Table, headed: bool, tables: Tables, source: Source) -> Gri
         origins = Axis(destinations.ids, "the rows")
     for axis in (origins, destinations):
         if not axis.ids.is_unique:
-            raise source.error(
-                f"{axis.where} repeats {listing(axis.ids[axis.ids.duplicated()].unique())}. If the "
-                f"file has a row for each pair, set {source.flag('layout')} to long. If the ids "
-                f"are in another column, name it with {source.flag('origin')}, which is 'row' "
-                "if there are none."
+            raise source.refusal(
+                "duplicate_ids",
+                "{where} repeats {ids}. If the file has a row for each pair, set {--layout} to "
+                "long. If the ids are in another column, name it with {--origin}, which is 'row' "
+                "if there are none.",
+                where=axis.where,
+                ids=listing(axis.ids[axis.ids.duplicated()].unique()),
             )
     cost = read_costs(cells.loc[:, is_cost], source, table.separator)
     if exact:
@@ -73,9 +77,11 @@ def _ignored(cells: pd.DataFrame, source: Source) -> list[str]:
     wanted = [given] if given in cells else [name.strip() for name in given.split(",")]
     found = {name: columns.find(cells, name) for name in wanted if name != "none"}
     if unknown := [name for name, column in found.items() if column is None]:
-        raise source.error(
-            f"there is no column {listing(unknown)} for {source.flag('ignore')}. "
-            f"{columns.available(cells)}"
+        raise source.refusal(
+            "column_not_found",
+            "there is no column {unknown} for {--ignore}. {available}",
+            unknown=listing(unknown),
+            available=columns.available(cells),
         )
     return [column for column in found.values() if column]
 
@@ -115,9 +121,12 @@ def _plane_coordinates(cells: pd.DataFrame, tables: Tables, source: Source) -> l
     if (values < 0).any() or narrow.all() or evidence.confirmed(cells.columns, tables):
         return pair
     if not columns.known(cells, ("w", "z")) and not source.options.get("ignore"):
-        raise source.error(
-            f"the columns {listing(pair)} may be coordinates or destinations. Set "
-            f"{source.flag('ignore')} to {','.join(pair)} to leave them out, or to none."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "the columns {pair} may be coordinates or destinations. Set {--ignore} to "
+            "{typed} to leave them out, or to none.",
+            pair=listing(pair),
+            typed=",".join(pair),
         )
     return []
 
@@ -169,10 +178,13 @@ def _after_row_numbers(
         return [second]
     verdict = evidence.kind(evidence.numbers(column), evidence.sample(cells[others]))
     if verdict == "ids" and len(cells) > 2:
-        raise source.error(
-            f"after the row numbers, the column {quoted(second)} ({listing(column.head(3))}) may "
-            f"be ids or costs. Set {source.flag('origin')} to {quoted(second)} if it has the ids, "
-            f"or else to {quoted(first)}."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "after the row numbers, the column {second} ({cells}) may be ids or costs. Set "
+            "{--origin} to {second} if it has the ids, or else to {first}.",
+            second=quoted(second),
+            cells=listing(column.head(3)),
+            first=quoted(first),
         )
     return []
 
@@ -197,10 +209,13 @@ def _starts_with_ids(table: Table, aside: list[str], tables: Tables, source: Sou
     if column.is_unique and evidence.confirmed(column, tables):
         return True
     if verdict is None:
-        raise source.error(
-            f"the column {quoted(name)} ({listing(column.head(3))}) may be ids or costs. Set "
-            f"{source.flag('origin')} to the column of ids, or to 'row' if there is none. If the "
-            f"file has a row for each pair, set {source.flag('layout')} to long."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "the column {name} ({cells}) may be ids or costs. Set {--origin} to the column of "
+            "ids, or to 'row' if there is none. If the file has a row for each pair, set "
+            "{--layout} to long.",
+            name=quoted(name),
+            cells=listing(column.head(3)),
         )
     return verdict == "ids"
 
@@ -219,7 +234,9 @@ def _origins(table: Table, key: str | None, source: Source) -> Axis:
         return Axis.numbered(len(cells), "the rows")
     ids = as_id(cells[key])
     if len(blank := ids.index[ids == ""]):
-        raise source.error(f"the id in {quoted(key)} is blank in {rows(blank)}.")
+        raise source.error(
+            f"the id in {quoted(key)} is blank in {rows(blank)}.", code="missing_ids"
+        )
     return Axis(pd.Index(unguarded(ids) if table.separator else ids), f"column {quoted(key)}")
 
 
@@ -244,12 +261,17 @@ def _check_all_are_costs(by_column: Floats, axis: Axis, source: Source) -> None:
     flag = source.flag("ignore")
     whole = (head.where(np.isfinite(head), 0) % 1 == 0).all().to_numpy()
     if len(odd := axis.ids[odd_numbers & (odd_names | (whole & (whole.mean() < 0.5)))]):
-        raise source.error(
-            f"the numbers in {listing(odd)} are unlike those of the other columns. Give "
-            f"{flag} the columns that are not costs, with commas between, or none."
+        raise source.refusal(
+            "matrix_layout_unclear",
+            "the numbers in {odd} are unlike those of the other columns. Give {option} the "
+            "columns that are not costs, with commas between, or none.",
+            odd=listing(odd),
+            option=flag,
         )
     if len(odd := axis.ids[odd_numbers | odd_names]):
-        source.warnings.append(
-            f"took {listing(odd)} for costs, though unlike the other columns; {flag} leaves "
-            "columns out"
+        source.warn(
+            "doubtful_costs",
+            "took {odd} for costs, though unlike the other columns; {option} leaves columns out",
+            odd=listing(odd),
+            option=flag,
         )

@@ -23,13 +23,17 @@ def check_matrix_path(path: str | PathLike[str]) -> None:
     """Refuse a name that `write_matrix` would refuse, so that no costs are worked out in vain."""
     path = Path(path)
     if path.suffix.lower() not in (".csv", ".parquet") or path.is_dir():
-        raise InputError(f"{path}: a matrix is written to a file that ends in .csv or .parquet.")
+        raise InputError(
+            f"{path}: a matrix is written to a file that ends in .csv or .parquet.",
+            code="wrong_format",
+        )
     if path.suffix.lower() == ".parquet":
         try:
             import pyarrow  # noqa: F401
         except ImportError:
             raise InputError(
-                "Parquet needs pyarrow, from siting's 'parquet' extra: pip install pyarrow"
+                "Parquet needs pyarrow, from siting's 'parquet' extra: pip install pyarrow",
+                code="missing_package",
             ) from None
 
 
@@ -49,9 +53,12 @@ def write_matrix(
     clients, sites = (as_id(pd.Series(list(ids), dtype=object)) for ids in (client_ids, site_ids))
     fitting = values.shape == (len(clients), len(sites)) and all(values.shape)
     if not (fitting and (stored(values) >= 0).all()):
-        raise InputError("The costs must be numbers from 0 up, a row a client and a column a site.")
+        raise InputError(
+            "The costs must be numbers from 0 up, a row a client and a column a site.",
+            code="bad_costs",
+        )
     if not all(ids.is_unique and (ids != "").all() for ids in (clients, sites)):
-        raise InputError("The ids of a matrix must be unique and not blank.")
+        raise InputError("The ids of a matrix must be unique and not blank.", code="duplicate_ids")
     write = _write_csv if path.suffix.lower() == ".csv" else _write_parquet
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -59,7 +66,9 @@ def write_matrix(
             write(Path(folder, path.name), values, clients, sites)
             Path(folder, path.name).replace(path)
     except OSError as error:
-        raise InputError(f"{path} could not be written: {error.strerror or error}.") from error
+        raise InputError(
+            f"{path} could not be written: {error.strerror or error}.", code="cannot_write"
+        ) from error
 
 
 def _write_csv(path: Path, cost: Costs, clients: pd.Series, sites: pd.Series) -> None:

@@ -37,7 +37,8 @@ def download_roads(area: Any, keys: Collection[str], servers: Servers) -> Ways:
         ways = read_roads(path, keys, area)
     if not ways.has_roads:
         raise InputError(
-            "OpenStreetMap has no roads in that area. Are latitude and longitude swapped?"
+            "OpenStreetMap has no roads in that area. Are latitude and longitude swapped?",
+            code="no_roads",
         )
     return ways
 

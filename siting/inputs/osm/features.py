@@ -46,7 +46,8 @@ class Selector:
         if match is None or "" in values:
             raise InputError(
                 f"{quoted(spec)} names no OpenStreetMap features. Write osm:buildings, osm:KEY or "
-                "osm:KEY=VALUE,VALUE, such as osm:amenity=school,clinic."
+                "osm:KEY=VALUE,VALUE, such as osm:amenity=school,clinic.",
+                code="bad_option",
             )
         key = "building" if match["key"] == "buildings" else match["key"]
         return cls(key, () if "*" in values else values)
@@ -138,4 +139,6 @@ def _none_found(features: list[Feature], selector: Selector, origin: str) -> Inp
     common = pd.Series(others, dtype=str).value_counts().index
     wanted = f"{selector.key}={','.join(selector.values) or '*'}"
     fix = f"Its commonest values are {listing(common)}." if others else "Give the points in a file."
-    return InputError(f"{origin} has nothing tagged {quoted(wanted)}. {fix}")
+    return InputError(
+        f"{origin} has nothing tagged {quoted(wanted)}. {fix}", code="nothing_selected"
+    )

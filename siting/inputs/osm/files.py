@@ -42,7 +42,7 @@ def reading(path: Path, kind: str) -> Iterator[Source]:
     """Turn any failure to read `path` into an error that names it."""
     source = Source(path.name, {})
     if not path.is_file():
-        raise source.error(f"there is no such file: {path.absolute()}")
+        raise source.error(f"there is no such file: {path.absolute()}", code="file_not_found")
     try:
         yield source
     except InputError:
@@ -50,14 +50,16 @@ def reading(path: Path, kind: str) -> Iterator[Source]:
     except PermissionError as error:
         raise source.error(
             f"the system does not let siting read it ({error}). Close any program that has it "
-            "open, and check its permissions."
+            "open, and check its permissions.",
+            code="file_unreadable",
         ) from error
     except (
         *(OSError, EOFError, RuntimeError, ValueError, SyntaxError, LookupError),
         *(zlib.error, osmium.InvalidLocationError),
     ) as error:
         raise source.error(
-            f"it cannot be read as {kind} ({error}). Download or export it again."
+            f"it cannot be read as {kind} ({error}). Download or export it again.",
+            code="file_damaged",
         ) from error
 
 
@@ -91,7 +93,9 @@ def osm_file(path: Path, source: Source) -> osmium.io.File:
         opened = osmium.io.File(path.absolute(), "osm" + check_xml(path, source, _CONVERT))
     with osmium.io.Reader(opened, osmium.osm.NOTHING) as reader:
         if reader.header().has_multiple_object_versions:
-            raise source.error("it holds history or changes. Use an ordinary extract.")
+            raise source.error(
+                "it holds history or changes. Use an ordinary extract.", code="wrong_format"
+            )
     return opened
 
 
@@ -108,10 +112,10 @@ def check_xml(path: Path, source: Source, fix: str) -> str:
             text = last + chunk.replace(b"\0", b"")  # So that UTF-16 is searched as well.
             for pattern, problem in _REFUSED.items():
                 if re.search(pattern, text):
-                    raise source.error(problem)
+                    raise source.error(problem, code="unsafe_file")
             last = text[-_OVERLAP:]
     if not seen:
-        raise source.error("the file is empty.")
+        raise source.error("the file is empty.", code="no_data")
     return _packing(path)[0]
 
 

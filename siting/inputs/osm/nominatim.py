@@ -37,7 +37,8 @@ def _geocode(place: str, url: str, timeout: float) -> bytes:
     except (osmnx._errors.InsufficientResponseError, TypeError):
         raise InputError(
             f"OpenStreetMap has no area called {quoted(place)}. Check the spelling, add the "
-            "country, or name the district around it."
+            "country, or name the district around it.",
+            code="place_not_found",
         ) from None
     except OSError:
         raise  # A bad URL is a ValueError as well.

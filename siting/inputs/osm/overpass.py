@@ -23,6 +23,7 @@ from siting.inputs.osm.replies import Objects, objects_of, write_xml
 from siting.inputs.osm.servers import Refusal, Servers
 from siting.inputs.scratch import scratch_folder
 from siting.model.errors import InputError
+from siting.model.messages import aside
 
 _log = logging.getLogger(__name__)
 _METRES_A_DEGREE = 111_195
@@ -50,9 +51,13 @@ def downloaded(what: str, area: Any, filters: Sequence[str], servers: Servers) -
         send = partial(_send, url, query, servers.timeout)
         objects |= http.fetch(label, servers, url, query, send=send, read=objects_of)
         if sum(map(len, objects.values())) > limits.XML_BYTES:
-            raise InputError(
-                f"The download of {what} has passed {limits.XML_BYTES:,} bytes. Choose a smaller "
-                "area, or use an .osm.pbf extract of the region (--network)."
+            raise InputError.of(
+                "too_large",
+                "The download of {what} has passed {limit:,} bytes. Choose a smaller area, or "
+                "use an .osm.pbf extract of the region as the network{network}.",
+                what=what,
+                limit=limits.XML_BYTES,
+                network=aside("network"),
             )
     with scratch_folder() as folder:
         path = folder / "download.osm"

@@ -18,6 +18,7 @@ import platformdirs
 from siting._version import __version__
 from siting.inputs.osm.cache import Cache
 from siting.model.errors import DownloadError, InputError
+from siting.model.messages import aside
 from siting.model.text import counted
 
 _Result = TypeVar("_Result")
@@ -29,7 +30,6 @@ _one_at_a_time = threading.Lock()
 _USER_AGENT = f"siting/{__version__} (facility location, Python package)"
 _PAUSE_AFTER_429 = 30
 _LONGEST_PAUSE = 120
-_WAY_OUT = "Try again later, name another server, or use an .osm.pbf extract (--network)."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,9 @@ class Servers:
 
     def __post_init__(self) -> None:
         if not (self.attempts >= 1 and self.pause >= 0 and self.timeout > 0):
-            raise InputError("Servers needs attempts >= 1, pause >= 0 and timeout > 0.")
+            raise InputError(
+                "Servers needs attempts >= 1, pause >= 0 and timeout > 0.", code="bad_option"
+            )
 
 
 class Refusal(Exception):
@@ -175,8 +177,14 @@ def _retried(
             cache.note_refusal(url)
             least = _PAUSE_AFTER_429
         if refusal.wait is None or tries >= servers.attempts:
-            raise DownloadError(
-                f"Could not download {what} in {counted(tries, 'attempt')}: {reason}. {_WAY_OUT}"
+            raise DownloadError.of(
+                "download_failed",
+                "Could not download {what} in {attempts}: {reason}. Try again later, name another "
+                "server, or use an .osm.pbf extract as the network{network}.",
+                what=what,
+                attempts=counted(tries, "attempt"),
+                reason=reason,
+                network=aside("network"),
             )
         wait = min(_LONGEST_PAUSE, max(least, refusal.wait, servers.pause * 2 ** (tries - 1)))
 

@@ -10,6 +10,7 @@ import pandas as pd
 from siting.inputs import columns
 from siting.inputs.source import Source, listing, quoted, rows
 from siting.model.arrays import Floats
+from siting.model.messages import Message
 from siting.model.text import counted
 from siting.roads.layers import packed
 from siting.roads.layers.classes import OTHER_KEYS, class_column, is_tiger, read_classes
@@ -61,7 +62,7 @@ def read_attributes(
     speeds = _stated_speeds(cells, profile.mode, options.get("speed"), origin, source)
     _add_directions(tags, cells, options.get("oneway"), origin, source)
     if options.get("oneway") and profile.mode == "walk":
-        source.warnings.append(f"{source.flag('oneway')} changes nothing on foot")
+        source.warn("no_effect", "{--oneway} changes nothing on foot")
     if column is not None:
         # Ordnance Survey's restricted roads are the drives that OpenStreetMap calls private.
         is_private = lowered(described[column]).str.match("restricted .*access road")
@@ -128,11 +129,12 @@ def _say(source: Source, option: str, column: str | None, what: str | None = Non
         "speed": ("speed", "by class"),
         "oneway": ("direction", "two-way"),
     }[option]
-    flag = source.flag(option).split()[0]
+    if column:
+        source.guesses.append(f"{what or noun} from {quoted(column)}")
+        return
+    template = "no {noun} column used ({otherwise}; {option} names one)"
     source.guesses.append(
-        f"{what or noun} from {quoted(column)}"
-        if column
-        else f"no {noun} column used ({otherwise}; {flag} names one)"
+        Message("guess", template, noun=noun, otherwise=otherwise, option=source.flag(option))
     )
 
 
@@ -179,7 +181,8 @@ def _oneway(column: pd.Series, is_geofabrik: bool, source: Source) -> pd.Series:
     if (unknown := ~text.isin(list(meanings))).any():
         raise source.error(
             f"the one-way column {quoted(column.name)} has {_values(column[unknown])} in "
-            f"{rows(column.index[unknown])}. Use yes (as drawn), -1 (against that) or no."
+            f"{rows(column.index[unknown])}. Use yes (as drawn), -1 (against that) or no.",
+            code="bad_cell",
         )
     return text.map(meanings)
 
@@ -203,7 +206,8 @@ def _stated_speeds(
     if (bad := (text != "").to_numpy() & ~((speeds >= 0) & (speeds <= _FASTEST))).any():
         raise source.error(
             f"the speed column {quoted(column)} has {_values(cells[column][bad])} in "
-            f"{rows(cells.index[bad])}. Give km/h up to {_FASTEST}, or 0 or a blank if unknown."
+            f"{rows(cells.index[bad])}. Give km/h up to {_FASTEST}, or 0 or a blank if unknown.",
+            code="bad_cell",
         )
     _say(source, "speed", column, f"speed in {'mph' if in_mph else 'km/h'}")
     if zeros := (speeds == 0).sum():

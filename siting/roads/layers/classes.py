@@ -116,10 +116,12 @@ def _warn_of_other_columns(
         if mode == "drive":
             closed |= classes.isin(vocabulary.PATHS)
         if name != column and closed.any():
-            source.warnings.append(
-                f"lines with {listing(unclassed[name][closed].unique(), 3)} in {quoted(name)} are "
-                f"travelled as roads: if that is their class, name it with "
-                f"{source.flag('road_class')}"
+            source.warn(
+                "doubtful_classes",
+                "lines with {values} in {name} are travelled as roads: if that is their class, "
+                "name it with {--road_class}",
+                values=listing(unclassed[name][closed].unique(), 3),
+                name=quoted(name),
             )
 
 

@@ -50,9 +50,10 @@ def of_lines(
     parts, features = parts[is_road], features[is_road]
     vertices, ends, owners = join_lines(parts, bool(options.get("crossings")))
     if options.get("crossings") is None and lacks_junctions(parts, vertices, ends):
-        raise source.error(
+        raise source.refusal(
+            "roads_not_joined",
             "its lines cross without shared vertices, and so fall apart into small networks. If "
-            "they meet where they cross, say so with --network-crossings (crossings=True)."
+            "they meet where they cross, say so with {--crossings}.",
         )
     drawn_by: Ints = features[owners]
     owners = drawn_by
@@ -95,7 +96,8 @@ def _read(lines: Path | pd.DataFrame, source: Source) -> Table:
     if isinstance(lines, pd.DataFrame):
         for option in ("layer", "encoding"):
             if source.options.get(option) is not None:
-                raise source.error(f"{option}= is for a file, and this is a table already.")
+                template = "{option} is for a file, and this is a table already."
+                raise source.refusal("options_clash", template, option=source.flag(option))
         return of_frame(lines)
     with formats.opened(lines, source) as path:
         return formats.read_file(path, source, lambda table: bool(_text_column(table)))
@@ -119,7 +121,8 @@ def _shapes(table: Table, source: Source) -> gpd.GeoSeries:
     if broken.any():
         raise source.error(
             f"{quoted(column)} holds no whole shape in {rows(table.cells.index[broken])}. A "
-            "spreadsheet may have cut it short: export the layer again, best as a GeoPackage."
+            "spreadsheet may have cut it short: export the layer again, best as a GeoPackage.",
+            code="bad_cell",
         )
     source.guesses.append(f"lines from {quoted(column)}")
     return gpd.GeoSeries(found.shapes, table.cells.index, found.crs)
@@ -133,7 +136,8 @@ def _line_parts(shapes: gpd.GeoSeries, options: LineOptions, source: Source) -> 
     if not is_line.any():
         raise source.error(
             "it has no lines. Roads are read from .osm.pbf, .osm, GraphML, or a line layer such as "
-            "a GeoPackage, a Shapefile or a table with WKT."
+            "a GeoPackage, a Shapefile or a table with WKT.",
+            code="wrong_geometry",
         )
     features = features[member[is_line]]
     if len(others := shapes.index.delete(features)):
@@ -147,10 +151,11 @@ def _line_parts(shapes: gpd.GeoSeries, options: LineOptions, source: Source) -> 
             lines = lines.set_crs(options.get("crs") or WGS84, allow_override=True)
         lines = lines.to_crs(WGS84)
     except RuntimeError as error:
-        raise source.error(f"its CRS cannot be used ({error}).") from None
+        raise source.error(f"its CRS cannot be used ({error}).", code="crs_unknown") from None
     if not (np.abs(shapely.get_coordinates(lines.array)) <= (180, 90)).all():
-        raise source.error(
+        raise source.refusal(
+            "crs_unknown",
             "its coordinates are not longitude and latitude, and no CRS that fits is named. Save "
-            "it with its CRS, or name that with --network-crs (crs=)."
+            "it with its CRS, or name that with {--crs}.",
         )
     return np.asarray(lines.array), features

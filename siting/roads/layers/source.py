@@ -1,12 +1,16 @@
 """A line layer being read: its options, and the columns that they name."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import TypedDict
 
 import pandas as pd
 
 from siting.inputs import columns
-from siting.inputs.source import Source, quoted
+from siting.inputs.source import Source, flag, quoted
+from siting.model.messages import Named
 
 
 class LineOptions(TypedDict, total=False):
@@ -21,14 +25,30 @@ class LineOptions(TypedDict, total=False):
     encoding: str | None
 
 
+_ROLE: ContextVar[str | None] = ContextVar("role", default=None)
+
+
+@contextmanager
+def lines_of_a_study() -> Iterator[None]:
+    """Name a study's options in this block, such as `network_speed`, and not `from_lines`' own."""
+    token = _ROLE.set("network")
+    try:
+        yield
+    finally:
+        _ROLE.reset(token)
+
+
+@dataclass
 class LineSource(Source):
     """A source whose messages name the options of a line layer."""
 
-    def flag(self, option: str) -> str:
-        """Spell an option for the command line and for Python."""
-        if option not in LineOptions.__annotations__:
-            return f"the {option.replace('_', ' ')} when you export it again"
-        return f"--network-{option.removeprefix('road_')} ({option}=)"
+    settable: Collection[str] | None = tuple(LineOptions.__annotations__)
+    instead: str = "Export it again, best as a GeoPackage."
+
+    def flag(self, keyword: str) -> Named:
+        """Name the option by which this user would set a keyword of `from_lines`."""
+        role = _ROLE.get()
+        return flag(keyword.removeprefix("road_") if role else keyword, role)
 
 
 def column_of(
@@ -39,7 +59,10 @@ def column_of(
     if given is None:
         return next(filter(None, (columns.find(names, name) for name in usual)), None)
     if (found := columns.find(names, given)) is None:
-        raise source.error(f"there is no {role} column {quoted(given)}. {columns.available(cells)}")
+        raise source.error(
+            f"there is no {role} column {quoted(given)}. {columns.available(cells)}",
+            code="column_not_found",
+        )
     return found
 
 

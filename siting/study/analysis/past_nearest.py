@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from siting.model.costs import cost_at, nearest, of_sites
+from siting.model.messages import Message, Named
 from siting.model.problem import Problem
 from siting.model.rules.loads import outside_bounds
 from siting.model.solution import Solution, loads_at_nearest
@@ -50,5 +51,15 @@ def past_nearest_warning(figures: Mapping[str, Any]) -> Iterator[str]:
     share = share_text(figures["share"])
     sent = f"{share} of the demand is sent past its nearest site. " if figures["demand"] else ""
     then = " and ".join(broken) or "every site would still keep its bounds"
-    advice = " --nearest plans for that." if broken else ""
-    yield f"{sent}If everyone went to the nearest, {then}.{advice}"
+    advice = (
+        Message("past_nearest", " {nearest} plans for that.", nearest=Named("nearest", True))
+        if broken
+        else ""
+    )
+    yield Message(
+        "past_nearest",
+        "{sent}If everyone went to the nearest, {then}.{advice}",
+        sent=sent,
+        then=then,
+        advice=advice,
+    )

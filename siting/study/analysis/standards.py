@@ -9,6 +9,7 @@ import pandas as pd
 
 from siting.model.costs import Costs, cost_at, nearest
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.model.solution import Solution
 from siting.study.plan import PlanData
 from siting.study.results.tables import trips
@@ -34,13 +35,20 @@ def read_standards(given: Any) -> list[float]:
     except (TypeError, ValueError):
         numbers = []
     if not (0 < len(numbers) <= _MOST and all(0 < number < inf for number in numbers)):
-        raise InputError(
-            f"standards (--standards) is {given!r}: give 1 to {_MOST} numbers above 0 in the unit "
-            "of the trips, with no separator for thousands, such as 30,60,120."
+        raise InputError.of(
+            "bad_option",
+            "{option} is {given!r}: give 1 to {most} numbers above 0 in the unit of the trips, "
+            "with no separator for thousands, such as 30,60,120.",
+            given=given,
+            most=_MOST,
+            option=bare("standards"),
         )
     if any(isinstance(part, str) and part[:1] == "0" and part[1:2].isdigit() for part in parts):
-        raise InputError(
-            f"standards (--standards) is {given!r}: commas separate values, so write 1000 plainly."
+        raise InputError.of(
+            "bad_option",
+            "{option} is {given!r}: commas separate values, so write 1000 plainly.",
+            given=given,
+            option=bare("standards"),
         )
     return [int(number) if number.is_integer() else number for number in numbers]
 

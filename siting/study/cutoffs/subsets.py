@@ -10,8 +10,8 @@ from siting.model.arrays import Ints
 from siting.model.costs import nearest
 from siting.model.errors import NoPlanFound
 from siting.model.infeasible import Infeasible
+from siting.model.messages import Named, bare, joined
 from siting.model.problem import Problem
-from siting.model.text import amount
 from siting.roads.nearest import z_order
 from siting.roads.router import Router
 from siting.solvers.infeasibility.prechecks import counting_fault
@@ -80,15 +80,20 @@ def holds_for_all(error: Infeasible, problem: Problem) -> bool:
 
 def unproven(error: Infeasible) -> NoPlanFound:
     """Say that a subset has no plan. Its remedies still hold, as each comes with a plan."""
-    changes = "; ".join(
-        ", ".join(f"{name}={_shown(value)}" for name, value in remedy.items())
+    changes = [
+        joined([_change(name, value) for name, value in remedy.items()], " and ")
         for remedy in error.remedies
-    )
-    return NoPlanFound(
+    ]
+    failure = NoPlanFound.of(
+        "no_plan_found",
         "No plan was found on a spread subset of the candidates, and the costs to all of them do "
-        "not fit in memory, so nothing is proven. Give --max-cost, or use fewer candidates."
-        + (f" Each of these changes gives a plan: {changes}." if changes else "")
+        "not fit in memory, so nothing is proven. Give {--max_cost}, or use fewer candidates.",
     )
+    if changes:
+        failure._append(
+            joined(["Each of these changes gives a plan: ", joined(changes, "; "), "."])
+        )
+    return failure
 
 
 def _evenly(order: Ints, count: int) -> Ints:
@@ -98,10 +103,10 @@ def _evenly(order: Ints, count: int) -> Ints:
     return sample
 
 
-def _shown(value: Any) -> str:
+def _change(name: str, value: Any) -> Named | str:
     if isinstance(value, np.ndarray):
-        return "looser at some sites"
-    return amount(value) if isinstance(value, float) else str(value)
+        return joined([bare(name), " looser at some sites"])
+    return joined(["no ", bare(name)]) if value is None else Named(name, value)
 
 
 def _likely_count(problem: Problem) -> int:

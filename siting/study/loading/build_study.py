@@ -14,6 +14,7 @@ from siting.inputs.matrices.rejoining import rows_in
 from siting.inputs.site_lists import each_list
 from siting.model.costs import Costs, is_large
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.roads.memory import check_fits
 from siting.roads.router import Router, checked_cutoff
 from siting.study.columns import own_column, own_columns
@@ -177,13 +178,17 @@ def _baseline(sources: Sources, data: Inputs, study: StudyData) -> StudyData:
         try:
             rows = np.unique(rows_in(given.table, table, "site"))
         except InputError as error:
-            raise InputError(
-                f"{error} With a matrix, today's sites must be among its own."
-            ) from None
+            error._append("With a matrix, today's sites must be among its own.")
+            raise
     sites = Far(given.table.iloc[rows].reset_index(drop=True), given.rows[rows]).rest()
     if not len(sites):
         near = " near the roads and in the area" if len(rows) else ""
-        raise InputError(f"baseline selects no site{near}: mark at least one of today's sites.")
+        raise InputError.of(
+            "nothing_selected",
+            "{option} selects no site{near}: mark at least one of today's sites.",
+            near=near,
+            option=bare("baseline"),
+        )
     return _among(study, sites, sources)
 
 
@@ -204,8 +209,12 @@ def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
         return None
     column = own_column(clients, sources["group"])
     if column is None:
-        raise InputError(
-            f"group is {sources['group']!r}: give a column of the clients. {own_columns(clients)}"
+        raise InputError.of(
+            "column_not_found",
+            "{option} is {group!r}: give a column of the clients. {available}",
+            group=sources["group"],
+            available=own_columns(clients),
+            option=bare("group"),
         )
     return column
 

@@ -11,6 +11,7 @@ from siting.inputs.cells import as_id
 from siting.inputs.columns import keys, words
 from siting.inputs.source import listing
 from siting.model.errors import InputError
+from siting.model.messages import Message, bare
 from siting.model.text import counted
 
 _NO_AMOUNTS = keys(
@@ -30,15 +31,23 @@ def with_demand(clients: GeoDataFrame, demand: Any, given: Any) -> GeoDataFrame:
         demand = in_row_order(demand, clients, given, "demand")
     values: Any = np.ma.filled(np.ma.array(demand, dtype=object), np.nan)
     if values.shape != (len(clients),):
-        raise InputError(
-            f"demand has shape {values.shape}, for {counted(len(clients), 'client')}: give one "
-            "number a client, or a column's name."
+        raise InputError.of(
+            "rows_mismatch",
+            "{option} has shape {shape}, for {clients}: give one number a client, or a column's "
+            "name.",
+            shape=values.shape,
+            clients=counted(len(clients), "client"),
+            option=bare("demand"),
         )
     numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(float, na_value=np.nan)
     if (bad := ~(np.isfinite(numbers) & (numbers >= 0))).any():
-        raise InputError(
-            f"demand is {listing(values[bad], 3)} for {counted(bad.sum(), 'client')} "
-            f"({listing(clients['id'][bad], 3)}): give numbers from 0 up."
+        raise InputError.of(
+            "bad_cell",
+            "{option} is {values} for {clients} ({ids}): give numbers from 0 up.",
+            values=listing(values[bad], 3),
+            clients=counted(bad.sum(), "client"),
+            ids=listing(clients["id"][bad], 3),
+            option=bare("demand"),
         )
     return clients.assign(demand=numbers)
 
@@ -57,15 +66,21 @@ def in_row_order(values: pd.Series, table: GeoDataFrame, given: Any, setting: st
     for labels, wanted in attempts:
         if labels.is_unique and wanted.is_unique and wanted.isin(labels).all():
             return values.to_numpy()[labels.get_indexer(wanted)]
-    raise InputError(
-        f"{setting} has the labels {listing(index, 3)}, which do not name each row once, by the "
-        f"table's index or by id ({listing(table['id'], 3)}). To go by order, give an array."
+    raise InputError.of(
+        "rows_mismatch",
+        "{option} has the labels {index}, which do not name each row once, by the table's index "
+        "or by id ({ids}). To go by order, give an array.",
+        option=bare(setting),
+        index=listing(index, 3),
+        ids=listing(table["id"], 3),
     )
 
 
 def unused_demand(clients: GeoDataFrame) -> list[str]:
     """Point out columns that could be the demand of clients who count 1 each."""
-    hinted = any("demand 1 each" in note for note in clients.attrs.get("notes", ()))
+    hinted = any(
+        "demand" in getattr(note, "options", ()) for note in clients.attrs.get("notes", ())
+    )
     if hinted or (clients["demand"] != 1).any():
         return []
     names = [
@@ -75,4 +90,10 @@ def unused_demand(clients: GeoDataFrame) -> list[str]:
     ]
     if not names:
         return []
-    return [f"Each client counts 1: --demand (demand=) can name a column, of {listing(names, 5)}."]
+    return [
+        Message(
+            "demand_unused",
+            "Each client counts 1: {--demand} can name a column, of {names}.",
+            names=listing(names, 5),
+        )
+    ]

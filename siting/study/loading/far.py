@@ -13,6 +13,7 @@ from siting.inputs.site_lists import nearest_point
 from siting.inputs.source import listing
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
+from siting.model.messages import Message, Named, bare
 from siting.model.text import amount, counted
 from siting.roads.network import Network
 from siting.roads.profile import Profile
@@ -99,7 +100,8 @@ class Sieve:
             raise InputError(
                 f"No {_NOUNS[role]} lies inside {self.area.label}, which spans longitude "
                 f"{west:.4f} to {east:.4f} and latitude {south:.4f} to {north:.4f}; the first is "
-                f"at {first.x:.4f}, {first.y:.4f}. Check the coordinates and the CRS of both."
+                f"at {first.x:.4f}, {first.y:.4f}. Check the coordinates and the CRS of both.",
+                code="outside_area",
             )
         if rows.any():
             which = f"{counted(rows.sum(), _NOUNS[role])} of {len(table):,}"
@@ -141,13 +143,20 @@ def with_remote_cells(
         f"usable road, the farthest {metres.max() / 1000:,.1f} km."
     )
     if share > 0.5:
-        raise InputError(
-            f"The raster mostly misses the roads: {which} Cut it to your study area with --area "
-            "FILE (area=), or use roads that cover it."
+        raise InputError.of(
+            "too_far_from_road",
+            "The raster mostly misses the roads: {which} Cut it to your study area with {--area}, "
+            "or use roads that cover it.",
+            which=which,
         )
     return lenient, [
-        f"{which} Their trips include that long way off road. --drop-far leaves them out, and "
-        "--area those outside your study area."
+        Message(
+            "too_far_from_road",
+            "{which} Their trips include that long way off road. {drop_far} leaves them out, "
+            "and {--area} those outside your study area.",
+            which=which,
+            drop_far=Named("drop_far", True),
+        )
     ]
 
 
@@ -167,9 +176,12 @@ def for_the_rest(question: Question, sites: Far) -> tuple[Question, list[str]]:
         lost = f"{counted(far.sum(), 'required site')} ({listing(ids[rows[far]])})"
         # A column of a national list marks sites everywhere; ids were picked for this question.
         if not (isinstance(required, str) and named_column(sites.table, required)):
-            raise InputError(
-                f"--drop-far (drop_far=) or --area (area=) would leave out {lost}. Require only "
-                "sites in the area and near the roads, or raise --max-snap (max_snap=)."
+            raise InputError.of(
+                "options_clash",
+                "{drop_far} or {--area} would leave out {lost}. Require only sites in the area "
+                "and near the roads, or raise {--max_snap}.",
+                lost=lost,
+                drop_far=Named("drop_far", True),
             )
         notes.append(f"Among the sites left out: {lost}.")
     names = [name for name, option in OPTIONS.items() if option.form is Form.PER_SITE]
@@ -184,8 +196,12 @@ def _load(load: Any, setting: str, sites: Far) -> Any:
     if not pd.api.types.is_list_like(load) or isinstance(load, pd.Series):  # Refused later.
         return load
     if len(load) != len(sites.rows):
-        raise InputError(
-            f"{setting} has {counted(len(load), 'value')}, for {counted(len(sites.rows), 'site')}: "
-            "give one for each, also for those that are left out."
+        raise InputError.of(
+            "rows_mismatch",
+            "{option} has {values}, for {sites}: give one for each, also for those that are left "
+            "out.",
+            option=bare(setting),
+            values=counted(len(load), "value"),
+            sites=counted(len(sites.rows), "site"),
         )
     return np.asanyarray(load)[~sites.rows]

@@ -58,8 +58,12 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
         if column := _own_capacity(question, sites, data.existing):
             question = question.replace({"existing_max_load": column})
             notes.append(
-                f"The existing sites keep their own {column!r}, and --max-load is for the new "
-                "ones. --existing-max-load overrules that."
+                Message(
+                    "existing_loads",
+                    "The existing sites keep their own {column!r}, and {--max_load} is for the "
+                    "new ones. {--existing_max_load} overrules that.",
+                    column=column,
+                )
             )
         if (
             isinstance(low := question["min_load"], Real)
@@ -67,14 +71,18 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
             and question["existing_min_load"] is None
         ):
             notes.append(
-                "--min-load is only for new sites; --existing-min-load holds existing ones to it."
+                Message(
+                    "existing_loads",
+                    "{--min_load} is only for new sites; {--existing_min_load} holds existing "
+                    "ones to it.",
+                )
             )
     notes += _without_bounds(question, sites)
     if not choosing and question.is_given("time_limit") and not question["closures"]:
         warnings.append(no_effect("time_limit", "an evaluation searches only for the closures"))
     notes += currency_notes(question.values, sites)
     for quota in question["quota"]:
-        label = Message("quota", "{option}", option=Named("quota", str(quota)))
+        label = Named("quota", str(quota))
         warnings += doubtful_labels([sites[quota.column_of(sites)]], label)
     remember(notes + warnings)
     return replace(question, notes=tuple(notes)).warned(warnings)
@@ -113,6 +121,11 @@ def _without_bounds(question: Question, sites: GeoDataFrame) -> Iterator[str]:
     for part in each_list(sites):
         if len(part) < len(sites) and (as_text(part[column]) == "").all():
             yield (
-                f"{part.attrs['label']} has no {column!r}, so its sites have no maximum load. "
-                "--max-load and --existing-max-load give new and existing sites each their own."
+                Message(
+                    "no_load_bound",
+                    "{label} has no {column!r}, so its sites have no maximum load. {--max_load} "
+                    "and {--existing_max_load} give new and existing sites each their own.",
+                    label=part.attrs["label"],
+                    column=column,
+                )
             )

@@ -10,6 +10,7 @@ from siting.inputs.matrices import CostMatrix
 from siting.inputs.matrices.rejoining import rows_in
 from siting.model.costs import of_sites, without_route
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.model.problem import Problem
 from siting.study.loading.reader import matrix_in
 from siting.study.loading.sources import Sources
@@ -18,7 +19,11 @@ from siting.study.loading.sources import Sources
 def read_costs(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
     """Read the matrix in the order of these tables; where one is None, in its own."""
     if sources["demand"] is not None and clients is None:
-        raise InputError("demand belongs to the clients: give them too (--clients).")
+        raise InputError.of(
+            "option_needs_another",
+            "{option} belongs to the clients: give them too ({--clients}).",
+            option=bare("demand"),
+        )
     given = sources["matrix"]
     if (path := sources.path("matrix")) or isinstance(given, pd.DataFrame):
         return matrix_in(sources, path or given, clients, sites)
@@ -28,7 +33,8 @@ def read_costs(sources: Sources, clients: Any, sites: Any) -> CostMatrix:
     if clients is None or sites is None or cost.shape != (len(clients), len(sites)):
         raise InputError(
             f"The matrix, of shape {cost.shape}, has no ids: give clients with a row for each of "
-            "its rows, and sites with one for each of its columns."
+            "its rows, and sites with one for each of its columns.",
+            code="matrix_mismatch",
         )
     return CostMatrix(cost, clients, sites, [], 0)
 

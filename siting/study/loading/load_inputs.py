@@ -13,6 +13,8 @@ from siting.inputs.matrices import CostMatrix
 from siting.inputs.points import as_points
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.errors import InputError
+from siting.model.messages import bare
+from siting.roads.layers.source import lines_of_a_study
 from siting.roads.network import Network
 from siting.study.loading.demand import unused_demand, with_demand
 from siting.study.loading.far import Far, Sieve, with_remote_cells
@@ -75,7 +77,8 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     existing = Listed(sources["existing"], _own_points(sources, "existing", sources["existing"]))
     baseline = _own_points(sources, "baseline", sources["baseline"])
     others = [baseline, *(listed.table for listed in (*lists, existing))]
-    network = network_of(sources, _around(clients, others, area))
+    with lines_of_a_study():
+        network = network_of(sources, _around(clients, others, area))
     notes = list(network.notes) if network else []
     remember(notes)
 
@@ -134,7 +137,9 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     remember(notes)
     is_existing, outside = is_existing[~far.rows], outside[~far.rows]
     if sources["existing"] is not None and not is_existing.any():
-        raise InputError("Every existing site was left out: check their coordinates.")
+        raise InputError(
+            "Every existing site was left out: check their coordinates.", code="nothing_selected"
+        )
     if network and sources["matrix"] is None:
         warnings += network._idle(sources["cost"])
     warnings += idle_inputs(sources, network, matrix)
@@ -149,8 +154,8 @@ def _area(sources: Sources) -> Boundary | None:
     given, where = sources["area"], sources["area_where"]
     if given is None:
         if where is not None:
-            raise InputError(
-                "--area-where (area_where=) chooses among polygons: give --area (area=)."
+            raise InputError.of(
+                "option_needs_another", "{--area_where} chooses among polygons: give {--area}."
             )
         return None
     if path := sources.path("area"):
@@ -177,13 +182,26 @@ def _own_points(
         return _accepted(sources, role, points_in(sources, path, role, area))
     if not isinstance(value, pd.DataFrame):
         if role in ("clients", "sites") and not isinstance(value, str | None):
-            raise InputError(f"{role} is a {type(value).__name__}: give a GeoDataFrame or a path.")
+            raise InputError.of(
+                "bad_option",
+                "{option} is a {kind}: give a GeoDataFrame or a path.",
+                option=bare(role),
+                kind=type(value).__name__,
+            )
         return None
     demand = sources.demand_column if role == "clients" else "1"
-    table = sources.memo.get(lambda: as_points(value, demand=demand), value, demand)
+    try:
+        table = sources.memo.get(lambda: as_points(value, demand=demand), value, demand)
+    except InputError as error:
+        if set(error.options) - {"demand"}:  # A study's options for reading are only for files.
+            error._append("For a frame, give that to siting.read_table, and pass on its result.")
+        raise
     if routed and table.geometry.isna().any():
         noun = "existing sites" if role == "existing" else role
-        raise InputError(f"The {noun} have no coordinates: give them some, or give a matrix.")
+        raise InputError(
+            f"The {noun} have no coordinates: give them some, or give a matrix.",
+            code="no_coordinates",
+        )
     return _accepted(sources, role, table)
 
 

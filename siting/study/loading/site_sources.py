@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 from siting.inputs.site_lists import join_sites
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
+from siting.model.messages import bare
 from siting.study.columns import named_column, own_columns, select_sites
 from siting.study.loading.demand import in_row_order
 from siting.study.loading.sources import Sources, file_of
@@ -39,9 +40,13 @@ def among_clients(value: Any, clients: GeoDataFrame | None) -> GeoDataFrame | No
     if named_column(clients, value) is None:
         if path.suffix:
             return None
-        raise InputError(
-            f"sites is {value!r}, which is neither a file nor a column of the clients. "
-            f"{own_columns(clients)}"
+        raise InputError.of(
+            "column_not_found",
+            "{option} is {value!r}, which is neither a file nor a column of the clients. "
+            "{available}",
+            value=value,
+            available=own_columns(clients),
+            option=bare("sites"),
         )
     return _marked(clients, value, "sites")
 
@@ -62,9 +67,12 @@ def joined_sites(
     if own is not None:
         lists.append((label_of(value, "existing"), own))
     if not lists:
-        raise InputError(
-            f"existing is {value!r}, which is no file, and there are no sites to choose among: "
-            "give a file of today's sites, or the sites too (--sites)."
+        raise InputError.of(
+            "file_not_found",
+            "{option} is {value!r}, which is no file, and there are no sites to choose among: "
+            "give a file of today's sites, or the sites too ({--sites}).",
+            value=value,
+            option=bare("existing"),
         )
     labels = pd.Series([label for label, _ in lists])
     repeats = labels.groupby(labels).cumcount()
@@ -77,7 +85,11 @@ def joined_sites(
     elif value is not None:
         marked[chosen_sites(sites, value, "existing", sources)] = True
         if not marked.any():
-            raise InputError("existing selects no site: mark at least one of today's sites.")
+            raise InputError.of(
+                "nothing_selected",
+                "{option} selects no site: mark at least one of today's sites.",
+                option=bare("existing"),
+            )
     return sites, marked
 
 
@@ -86,9 +98,9 @@ def chosen_sites(sites: GeoDataFrame, chosen: Any, setting: str, sources: Source
     try:
         return select_sites(sites, in_site_order(chosen, sites, setting, sources), setting)
     except InputError as error:
-        could_be_file = isinstance(chosen, str) and not named_column(sites, chosen)
-        hint = " Nor is there a file of that name." if could_be_file else ""
-        raise InputError(f"{error}{hint}") from None
+        if isinstance(chosen, str) and not named_column(sites, chosen):
+            error._append("Nor is there a file of that name.")
+        raise
 
 
 def in_site_order(chosen: Any, sites: GeoDataFrame, setting: str, sources: Sources) -> Any:
@@ -111,10 +123,12 @@ def _by_label(labels: pd.Index, sites: GeoDataFrame, given: Any, setting: str) -
         return pd.Series(given.index.isin(labels), given.index)
     rows = labels[(labels >= 0) & (labels < len(sites))]
     if labels.name is None and (sites["id"].to_numpy()[rows] != rows.astype(str)).any():
-        raise InputError(
-            f"{setting} is a pandas index of numbers, which could be row labels or ids, and the "
+        raise InputError.of(
+            "rows_mismatch",
+            "{option} is a pandas index of numbers, which could be row labels or ids, and the "
             "sites did not come as that frame. Give a list of ids as text, or one True or False a "
-            "site."
+            "site.",
+            option=bare(setting),
         )
     return labels
 
@@ -132,5 +146,10 @@ def numbers_as_ids(value: Any, sites: GeoDataFrame, setting: str) -> list[str]:
 
 def _marked(clients: GeoDataFrame, selection: str, setting: str) -> GeoDataFrame:
     if not len(rows := select_sites(clients, selection, setting)):
-        raise InputError(f"{setting} is {selection!r}, but that column marks no client as a site.")
+        raise InputError.of(
+            "nothing_selected",
+            "{option} is {selection!r}, but that column marks no client as a site.",
+            option=bare(setting),
+            selection=selection,
+        )
     return clients.iloc[rows].reset_index(drop=True)

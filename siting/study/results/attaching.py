@@ -19,7 +19,10 @@ _USE_IDS = "Give the clients an id column before making the plan."
 def attach(plan: PlanData, frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy of the frame with the result columns, or raise `InputError` if in doubt."""
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"attach takes the clients as a DataFrame, not a {type(frame).__name__}.")
+        raise InputError(
+            f"attach takes the clients as a DataFrame, not a {type(frame).__name__}.",
+            code="bad_option",
+        )
     rows = _client_rows(plan, frame) if len(frame) else np.empty(0, dtype=np.int64)
     results = plan.clients[list(RESULTS)].reset_index(drop=True).reindex(rows)
     attached, renamed = frame.copy(), []
@@ -73,7 +76,8 @@ def _client_rows(plan: PlanData, frame: pd.DataFrame) -> Ints:
         f"The plan has no client like {counted(strangers.sum(), 'row')} of the frame (index "
         f"{listing(frame.index[strangers])}), going by {', '.join(t.name for t in compared)}. "
         "Give attach the frame that the plan was made from, or some of its rows, with these "
-        "unchanged."
+        "unchanged.",
+        code="rows_mismatch",
     )
 
 
@@ -96,11 +100,13 @@ def _by_values(plan: PlanData, index: pd.Index, values: Trait) -> Ints:
     if not values.name:
         raise InputError(
             "The frame has no id, place or column in common with the plan's clients. Give it "
-            "their ids as a column called 'id'."
+            "their ids as a column called 'id'.",
+            code="rows_mismatch",
         )
     raise InputError(
         f"Rows of the frame (index {listing(index[doubtful])}) cannot be told from others by "
-        f"{values.name}, and its index is not the one that the plan was made with. {_USE_IDS}"
+        f"{values.name}, and its index is not the one that the plan was made with. {_USE_IDS}",
+        code="rows_mismatch",
     )
 
 

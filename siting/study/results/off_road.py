@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from siting.model.text import amount
+from siting.model.messages import Either, Message, Named, joined
 from siting.study.data import StudyData
 
 _SHORT_METRES = 100  # A leg up to this long is a garden path, however short the rest of the trip.
@@ -24,10 +24,16 @@ def off_road_radius(study: StudyData, flows: pd.DataFrame) -> Iterator[str]:
     if not (0 < trip["cost"] < 2 * sum(legs) and metres > _SHORT_METRES):
         return
     noun = ("client", "site")[end]
-    way_out = f"--max-snap {amount(float(f'{0.55 * metres:.1g}')).replace(',', '')} --drop-far"
-    yield (
-        f"The longest trip is {min(sum(legs) / trip['cost'], 1):.0%} off road: {noun} "
-        f"{trip[noun]} is {metres:,.0f} metres from a usable road. The map may lack a road or a "
-        f"river there. Check the point, or leave such points out with "
-        f"{way_out if end else f'--outliers or {way_out}'}."
+    limit = Named("max_snap", float(f"{0.55 * metres:.1g}"))
+    way_out = joined([limit, Either(", ", " "), Named("drop_far", True)])
+    yield Message(
+        "off_road_radius",
+        "The longest trip is {share:.0%} off road: {noun} {name} is {metres:,.0f} metres from a "
+        "usable road. The map may lack a road or a river there. Check the point, or leave such "
+        "points out with {ways_out}.",
+        share=min(sum(legs) / trip["cost"], 1),
+        noun=noun,
+        name=trip[noun],
+        metres=metres,
+        ways_out=way_out if end else joined([Named("outliers"), way_out], " or "),
     )
