@@ -138,7 +138,7 @@ def joined(parts: Iterable[object], separator: str = "") -> str:
         return separator.join(map(str, values.values()))
     codes = (part.code for part in values.values() if isinstance(part, Message))
     template = "{separator}".join(f"{{{name}}}" for name in values)
-    return Message(next(codes, "text"), template, separator=separator, **values)
+    return Message(next(codes, ""), template, separator=separator, **values)
 
 
 def bare(option: str) -> Either:
