@@ -9,7 +9,7 @@ from siting.roads.segments import CLASSES, Segments
 def idle_on(segments: Segments, profile: Profile) -> list[str]:
     """Note each option that these roads give nothing to act on."""
     present = CLASSES[sorted(set(segments.classes[segments.is_road].tolist()))].tolist()
-    notes = []
+    notes: list[str] = []
     if profile.ferries and "ferry" not in present:
         notes.append(
             Message(

@@ -72,7 +72,7 @@ def test_three_decimals_in_degrees_are_never_thousands(tmp_path):
 
 def test_two_candidate_pairs_are_for_the_user_to_choose(tmp_path):
     text = "home_lon,home_lat,work_lon,work_lat\n1,2,-9.5,47.25"
-    assert "--clients-x and --clients-y" in refusal(read, tmp_path, text, role="clients")
+    assert "clients_x= and clients_y=" in refusal(read, tmp_path, text, role="clients")
     assert place(tmp_path, text, x="Work Lon", y="work_lat") == HERE
     assert "give both" in refusal(read, tmp_path, text, x="work_lon")
 

@@ -32,7 +32,7 @@ def test_repeated_ids_are_refused_with_a_way_out(tmp_path):
     path = write(tmp_path, "id,n\na,1\nb,1\na,2\n")
     message = refusal(read_table, path, role="sites")
     assert "repeats 'a' (the first in rows 2, 4)" in message
-    assert "--sites-id" in message
+    assert "sites_id=" in message
     points = read_table(path, id="row")
     assert points["id"].tolist() == ["1", "2", "3"]
     assert points["id_input"].tolist() == ["a", "b", "a"]
@@ -50,7 +50,7 @@ def test_only_a_column_called_demand_is_assumed_and_never_for_sites(tmp_path):
     assert read_table(path, role="sites")["demand"][0] == 1
     points = read_table(write(tmp_path, "id,POP2000\na,4\n"), role="clients")
     assert points["demand"][0] == 1
-    assert "--demand can name 'POP2000'" in points.attrs["notes"][0]
+    assert "demand= can name 'POP2000'" in points.attrs["notes"][0]
 
 
 @pytest.mark.parametrize(

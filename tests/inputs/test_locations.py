@@ -11,7 +11,7 @@ UTM = "id,{}\na,500000,5200000\n"
 
 @pytest.mark.parametrize("header", ["x,y", "lon,lat", "Easting,Northing"])
 def test_metres_need_a_crs(tmp_path, header):
-    assert "--crs" in refusal(read, tmp_path, UTM.format(header))
+    assert "crs=" in refusal(read, tmp_path, UTM.format(header))
     for option in ("crs", "default_crs"):
         point = read(tmp_path, UTM.format(header), **{option: "EPSG:32632"}).geometry[0]
         assert (point.x, point.y) == pytest.approx((9, 46.95), abs=0.01)
@@ -20,7 +20,7 @@ def test_metres_need_a_crs(tmp_path, header):
 def test_metres_labelled_as_degrees_need_a_crs(tmp_path):
     path = tmp_path / "wrong.geojson"
     clinics().to_crs(2056).set_crs(4326, allow_override=True).to_file(path)
-    assert "--sites-crs" in refusal(read_points, path, role="sites")
+    assert "sites_crs=" in refusal(read_points, path, role="sites")
     assert_clinics(path, crs=2056)
     assert_clinics(path, default_crs=2056)
 
@@ -28,7 +28,9 @@ def test_metres_labelled_as_degrees_need_a_crs(tmp_path):
 def test_the_default_crs_yields_to_a_files_own_and_to_degrees(tmp_path):
     clinics().to_crs(2056).to_file(tmp_path / "own.gpkg")
     for path in (tmp_path / "own.gpkg", write(tmp_path, CSV)):
-        assert "in place of --crs" in assert_clinics(path, default_crs=32632).attrs["notes"][0]
+        assert (
+            "in place of default_crs=" in assert_clinics(path, default_crs=32632).attrs["notes"][0]
+        )
 
 
 @pytest.mark.parametrize(
@@ -37,7 +39,7 @@ def test_the_default_crs_yields_to_a_files_own_and_to_degrees(tmp_path):
         (CSV, 32632, "look like degrees"),
         (CSV, "Swiss", "not a known map CRS"),
         ("x,y\n5200000,500000", 32632, "far outside the area"),
-        ("easting,northing\n12,34", None, "--crs"),
+        ("easting,northing\n12,34", None, "crs="),
     ],
 )
 def test_a_crs_that_cannot_be_right_is_refused(tmp_path, text, crs, cause):
@@ -46,7 +48,7 @@ def test_a_crs_that_cannot_be_right_is_refused(tmp_path, text, crs, cause):
 
 def test_latitudes_beyond_90_are_called_swapped(tmp_path):
     text = "lat,lon\n-123.2,49.3\n-123.1,49.2"
-    assert "swapped. --clients-swap" in refusal(read, tmp_path, text, role="clients")
+    assert "swapped. clients_swap=" in refusal(read, tmp_path, text, role="clients")
     assert read(tmp_path, text, swap=True).geometry[0] == shapely.Point(-123.2, 49.3)
 
 

@@ -44,7 +44,7 @@ def test_an_ambiguous_number_is_named_and_the_option_settles_it(
 ):
     message = refusal(demand, tmp_path, separator, ["5", cell], role="clients")
     assert f"'{cell}' in row 3" in message
-    assert "--clients-decimal" in message
+    assert "clients_decimal=" in message
     assert demand(tmp_path, separator, [cell], decimal=".") == [with_point]
     assert demand(tmp_path, separator, [cell], decimal=",") == [with_comma]
 

@@ -30,7 +30,7 @@ def test_bad_rows_are_listed_by_cause_with_the_numbers_that_a_spreadsheet_shows(
         "blank or not a number in row 7",
         "negative demand in 'n' in row 8",
         "blank id in 'id' in row 9",
-        "--drop-bad-rows",
+        "drop_bad_rows=",
     ):
         assert part in message
 
@@ -85,7 +85,7 @@ def test_a_table_without_coordinates_is_only_for_read_table(tmp_path):
     assert table[["id", "demand"]].to_numpy().tolist() == [["north", 5], ["south", 7]]
     assert table.geometry.isna().all()
     message = refusal(read_points, path, role="sites")
-    assert "--sites-x" in message
+    assert "sites_x=" in message
     assert "'zone', 'demand'" in message
 
 

@@ -56,20 +56,20 @@ def test_an_undeclared_no_data_value_is_refused_or_dropped(tmp_path):
 
 def test_one_of_several_bands_must_be_chosen(tmp_path):
     path = raster(tmp_path, [[1, 2]], [[3, 4]])
-    assert "--clients-layer" in refusal(read_points, path, role="clients")
+    assert "clients_layer=" in refusal(read_points, path, role="clients")
     assert read_points(path, layer="2")["demand"].tolist() == [3, 4]
 
 
 def test_a_raster_without_a_crs_needs_one(tmp_path):
     path = raster(tmp_path, [[1]], crs=None)
-    assert "--crs" in refusal(read_points, path)
+    assert "crs=" in refusal(read_points, path)
     assert offsets(read_points(path, default_crs=32632)) == [[50, 50]]
 
 
 def test_too_many_cells_are_told_to_pool(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "POINTS", 4)
     path = raster(tmp_path, PEOPLE)
-    assert "--clients-cell-size" in refusal(read_points, path, role="clients")
+    assert "clients_cell_size=" in refusal(read_points, path, role="clients")
     assert len(read_points(path, cell_size=200)) == 3
 
 

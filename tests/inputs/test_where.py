@@ -45,7 +45,7 @@ def test_rows_are_chosen_as_people_type(values, where, rows):
 @pytest.mark.parametrize(
     ("where", "said"),
     [
-        ("wet", "--avoid-where .* takes COLUMN=VALUE"),
+        ("wet", "avoid_where= takes COLUMN=VALUE"),
         (3, "takes COLUMN=VALUE"),
         ("state=wet", "no column 'state'.* columns are 'Kind'"),
         ("Kind=wet,damp", "no row has 'damp'.* values are 'wet', 'dry'"),

@@ -142,7 +142,7 @@ def test_only_the_chosen_features_close_roads(tmp_path, name, where, length):
 )
 def test_dry_polygons_are_refused_until_the_user_chooses(tmp_path, column, values):
     layer = zones(**{column: values})
-    with pytest.raises(InputError, match=f"'{column}' is .* in 1 of 2 features.*--avoid-where"):
+    with pytest.raises(InputError, match=f"'{column}' is .* in 1 of 2 features.*avoid_where="):
         network(tmp_path, RING, avoid=layer)
     every = network(tmp_path, RING, avoid=layer, avoid_where=f"{column}=*")
     assert steps(every, (7, 0), (13, 0)) == np.inf
@@ -181,4 +181,4 @@ def test_a_choice_that_cannot_act_is_refused(tmp_path, options, message):
     ],
 )
 def test_a_river_is_pointed_to_its_own_option(tmp_path, avoid, is_river):
-    assert ("--rivers" in network(tmp_path, RING, avoid=avoid).notes[-1]) == is_river
+    assert ("rivers=" in network(tmp_path, RING, avoid=avoid).notes[-1]) == is_river

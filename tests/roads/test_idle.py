@@ -38,7 +38,7 @@ def test_a_switch_is_no_number(tmp_path, options):
     ("ways", "options", "said"),
     [
         (ROAD, {"speeds": {"trunk": 50, "residential": 9}}, "for 'trunk': the roads"),
-        ([*ROAD, FERRY], {"speeds": {"ferry": 9}}, "Ferries need --ferries"),
+        ([*ROAD, FERRY], {"speeds": {"ferry": 9}}, "Ferries need ferries="),
         (ROAD, {"ferries": True}, "no ferry here"),
         (ROAD, {"margin": 100}, "is read whole"),
     ],
@@ -56,9 +56,9 @@ def test_options_that_act_are_not_noted(tmp_path):
 def test_what_changes_only_times_is_warned_of_for_distances(tmp_path, caplog):
     roads, ends = network(tmp_path, ROAD, traffic=2), points((0, 0))
     roads.costs(ends, ends)
-    assert "--traffic" not in caplog.text
+    assert "traffic=" not in caplog.text
     roads.costs(ends, ends, "distance")
-    assert "--traffic (traffic=) changes only times" in caplog.text
+    assert "traffic= changes only times" in caplog.text
 
 
 def test_options_of_another_kind_of_source_are_not_ignored(caplog):

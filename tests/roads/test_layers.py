@@ -75,7 +75,7 @@ def test_a_bare_crossing_is_a_bridge_unless_that_ruins_the_network():
     over = layer([*BLOCK, line((0, 5), (5, 1), (5, -2))])
     assert steps(Network.from_lines(over), (5, -2), (5, 0.1)) == pytest.approx(2.1)
     assert steps(Network.from_lines(over), (5, -2), (3, 0)) == pytest.approx(3 + 41**0.5 + 8)
-    with pytest.raises(InputError, match="--network-crossings"):
+    with pytest.raises(InputError, match="crossings=True"):
         Network.from_lines(layer(GRID))
     joined = Network.from_lines(layer(GRID), crossings=True)
     assert steps(joined, (-1, 0), (8, 9)) == pytest.approx(18)
@@ -96,7 +96,7 @@ def test_a_bare_crossing_is_a_bridge_unless_that_ruins_the_network():
         (layer(BLOCK, fclass=["rail", "tram"]), {}, "(?s)has no roads.*1 'rail', 1 'tram'"),
         (layer(BLOCK, highway=[None, None], railway=["rail", "rail"]), {}, "has no roads"),
         (pd.DataFrame({"wkt": [BLOCK[0].wkt, BLOCK[1].wkt[:-5]]}), {}, "no whole shape in row 2"),
-        (layer(BLOCK).to_crs(3857).set_crs(None, allow_override=True), {}, "--network-crs"),
+        (layer(BLOCK).to_crs(3857).set_crs(None, allow_override=True), {}, "with crs="),
         (layer(BLOCK), {"crs": "flat"}, "CRS cannot be used"),
         (layer([line((0, 0), (0, 0))]), {}, "has no roads"),
     ],
@@ -224,7 +224,7 @@ def test_the_notes_name_the_columns_and_what_was_left_out_or_unknown():
     )
     assert "'steps' in 'k' are travelled as roads" in " ".join(Network.from_lines(roads).notes)
     (bare,) = Network.from_lines(layer(BLOCK)).notes
-    assert all(f"--network-{name} names one" in bare for name in ("class", "speed", "oneway"))
+    assert all(f"{name}= names one" in bare for name in ("road_class", "speed", "oneway"))
 
 
 def test_tags_that_a_shapefile_cut_short_are_warned_of():

@@ -132,7 +132,7 @@ def test_a_point_with_no_road_on_its_side_has_no_route(tmp_path):
 
 def test_max_snap_holds_for_the_leg_on_the_own_side(tmp_path):
     roads = network(tmp_path, [*BANKS, (RIVER, [(-90, 1.5), (90, 1.5)])], max_snap=500)
-    with pytest.raises(InputError, match="--max-snap 800"):
+    with pytest.raises(InputError, match="max_snap=800"):
         steps(roads, HOME, OPPOSITE)
 
 

@@ -44,7 +44,7 @@ def test_seasonal_rivers_count_and_are_noted(tmp_path):
     [
         ({"rivers": shapely.LineString([(0, 10), (1, 10)])}, "none of this water is near"),
         ({"rivers": points((0, 0))}, "rivers needs polygons or lines"),
-        ({"rivers": RIVER, "straight_line": True}, "--rivers .* is about travel on roads"),
+        ({"rivers": RIVER, "straight_line": True}, "rivers= is about travel on roads"),
     ],
 )
 def test_rivers_that_cannot_act_are_refused(tmp_path, options, message):

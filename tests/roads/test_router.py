@@ -54,7 +54,7 @@ def test_memory_is_asked_only_for_the_pairs_kept(monaco, monkeypatch):
     roads, homes, sites = monaco
     monkeypatch.setattr(memory, "free_bytes", lambda: len(homes) * len(sites))
     assert roads.costs(homes, sites, max_cost=0.5, sparse=True).nnz
-    with pytest.raises(siting.InputError, match=r"pairs within reach.*Lower --max-cost"):
+    with pytest.raises(siting.InputError, match=r"pairs within reach.*Lower max_cost="):
         roads.costs(homes, sites, max_cost=30, sparse=True)
 
 

@@ -92,7 +92,7 @@ def test_features_that_no_road_reaches_are_left_out_and_counted(tmp_path):
 def test_far_points_are_listed(tmp_path):
     homes = points((0, 0), (0, 50), (0, 90)).assign(id=["a", "b", "c"])
     with pytest.raises(
-        InputError, match=r"2 clients of 3 are more than 5,000 m.*10.0 km: 'c', 'b'.*snap 10100 "
+        InputError, match=r"2 clients of 3 are more than 5,000 m.*10.0 km: 'c', 'b'.*snap=10100"
     ):
         network(tmp_path, [MAIN]).costs(homes, homes[:1])
     assert steps(network(tmp_path, [MAIN], max_snap=10_100), (0, 90), (1, 0)) == pytest.approx(91)
@@ -106,7 +106,7 @@ def test_roads_of_another_place_are_not_mended_by_a_higher_limit(tmp_path):
 
 def test_swapped_coordinates_are_recognised(tmp_path):
     roads, homes = network(tmp_path, [MAIN]), points((3, 1), (7, 1))
-    with pytest.raises(InputError, match=r"seem swapped.*--sites-swap"):
+    with pytest.raises(InputError, match=r"seem swapped.*sites_swap="):
         roads.costs(homes, homes.geometry.transform(lambda xy: xy[:, ::-1]))
     with pytest.raises(InputError, match="Check their coordinates"):
         roads.costs(homes, points((900, 900)))

@@ -75,5 +75,5 @@ def test_candidates_are_spread_among_the_points(lines):
 def test_what_needs_roads_is_refused(lines):
     with pytest.raises(InputError, match="needs a map"):
         lines.features("osm:buildings")
-    with pytest.raises(InputError, match=r"--traffic .* is about travel on roads"):
+    with pytest.raises(InputError, match=r"traffic= is about travel on roads"):
         Network.from_points(None, straight_line=True, traffic=2)

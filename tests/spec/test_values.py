@@ -3,6 +3,7 @@
 import pytest
 
 from siting import InputError
+from siting.model.messages import as_flag, wording
 from siting.spec.values import several, single, speeds
 
 
@@ -23,7 +24,7 @@ def test_values(name, text, value):
 
 @pytest.mark.parametrize("text", ["9..4", "4..", "1..5:0", "1..99999999", "4,x", "1,000", "4-8"])
 def test_what_is_no_list_of_numbers_is_refused(text):
-    with pytest.raises(InputError, match="-k is"):
+    with pytest.raises(InputError, match="-k is"), wording(as_flag):
         several("k", text)
 
 

@@ -78,7 +78,7 @@ def beds(tmp_path, cells, **options):
 
 @pytest.mark.parametrize("cell", ["1.200", "1,200"])
 def test_a_load_that_reads_two_ways_is_refused(tmp_path, cell):
-    with pytest.raises(InputError, match=f"sites.csv: '{cell}'.* id s1.*--sites-decimal"):
+    with pytest.raises(InputError, match=f"sites.csv: '{cell}'.* id s1.*sites_decimal="):
         beds(tmp_path, ["900", cell])
 
 

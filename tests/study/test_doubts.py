@@ -8,6 +8,7 @@ import siting
 from siting.inputs.exchanged import exchanged_points
 from siting.inputs.labels import doubtful_labels
 from siting.inputs.points import as_points
+from siting.model.messages import Named
 from tests.inputs.samples import refusal, write
 
 HOMES = pd.DataFrame({"id": list("abc"), "lon": [30, 30.01, 30.1], "lat": 1.0})
@@ -39,7 +40,7 @@ def told(plan):
     ],
 )
 def test_two_spellings_are_pointed_out(pair):
-    (warning,) = doubtful_labels([pd.Series(pair)], "--group ward")
+    (warning,) = doubtful_labels([pd.Series(pair)], Named("group", "ward"))
     assert f"{pair[0]!r} and {pair[1]!r}" in warning
 
 
@@ -59,7 +60,7 @@ def test_different_names_are_not():
         "ward 1",
     ]
     names += ["Gulu", "Gulu City", "A", "AE"]
-    assert not list(doubtful_labels([pd.Series(names)], "--group ward"))
+    assert not list(doubtful_labels([pd.Series(names)], Named("group", "ward")))
 
 
 @pytest.mark.parametrize("rule", [{"quota": "ward=..1"}, {"group": "ward"}, {"within": "ward"}])

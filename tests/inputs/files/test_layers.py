@@ -37,7 +37,9 @@ def test_one_layer_or_all_must_be_chosen(tmp_path):
     path = tmp_path / "two.gpkg"
     clinics()[:1].to_file(path, layer="north")
     clinics()[1:].to_file(path, layer="south")
-    assert "--sites-layer: 'north', 'south', or 'all'" in refusal(read_points, path, role="sites")
+    assert "'north', 'south'. Choose with sites_layer=, or take 'all'" in refusal(
+        read_points, path, role="sites"
+    )
     assert read_points(path, layer="south")["id"].tolist() == IDS[1:]
     assert_clinics(path, layer="all")
 
@@ -119,7 +121,7 @@ def test_parquet_with_plain_wkb(tmp_path, name):
     assert_clinics(path)
     swiss = clinics().to_crs(2056).geometry.to_numpy()
     table.assign(**{name: shapely.to_wkb(swiss)}).to_parquet(path)
-    assert "--crs" in refusal(read_points, path)
+    assert "crs=" in refusal(read_points, path)
     assert_clinics(path, crs=2056)
     stated = shapely.to_wkb(shapely.set_srid(swiss, 2056), include_srid=True)
     table.assign(**{name: stated}).to_parquet(path)

@@ -60,7 +60,7 @@ def test_a_bare_geometry_is_still_a_map(tmp_path):
 
 def test_between_two_lists_the_user_chooses(tmp_path):
     path = write(tmp_path, json.dumps({"old": records()[:1], "new": records()}), "a.json")
-    assert "layer=: 'old', 'new'" in refusal(read_points, path)
+    assert "'old', 'new'. Choose with layer=" in refusal(read_points, path)
     assert_clinics(path, layer="new")
 
 

@@ -55,7 +55,7 @@ def test_the_only_sheet_with_coordinates_is_taken_and_named(tmp_path):
 
 def test_between_two_such_sheets_the_user_chooses(tmp_path):
     path = workbook(tmp_path, Old=ROWS[:2], New=ROWS)
-    assert "--sites-layer: 'Old', 'New'" in refusal(read_points, path, role="sites")
+    assert "'Old', 'New'. Choose with sites_layer=" in refusal(read_points, path, role="sites")
     assert "no sheet 'Newer'" in refusal(read_points, path, layer="Newer")
     assert_clinics(path, layer="new")
 
@@ -147,7 +147,7 @@ def test_a_sheet_of_notes_is_passed_over(tmp_path, notes):
 def test_a_plain_list_is_not_taken_for_notes(tmp_path):
     halls = [["Hall"], ["North Hall"], ["Mill Yard"]]
     path = workbook(tmp_path, Halls=halls, Homes=[["id", "demand"], ["a", 1]])
-    assert "layer=: 'Halls', 'Homes'" in refusal(read_table, path)
+    assert "'Halls', 'Homes'. Choose with layer=" in refusal(read_table, path)
 
 
 def test_notes_do_not_stand_in_for_a_table_without_rows(tmp_path):

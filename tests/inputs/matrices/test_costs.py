@@ -19,7 +19,7 @@ def test_a_usual_stand_in_is_no_route_unless_the_user_says_otherwise(tmp_path, v
 def test_a_possible_stand_in_is_kept_with_a_warning(tmp_path, value):
     matrix = read(tmp_path, TEXT.format(value))
     assert matrix.cost[0, 0] == float(value)
-    assert f"--matrix-no-route to {value}" in said(matrix)
+    assert f"matrix_no_route= to {value}" in said(matrix)
     assert read(tmp_path, TEXT.format(value), no_route=float(value)).cost.tolist() == CUT_OFF
 
 
@@ -31,7 +31,7 @@ def test_a_round_cost_among_its_like_is_real(tmp_path):
 
 @pytest.mark.parametrize("value", ["-1", "-", "unreachable"])
 def test_any_other_mark_is_refused_until_it_is_named(tmp_path, value):
-    assert "--matrix-no-route" in refused(tmp_path, TEXT.format(value))
+    assert "matrix_no_route=" in refused(tmp_path, TEXT.format(value))
     assert read(tmp_path, TEXT.format(value), no_route=value).cost.tolist() == CUT_OFF
 
 

@@ -17,7 +17,7 @@ def test_a_mismatch_names_the_column_that_would_match(tmp_path):
     path = write(tmp_path, "ID,NAME\n7,03\n8,02\n9,01\n")
     message = refusal(read_matrix, WIDE, read_table(path), role="matrix")
     assert "3 of the 3 clients" in message
-    assert "use --clients-id 'NAME'" in message
+    assert "use clients_id='NAME'" in message
     assert read_matrix(WIDE, read_table(path, id="NAME")).cost[:, 0].tolist() == [3, 2, 1]
 
 
@@ -34,7 +34,7 @@ def test_lost_zeros_are_named_and_never_become_no_route(ids):
 
 def test_an_absent_id_has_no_route_only_if_the_user_says_so():
     clients, sites = table("02", "99", "01"), table("U", "S")
-    assert "--matrix-allow-absent" in refusal(read_matrix, WIDE, clients, sites, role="matrix")
+    assert "matrix_allow_absent=" in refusal(read_matrix, WIDE, clients, sites, role="matrix")
     matrix = read_matrix(WIDE, clients, sites, allow_absent=True)
     assert matrix.cost.tolist() == [[np.inf, 2], [np.inf, np.inf], [np.inf, 1]]
     assert matrix.missing == 4
@@ -54,7 +54,7 @@ def test_tables_are_made_from_the_matrix_when_there_are_none():
 
 def test_more_sites_than_clients_must_be_confirmed_when_no_table_tells():
     turned = WIDE.set_index("id").T
-    assert "--matrix-origins-are" in refusal(read_matrix, turned, role="matrix")
+    assert "matrix_origins_are=" in refusal(read_matrix, turned, role="matrix")
     assert read_matrix(turned, origins_are="sites").cost.shape == (3, 2)
     assert read_matrix(turned, origins_are="clients").cost.shape == (2, 3)
     assert read_matrix(turned, sites=table("S", "T")).cost.shape == (3, 2)

@@ -49,7 +49,7 @@ def test_each_programs_table_is_joined_by_id(tmp_path, text):
 
 def test_between_two_costs_the_user_chooses(tmp_path):
     text = long("from_id,to_id,minutes,km", "{},{},9,{}")
-    assert "Choose with --matrix-cost" in refusal(read, tmp_path, text, role="matrix")
+    assert "Choose with matrix_cost=" in refusal(read, tmp_path, text, role="matrix")
     assert read(tmp_path, text, cost="km").cost.tolist() == COST
 
 
@@ -60,7 +60,7 @@ def test_between_two_costs_the_user_chooses(tmp_path):
         ("id,S,T\n007,1,2\nb,far,1\nNA,5,6", "row 3, column 'S' is 'far'"),
         ("id,S,S\n007,1,2", "the header repeats 'S'"),
         ("id,S,T\n007,1,2\n,3,4", "blank in row 3"),
-        ("id;S;T\n007;1,234;2", "--matrix-decimal"),
+        ("id;S;T\n007;1,234;2", "matrix_decimal="),
         (long("from,to,cost", "{},{},{}") + "\nb,S,4", "rows 4, 7 give different costs"),
         ("from,to,cost\n", "no costs"),
     ],

@@ -47,7 +47,7 @@ def test_pairs_need_no_header(tmp_path):
     "text", [",p,q,r|0,1,1,5|1,1,2,6|2,2,1,7|3,2,2,8", "origin,Target,Aldi|a,1,2|b,3,4"]
 )
 def test_a_table_that_fits_both_layouts_is_refused(tmp_path, text):
-    assert "--matrix-layout" in refused(tmp_path, text)
+    assert "matrix_layout=" in refused(tmp_path, text)
     assert read(tmp_path, text, layout="long").cost.shape == (2, 2)
     assert len(read(tmp_path, text, layout="wide").clients) == text.count("|")
 
@@ -68,7 +68,7 @@ def test_arcgis_is_joined_by_the_names_and_never_by_its_numbers(tmp_path, ids):
 def test_arcgis_numbers_are_held_against_the_names(tmp_path):
     text, numbered = ARCGIS.format(*"abST"), table(1, 2)
     assert read(tmp_path, text, numbered.assign(name=["a", "b"])).cost.tolist() == [[3, 4], [5, 6]]
-    assert "--clients-id 'name'" in refused(tmp_path, text, numbered.assign(name=["b", "a"]))
+    assert "clients_id='name'" in refused(tmp_path, text, numbered.assign(name=["b", "a"]))
 
 
 def test_the_names_alone_give_the_pairs(tmp_path):

@@ -19,7 +19,7 @@ def pairs(first):
 )
 def test_the_advice_on_row_numbers_shifts_no_row(tmp_path, first, clients):
     message = refused(tmp_path, pairs(first), clients, allow_absent=True)
-    assert f"--matrix-count-from to {first}" in message
+    assert f"matrix_count_from= to {first}" in message
     assert read(tmp_path, pairs(first), clients, count_from=first).cost.tolist() == [
         [10],
         [11],

@@ -39,7 +39,7 @@ def test_a_site_may_be_named_like_something_else(tmp_path, text):
 
 def test_a_column_unlike_the_others_is_left_to_the_user(tmp_path):
     text = ZONES.assign(Haushalte=[5200, 8100, 900, 4400]).to_csv(index=False)
-    assert "--matrix-ignore" in refused(tmp_path, text)
+    assert "matrix_ignore=" in refused(tmp_path, text)
     assert read(tmp_path, text, ignore="Haushalte").cost.tolist() == COST
     assert read(tmp_path, text, ignore="none").cost.shape == (4, 4)
     assert read(tmp_path, text, None, table(*SITES)).cost.tolist() == COST
@@ -47,7 +47,7 @@ def test_a_column_unlike_the_others_is_left_to_the_user(tmp_path):
 
 def test_ids_after_row_numbers_are_never_costs(tmp_path):
     text = ZONES.to_csv()
-    assert "--matrix-origin to 'Gebiet'" in refused(tmp_path, text)
+    assert "matrix_origin= to 'Gebiet'" in refused(tmp_path, text)
     assert read(tmp_path, text, origin="Gebiet").cost.tolist() == COST
     assert read(tmp_path, text, table(*CLIENTS)).cost.tolist() == COST
     assert read(tmp_path, text.replace("Gebiet", "zone")).clients["id"].tolist() == CLIENTS
@@ -66,8 +66,8 @@ def test_ids_or_a_header_may_be_absent(tmp_path, header, index):
 
 def test_whole_numbers_that_may_be_ids_or_costs_are_left_to_the_user(tmp_path):
     text, cost = "12,30|3,25|8,19", [[12, 30], [3, 25], [8, 19]]
-    assert "--matrix-header-row to 1" in refused(tmp_path, text)
-    assert "--matrix-origin" in refused(tmp_path, text, header_row=0)
+    assert "matrix_header_row= to 1" in refused(tmp_path, text)
+    assert "matrix_origin=" in refused(tmp_path, text, header_row=0)
     assert read(tmp_path, text, header_row=0, origin="row").cost.tolist() == cost
     assert read(tmp_path, text, header_row=0, origin="column_1").cost.tolist() == [[30], [25], [19]]
     assert read(tmp_path, "V1,V2|" + text).cost.tolist() == cost

@@ -108,7 +108,7 @@ def test_a_failing_server_gives_an_error_and_poisons_no_cache(
     tmp_path, server, servers, fault, attempts, message
 ):
     server.faults += [fault] * attempts
-    with pytest.raises(DownloadError, match=f"in {attempts} attempt.*{message}.*--network"):
+    with pytest.raises(DownloadError, match=f"in {attempts} attempt.*{message}.*pbf extract"):
         Network.from_points(HOMES, servers=servers)
     assert len(server.queries) == attempts
     assert server.pauses == [30 if fault == 429 else 15, 30][: attempts - 1]
@@ -202,7 +202,7 @@ def test_a_failed_download_resumes_at_its_tile(server, servers, small_tiles):
 
 def test_a_download_too_large_to_read_stops_early(server, servers, small_tiles, monkeypatch):
     monkeypatch.setattr(limits, "XML_BYTES", 100)
-    with pytest.raises(InputError, match=r"passed 100 bytes.*--network"):
+    with pytest.raises(InputError, match=r"passed 100 bytes.*pbf extract"):
         download_roads(OUTLINE, [], servers)
     assert len(server.queries) == 1
 

@@ -52,5 +52,5 @@ def test_a_misstated_share_fails_the_check(plan):
 
 @pytest.mark.parametrize("given", ["", "30 minutes", "1,000", [0], -5, "nan", range(1, 10), [None]])
 def test_what_is_no_list_of_standards_is_refused(given):
-    with pytest.raises(siting.InputError, match="--standards"):
+    with pytest.raises(siting.InputError, match="standards is"):
         siting.evaluate(**street(), standards=given)

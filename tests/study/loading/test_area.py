@@ -41,7 +41,7 @@ def test_only_the_chosen_polygons_count(area, where, towns):
 def test_without_a_choice_the_merging_and_a_yes_no_column_are_reported(area):
     summary = evaluated(area=area).summary
     assert "3 polygons merged" in " ".join(summary["notes"])
-    assert '--area-where (area_where=) "in_area!=no"' in " ".join(summary["warnings"])
+    assert "area_where='in_area!=no'" in " ".join(summary["warnings"])
 
 
 def test_a_choice_of_nothing_lists_the_values(area):
@@ -50,7 +50,7 @@ def test_a_choice_of_nothing_lists_the_values(area):
 
 
 @pytest.mark.parametrize(
-    ("area", "message"), [(None, "give --area"), (shapely.box(9, 0, 11, 1), "needs columns")]
+    ("area", "message"), [(None, "give area="), (shapely.box(9, 0, 11, 1), "needs columns")]
 )
 def test_a_choice_needs_a_layer(area, message):
     with pytest.raises(InputError, match=message):

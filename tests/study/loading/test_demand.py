@@ -74,7 +74,7 @@ def test_a_ragged_matrix_is_refused():
 def test_a_failure_hints_at_unused_demand_and_the_next_one_does_not():
     with pytest.raises(siting.Infeasible) as failure:
         siting.locate(**PLACES, min_load=6)
-    assert ["--demand" in note and "'pupils'" in note for note in failure.value.__notes__] == [True]
+    assert ["demand=" in note and "'pupils'" in note for note in failure.value.__notes__] == [True]
     with pytest.raises(siting.Infeasible) as failure:
         siting.locate(**PLACES, min_load=60, demand="pupils")
     assert not hasattr(failure.value, "__notes__")

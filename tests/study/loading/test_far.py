@@ -28,7 +28,7 @@ def national(near):
 
 
 def test_the_error_names_the_flag(national):
-    with pytest.raises(siting.InputError, match=r"'Elsewhere'.*--drop-far \(drop_far=True\)"):
+    with pytest.raises(siting.InputError, match=r"'Elsewhere'.*drop_far=True"):
         siting.evaluate(**national)
 
 

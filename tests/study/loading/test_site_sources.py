@@ -131,6 +131,6 @@ def test_a_remote_cell_keeps_its_long_walk(places, tmp_path):
 
 def test_a_raster_that_mostly_misses_the_roads_is_refused(places, tmp_path):
     given = places | {"clients": raster(tmp_path / "people.tif", [60, 40])}
-    with pytest.raises(siting.InputError, match=r"mostly misses the roads.*--area"):
+    with pytest.raises(siting.InputError, match=r"mostly misses the roads.*area="):
         siting.locate(**given, k=1)
     assert siting.locate(**given, k=1, area=shapely.box(9, 9, 11, 10.05)).solution.served == 40

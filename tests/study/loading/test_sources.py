@@ -33,7 +33,7 @@ def test_half_the_speeds_take_twice_the_time(places):
 def test_max_snap_settles_the_error_that_advises_it(places, question, rules):
     places["clients"] = table("c", [(10.01, 10.01), (10.01, 10.07)])
     ask = getattr(siting, question)
-    with pytest.raises(siting.InputError, match=r"\(max_snap=\)"):
+    with pytest.raises(siting.InputError, match="max_snap=5600"):
         ask(**places, **rules)
     assert ask(**places, **rules, max_snap=6000) is not None
 
@@ -54,12 +54,14 @@ def test_a_place_is_fetched_with_the_road_options(monkeypatch):
 
 @pytest.mark.parametrize("option", [{"ferries": True}, {"max_snap": 9}, {"speeds": {"road": 9}}])
 def test_a_road_option_that_a_network_would_ignore_is_refused(option):
-    with pytest.raises(siting.InputError, match=f"{next(iter(option))} has no effect on a Network"):
+    with pytest.raises(
+        siting.InputError, match=f"{next(iter(option))}= has no effect on a Network"
+    ):
         siting.cost_matrix(**routed_town(), **option)
 
 
-def test_advice_on_reading_a_file_says_which_function_takes_it(places, tmp_path):
+def test_advice_on_reading_a_file_names_the_studys_keywords(places, tmp_path):
     (tmp_path / "homes.csv").write_text("x,y\n500000,5200000\n")
-    with pytest.raises(siting.InputError, match="crs=") as raised:
+    with pytest.raises(siting.InputError, match="clients_crs=") as raised:
         siting.cost_matrix(**places | {"clients": tmp_path / "homes.csv"})
-    assert "crs= is an option of siting.read_points" in raised.value.__notes__[-1]
+    assert raised.value.options == ("crs", "clients_crs")
