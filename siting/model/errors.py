@@ -33,6 +33,11 @@ class SitingError(Exception):
         ----------
         code, template, **values
             As for `siting.model.messages.Message`.
+
+        Returns
+        -------
+        SitingError
+            Of this class, with that code.
         """
         return cls(Message(code, template, **values))
 

@@ -63,7 +63,7 @@ def test_a_radius_that_is_mostly_off_road_is_pointed_out(ring, north, warned):
     assert len(said) == warned
     if warned:  # 9 steps at 4.8 km/h, and 15 at 20.
         assert "71% off road: client far is 1,001 metres" in said[0]
-        assert "--outliers or --max-snap 600 --drop-far" in said[0]
+        assert "outliers= or max_snap=600, drop_far=True" in said[0]
 
 
 def test_straight_lines_need_no_roads(tmp_path, monkeypatch):
@@ -99,7 +99,7 @@ def test_a_large_question_in_straight_lines_keeps_only_near_pairs(monkeypatch, q
 
 
 def test_a_matrix_is_not_routed():
-    with pytest.raises(siting.InputError, match=r"--traffic .* not a matrix"):
+    with pytest.raises(siting.InputError, match=r"traffic= .* not a matrix"):
         siting.locate(HOMES, HALL, matrix=[[1], [2], [3]], k=1, traffic=2)
 
 
