@@ -46,6 +46,11 @@ def money_text(money: float) -> str:
     return rounded(money, round, 5) if isfinite(money) else "\N{EN DASH}"
 
 
+def gap_text(gap: float) -> str:
+    """Write a gap, rounded up so that no more is claimed than is proven."""
+    return f"{rounded(100 * gap, ceil, 2)}%"
+
+
 def limit_text(limit: float, summary: Mapping[str, Any]) -> str:
     """Write a limit or a standard as it was given.
 

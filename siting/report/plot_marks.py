@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from siting.model.arrays import Floats
+from siting.report.figures import demand_text
 from siting.report.map.colours import CLOSING, INK
 from siting.report.map.drawing import Drawing
 from siting.report.map.scenery import place_names
-from siting.report.summary import demand_text
 from siting.study.regions.projection import LocalProjection
 
 MUTED = "#59616b"
@@ -80,7 +80,7 @@ class Marks:
         for site, at, spot, large in zip(sites.itertuples(), true, shown, listed, strict=True):
             if crowded[site.Index]:
                 continue
-            name = _cut(", ".join(filter(None, [site.label, _drawable(site.place)])))
+            name = _cut(", ".join(filter(None, [site.label, _drawable(site.further_place)])))
             label = f"{site.number}  {name}: {demand_text(site.load, plan.summary)}"
             style = {"marker": "s" if site.existing else "o", "edgecolor": INK, "linewidth": 0.7}
             face, ink = ("white", INK) if site.kept else (site.colour, site.ink)

@@ -6,11 +6,13 @@ from typing import Any
 from siting.model.text import amount
 from siting.model.validation import PER_SITE_VALUES
 from siting.report.figures import demand_text
-from siting.spec import Form, Option, Part, options_for
+from siting.spec import OPTIONS, Form, Option, Part, options_for
 
 
-def settings_in_words(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Put the settings that are in force into words."""
+def settings_in_words(
+    summary: Mapping[str, Any], with_defaults: bool = True
+) -> list[tuple[str, str]]:
+    """Put the settings that are in force into words, if need be only those that were changed."""
     sources = summary.get("sources", {})
     settings = summary["settings"] | sources
     if existing := summary["settings"].get("existing"):
@@ -19,11 +21,18 @@ def settings_in_words(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     options = options_for(summary["question"])
     if summary["question"] == "evaluate" and not settings.get("closures"):
         settings["time_limit"] = None  # Nothing was searched for.
+    if not with_defaults:
+        settings = {name: value for name, value in settings.items() if not _is_default(name, value)}
     return [
         (option.label, _setting(option, settings[option.name], summary))
         for option in sorted(options, key=_position)
         if option.label and _is_in_force(option, settings.get(option.name))
     ]
+
+
+def _is_default(name: str, value: Any) -> bool:
+    option = OPTIONS.get(name)
+    return option is not None and value in (option.default, option.flag_default)
 
 
 def _is_in_force(option: Option, value: Any) -> bool:
@@ -34,7 +43,7 @@ def _position(option: Option) -> int:
     """Order the settings: the aim, the limits, the yes/no rules, the inputs and the search."""
     if option.name == "objective":
         return 0
-    if option.part is Part.RULE:
+    if option.part in (Part.RULE, Part.CHANGE):
         return 2 if option.form is Form.SWITCH else 1
     return 4 if option.part is Part.SEARCH else 3
 

@@ -7,31 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siting.model.messages import Message
 from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount, counted, listed, rounded, share_text
-from siting.report.deciding import what_decides
 from siting.report.figures import (
     cost_text,
     demand_text,
+    gap_text,
     limit_text,
     money_text,
     trip_text,
 )
 from siting.study.analysis.standards import shares_within
 from siting.study.plan import Comparison, PlanData
-
-__all__ = [
-    "against_today",
-    "cost_text",
-    "demand_text",
-    "headline",
-    "notes_of",
-    "rounded",
-    "share_text",
-    "standards_table",
-    "trip_text",
-    "what_decides",
-]
 
 _JOURNEYS = {"walk": "walk", "drive": "drive", "bike": "ride"}
 _ROUND_MINUTES = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 360, 480, 600)
@@ -68,18 +56,6 @@ def _price(money: Mapping[str, float]) -> str:
     if not money["travel"]:
         return f"The sites cost {total} to open"
     return f"The plan costs {total}: {opening} to open its sites and {travel} for travel"
-
-
-def standards_table(plan: PlanData) -> pd.DataFrame:
-    """List each `standard` with the plan's `share` and, if there is one, the `baseline_share`."""
-    summary = plan.summary
-    columns = {
-        "standard": summary["settings"].get("standards") or [],
-        "share": list(summary.get("within", {}).values()),
-    }
-    if today := summary.get("baseline", {}).get("within"):
-        columns["baseline_share"] = list(today.values())
-    return pd.DataFrame(columns)
 
 
 def _leading_shares(plan: PlanData) -> dict[float, float]:
@@ -132,13 +108,21 @@ def _spelt(sentence: str) -> str:
 
 
 def notes_of(summary: Mapping[str, Any]) -> list[str]:
-    """Give the summary's notes, and for driving times what they assume of the traffic."""
-    settings, notes = summary["settings"], list(summary["notes"])
-    if (settings.get("mode"), settings.get("cost")) != ("drive", "time"):
-        return notes
-    if factor := settings.get("traffic"):
-        return [*notes, f"Driving times are {amount(factor)} times those of free-flowing traffic."]
-    return [*notes, "Driving times are free-flowing. --traffic FACTOR allows for congestion."]
+    """Give the summary's notes, what driving times assume of the traffic, and the data's credit."""
+    settings = summary["settings"]
+    notes = list(summary["notes"])
+    if (settings.get("mode"), settings.get("cost")) == ("drive", "time"):
+        notes.append(_traffic(settings.get("traffic")))
+    if summary["credit"]:
+        notes.append(f"Data: {summary['credit']}")
+    return notes
+
+
+def _traffic(factor: float | None) -> str:
+    if factor:
+        return f"Driving times are {amount(factor)} times those of free-flowing traffic."
+    template = "Driving times are free-flowing. A factor in {--traffic} allows for congestion."
+    return Message("free_flowing", template)
 
 
 def against_today(plan: PlanData) -> str:
@@ -209,5 +193,5 @@ def _proof(summary: Mapping[str, Any]) -> str:
         least = f"{ceil(bound):,}"
     else:
         least = rounded(bound, floor, 3)
-    gap = f"{rounded(100 * summary['gap'], ceil, 2)}%"
+    gap = gap_text(summary["gap"])
     return f"; a better plan may exist, but none {objective.limit.format(bound=least, gap=gap)}"

@@ -48,7 +48,7 @@ def roads():
 def test_locate_tells_a_planner_the_result():
     text = run(f"locate {STREET} -k 1 --baseline today --group band --closures").stdout
     assert text.startswith("All 105 people are within 10 minutes of the one site; no plan has")
-    for words in ("Closes        1 site (s0)", "By band:", "If one site closes:", "map.html"):
+    for words in ("Closes 1 site: s0.", "By band:", "If one site closes:", "map.html"):
         assert words in text
     assert siting.check("maps/plan").summary["open_sites"] == ["s2"]
 

@@ -15,7 +15,7 @@ import siting
 from siting.model.text import rounded
 from siting.report.figures import trips_rounded_up
 from siting.report.workbook import rows, sheets, writing
-from siting.report.workbook.cells import Column, Kind, Table
+from siting.report.workbook.cells import Column, Format, Table
 from siting.report.workbook.saving import workbook_bytes
 from tests.study.towns import street
 
@@ -33,7 +33,8 @@ def column(sheet, heading):
 
 
 def lines(sheet):
-    return {row[0]: [value for value in row[1:] if value is not None] for row in sheet}
+    """Give the values of the first row with each label."""
+    return {row[0]: [value for value in row[1:] if value is not None] for row in sheet[::-1]}
 
 
 @pytest.fixture(scope="module")
@@ -53,16 +54,16 @@ def test_the_summary_and_the_comparison(plan, book):
     assert book["Summary"][0][0] == str(plan).splitlines()[0]
     assert (summary["Opening costs"], summary["Budget"]) == ([700], [1000])
     assert comparison["Longest trip (minutes)"] == [8, 3]
-    assert comparison["Share within 3 minutes"] == pytest.approx([30 / 105, 100 / 105])
-    assert comparison["With a shorter trip (people)"] == [75]
+    assert comparison["Within 3 minutes"] == pytest.approx([30 / 105, 100 / 105])
+    assert comparison["Shorter trip"] == pytest.approx([75, (3 * 30 + 5 * 40 + 5 * 5) / 75])
 
 
 def test_the_tables(book):
     assert column(book["Open sites"], "Load (people)") == [30, 70]
     assert column(book["Open sites"], "Build order") == [None, 1]
     assert column(book["Build order"], "Spent so far") == [700]
-    assert column(book["Groups"], "Baseline share within 3 minutes") == [0, 1, 0]
-    assert column(book["If one site closes"], "Longest trip (minutes)") == [6, 8]
+    assert column(book["Groups"], "Baseline within 3 minutes") == [0, 0, 1]
+    assert column(book["If one site closes"], "Longest trip (minutes)") == [8, 6]
     assert column(book["Clients"], "Site no.") == [1, 1, 2, 2, None]
     assert column(book["Clients"], "Trip (minutes)") == [1, 1, 1, 3, None]
     assert column(book["Clients"], "Group") == ["10", "10", "2", "2", "(none)"]
@@ -104,15 +105,15 @@ def test_text_stays_text_in_long_tables_and_short(monkeypatch, longest):
     monkeypatch.setattr(rows, "_BATCH", 4)
     texts, numbers = [None, *TEXTS], [np.nan, np.inf, *np.arange(len(TEXTS) - 1) / 8]
     columns = [
-        Column("=a", Kind.TEXT, pd.Series(texts)),
-        Column("b", Kind.FIGURE, pd.Series(numbers)),
+        Column("=a", Format.TEXT, pd.Series(texts)),
+        Column("b", Format.FIGURE, pd.Series(numbers)),
     ]
     file = writing.xlsx_bytes([Table("t", columns)])
     cells = openpyxl.load_workbook(BytesIO(file))["t"]
     assert [cell.value and unescape(cell.value) for cell in cells["A"]] == ["=a", *texts]
     assert [cell.value for cell in cells["B"]] == ["b", None, None, *numbers[2:]]
     assert {cell.number_format for cell in cells["A"][2:]} == {"@"}
-    assert cells["B12"].number_format == Kind.FIGURE.value
+    assert cells["B12"].number_format == Format.FIGURE.value
     xml = ZipFile(BytesIO(file)).read("xl/worksheets/sheet1.xml")
     assert b"<f" not in xml
     assert b"<hyperlink" not in xml

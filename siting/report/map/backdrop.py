@@ -11,7 +11,6 @@ from siting.model.arrays import Floats
 from siting.report.map import packing
 from siting.report.map.bands import decimals
 from siting.report.map.cells import Cells, opacities
-from siting.report.map.drawing import labels, site_labels
 from siting.report.map.scenery import (
     BANK_COLOUR,
     WATER_COLOUR,
@@ -20,6 +19,7 @@ from siting.report.map.scenery import (
     surroundings,
     waters,
 )
+from siting.report.open_sites import labels, site_labels
 from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from siting.model.arrays import Floats
-from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount
+from siting.report.compose.draft import PAGE
+from siting.report.compose.sweep import setting_column, sweep_document, value_column
 from siting.report.map.bands import ticks
-from siting.spec import OPTIONS
 from siting.study.sweep.result import SweepData
 
 # The plotting area inside the template's view box.
@@ -18,10 +18,10 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 326, 38, 160
 def trade_off(sweep: SweepData) -> dict[str, Any]:
     """Place each point of a sweep, with its proven bound, on axes that start at zero."""
     table = sweep.table
-    table = table.assign(label=[_grouped(label) for label in table["label"]])
-    summary = next((plan.summary for plan in sweep.plans if plan), None)
-    objective = OBJECTIVES[summary["objective"] if summary else OPTIONS["objective"].default]
-    measure, parameter = objective.name, OPTIONS[sweep.parameter].label or sweep.parameter
+    document = sweep_document(sweep, PAGE)
+    setting = setting_column(sweep)
+    value = value_column(sweep)
+    table = table.assign(label=setting.texts, text=value.texts)
     levels = ticks(0, np.nanmax([0, *table["value"]]), 5)
     settings = table[sweep.parameter].to_numpy(dtype=float)
     x = _scaled(settings, settings.min(), settings.max(), _LEFT + 8, _RIGHT)
@@ -31,32 +31,20 @@ def trade_off(sweep: SweepData) -> dict[str, Any]:
     )
     solved = [plan is not None for plan in sweep.plans]
     # Long settings, such as budgets, are cut short on the axis.
-    short = [_short(setting) for setting in settings]
+    short = [_short(number) for number in settings]
     marks = short if settings.max() >= 1e4 and len(set(short)) == len(short) else table["label"]
     points = table.assign(x=x, y=y, bound=bound, solved=solved)
     points = points.assign(tick=marks, labelled=_labelled(x, marks))
     return {
-        "title": f"{measure} by {parameter.lower()}",
-        "parameter": parameter,
-        "measure": measure,
-        "unit": objective.unit(summary["unit"], summary["demand_unit"]) if summary else "",
-        "cost_unit": summary["unit"] if summary else "",
-        "rounds_up": objective.quantity == "cost",
-        "priced": "spent" in table,
+        "title": document.headline,
+        "parameter": setting.term.label,
+        "measure": value.term,
+        "table": document.sections[0].blocks[0],
         "points": points.to_dict("records"),
         "grid": [(_short(level), at) for level, at in zip(levels, grid, strict=True)],
         "box": {"left": _LEFT, "right": _RIGHT + 8, "top": _TOP, "bottom": _BOTTOM},
         "first": solved.index(True) if any(solved) else 0,
     }
-
-
-def _grouped(label: str) -> str:
-    """Group the thousands of a setting.
-
-    >>> _grouped("1500000"), _grouped("2.5%")
-    ('1,500,000', '2.5%')
-    """
-    return f"{int(label):,}" if label.isdecimal() else label
 
 
 def _scaled(values: Floats, low: float, high: float, start: float, end: float) -> Floats:

@@ -10,17 +10,17 @@ from typing import Any
 import folium
 from branca.element import Element, MacroElement
 
-from siting.report.map.document import Document, extras, head
+from siting.report.map.page import Page, extras, head
 
 
 class Report(folium.Map):
     """A Folium map set inside the report's panel and legend."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, page: Page) -> None:
         super().__init__(tiles=None, font_size="13px", zoom_snap=0.1, max_zoom=19, min_zoom=1)
         self.default_js, self.default_css, self.glyphicons_css = [], [], ""
-        self._document = document
-        self._starter = _Starter(document)
+        self._page = page
+        self._starter = _Starter(page)
         self.add_child(self._starter)
 
     def render(self, **kwargs: Any) -> None:
@@ -28,12 +28,12 @@ class Report(folium.Map):
         root: Any = self.get_root()
         # First in the head, as the scripts of added layers extend Leaflet.
         root.header.add_child(_Verbatim(head()), name="siting")
-        root.header.add_child(_Verbatim(self._document.title_tag()), name="title")
+        root.header.add_child(_Verbatim(self._page.title_tag()), name="title")
         self._support_added_layers(root)
         super().render(**kwargs)  # type: ignore[no-untyped-call]
         # Folium's own styles fill the window and forbid zooming the page.
         root.header.add_child(_Verbatim(""), name=self.get_name())
-        root.html.add_child(_Verbatim(self._document.body(self.get_name())), name=self.get_name())
+        root.html.add_child(_Verbatim(self._page.body(self.get_name())), name=self.get_name())
 
     def _support_added_layers(self, root: Any) -> None:
         """Bring in what Folium's own layers expect, where the user has added any."""
@@ -60,12 +60,12 @@ class _Verbatim(Element):  # type: ignore[misc]
 class _Starter(MacroElement):  # type: ignore[misc]
     """The call that draws the plan: after the map is made, before the layers added to it."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, page: Page) -> None:
         super().__init__()
-        self.document = document
+        self.page = page
 
     def render(self, **kwargs: Any) -> None:
-        call = self.document.call(self._parent.get_name())
+        call = self.page.call(self._parent.get_name())
         self.get_root().script.add_child(_Verbatim(call), name=self.get_name())
 
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from siting.report.figures import money_text
+from siting.report.compose.terms import LABELS
+from siting.report.figures import demand_text, money_text, trip_text
 from siting.report.map import packing
 from siting.report.map.backdrop import demand_decimals
 from siting.report.map.bands import decimals
 from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT, LEFT_OUT_OPACITY
 from siting.report.map.drawing import MOST_CROSSES, Drawing
-from siting.report.summary import demand_text, trip_text
 from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
@@ -47,7 +47,7 @@ def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[st
 
 def trip_label(plan: PlanData) -> str:
     """Name the longest trip."""
-    return f"Longest trip: {trip_text(plan.summary['radius'], plan.summary)}"
+    return f"{LABELS['radius']}: {trip_text(plan.summary['radius'], plan.summary)}"
 
 
 def client_end(plan: PlanData) -> int:
@@ -59,7 +59,7 @@ def _site(site: Any, plan: PlanData, flat: LocalProjection, cell_area: float) ->
     facts = [f"{'Existing' if site.existing else 'New'} site"]
     facts[0] += f", serves {demand_text(site.load, plan.summary)}"
     if site.load:
-        facts.append(f"Longest trip {trip_text(site.radius, plan.summary)}")
+        facts.append(f"{LABELS['radius']} {trip_text(site.radius, plan.summary)}")
     if site.size_name:
         facts.append(f"Size: {site.size_name}")
     for step in plan.summary.get("build_order", ()):
@@ -84,7 +84,7 @@ def _site(site: Any, plan: PlanData, flat: LocalProjection, cell_area: float) ->
 
 
 def _whereabouts(site: Any) -> list[str]:
-    near = [f"In or near {site.place}"] if site.place else []
+    near = [f"In or near {site.further_place}"] if site.further_place else []
     return [*near, f"Latitude, longitude: {site.point.y:.5f}, {site.point.x:.5f}"]
 
 

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from math import prod
 from typing import TYPE_CHECKING, Any
 
+from siting.report.compose.draft import PAGE
+from siting.report.compose.plan import plan_document
 from siting.report.map.backdrop import backdrop, frame
 from siting.report.map.bands import cost_bands
 from siting.report.map.curve import trade_off
-from siting.report.map.document import Document
 from siting.report.map.drawing import Drawing, require_coordinates
 from siting.report.map.layers import layers
-from siting.report.map.panel import panel
+from siting.report.map.legend import legend
+from siting.report.map.page import Page, Panel
 from siting.report.map.tiles import tile_layer
 from siting.study.plan import PlanData
 from siting.study.sweep.result import SweepData
@@ -33,13 +35,13 @@ def plan_map(plan: PlanData, *, tiles: str | None = None) -> "folium.Map":
     from siting.report.map.embedding import Report  # A saved page does without Folium.
 
     require_coordinates(plan)
-    return Report(_document([plan], tiles))
+    return Report(_page([plan], tiles))
 
 
 def map_html(plan: PlanData, *, tiles: str | None = None) -> str:
     """Write the page of `plan_map`; the same plan gives the same text."""
     require_coordinates(plan)
-    return _document([plan], tiles).page()
+    return _page([plan], tiles).page()
 
 
 def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
@@ -47,22 +49,30 @@ def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
 
     Without coordinates the page has the curve and the figures, but no map.
     """
-    return _document(sweep.plans, tiles, trade_off(sweep)).page()
+    return _page(sweep.plans, tiles, trade_off(sweep)).page()
 
 
-def _document(plans: Sequence[PlanData | None], tiles: str | None, curve: Any = None) -> Document:
+def _page(plans: Sequence[PlanData | None], tiles: str | None, curve: Any = None) -> Page:
     found = [plan for plan in plans if plan is not None]
     drawings = _drawings(plans)
     data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
     cell_area = 0.0
+    marks = None
     if found and found[0].has_coordinates:
         flat = frame(found[0])
         data["backdrop"] = backdrop(found[0], flat)
         if cells := data["backdrop"]["clients"].get("cells"):
             cell_area = prod(cells["size"])
         data["plans"] = [drawing and layers(drawing, flat, cell_area) for drawing in drawings]
-    panels: list[Any] = [drawing and panel(drawing, cell_area > 0) for drawing in drawings]
-    return Document(curve["title"] if curve else panels[0]["headline"], data, panels, curve)
+        marks = legend([drawing for drawing in drawings if drawing], cell_area > 0)
+    panels = [_panel(drawing, cell_area > 0) if drawing else None for drawing in drawings]
+    title = curve["title"] if curve else next(filter(None, panels)).document.headline
+    return Page(title, data, panels, marks, curve)
+
+
+def _panel(drawing: Drawing, surface: bool) -> Panel:
+    pins = drawing.sites[["number", "colour", "ink", "existing", "kept"]].to_dict("records")
+    return Panel(plan_document(drawing.plan, PAGE, drawing.bands, surface), pins)
 
 
 def _drawings(plans: Sequence[PlanData | None]) -> list[Drawing | None]:

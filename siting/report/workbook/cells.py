@@ -11,8 +11,8 @@ MOST_ROWS = 1_048_575  # Excel's limit, less the heading.
 MOST_CHARACTERS = 32_767
 
 
-class Kind(Enum):
-    """A kind of value, with the number format that gives it the digits of `figures`."""
+class Format(Enum):
+    """The number formats that give values the digits that they have in text."""
 
     TEXT = "@"
     WHOLE = "#,##0"
@@ -23,22 +23,29 @@ class Kind(Enum):
 
     def number_format(self, value: Any) -> str:
         """Give one cell's format, which shows neither a few as none nor nearly all as all."""
-        if self is Kind.SHARE and 0 < value < 0.001:
+        if self is Format.SHARE and 0 < value < 0.001:
             return '[<0.001]"<0.1%";0.0%'
-        if self is Kind.SHARE and 0.99 < value < 1:
+        if self is Format.SHARE and 0.99 < value < 1:
             return '[>=1]0%;[>0.99]">99%";0%'
-        if self in (Kind.FIGURE, Kind.MONEY) and value == 0:
-            return Kind.WHOLE.value
-        if self is Kind.FIGURE and 0 < value < 1:
+        if self in (Format.FIGURE, Format.MONEY) and value == 0:
+            return Format.WHOLE.value
+        if self is Format.FIGURE and 0 < value < 1:
             return "0.00E+00" if value < 1e-6 else f"0.{'0' * (2 - int(f'{value:e}'[-3:]))}"
         return self.value
+
+    def narrowed(self, values: pd.Series) -> "Format":
+        """Drop the decimals if all values are whole."""
+        if self not in (Format.FIGURE, Format.MONEY):
+            return self
+        numbers = values.dropna().to_numpy(float)
+        return Format.WHOLE if (numbers == numbers.round()).all() else self
 
 
 class Column(NamedTuple):
     """A column of a table."""
 
     heading: str
-    kind: Kind
+    format: Format
     values: pd.Series
 
 
@@ -51,12 +58,15 @@ class Table:
 
 
 class Line(NamedTuple):
-    """A label with its values, or else a paragraph. A `title` is bold, after an empty row."""
+    """A label with its values, or else a paragraph.
+
+    A `title` is bold, after an empty row. A `heading` is bold, and names the columns under it.
+    """
 
     label: str
-    kind: Kind = Kind.TEXT
-    values: Sequence[Any] = ()
+    values: Sequence[tuple[Format, Any]] = ()
     title: bool = False
+    heading: bool = False
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from siting.report.workbook.cells import MOST_CHARACTERS, Column, Kind
+from siting.report.workbook.cells import MOST_CHARACTERS, Column, Format
 
 _BATCH = 20_000
 # What XML cannot hold is written as _x0001_, and so the _ of such text as _x005F_.
@@ -35,7 +35,7 @@ def _cells(column: Column, style: int) -> tuple[np.ndarray, np.ndarray]:
     """Write each distinct value once. A missing one has the code -1, and so the last cell."""
     codes, distinct = pd.factorize(column.values)
     values = distinct.to_numpy().tolist()
-    if column.kind is Kind.TEXT:
+    if column.format is Format.TEXT:
         if _SPECIAL.search("".join(values)) or max(map(len, values), default=0) > MOST_CHARACTERS:
             values = [_escaped(text) for text in values]
         start = f'<c s="{style}" t="inlineStr"><is><t'

@@ -5,17 +5,20 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from siting.model.errors import InputError
+from siting.model.messages import Message
+from siting.report.compose.draft import BOOK
+from siting.report.compose.plan import plan_document
 from siting.report.locking import held_open
 from siting.report.rescue import failure, rescue
 from siting.report.whole import staging
-from siting.report.workbook.sheets import plan_sheets
+from siting.report.workbook.sheets import document_sheets
 from siting.report.workbook.writing import AUTHOR, xlsx_bytes
 from siting.study.plan import PlanData
 
 
 def workbook_bytes(plan: PlanData) -> bytes:
     """Write a plan's workbook."""
-    return xlsx_bytes(plan_sheets(plan))
+    return xlsx_bytes(document_sheets(plan_document(plan, BOOK)))
 
 
 def is_workbook(path: Path) -> bool:
@@ -27,17 +30,20 @@ def require_free(path: Path) -> None:
     """Raise `InputError` if a workbook cannot be written here, or not without a loss."""
     home = next(folder for folder in path.absolute().parents if os.path.lexists(folder))
     if not (home.is_dir() and os.access(home, os.W_OK | os.X_OK)):
-        raise InputError(f"{home} is no folder that you may write to: choose another (--out).")
+        template = "{home} is no folder that you may write to: choose another ({--out})."
+        raise InputError(Message("not_writable", template, home=str(home)))
     if os.path.lexists(path) and not _is_ours(path):
-        raise InputError(
-            f"{path} exists, and siting did not make it and will not overwrite it: choose "
-            "another name (--out)."
+        template = (
+            "{path} exists, and siting did not make it and will not overwrite it: choose "
+            "another name ({--out})."
         )
+        raise InputError(Message("would_overwrite", template, path=str(path)))
     if held_open(path):
-        raise InputError(
-            f"Another program, such as Excel, has {path} open: close it there, or choose another "
-            "name (--out)."
+        template = (
+            "Another program, such as Excel, has {path} open: close it there, or choose another "
+            "name ({--out})."
         )
+        raise InputError(Message("held_open", template, path=str(path)))
 
 
 def save_workbook(plan: PlanData, path: Path) -> None:

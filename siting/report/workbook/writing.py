@@ -9,9 +9,8 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
-import pandas as pd
 
-from siting.report.workbook.cells import MOST_CHARACTERS, Column, Kind, Line, Page, Table
+from siting.report.workbook.cells import MOST_CHARACTERS, Column, Format, Line, Page, Table
 from siting.report.workbook.rows import rows_xml
 
 AUTHOR = "siting"
@@ -53,18 +52,18 @@ def _page(sheet: Any, lines: Sequence[Line], style: Any) -> None:
     row = 0
     for line in lines:
         row += line.title and row > 0
-        look = {"valign": "top", "text_wrap": True, **(_HEADING if line.title else {})}
+        look = {"valign": "top", "text_wrap": True, "bold": line.heading}
+        look |= _HEADING if line.title else {}
         width = _LABEL_WIDTH
         if not line.values:
             sheet.merge_range(row, 0, row, last, "", style(**look))
             width += last * _VALUE_WIDTH
         _write(sheet, row, 0, line.label, style(**look))
-        kind = _narrowed(line.kind, pd.Series(line.values, dtype=object))
-        for place, value in enumerate(line.values, 1):
-            shown = "@" if isinstance(value, str) else kind.number_format(value)
+        for place, (own, value) in enumerate(line.values, 1):
+            shown = "@" if isinstance(value, str) else own.number_format(value)
             _write(sheet, row, place, value, style(**look, align="right", num_format=shown))
         # A merged cell does not grow with its text.
-        needed = [len(line.label) / width, *(len(str(v)) / _VALUE_WIDTH for v in line.values)]
+        needed = [len(line.label) / width, *(len(str(v)) / _VALUE_WIDTH for _, v in line.values)]
         sheet.set_row(row, min(409, 1 + _LINE_HEIGHT * ceil(max(needed) * (1 + line.title / 8))))
         row += 1
 
@@ -77,41 +76,34 @@ def _table(sheet: Any, columns: Sequence[Column], style: Any) -> list[Any]:
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, count, len(columns) - 1)
     sheet.set_row(0, 3 * _LINE_HEIGHT)
-    for place, (heading, kind, values) in enumerate(columns):
-        side = {"align": "left", "indent": 1} if kind is Kind.TEXT else {"align": "right"}
+    for place, (heading, shown, values) in enumerate(columns):
+        side = {"align": "left", "indent": 1} if shown is Format.TEXT else {"align": "right"}
         sheet.set_column(place, place, _width(columns[place]))
         _write(sheet, 0, place, heading, style(**_HEADING, **side, text_wrap=True, valign="top"))
-        styles.append(style(**side, num_format=kind.value))
+        styles.append(style(**side, num_format=shown.value))
         if count > _LONG:
             _write(sheet, count, place, values.iloc[-1], styles[-1])
             continue
         for row, value in enumerate(values.tolist(), 1):
-            _write(sheet, row, place, value, style(**side, num_format=kind.number_format(value)))
+            _write(sheet, row, place, value, style(**side, num_format=shown.number_format(value)))
     return styles
 
 
 def _typed(column: Column) -> Column:
     """Make the values text or finite numbers, and whatever else missing."""
-    heading, kind, values = column
-    if kind is Kind.TEXT:
-        return Column(heading, kind, values.astype("string"))
+    heading, shown, values = column
+    if shown is Format.TEXT:
+        return Column(heading, shown, values.astype("string"))
     numbers = values.astype(float)
-    return Column(heading, _narrowed(kind, numbers), numbers.where(np.isfinite(numbers)))
-
-
-def _narrowed(kind: Kind, values: pd.Series) -> Kind:
-    if kind not in (Kind.FIGURE, Kind.MONEY):
-        return kind
-    numbers = values.dropna().to_numpy(float)
-    return Kind.WHOLE if (numbers == numbers.round()).all() else kind
+    return Column(heading, shown.narrowed(numbers), numbers.where(np.isfinite(numbers)))
 
 
 def _width(column: Column) -> int:
     values = column.values.iloc[:: 1 + len(column.values) // _LONG].dropna()
-    if column.kind is Kind.TEXT:
+    if column.format is Format.TEXT:
         longest = max(map(len, values), default=0)
     else:
-        longest = 10 if column.kind is Kind.DEGREES else len(f"{max(values, default=0):,.0f}")
+        longest = 10 if column.format is Format.DEGREES else len(f"{max(values, default=0):,.0f}")
     words = max(map(len, column.heading.split()))
     return min(_WIDEST, 3 + max(longest, words, ceil(len(column.heading) / 2.5)))
 

@@ -10,7 +10,7 @@ function startReport(map, data) {
     markSite(root, null);
     view?.show(data.plans[index]);
   };
-  root.querySelectorAll(".loads.long").forEach(startTable);
+  for (const table of root.querySelectorAll(".sortable")) startTable(table.closest("section"));
   if (root.matches(".sweep")) startSweep(root, show);
   else show(0);
 }

@@ -17,7 +17,7 @@ function startTable(section) {
       heading.ariaSort = rising ? "ascending" : "descending";
       const text = (row) => row.cells[column].textContent;
       const number = (row) => Number(text(row).replaceAll(",", "")) || 0;
-      const compare = heading.matches("[data-text]")
+      const compare = heading.matches(".text")
         ? (a, b) => text(a).localeCompare(text(b), "en", { numeric: true })
         : (a, b) => number(a) - number(b);
       body.append(...[...rows].sort((a, b) => (rising ? compare(a, b) : compare(b, a))));

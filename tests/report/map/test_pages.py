@@ -70,10 +70,8 @@ def test_settings_have_units_and_leave_out_what_is_not_set(html):
 def test_the_baseline_groups_and_closures_are_reported(html):
     comparison = section(html, "comparison")
     assert "Longest trip minutes 9 7" in comparison
-    assert (
-        "Longer trip for 26 people, by 2.5 minutes on average and 7 minutes at most" in comparison
-    )
-    assert comparison.endswith("Opens: East . Closes: Old clinic .")
+    assert "Longer trip 26 2.5 7" in comparison
+    assert comparison.endswith("Opens 1 site: East . Closes 1 site: Old clinic .")
     none = "\N{EN DASH}"
     groups = f"Old clinic 2 {none} {none} 100% 100% 0% Centre 120 7 2.8 0% 35% 25%"
     assert section(html, "groups").endswith(groups)
@@ -148,7 +146,9 @@ def test_money_sizes_the_order_of_building_and_nearest_are_shown():
         "build_order": steps,
         "settings": plan.summary["settings"] | rules,
     }
-    sites = plan.sites.assign(size=["Post", None, "Centre"], opening_cost=6e5)
+    sites = plan.sites.assign(
+        size=["Post", None, "Centre"], opening_cost=6e5, build_order=[1, None, 2]
+    )
     html = map_html(replace(plan, sites=sites, summary=summary))
     assert section(html, "money").endswith("1,200,000 Budget 1,500,000 Left of the budget 300,000")
     assert section(html, "steps").endswith(

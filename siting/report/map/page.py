@@ -13,9 +13,9 @@ from typing import Any
 import jinja2
 
 from siting import viewer
-from siting.model.text import amount, counted
-from siting.report.figures import money_text, unit_after
-from siting.report.map.panel import figure, share
+from siting.model.text import counted
+from siting.report.compose.terms import LABELS, VERDICTS
+from siting.report.document import Document
 
 _MARKER_IMAGES = {
     "iconUrl": "marker-icon",
@@ -25,17 +25,26 @@ _MARKER_IMAGES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Document:
-    """A report: `data` is for the scripts, and `panels` and a sweep's `curve` for the templates."""
+class Panel:
+    """A plan's document, and for each of its open sites the number and colours of its pin."""
+
+    document: Document
+    pins: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A report: `data` is for the scripts, and the rest is for the templates."""
 
     title: str
     data: dict[str, Any]
-    panels: list[Any]
+    panels: list[Panel | None]
+    legend: dict[str, Any] | None
     curve: Any = None
 
     def page(self) -> str:
         """Write the whole page."""
-        return _templates().get_template("page.html").render(document=self, head=head())
+        return _templates().get_template("page.html").render(page=self, head=head())
 
     def title_tag(self) -> str:
         """Write the title for the page's head."""
@@ -43,9 +52,17 @@ class Document:
 
     def body(self, name: str) -> str:
         """Write the panel and the legend around an element with this id, for the map."""
-        content = {"panels": self.panels, "curve": self.curve, "tiles": self.data["tiles"]}
-        template = _templates().get_template("report.html")
-        return template.render(id=name, mapped=bool(self.data["backdrop"]), **content)
+        return (
+            _templates()
+            .get_template("report.html")
+            .render(
+                id=name,
+                panels=self.panels,
+                legend=self.legend,
+                curve=self.curve,
+                tiles=self.data["tiles"],
+            )
+        )
 
     def call(self, name: str) -> str:
         """Write the script that draws on the Leaflet map in the variable of this name."""
@@ -70,14 +87,8 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {
-        "figure": figure,
-        "share": share,
-        "counted": counted,
-        "money": money_text,
-        "amount": amount,
-        "unit_after": unit_after,
-    }
+    templates.filters["counted"] = counted
+    templates.globals |= {"zip": zip, "labels": LABELS, "verdicts": VERDICTS}
     return templates
 
 

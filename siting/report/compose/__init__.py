@@ -1,0 +1,1 @@
+"""What a report says: its sections, and the label of each figure."""

@@ -1,0 +1,99 @@
+"""What the sections of a report are made with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Flag, auto
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from siting.report.compose.terms import terms_of
+from siting.report.document import Block, Column, Figure, Kind, Section, Term
+from siting.report.map.bands import Bands
+from siting.report.open_sites import numbered_sites
+from siting.study.plan import PlanData
+
+
+class Medium(Flag):
+    """Where a report is read, which limits how much it can show."""
+
+    TEXT = auto()  # The terminal: wide, but short.
+    PAGE = auto()  # The panel beside the map: narrow.
+    BOOK = auto()  # The workbook, which has room for everything.
+
+
+TEXT, PAGE, BOOK = Medium
+WIDE = TEXT | BOOK
+ALL = TEXT | PAGE | BOOK
+
+# A column of names that only repeats one of ids is left out.
+_IDS = {"name": "id", "site_name": "site"}
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A plan that is being written up.
+
+    The map's `bands`, and whether it draws the clients as a `surface`, matter only to a page.
+    """
+
+    plan: PlanData
+    medium: Medium
+    bands: Bands | None = None
+    surface: bool = False
+
+    @cached_property
+    def terms(self) -> dict[str, Term]:
+        """The label, kind and unit of each figure."""
+        return terms_of(self.plan.summary)
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """The open sites, as `numbered_sites` gives them."""
+        return numbered_sites(self.plan)
+
+    def site_rows(self, ids: pd.Series) -> list[int]:
+        """Find ids among the open sites; -1 is none."""
+        return list(pd.Index(self.sites["id"]).get_indexer(ids).tolist())
+
+    def figure(self, name: str, *values: Any) -> Figure:
+        """Make a figure of one value, or of one for each side."""
+        return Figure(self.terms[name], values)
+
+    def column(self, name: str, values: Any, **extras: Any) -> Column:
+        """Make one column; `extras` are its asides, bars and links."""
+        return Column(self.terms[name], pd.Series(values), **extras)
+
+    def columns(self, table: pd.DataFrame, **wanted: Medium) -> list[Column]:
+        """Take the columns that this medium shows, in the order given."""
+        return columns_of(table, wanted, self.medium, self.terms)
+
+
+def columns_of(
+    table: pd.DataFrame, wanted: Mapping[str, Medium], medium: Medium, terms: Mapping[str, Term]
+) -> list[Column]:
+    """Take the columns for a medium, but none that the table lacks or that would say nothing."""
+    columns = []
+    for name, media in wanted.items():
+        if medium not in media or name not in table:
+            continue
+        values = table[name]
+        blank = values.isna()
+        if terms[name].kind is Kind.TEXT:
+            blank |= values == ""
+        if name in _IDS and not blank.all():
+            blank |= values == table[_IDS[name]]
+        if table.empty or not blank.all():
+            columns.append(Column(terms[name], values))
+    return columns
+
+
+def only(media: Medium, condition: Any) -> Medium:
+    """Show something in these media, if the condition holds, and else nowhere."""
+    return media if condition else Medium(0)
+
+
+def section(key: str, title: str, *blocks: Block | None, sheet: str = "") -> Section:
+    """Make a section of the blocks that are there."""
+    return Section(key, title, [block for block in blocks if block is not None], sheet)
