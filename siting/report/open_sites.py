@@ -31,7 +31,10 @@ def places_of(plan: PlanData, table: pd.DataFrame) -> list[str]:
 
 def open_sites(plan: PlanData) -> pd.DataFrame:
     """Make the table that a field team needs; columns for rules that are not in use are absent."""
-    sites = plan.sites.iloc[numbered_rows(plan)].reset_index(drop=True)
+    return _field_table(plan, plan.sites.iloc[numbered_rows(plan)].reset_index(drop=True))
+
+
+def _field_table(plan: PlanData, sites: pd.DataFrame) -> pd.DataFrame:
     table = site_table(plan, sites).assign(number=sites.index + 1)
     if "build_order" in plan.summary:
         table["build_order"] = table["build_order"].astype("Int64")
@@ -51,7 +54,7 @@ def numbered_sites(plan: PlanData) -> pd.DataFrame:
         existing = opened["existing"]
     elif plan.comparison:
         existing |= ~opened["id"].isin(plan.comparison.opened)
-    return _labelled(open_sites(plan)).assign(
+    return _labelled(_field_table(plan, opened)).assign(
         size_name=opened["size"].fillna("") if plan.summary["settings"].get("sizes") else "",
         units=opened["units"],
         low=(opened["min_load"] * opened["units"]).fillna(0),

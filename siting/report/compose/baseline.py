@@ -7,7 +7,6 @@ from siting.report.compose.draft import BOOK, Draft, section
 from siting.report.compose.terms import LABELS
 from siting.report.document import Bar, Figure, Figures, Section, Sentence, Table
 from siting.report.map.colours import CHANGE_COLOURS
-from siting.report.open_sites import closing_sites
 from siting.study.plan import Comparison
 
 
@@ -88,5 +87,5 @@ def _changes(draft: Draft, today: Comparison) -> list[Sentence]:
         Sentence(f"{verb} {counted(len(sites), 'site')}:", names=sites["label"].tolist())
         if len(sites)
         else Sentence(f"{verb} no site.")
-        for verb, sites in (("Opens", opened), ("Closes", closing_sites(draft.plan)))
+        for verb, sites in (("Opens", opened), ("Closes", draft.closed))
     ]

@@ -11,7 +11,7 @@ import pandas as pd
 from siting.report.compose.terms import terms_of
 from siting.report.document import Block, Column, Figure, Kind, Section, Term
 from siting.report.map.bands import Bands
-from siting.report.open_sites import numbered_sites
+from siting.report.open_sites import closing_sites, numbered_sites
 from siting.study.plan import PlanData
 
 
@@ -52,6 +52,16 @@ class Draft:
     def sites(self) -> pd.DataFrame:
         """The open sites, as `numbered_sites` gives them."""
         return numbered_sites(self.plan)
+
+    @cached_property
+    def closed(self) -> pd.DataFrame:
+        """The sites that close, as `closing_sites` gives them."""
+        return closing_sites(self.plan)
+
+    @cached_property
+    def mapped(self) -> bool:
+        """Whether the plan has a map, which takes a pass over all clients to tell."""
+        return self.plan.has_coordinates
 
     def site_rows(self, ids: pd.Series) -> list[int]:
         """Find ids among the open sites; -1 is none."""

@@ -11,7 +11,6 @@ from siting.report.compose.draft import ALL, BOOK, PAGE, TEXT, WIDE, Draft, only
 from siting.report.compose.terms import VERDICTS
 from siting.report.document import Bar, Column, Kind, Links, Section, Sentence, Table
 from siting.report.figures import demand_text, trip_text
-from siting.report.open_sites import closing_sites
 from siting.study.analysis.build_order import CAVEAT
 
 FEW_SITES = 12  # Up to so many get a card each on the page.
@@ -41,7 +40,9 @@ def opening(draft: Draft) -> Section:
 
 def closing(draft: Draft) -> Section | None:
     """List the existing sites that close, and the baseline's that the plan lacks."""
-    sites = closing_sites(draft.plan)
+    if not (draft.plan.comparison or draft.plan.summary.get("closed_sites")):
+        return None
+    sites = draft.closed
     if sites.empty:
         return None
     columns = _naming(draft, sites, Links("closed", sites.index.tolist()))
@@ -102,7 +103,7 @@ def _naming(draft: Draft, sites: pd.DataFrame, links: Links) -> list[Column]:
         return [draft.column("site_label", sites["label"], asides=places, links=links)]
     if draft.medium is TEXT:
         sites = sites.assign(place=sites["further_place"])
-    numbered = WIDE if draft.plan.has_coordinates else BOOK
+    numbered = WIDE if draft.mapped else BOOK
     return draft.columns(sites, number=numbered, id=WIDE, name=WIDE, place=WIDE)
 
 

@@ -89,7 +89,8 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
         "gap": WIDE,
     }
     wanted.pop(_MINIMISED.get(OBJECTIVES[summary["objective"]].quantity, ""), None)
-    columns = [setting, value_column(sweep), *columns_of(table, wanted, medium, terms)]
+    value = [value_column(sweep)] if any(sweep.plans) else []
+    columns = [setting, *value, *columns_of(table, wanted, medium, terms)]
     if medium is PAGE:
         gaps = [
             [Sentence(f"gap {gap_text(point.gap)}")] if point.status == "feasible" else []
@@ -122,13 +123,13 @@ def _changes(sweep: SweepData, setting: Column) -> list[str]:
             if plan and (ids := plan.summary.get(key))
         ]
         if changes:
-            lines.append(f"{setting.term.label} = {label}: {' and '.join(changes)}.")
+            lines.append(f"{sweep.parameter} = {label}: {' and '.join(changes)}.")
     return lines
 
 
 def _reasons(sweep: SweepData, setting: Column) -> list[str]:
     points = zip(setting.values, sweep.table["reason"], strict=True)
-    return [f"{setting.term.label} = {label}: {reason}" for label, reason in points if reason]
+    return [f"{sweep.parameter} = {label}: {reason}" for label, reason in points if reason]
 
 
 def _shared(lists: list[list[Any]]) -> list[Any]:
