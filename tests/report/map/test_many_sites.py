@@ -195,7 +195,8 @@ def test_closed_roads_are_drawn_and_compared(show):
     assert 0.05 < hatched.mean() < 0.5
     assert not strip(page, "avoided", 10, 5, 15).any()
     assert (strip(page, "avoided", 30, 3, 8) == (0xB3, 0x26, 0x1E, 255)).all()
-    assert page.locator(".comparison thead th").all_inner_texts() == ["Roads open", "Roads closed"]
+    sides = page.locator(".comparison .sides thead th")
+    assert sides.all_inner_texts() == ["Roads open", "Roads closed"]
     page.get_by_label("Roads closed").uncheck()
     assert page.locator(".leaflet-avoided-pane canvas").count() == 0
 
