@@ -18,7 +18,7 @@ def calls(node, name):
 
 def error_code(node):
     """Give the expression by which this piece of source sets an error's code, if it does."""
-    if calls(node, rf"{ERROR}\.of|.*\.refusal"):
+    if calls(node, rf"{ERROR}\.of|.*\.refusal|Infeasible\.because"):
         return node.args[0]
     if calls(node, ERROR):
         return message_code(node.args[0])
@@ -30,8 +30,12 @@ def error_code(node):
 
 
 def message_code(node):
-    """Give a message's code. It may be raised elsewhere, or be a note or a part of a sentence."""
     return node.args[0] if calls(node, "Message") else None
+
+
+def possible_code(node):
+    """Give what may become an error's code elsewhere: a message's, or the start of a tuple."""
+    return node.elts[0] if isinstance(node, ast.Tuple) and node.elts else message_code(node)
 
 
 @cache
@@ -49,4 +53,4 @@ def test_the_manual_and_the_source_agree_on_the_codes():
     listed = re.findall(r"^\| `([a-z_]+)` \|", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
     assert len(listed) == len(set(listed))
     assert codes(error_code) - set(listed) == set()
-    assert set(listed) - codes(error_code) - codes(message_code) == set()
+    assert set(listed) - codes(error_code) - codes(possible_code) == set()

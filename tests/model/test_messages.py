@@ -18,16 +18,7 @@ PACKAGE = Path(siting.__file__).parent
 FLAG = re.compile(r"(?<![\w{-])(--[a-z]|-k\b)")
 # Where a flag is text of its own: the spelling of flags, and the command in a saved study file.
 SPELLS_FLAGS = {"model/option.py", "spec/study_file.py"}
-NOT_YET_CONVERTED: set[str] = {
-    "report/summary.py",
-    "report/workbook/saving.py",
-    "study/existing.py",
-    "study/prices.py",
-    "study/question.py",
-    "study/quotas.py",
-    "study/remedies.py",
-    "study/results/idle_rules.py",
-}
+NOT_YET_CONVERTED: set[str] = {"report/summary.py", "report/workbook/saving.py"}
 
 TWINS = "id,NAME,lon,lat\na,x,9.5,47.1\na,y,9.6,47.2\n"
 

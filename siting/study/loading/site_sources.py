@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 from siting.inputs.site_lists import join_sites
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
-from siting.model.messages import bare
+from siting.model.messages import Message, bare
 from siting.study.columns import named_column, own_columns, select_sites
 from siting.study.loading.demand import in_row_order
 from siting.study.loading.sources import Sources, file_of
@@ -139,9 +139,10 @@ def numbers_as_ids(value: Any, sites: GeoDataFrame, setting: str) -> list[str]:
         return []
     if isinstance(value, Iterator) or pd.api.types.infer_dtype(list(value)) != "integer":
         return []
-    return [
-        f"The sites have no ids, so the numbers in {setting} count their rows from 1, not from 0."
-    ]
+    template = (
+        "The sites have no ids, so the numbers in {option} count their rows from 1, not from 0."
+    )
+    return [Message("rows_from_one", template, option=bare(setting))]
 
 
 def _marked(clients: GeoDataFrame, selection: str, setting: str) -> GeoDataFrame:
