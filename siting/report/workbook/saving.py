@@ -5,7 +5,7 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from siting.model.errors import InputError
-from siting.model.messages import Message
+from siting.model.messages import aside
 from siting.report.compose.draft import BOOK
 from siting.report.compose.plan import plan_document
 from siting.report.locking import held_open
@@ -30,20 +30,28 @@ def require_free(path: Path) -> None:
     """Raise `InputError` if a workbook cannot be written here, or not without a loss."""
     home = next(folder for folder in path.absolute().parents if os.path.lexists(folder))
     if not (home.is_dir() and os.access(home, os.W_OK | os.X_OK)):
-        template = "{home} is no folder that you may write to: choose another ({--out})."
-        raise InputError(Message("not_writable", template, home=str(home)))
+        raise InputError.of(
+            "cannot_write",
+            "{home} is no folder that you may write to: choose another{out}.",
+            home=home,
+            out=aside("out"),
+        )
     if os.path.lexists(path) and not _is_ours(path):
-        template = (
+        raise InputError.of(
+            "would_overwrite",
             "{path} exists, and siting did not make it and will not overwrite it: choose "
-            "another name ({--out})."
+            "another name{out}.",
+            path=path,
+            out=aside("out"),
         )
-        raise InputError(Message("would_overwrite", template, path=str(path)))
     if held_open(path):
-        template = (
+        raise InputError.of(
+            "folder_in_use",
             "Another program, such as Excel, has {path} open: close it there, or choose another "
-            "name ({--out})."
+            "name{out}.",
+            path=path,
+            out=aside("out"),
         )
-        raise InputError(Message("held_open", template, path=str(path)))
 
 
 def save_workbook(plan: PlanData, path: Path) -> None:
