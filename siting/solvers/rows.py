@@ -72,6 +72,8 @@ class OpeningRows:
         entries = (np.concatenate([members[:0], *values]), members, starts)
         matrix = csr_array(entries, (len(rows), sites), dtype=np.int64)
         matrix.eliminate_zeros()
+        # The presolve would take a signed row for a proof that there is no plan.
+        assert (matrix.data > 0).all(), "a row's coefficients are from 0 up"
         low = np.array([row.low for row in rows], dtype=np.int64)
         side = SideRows(matrix, low, np.array([row.high for row in rows], dtype=np.int64))
 
