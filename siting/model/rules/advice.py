@@ -10,7 +10,7 @@ from siting.model.rules import ARGUMENTS, RULES
 from siting.model.rules.views import Remedy
 
 _BY_NAME = {rule.name: rule for rule in RULES} | ARGUMENTS
-_UNSETTLED = "Smaller or other changes may work too: some trials ran out of time."
+UNSETTLED = "Smaller or other changes may work too: some trials ran out of time."
 
 
 def advised(
@@ -25,7 +25,7 @@ def advised(
     if remedies:
         each = chained((_worded(remedy, asked) for remedy in remedies), ", or ")
         advice = Message("remedies", "use {each}", each=each)
-    caveat = [_UNSETTLED] if remedies and not settled else []
+    caveat = [UNSETTLED] if remedies and not settled else []
     reason = Message(
         fault.cause.code,
         "{cause}: {advice}.{remarks}",

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import siting
+from siting.model.rules.advice import UNSETTLED
 from siting.solvers.clock import Clock
-from siting.solvers.infeasibility.remedies import UNSETTLED
 from siting.solvers.infeasibility.trials import Trials, least_change
 from tests.solvers import brute_rules
 

@@ -34,7 +34,7 @@ def test_a_required_site_that_is_the_nearest_for_too_few():
     error = refusal(CROWD, min_load=3, required=[0, 1])
     assert "nearest for a demand of 2, with a minimum load of 3" in str(error)
     assert error.sites == (1,)
-    assert error.remedies == ({"min_load": 2}, {"required": ()}, {"nearest": False})
+    assert error.remedies == ({"min_load": 2}, {"required": (0,)}, {"nearest": False})
 
 
 def test_every_remedy_works():
