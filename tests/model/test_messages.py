@@ -18,7 +18,6 @@ PACKAGE = Path(siting.__file__).parent
 FLAG = re.compile(r"(?<![\w{-])(--[a-z]|-k\b)")
 # Where a flag is text of its own: the spelling of flags, and the command in a saved study file.
 SPELLS_FLAGS = {"model/option.py", "spec/study_file.py"}
-NOT_YET_CONVERTED: set[str] = {"report/summary.py", "report/workbook/saving.py"}
 
 TWINS = "id,NAME,lon,lat\na,x,9.5,47.1\na,y,9.6,47.2\n"
 
@@ -46,7 +45,7 @@ def test_no_text_below_the_command_line_spells_a_flag():
         name: texts
         for path in PACKAGE.rglob("*.py")
         if not (name := path.relative_to(PACKAGE).as_posix()).startswith("cli/")
-        and name not in SPELLS_FLAGS | NOT_YET_CONVERTED
+        and name not in SPELLS_FLAGS
         and (texts := [text for text in literals(path) if FLAG.search(text)])
     }
     assert spelt == {}
