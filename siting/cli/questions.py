@@ -48,10 +48,11 @@ def sweep(given: Given) -> None:
         require_folder(given["out"])
         result = _answer("sweep", as_keywords(given, values.several))
         failure = sweep_failure(result)
+        text = "" if given.get("json") else sweep_report(result, given["out"])
     if given.get("json"):
         say_json(sweep_record(result), failure)
     else:
-        say(sweep_report(result, given["out"]))
+        say(text)
     with running(quiet=True):
         if failure:
             raise failure

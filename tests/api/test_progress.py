@@ -4,8 +4,7 @@ import logging
 import subprocess
 import sys
 
-import nbformat
-from nbclient import NotebookClient
+import pytest
 
 from siting.api.progress import steps_to
 
@@ -20,6 +19,7 @@ with progress.notebook_progress(), progress.notebook_progress():
 
 
 def test_a_long_call_shows_a_bar_in_a_notebook_and_clears_it():
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     shown = []
 
     class Watching(NotebookClient):

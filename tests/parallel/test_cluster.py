@@ -17,7 +17,7 @@ from siting.model import costs
 from siting.model.costs import as_dense
 from siting.parallel import cluster as dask_cluster
 from siting.parallel.workers import workers
-from siting.study import routing
+from siting.study import asking, routing
 from siting.study.sweep import points as sweep_points
 from tests.platforms import not_under_wine
 from tests.study.towns import assert_same_plan, grid_roads, routed_town
@@ -114,9 +114,8 @@ def test_a_sweep_survives_a_worker_stopped_in_the_middle_of_a_solve(client, tmp_
 
     class StopOnce(WorkerPlugin):
         def setup(self, worker):
-            from siting.study.sweep import points as sweep_points
 
-            solve = sweep_points.solve_with_hints
+            solve = asking.solve_with_hints
 
             def dying(problem, *options, **hints):
                 if problem.k == 4 and not stopped.exists():
@@ -124,7 +123,7 @@ def test_a_sweep_survives_a_worker_stopped_in_the_middle_of_a_solve(client, tmp_
                     os._exit(1)
                 return solve(problem, *options, **hints)
 
-            sweep_points.solve_with_hints = dying
+            asking.solve_with_hints = dying
 
     client.register_plugin(StopOnce())
     there = siting.sweep(**places, **rules, scheduler=client)

@@ -82,7 +82,7 @@ def test_a_sweep_goes_on_beside_its_folder(tmp_path, refused, monkeypatch, name)
     spare = tmp_path / "sweep-rescued"
     folders = pd.read_csv(spare / "sweep.csv")["folder"]
     assert [len(siting.check(spare / k).summary["open_sites"]) for k in folders] == [1, 2, 3]
-    monkeypatch.delattr(sweep_points, "solve_with_hints")
+    monkeypatch.delattr(asking, "solve_with_hints")
     assert siting.sweep(**street(), k=[1, 2, 3], out=spare).table["radius"].tolist() == [10] * 3
 
 

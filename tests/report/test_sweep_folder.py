@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import siting
+from siting.study import asking
 from siting.study.sweep import points as sweep_points
 from tests.study.towns import assert_same_plan, street
 
@@ -19,14 +20,14 @@ def solved(monkeypatch):
     class Solved(list):
         interrupt = ()
 
-    calls, solve = Solved(), sweep_points.solve_with_hints
+    calls, solve = Solved(), asking.solve_with_hints
 
     def watched(problem, *options, **hints):
         calls.append(problem.k)
         solution = solve(problem, *options, **hints)
         return replace(solution, interrupted=problem.k in calls.interrupt)
 
-    monkeypatch.setattr(sweep_points, "solve_with_hints", watched)
+    monkeypatch.setattr(asking, "solve_with_hints", watched)
     monkeypatch.setattr(sweep_points, "local_processes", lambda cost: 1)
     return calls
 
@@ -72,6 +73,6 @@ def test_a_point_on_which_time_ran_out_is_tried_again(tmp_path, solved, monkeypa
         raise siting.NoPlanFound("Time ran out.")
 
     with monkeypatch.context() as patch:
-        patch.setattr(sweep_points, "solve_with_hints", out_of_time)
+        patch.setattr(asking, "solve_with_hints", out_of_time)
         assert siting.sweep(**street(), k=[2], out=tmp_path).table["status"][0] == "unknown"
     assert siting.sweep(**street(), k=[2], out=tmp_path).table["status"][0] == "optimal"

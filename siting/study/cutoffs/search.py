@@ -269,7 +269,7 @@ class _Search:
         def report(state: Progress) -> None:
             if progress:
                 bound = min(state.lower_bound, ceiling)
-                progress(Progress(state.value, bound, self._spent + state.seconds))
+                progress(replace(state, lower_bound=bound, seconds=self._spent + state.seconds))
 
         _log.info("Solving")
         options = replace(self._options, time_limit=seconds, progress=report)
@@ -290,7 +290,8 @@ class _Search:
         else:
             cost = joined(cost, used_pairs(first.cost, first.solution.flows))
         problem, objective = self._problem.replace(cost=cost), self._options.objective
-        clock = Clock(self._options.time_limit, stop=self._options.stop)
+        options = self._options
+        clock = Clock(options.time_limit, stop=options.stop, parameters=options.parameters)
         with clock.running():
             fault = counting_fault(problem, Instance.of(problem, objective))
             return explain(problem, objective, fault, clock)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
-import pypdfium2
 import pytest
 import shapely
 from PIL import Image
@@ -121,7 +120,7 @@ def test_a_closing_site_is_not_hidden_by_an_open_one_on_its_spot(show, html):
 
 
 def test_print_lists_every_site(show, html):
-    paper = pypdfium2.PdfDocument(show(html).pdf())
+    paper = pytest.importorskip("pypdfium2").PdfDocument(show(html).pdf())
     text = " ".join(sheet.get_textpage().get_text_range() for sheet in list(paper)[1:])
     assert all(f"Post {i} " in text for i in range(25))
 

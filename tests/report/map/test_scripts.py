@@ -6,7 +6,6 @@ from io import BytesIO
 import branca
 import folium
 import numpy as np
-import pypdfium2
 import pytest
 
 import siting
@@ -197,7 +196,12 @@ def test_print_shows_every_layer_on_the_first_page_and_restores_the_screen(show)
     zoom = page.evaluate("map.getZoom()")
     colours = [colour(page, 0, 2), colour(page, 11, 2)]
     page.add_style_tag(content=".pin, .key, .region, main { visibility: hidden }")
-    paper = pypdfium2.PdfDocument(page.pdf())[0].render(2, rev_byteorder=True).to_numpy()
+    paper = (
+        pytest.importorskip("pypdfium2")
+        .PdfDocument(page.pdf())[0]
+        .render(2, rev_byteorder=True)
+        .to_numpy()
+    )
     spans = []
     for wanted in colours:
         matches = (paper[..., :3] == list(bytes.fromhex(wanted[1:]))).all(axis=2)

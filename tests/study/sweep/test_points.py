@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import siting
+from siting.study import asking
 from siting.study.sweep import points as sweep_points
 from tests.study.towns import assert_same_plan, least_radius, street, town
 
@@ -43,13 +44,13 @@ def test_an_infeasible_point_has_its_reason_and_no_plan():
 
 
 def test_later_points_are_lent_plans_and_bounds(monkeypatch):
-    lent, solve = {}, sweep_points.solve_with_hints
+    lent, solve = {}, asking.solve_with_hints
 
     def watched(problem, options, starts, lower_bound):
         lent[problem.k] = (sorted(units.sum() for units in starts), lower_bound)
         return solve(problem, options, starts, lower_bound)
 
-    monkeypatch.setattr(sweep_points, "solve_with_hints", watched)
+    monkeypatch.setattr(asking, "solve_with_hints", watched)
     monkeypatch.setattr(sweep_points, "local_processes", lambda cost: 1)
     radius = siting.sweep(**town(), k=range(1, 6)).table.set_index("k")["radius"]
     assert lent[5] == ([], 0)
