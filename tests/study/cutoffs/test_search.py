@@ -10,6 +10,7 @@ import shapely
 import siting
 from siting.model import costs
 from siting.roads import memory
+from siting.study import asking
 from siting.study.cutoffs import search, subsets
 from siting.study.results.audit import audit
 from siting.study.sweep import points as sweep_points
@@ -157,7 +158,7 @@ def test_a_sweep_has_the_values_of_dense_costs_and_resumes(cut, tmp_path, monkey
         pd.testing.assert_frame_equal(
             found.table[columns], siting.sweep(**given, **rules).table[columns]
         )
-    monkeypatch.setattr(sweep_points, "solve_routed", lambda *_: pytest.fail("It solves again."))
+    monkeypatch.setattr(asking, "solve_routed", lambda *_: pytest.fail("It solves again."))
     again = cut(siting.sweep, given, **rules, out=tmp_path / name)
     pd.testing.assert_frame_equal(again.table, found.table)
 
