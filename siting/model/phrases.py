@@ -1,19 +1,9 @@
-"""Messages made of other messages."""
+"""Changing the values of a message that is made of other messages."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from siting.model.messages import Message
-
-
-def chained(parts: Iterable[str], separator: str) -> Message:
-    """Join as `str.join` does, but so that each part can still be worded for any front end.
-
-    >>> chained([Message("a", "no {--k}"), "more"], " or ").options
-    ('k',)
-    """
-    values = {f"part{index}": part for index, part in enumerate(parts)}
-    return Message("list", separator.join(f"{{{name}}}" for name in values), **values)
 
 
 def refilled(message: Message, **changes: Callable[[Any], Any]) -> Message:

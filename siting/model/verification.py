@@ -8,8 +8,7 @@ import numpy as np
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import cost_at, nearest, of_sites
 from siting.model.errors import VerificationError
-from siting.model.messages import Message
-from siting.model.phrases import chained
+from siting.model.messages import Message, joined
 from siting.model.problem import Problem
 from siting.model.rules import RULES
 from siting.model.rules.rule import first_of
@@ -39,7 +38,7 @@ def refuse(faults: Sequence[str]) -> None:
     """Raise `VerificationError` if there are faults."""
     if faults:
         template = "The plan fails its check: {faults}."
-        message = Message(VerificationError.code, template, faults=chained(faults, "; "))
+        message = Message(VerificationError.code, template, faults=joined(faults, "; "))
         raise VerificationError(message)
 
 

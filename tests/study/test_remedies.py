@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import siting
-from siting.model.messages import as_flag, wording
+from siting.model.messages import as_flag
 from tests.study.towns import street
 
 SIZES = [{"name": "small", "max_load": 50}, {"name": "large", "max_load": 200}]
@@ -84,9 +84,8 @@ def test_a_remedy_is_a_keyword_in_python_and_a_flag_on_the_command_line(today):
     error = refusal(**street(), **today, max_load=70)
     assert (error.code, error.cause.values["room"]) == ("too_little_room", 70)
     assert "or max_load=105, or outliers=35." in str(error)
-    with wording(as_flag):
-        arrived = pickle.loads(pickle.dumps(error))
-    assert "or --max-load 105, or --outliers 35." in str(arrived)
+    arrived = pickle.loads(pickle.dumps(error))
+    assert "or --max-load 105, or --outliers 35." in arrived.message.worded(as_flag)
     assert (arrived.code, arrived.remedies) == (error.code, error.remedies)
 
 

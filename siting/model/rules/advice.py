@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from siting.model.infeasible import Infeasible
-from siting.model.messages import Message
-from siting.model.phrases import chained
+from siting.model.messages import Message, joined
 from siting.model.rules import ARGUMENTS, RULES
 from siting.model.rules.views import Remedy
 
@@ -23,7 +22,7 @@ def advised(
     """Give the fault's cause with these remedies, which change the values that were `asked`."""
     advice: str = "relax the number of sites, the loads or the outliers"
     if remedies:
-        each = chained((_worded(remedy, asked) for remedy in remedies), ", or ")
+        each = joined((_worded(remedy, asked) for remedy in remedies), ", or ")
         advice = Message("remedies", "use {each}", each=each)
     caveat = [UNSETTLED] if remedies and not settled else []
     reason = Message(
@@ -31,7 +30,7 @@ def advised(
         "{cause}: {advice}.{remarks}",
         cause=fault.cause,
         advice=advice,
-        remarks=chained(["", *remarks, *caveat], " "),
+        remarks=joined(["", *remarks, *caveat], " "),
         settled=settled,
     )
     return Infeasible(reason, fault.clients, fault.sites, remedies)
@@ -52,7 +51,7 @@ def clash(remedies: Sequence[Remedy], left_out: Sequence[int]) -> Infeasible:
 def _worded(remedy: Remedy, asked: Mapping[str, Any]) -> Message:
     changes = (_BY_NAME[name].advice(value, asked[name]) for name, value in remedy.items())
     template = "{all}, then tighten one at a time" if _lifts_several(remedy) else "{all}"
-    return Message("remedy", template, all=chained(changes, " with "))
+    return Message("remedy", template, all=joined(changes, " with "))
 
 
 def _lifts_several(remedy: Remedy) -> bool:

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from siting.model import validation
 from siting.model.errors import InputError
-from siting.model.messages import Message, Named
+from siting.model.messages import Message, Named, joined
 from siting.model.option import Form
-from siting.model.phrases import chained
 from siting.model.rules.rule import Rule, change_option, columns_of
 from siting.model.rules.views import (
     NO_LIMIT,
@@ -110,7 +109,7 @@ class Quotas(Rule):
             return Message("without", "no quotas")
         if isinstance(value[0], str):
             each = [Message("with", "{option}", option=Named("quota", text)) for text in value]
-            return chained(each + ["no other quota"] * (len(value) < len(before)), " and ")
+            return joined(each + ["no other quota"] * (len(value) < len(before)), " and ")
         pairs = list(zip(before, value, strict=True))
         moves = {
             "minimums that are {:,} lower": max(old.least - new.least for old, new in pairs),
