@@ -3,11 +3,12 @@
 import re
 from pathlib import Path
 
-import nbformat
 import pytest
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
+
+nbformat = pytest.importorskip("nbformat")
+NotebookClient = pytest.importorskip("nbclient").NotebookClient
+AsyncKernelManager = pytest.importorskip("jupyter_client").AsyncKernelManager
+KernelSpecManager = pytest.importorskip("jupyter_client.kernelspec").KernelSpecManager
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 MOST_BYTES = 150_000

@@ -39,7 +39,7 @@ class Infeasible(SitingError):
         return (
             Infeasible,
             (self.reason, self.clients, self.sites, self.remedies),
-            {"args": self.args},
+            {**vars(self), "args": self.args},
         )
 
     @classmethod

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import siting
-from siting.spec import OPTIONS, Form
+from siting.spec import OPTIONS, Form, Part
 from tests.study.towns import routed_town, street
 
 DEGREE = 71_696  # Metres in a degree of longitude at 50 degrees north.
@@ -95,6 +95,10 @@ def test_numbers_for_sites_without_ids_are_said_to_count_from_one(matrix, option
     assert "from 1, not from 0" in told(siting.locate(matrix=matrix, k=2, **options))
 
 
+def is_keyword(option):
+    return "locate" in option.commands and option.part is not Part.OUTPUT
+
+
 WRONG = {
     Form.SWITCH: [1.3, "no"],
     Form.WORDS: [5, ["a"]],
@@ -103,7 +107,9 @@ WRONG = {
 }
 
 
-@pytest.mark.parametrize("name", [n for n, o in OPTIONS.items() if o.keyword and o.form in WRONG])
+@pytest.mark.parametrize(
+    "name", [n for n, o in OPTIONS.items() if is_keyword(o) and o.form in WRONG]
+)
 def test_a_value_of_another_kind_is_refused(name):
     for value in WRONG[OPTIONS[name].form]:
         with pytest.raises(siting.InputError, match=f"{name}=? is .*: give"):

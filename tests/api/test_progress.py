@@ -22,7 +22,7 @@ def test_a_long_call_shows_a_bar_in_a_notebook_and_clears_it():
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     shown = []
 
-    class Watching(NotebookClient):
+    class Watching(nbclient.NotebookClient):
         def process_message(self, message, cell, index):
             if message["msg_type"] == "update_display_data":
                 shown.append((index, message["content"]["data"]["text/html"]))

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import siting
+from siting.study import asking
 from siting.study.sweep import points as sweep_points
 from tests.study.towns import assert_same_plan, street
 

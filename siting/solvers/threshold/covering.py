@@ -6,7 +6,6 @@ plan lie. One thread works just above the bound and the other just below the bes
 counted effort in a round, and they hear of each other only between rounds.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from siting.model.costs import as_sparse, of_sites
 from siting.solvers import work
 from siting.solvers.clock import Clock, OutOfTime
 from siting.solvers.instance import Instance
+from siting.solvers.search.threads import SecondThread
 from siting.solvers.sums.lagrangian import Lagrangian
 from siting.solvers.threshold.benders import BendersSearch
 from siting.solvers.threshold.first_plan import as_plan
@@ -57,30 +57,31 @@ class CoveringSearch:
         """Narrow the gap until it is closed or can be no further, or time is up."""
         goal = self._goal
         refutation = self._refutation
-        with ThreadPoolExecutor(1) as pool:
-            while self.lower < self.value and self._clock.remaining:
-                self._narrow_costs()
-                last = refutation.last
-                pairs = last.search.incumbent.model.pairs.size if last else 0
-                effort = min(
-                    self._patience * work.COVERING_ROUND.of(pairs),
-                    self._tuning.longest_covering_round,
-                )
-                seeds = self._random.integers(2**30, size=2).tolist()
-                known = (self.value, self.best.units, self._instance.cost)
-                refuting = pool.submit(refutation.advance, *known, effort, seeds[0])
-                found = self._try_to_reach(effort, seeds[1])
-                refuting.result()
-                before = (self.lower, self.value)
-                self._learn(found)
-                self._clock.report(goal.for_user(self.value), goal.for_user(self.lower), self.best)
-                search = refutation.last and refutation.last.search
-                if (
-                    before == (self.lower, self.value)
-                    and search
-                    and (search.stuck or search.closed)
-                ):
-                    return
+        while self.lower < self.value and self._clock.remaining:
+            self._narrow_costs()
+            last = refutation.last
+            pairs = last.search.incumbent.model.pairs.size if last else 0
+            effort = min(
+                self._patience * work.COVERING_ROUND.of(pairs),
+                self._tuning.longest_covering_round,
+            )
+            found = self._round(effort)
+            before = (self.lower, self.value)
+            self._learn(found)
+            self._clock.report(goal.for_user(self.value), goal.for_user(self.lower), self.best)
+            search = refutation.last and refutation.last.search
+            if before == (self.lower, self.value) and search and (search.stuck or search.closed):
+                return
+
+    def _round(self, effort: float) -> tuple[float, FeasibleOpenings] | None:
+        """Try to reach a better value on this thread, while the second tries to refute it."""
+        seeds = self._random.integers(2**30, size=2).tolist()
+        known = (self.value, self.best.units, self._instance.cost)
+        refuting = SecondThread[None](lambda _: self._refutation.advance(*known, effort, seeds[0]))
+        try:
+            return self._try_to_reach(effort, seeds[1])
+        finally:
+            refuting.found_by(np.inf)
 
     def _high_level(self) -> float:
         goal = self._goal
