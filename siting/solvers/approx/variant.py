@@ -8,6 +8,7 @@ import numpy as np
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
 from siting.model.problem import Problem
+from siting.model.rules import ARGUMENTS
 from siting.model.text import amount
 from siting.solvers.approx.cells import Cell
 from siting.solvers.approx.graph import demand_in_reach
@@ -70,8 +71,9 @@ def _clients_are_sites(instance: Instance) -> bool:
 def _check_model(problem: Problem, instance: Instance) -> None:
     if problem.required:
         _refuse("has no required sites", "require none")
-    if problem.budget is not None or problem.quotas:
-        _refuse("has no rule on the sites but their number", "give no budget and no quota")
+    for name, rule in ARGUMENTS.items():
+        if name not in ("k", "max_sites") and list(rule.rows(problem)):
+            _refuse("has no rule on the sites but their number", f"give no {rule.name}")
     if problem.nearest:
         _refuse("sends clients where there is room, not to their nearest site", "leave out nearest")
     if np.ptp(instance.low):

@@ -1,17 +1,17 @@
 """Solving on a few of the sites alone, as the solvers' tables grow with the columns."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from siting.model.arrays import Ints
-from siting.model.costs import of_sites
 from siting.model.infeasible import Infeasible
-from siting.model.problem import Problem
+from siting.model.problem import Problem, on_columns
 from siting.model.solution import Solution, build_solution
 from siting.solvers.solve import Options, solve_with_hints
+from siting.spec import OPTIONS, Form
 from siting.study.cutoffs.pairs import in_columns
 
 
@@ -19,21 +19,7 @@ def solve_among(
     problem: Problem, sites: Ints, options: Options, starts: Sequence[Ints] = ()
 ) -> Solution:
     """Solve with only these `sites`, which rise and include the required; claim no bound."""
-    arguments = {field.name: getattr(problem, field.name) for field in fields(problem)}
-    per_site = {
-        name: value[sites]
-        for name, value in arguments.items()
-        if isinstance(value, np.ndarray) and name not in ("cost", "demand")
-    }
-    place = np.full(problem.cost.shape[1], -1)
-    place[sites] = np.arange(len(sites))
-    quotas = [(place[list(among)], least, most) for among, least, most in problem.quotas]
-    narrow = problem.replace(
-        cost=of_sites(problem.cost, sites),
-        required=np.searchsorted(sites, problem.required),
-        quotas=[(among[among >= 0], least, most) for among, least, most in quotas],
-        **per_site,
-    )
+    narrow = Problem(**on_columns(problem, sites))
     try:
         found = solve_with_hints(narrow, options, [units[sites] for units in starts])
     except Infeasible as error:
@@ -49,10 +35,12 @@ def solve_among(
 
 
 def _widened(remedy: dict[str, Any], problem: Problem, sites: Ints) -> dict[str, Any]:
-    """Give the other sites their own value of a rule that has one a site."""
+    """Give the other sites their own value of a rule that has one a site, and renumber sites."""
     changes = dict(remedy)
     for name, value in remedy.items():
         if isinstance(value, np.ndarray):
             changes[name] = getattr(problem, name).copy()
             changes[name][sites] = value
+        elif OPTIONS.get(name) and OPTIONS[name].form is Form.SELECTION:
+            changes[name] = tuple(sites[list(value)].tolist())
     return changes
