@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from siting.model.text import counted
 from siting.report.compose.draft import ALL, BOOK, PAGE, WIDE, Draft, section
@@ -147,7 +147,7 @@ def _villages(draft: Draft, places: pd.DataFrame, rows: np.ndarray) -> Section:
     clients = draft.plan.clients
     cells = shapely.get_coordinates(clients.geometry.to_numpy()[rows])
     centres = shapely.get_coordinates(places.geometry)
-    nearest = KDTree(to_space(centres)).query(to_space(cells))[1]
+    nearest = scipy.spatial.KDTree(to_space(centres)).query(to_space(cells))[1]
     demand = pd.Series(clients["demand"].to_numpy()[rows], rows).groupby(nearest)
     table = demand.agg(demand="sum", client="idxmax").nlargest(_LISTED_OUTLIERS, "demand")
     names = places["name"].to_numpy()[table.index]

@@ -245,6 +245,8 @@ def test_money_and_sizes_hold_against_dense_costs(cut, rules, pairs):
     given = places()
     given["sites"] = given["sites"].assign(price=np.arange(24) % 5, side=np.arange(24) % 2)
     given["opening_cost"], given["split"] = "price", True
+    if rules["objective"] == "median":  # A gap that cutoffs leave is searched to the limit.
+        given["time_limit"] = 5
     given["sizes"] = [
         {"name": "small", "max_load": 40, "opening_cost": 5},
         {"name": "large", "max_load": 150, "opening_cost": 9},
