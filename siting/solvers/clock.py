@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from math import inf
-from time import monotonic
+from time import perf_counter  # Before Python 3.13, `monotonic` has steps of 16 ms on Windows.
 from typing import Protocol
 
 from numba.core import event
@@ -41,7 +41,7 @@ class Clock:
         parameters: Parameters | None = None,
     ) -> None:
         self.parameters = parameters or Parameters()
-        self._start = monotonic()
+        self._start = perf_counter()
         self._limit = time_limit
         self._progress = progress
         self._compilation = _Compilation()
@@ -77,7 +77,7 @@ class Clock:
         """Tell the user's callback how things stand; `plan` is the one that has this value."""
         if self._progress:
             sites = tuple(plan.units.nonzero()[0].tolist()) if plan and value < inf else ()
-            seconds = monotonic() - self._start
+            seconds = perf_counter() - self._start
             try:
                 self._progress(Progress(value, min(value, lower_bound), seconds, sites))
             except KeyboardInterrupt:
@@ -134,16 +134,16 @@ class _Compilation(event.Listener):  # type: ignore[misc]
     def outside(self) -> float:
         """Read a clock that stands still during compilation."""
         with self._lock:
-            return (self._since if self._depth else monotonic()) - self._finished
+            return (self._since if self._depth else perf_counter()) - self._finished
 
     def on_start(self, _: object) -> None:
         with self._lock:
             if not self._depth:
-                self._since = monotonic()
+                self._since = perf_counter()
             self._depth += 1
 
     def on_end(self, _: object) -> None:
         with self._lock:
             if self._depth == 1:
-                self._finished += monotonic() - self._since
+                self._finished += perf_counter() - self._since
             self._depth = max(0, self._depth - 1)

@@ -14,7 +14,7 @@ from tests.solvers.tuning import solve_with, tuned
 def ticking(monkeypatch):
     """Let a hundredth of a second pass with each look at the clock, and none between."""
     looks = iter(range(10**9))
-    monkeypatch.setattr(clock, "monotonic", lambda: next(looks) / 100)
+    monkeypatch.setattr(clock, "perf_counter", lambda: next(looks) / 100)
 
 
 @pytest.mark.parametrize("travel_price", [0, 0.1])

@@ -69,7 +69,7 @@ def test_ctrl_c_gives_the_plan_so_far(objective):
 
 def test_the_time_limit_gives_the_plan_so_far(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(clock, "monotonic", lambda: now[0])
+    monkeypatch.setattr(clock, "perf_counter", lambda: now[0])
     solution = siting.solve(city(), progress=lambda report: now.insert(0, 99.0))
     assert (solution.interrupted, solution.status) == (False, "feasible")
     assert solution.gap == (solution.radius - solution.lower_bound) / solution.radius > 0
