@@ -9,6 +9,7 @@ from typing import Any, Literal, Self, TypeAlias
 from siting.model.errors import InputError
 from siting.model.messages import Message, Named
 from siting.model.option import Command, Form
+from siting.spec.reading_options import FILES
 from siting.spec.table import OPTIONS, SWEEPABLE
 
 Holding: TypeAlias = Literal["frame", "costs", "graph"]
@@ -52,6 +53,10 @@ class Recipe:
         for name, value in changes.items():
             for displaced in OPTIONS[name].replaces if value is not None else ():
                 options.pop(displaced, None)
+            if name in FILES and _endings(value) != _endings(self.options.get(name)):
+                # How the earlier file was read says nothing about one of another kind.
+                for keyword in FILES[name] if name in self.options else ():
+                    options.pop(f"{name}_{keyword}", None)
         if changes_data(changes):
             options.pop("start", None)  # Its ids may mean other places now.
         if "clients" in changes and "demand" not in changes and is_series(options.get("demand")):
@@ -146,3 +151,9 @@ def changes_data(changes: Mapping[str, Any]) -> bool:
 def is_series(value: Any) -> bool:
     """Whether a value is several: a list, a range or a one-dimensional array."""
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
+
+
+def _endings(source: Any) -> set[str]:
+    """Give the endings of the files that an option names."""
+    items = source if isinstance(source, list | tuple) else [source]
+    return {item.suffix.lower() for item in items if isinstance(item, Path)}

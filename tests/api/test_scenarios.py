@@ -121,6 +121,14 @@ def test_an_input_that_has_changed_or_moved_is_named(folder):
     assert later.solution.radius == direct(moved, "later.gpkg", k=2).solution.radius
 
 
+def test_how_a_file_was_read_holds_only_for_another_of_its_kind(folder):
+    for name in ("now.csv", "next.csv"):
+        (folder / name).write_text("id,ref,lon,lat\n1,a,10.001,10.001\n2,b,10.01,10.012\n")
+    plan = direct(folder, "now.csv", clients_id="ref", k=1)
+    assert plan.replace(clients=folder / "next.csv").clients["id"].tolist() == ["a", "b"]
+    assert plan.replace(clients=folder / "later.gpkg").clients["id"][0] == "c0"
+
+
 def place_of(plan, name):
     return plan.sites.set_index("id").geometry[name]
 
