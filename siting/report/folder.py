@@ -39,7 +39,7 @@ from siting.study.results.tables import solution_from
 SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
 OPEN_SITES, WORKBOOK = "open_sites.csv", "plan.xlsx"
 _SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")
-_OPTIONAL = ("roads", "groups", "closures", "places", "water", "avoided")
+_OPTIONAL = ("roads", "groups", "closures", "places", "water", "avoided", "zones")
 PLAN_FILES = (
     SUMMARY,
     TABLES,

@@ -73,6 +73,7 @@ class StudyData:
     served: dict[Any, Any] = field(default_factory=dict)
     sources: dict[str, str | None] = field(default_factory=dict)
     whole: "tuple[StudyData, Ints] | None" = None
+    zones: GeoDataFrame | None = None  # As in `Plan`.
 
     def as_baseline(self, rows: Ints, scheduler: Any) -> "StudyData":
         """Make the study of these sites, to compare plans with."""

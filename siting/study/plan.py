@@ -125,6 +125,8 @@ class PlanData:
     recipe
         What was asked, for `replace` and the folder's `study.toml`; None in a plan from before
         siting 1.2.
+    zones
+        The borders of `zones`: a row a zone, with `zone` and geometry.
     """
 
     sites: GeoDataFrame
@@ -143,6 +145,7 @@ class PlanData:
     water: GeoDataFrame | None = None
     avoided: GeoDataFrame | None = None
     recipe: Recipe | None = None
+    zones: GeoDataFrame | None = None
 
     _makers: ClassVar[Mapping[str, Callable[["PlanData"], Any]]] = {}
     _open_ids: ClassVar[Sequence[str]] = ()

@@ -47,7 +47,7 @@ from siting.study.results.twins import twin_warnings
 _log = logging.getLogger(__name__)
 # The fields of a plan that are made together, and those that are its study's.
 _FIGURES = ("sites", "clients", "flows", "summary", "comparison", "groups", "closures")
-_BACKGROUND = ("roads", "water", "places", "avoided", "client_index")
+_BACKGROUND = ("roads", "water", "places", "avoided", "zones", "client_index")
 
 
 def plan_of(study: StudyData, question: Question, outcome: Outcome, recipe: Recipe) -> PlanData:
