@@ -102,6 +102,8 @@ class PlanData:
         `served`, `unserved`, `open_sites`, `interrupted`, `timed_out`, `settings`, `sources`,
         `credit`, `inputs`, and
         the lists of sentences `broken` (bounds that evaluated sites break), `warnings`, `notes`.
+        `radius` and `mean_cost` are of the served; `everyone` has both for all who have a route.
+        `left_out` divides `unserved` into `no_route`, `too_far` and `in_reach`.
         With `standards`, `within` maps each, as text, to the share of demand within it.
         With existing sites, the ids in `kept_sites`, `closed_sites` and `new_sites`.
     roads, longest_trip

@@ -23,6 +23,7 @@ from siting.model.verification import verify
 from siting.spec.recipe import Recipe
 from siting.study.analysis.baseline import compare
 from siting.study.analysis.closures import closure_table
+from siting.study.analysis.everyone import everyone, everyone_today, left_out
 from siting.study.analysis.groups import group_table
 from siting.study.analysis.nearest import at_nearest
 from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
@@ -199,7 +200,9 @@ def _assemble(
         ],
         "notes": [*study.notes, *question.notes, *on_costs, *notes, *building.notes],
     }
-    return PlanData(sites, clients, flows, GeoDataFrame(), solution, summary)
+    plan = PlanData(sites, clients, flows, GeoDataFrame(), solution, summary)
+    summary |= {"everyone": everyone(plan), "left_out": left_out(plan)}
+    return plan
 
 
 def _summary(study: StudyData, solution: Solution) -> dict[str, Any]:
@@ -261,6 +264,7 @@ def _with_extras(plan: PlanData, study: StudyData, question: Question, rules: Pr
             for name, value in vars(comparison).items()
             if not isinstance(value, pd.DataFrame)
         }
+        figures["everyone"] = everyone_today(replace(plan, comparison=comparison))
         if standards:
             assigned = before.solution if before.assigned else None
             trips = baseline_trips(plan, study.baseline.cost, assigned, before.cost)

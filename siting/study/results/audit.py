@@ -13,6 +13,7 @@ from siting.model.rules import STATED
 from siting.model.solution import Solution, loads_at_nearest
 from siting.model.verification import faults_of, refuse
 from siting.spec import FOR_EXISTING, LOAD_BOUNDS, defaults
+from siting.study.analysis.everyone import misstated_for_everyone
 from siting.study.analysis.past_nearest import past_nearest
 from siting.study.analysis.standards import misstated_shares
 from siting.study.existing import OUTCOMES, Changes, leaves_room
@@ -34,6 +35,7 @@ def audit(plan: PlanData) -> None:
     refuse([refilled(f, client=client_id, site=site_id) for f in faults_of(problem, solution)])
     faults = [*_wrong_changes(plan), *_crossings(plan), *_misstated(plan, sites, problem, solution)]
     faults += [*building_faults(plan, problem, solution), *misstated_shares(plan)]
+    faults += misstated_for_everyone(plan)
     refuse(faults)
 
 
