@@ -37,7 +37,7 @@ from siting.roads.straight import StraightLines
 
 _log = logging.getLogger(__name__)
 _COSTS = ("time", "distance")
-_MOST_SITES = 100_000
+MOST_SITES = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -281,9 +281,9 @@ class Network(Constructors):
         InputError
             If `count` is out of range, or a point of `near` is too far from a road.
         """
-        if not (isinstance(count, Integral) and 1 <= int(count) <= _MOST_SITES):
+        if not (isinstance(count, Integral) and 1 <= int(count) <= MOST_SITES):
             raise InputError(
-                f"The number of sites must be 1 to {_MOST_SITES:,}, not {count}.", code="bad_option"
+                f"The number of sites must be 1 to {MOST_SITES:,}, not {count}.", code="bad_option"
             )
         if self.straight_line and near is not None:
             return spreading.spread_among(coordinates(near, "client"), count)

@@ -41,7 +41,7 @@ def spread_sites(snapper: Snapper, area: Any, near: Snapped | None, count: int) 
     for part in np.setdiff1d(parts, parts[chosen])[: count - len(chosen)]:
         members = np.flatnonzero(parts == part)
         chosen.append(int(members[_centres(space[members], 1)[0]]))
-    return _candidates(pool[np.sort(_with_farthest(space, chosen, count))])
+    return candidates(pool[np.sort(_with_farthest(space, chosen, count))])
 
 
 def spread_among(lonlat: Floats, count: int) -> gpd.GeoDataFrame:
@@ -49,14 +49,15 @@ def spread_among(lonlat: Floats, count: int) -> gpd.GeoDataFrame:
     pool = np.unique(lonlat, axis=0)
     pool, count = pool[z_order(pool)], min(count, len(pool))
     space = sphere.to_space(pool)
-    return _candidates(
+    return candidates(
         pool[np.sort(_with_farthest(space, _centres(space, (count + 1) // 2), count))]
     )
 
 
-def _candidates(lonlat: Floats) -> gpd.GeoDataFrame:
+def candidates(lonlat: Floats, kind: str = "auto") -> gpd.GeoDataFrame:
+    """Make a table of sites with ids such as `auto-1`."""
     (lon, lat), numbers = lonlat.T, range(1, len(lonlat) + 1)
-    columns = {"id": [f"auto-{n}" for n in numbers], "name": [f"Candidate {n}" for n in numbers]}
+    columns = {"id": [f"{kind}-{n}" for n in numbers], "name": [f"Candidate {n}" for n in numbers]}
     return as_points(gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(lon, lat), crs=WGS84))
 
 

@@ -45,14 +45,14 @@ class Gazetteer:
         names = tuple(_tidy(ways.names[way]) for way in owners.tolist())
         return cls(_table(nodes + outlined), lines, names)
 
-    def streets_at(self, lonlat: Floats) -> list[str]:
-        """Name the street at each point; "" where no named one is near."""
+    def streets_at(self, lonlat: Floats, metres: float = _STREET_METRES) -> list[str]:
+        """Name the street at each point; "" where no named one is within `metres`."""
         found = [""] * len(lonlat)
         if not (len(lonlat) and self.names):
             return found
         scale = _METRES_A_DEGREE * np.array([np.cos(np.radians(lonlat[:, 1].mean())), 1])
         tree = shapely.STRtree(shapely.transform(self.streets, lambda xy: xy * scale))
-        pairs = tree.query_nearest(shapely.points(lonlat * scale), _STREET_METRES)
+        pairs = tree.query_nearest(shapely.points(lonlat * scale), metres)
         for point, street in pairs.T.tolist():  # At a junction, the first in the alphabet.
             found[point] = min(found[point] or self.names[street], self.names[street])
         return found

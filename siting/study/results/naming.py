@@ -10,7 +10,9 @@ import scipy
 import shapely
 from geopandas import GeoDataFrame
 
+from siting.inputs.cells import as_text
 from siting.inputs.osm.places import KINDS, Gazetteer
+from siting.inputs.site_lists import nearest_point
 from siting.model.arrays import Floats
 from siting.roads.sphere import to_space
 
@@ -20,6 +22,7 @@ _CANDIDATE = re.compile(r"Candidate (\d+)")
 _MINOR, _MINOR_FACTOR = KINDS.index("hamlet"), 3
 _FARTHEST_METRES = 20_000
 _INSIDE_METRES = 500
+_OWN_STREET_METRES = 2  # A point on a street without a name does not take that of the next one.
 _EARTH = pyproj.Geod(ellps="WGS84")
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
@@ -49,7 +52,7 @@ def is_unnamed(name: str, identifier: str) -> bool:
     (True, False)
     """
     if match := _CANDIDATE.fullmatch(name):
-        return f"auto-{match[1]}" in identifier
+        return any(f"{kind}-{match[1]}" in identifier for kind in ("auto", "settled"))
     return bool(_FEATURE.fullmatch(name)) and name in identifier
 
 
@@ -74,6 +77,51 @@ def with_names(sites: GeoDataFrame, gazetteer: Gazetteer | None) -> GeoDataFrame
             taken[name] += 1
             names[row] = name if taken[name] == 1 else f"{name} ({taken[name]})"
     return sites.assign(name=pd.Series(names, sites.index, sites["name"].dtype))
+
+
+def place_names(
+    points: GeoDataFrame, gazetteer: Gazetteer | None, clients: GeoDataFrame
+) -> list[str]:
+    """Name points after their place and street, each differently: "Triesenberg, Bergstrasse".
+
+    The place is the nearest client's own `place`, or else the map's, or else that client's name.
+    """
+    gazetteer = gazetteer or Gazetteer()
+    nearest = clients.iloc[nearest_point(points, clients)[0]]
+    column = next((name for name in nearest if str(name).casefold() == "place"), None)
+    own_places = [""] * len(points) if column is None else as_text(nearest[column]).tolist()
+    mapped = nearest_places(gazetteer.places, points).itertuples(index=False)
+    streets = gazetteer.streets_at(shapely.get_coordinates(points.geometry), _OWN_STREET_METRES)
+    names = []
+    for place, on_map, street, client in zip(
+        own_places, mapped, streets, _client_names(nearest), strict=True
+    ):
+        if not place:
+            place = on_map.place if street else _address("", *on_map)
+        names.append(", ".join(filter(None, (place or client, street))))
+    return _distinct(names)
+
+
+def _client_names(clients: GeoDataFrame) -> list[str]:
+    pairs = zip(as_text(clients["name"]), clients["id"], strict=True)
+    return [name if name and not name.isdecimal() else f"Near client {id_}" for name, id_ in pairs]
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Number the repeats of a name.
+
+    >>> _distinct(["Iconi", "Iconi", "Iconi (2)"])
+    ['Iconi', 'Iconi (3)', 'Iconi (2)']
+    """
+    given = set(names)
+    counts: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        counts[name] += 1
+        while counts[name] > 1 and f"{name} ({counts[name]})" in given:
+            counts[name] += 1
+        distinct.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return distinct
 
 
 def _address(street: str, place: str, metres: float, bearing: float) -> str:
