@@ -20,7 +20,8 @@ from siting.inputs.grids.bands import place
 from siting.inputs.grids.mosaic import Mosaic
 from siting.inputs.locations import WGS84
 from siting.inputs.source import Source, listing, quoted
-from siting.model.arrays import Mask
+from siting.inputs.zones.lookup import Zones
+from siting.model.arrays import Floats, Ints, Mask
 from siting.model.text import amount, counted
 
 _CELLS_TRIED = 100
@@ -34,17 +35,29 @@ _TABLES = (
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """An area in degrees, beyond which no cell may join a pool, and what to call it."""
+    """The borders that no pool may cross: of an area in degrees, called `label`, and of zones."""
 
-    shape: Any
-    label: str
+    shape: Any = None
+    label: str = ""
+    zones: Zones | None = None
 
     def holds(self, places: pd.DataFrame, crs: CRS) -> Mask:
-        """Mark the rows whose `x` and `y` lie in the area."""
-        to_degrees = Transformer.from_crs(crs, WGS84, always_xy=True)
-        lonlat = to_degrees.transform(places["x"].to_numpy(), places["y"].to_numpy())
-        inside: Mask = shapely.intersects_xy(self.shape, *lonlat)
+        """Mark the rows whose `x` and `y` lie in the area; without one, all."""
+        if self.shape is None:
+            return np.ones(len(places), bool)
+        inside: Mask = shapely.intersects_xy(self.shape, *_in_degrees(places, crs))
         return inside
+
+    def sides(self, places: pd.DataFrame, crs: CRS) -> Ints:
+        """Give each row a number that it shares with those on its side of the zones' borders."""
+        if self.zones is None:
+            return np.zeros(len(places), int)
+        return self.zones.place(*_in_degrees(places, crs)).kinds()
+
+
+def _in_degrees(places: pd.DataFrame, crs: CRS) -> tuple[Floats, Floats]:
+    to_degrees = Transformer.from_crs(crs, WGS84, always_xy=True)
+    return to_degrees.transform(places["x"].to_numpy(), places["y"].to_numpy())
 
 
 def read_tiles(path: Path, source: Source, cut: Cut | None) -> Table | None:
@@ -105,21 +118,23 @@ def _chosen(rasters: dict[str, Path], source: Source) -> list[Path]:
 def read_rasters(paths: Sequence[Path], source: Source, cut: Cut | None) -> Table:
     """Give a row for each cell, or pool of cells, above zero. The total is kept.
 
-    A pool is a block of whole cells, and stands at the centre of its population. Only pools are
-    cut here: single cells can be left out later, like any other client.
+    A pool is a block of whole cells, or its part in one zone, and stands at the centre of its
+    population. Only pools are cut here: single cells can be left out later, like any other client.
     """
     mosaic = Mosaic.of(paths, source)
     block = _block(mosaic, source)
     cells = mosaic.cells(source)
-    cut = None if block == (1, 1) else cut
-    if cut:
+    if cut is None or block == (1, 1):
+        cut = Cut()
+    if cut.shape is not None:
         cells = _inside(cells, cut, mosaic.crs, source)
+    cells = (strip.assign(side=cut.sides(strip, mosaic.crs)) for strip in cells)
     pools = _pools(cells, block, source)
     places = pools[["sum_x", "sum_y"]].div(pools["demand"], axis=0).set_axis(["x", "y"], axis=1)
-    if cut:
-        # Where the boundary bends, the centre of cells that are inside may be outside.
-        strayed = ~cut.holds(places, mosaic.crs)
-        places[strayed] = pools.loc[strayed, ["x", "y"]]
+    # Where a border bends, the centre of cells that are on one side may be on the other.
+    strayed = ~cut.holds(places, mosaic.crs)
+    strayed |= cut.sides(places, mosaic.crs) != pools.index.get_level_values("side")
+    places[strayed] = pools.loc[strayed, ["x", "y"]]
     total = amount(round(pools["demand"].sum(), 2))
     where = counted(len(pools), "cell" if block == (1, 1) else "pool")
     size = "" if block == (1, 1) else f" of {block[0]} x {block[1]} cells"
@@ -132,10 +147,18 @@ def read_rasters(paths: Sequence[Path], source: Source, cut: Cut | None) -> Tabl
             column=quoted(column),
         )
     source.options.update({"demand": "demand", "crs": mosaic.crs})
-    ids = [f"r{row}c{column}" for row, column in pools.index]
-    table = pd.DataFrame({"id": ids, "demand": pools["demand"].to_numpy()})
+    table = pd.DataFrame({"id": _ids(pools), "demand": pools["demand"].to_numpy()})
     centres = gpd.GeoSeries.from_xy(places["x"].to_numpy(), places["y"].to_numpy(), crs=mosaic.crs)
     return replace(Table.of_frame(table, centres), on_grid=True)
+
+
+def _ids(pools: pd.DataFrame) -> list[str]:
+    """Call pools after their block: `r3c7`, and `r3c7-2` for its part beyond a border."""
+    parts = pools.groupby(level=[0, 1]).cumcount()
+    return [
+        f"r{row}c{column}-{part + 1}" if part else f"r{row}c{column}"
+        for (row, column, _), part in parts.items()
+    ]
 
 
 def _block(mosaic: Mosaic, source: Source) -> tuple[int, int]:
@@ -206,13 +229,13 @@ def _inside(
 
 
 def _pools(strips: Iterator[pd.DataFrame], block: tuple[int, int], source: Source) -> pd.DataFrame:
-    """Give each block's demand, its sums of demand times `x` and `y`, and one of its cells."""
+    """Give each pool's demand, its sums of demand times `x` and `y`, and one of its cells."""
     how = {"demand": "sum", "sum_x": "sum", "sum_y": "sum", "x": "first", "y": "first"}
     parts = []
     count = 0
     for cells in strips:
         sums = cells.assign(sum_x=cells["x"] * cells["demand"], sum_y=cells["y"] * cells["demand"])
-        pool = [cells["row"] // block[0], cells["column"] // block[1]]
+        pool = [cells["row"] // block[0], cells["column"] // block[1], cells["side"]]
         parts.append(sums.groupby(pool).agg(how))
         count += len(parts[-1])
         fix = source.message(
@@ -221,4 +244,4 @@ def _pools(strips: Iterator[pd.DataFrame], block: tuple[int, int], source: Sourc
         limits.check(source, count, limits.POINTS, "inhabited cells", fix)
     if count == 0:
         raise source.error("no cell has a value above 0.", code="no_data")
-    return pd.concat(parts).groupby(level=[0, 1]).agg(how)
+    return pd.concat(parts).groupby(level=[0, 1, 2]).agg(how)

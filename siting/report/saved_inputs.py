@@ -18,6 +18,7 @@ from scipy.sparse import csr_array, issparse
 from siting.inputs.locations import WGS84
 from siting.inputs.matrices import CostMatrix
 from siting.inputs.points import as_points
+from siting.inputs.zones import reading as zones
 from siting.model.costs import without_route
 from siting.model.errors import InputError
 from siting.model.problem import Problem
@@ -122,6 +123,8 @@ class _Saver:
             return SavedInput(self._home / f"{stem}.graphml", "graph")
         if name in POINT_FILES:
             value = as_points(value, demand=self._demand if name == "clients" else "1")
+        if name == "zones":  # Their names may be in the index, which is not saved.
+            value = zones.as_frame(value)
         _save_frames({"data": _as_frame(value)}, self._new / f"{stem}.gpkg")
         return SavedInput(self._home / f"{stem}.gpkg", "frame")
 

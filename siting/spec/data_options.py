@@ -73,6 +73,24 @@ DATA = (
         label="Area only where",
     ),
     _data(
+        "zones",
+        form=Form.SOURCE,
+        help="Polygons that give clients and sites a column 'zone', such as districts.",
+        placeholder="FILE",
+        details="The report then sums up each zone, and `within` and `quota` can name `zone`. See "
+        "[zones](inputs.md#zones).",
+        in_python="A GeoDataFrame of polygons.",
+        label="Zones",
+    ),
+    _data(
+        "zones_name",
+        form=Form.WORDS,
+        help="The column that names the zones. Default: a guess, which is printed.",
+        placeholder="COLUMN",
+        details="Polygons with one name make one zone.",
+        label="Zones named by",
+    ),
+    _data(
         "network",
         form=Form.SOURCE,
         help="Roads: OSM, GraphML or lines. Default: download around the points.",
@@ -120,8 +138,8 @@ DATA = (
         form=Form.WORDS,
         help="Serve a client only from sites with its own value in this column.",
         placeholder="COLUMN",
-        details="Routes may still cross a border. Sites from the roads take the value of their "
-        "nearest client. See [districts](inputs.md#districts-and-groups).",
+        details="Routes may still cross a border. Without `zones`, sites from the roads take the "
+        "value of their nearest client. See [districts](inputs.md#districts-and-groups).",
         label="Served within the same",
     ),
     _data(

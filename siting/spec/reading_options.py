@@ -62,6 +62,7 @@ POINT_FILES = ("clients", "sites", "existing", "baseline")
 FILES = {
     **dict.fromkeys(POINT_FILES, _POINTS),
     "area": _SHAPES,
+    "zones": {keyword: _SHAPES[keyword] for keyword in _SHAPES if keyword != "drop_bad_rows"},
     "matrix": _MATRIX,
     "network": _LINES,
 }

@@ -102,6 +102,7 @@ REPORT = (
         form=Form.WORDS,
         help="Sum up travel and outliers by this column of the clients.",
         placeholder="COLUMN",
+        details="With `zones`, the default is `zone`.",
         label="Groups by",
     ),
     _report(

@@ -12,6 +12,7 @@ from geopandas import GeoDataFrame
 
 from siting.inputs.files.csv_text import csv_text
 from siting.inputs.osm.places import Gazetteer
+from siting.inputs.zones.lookup import ZONE
 from siting.model.arrays import Floats, Ints
 from siting.model.costs import Costs, as_dense, is_large, is_sparse, of_sites
 from siting.roads.network import Network
@@ -74,6 +75,13 @@ class StudyData:
     sources: dict[str, str | None] = field(default_factory=dict)
     whole: "tuple[StudyData, Ints] | None" = None
     zones: GeoDataFrame | None = None  # As in `Plan`.
+
+    def with_zones(self, zones: GeoDataFrame) -> "StudyData":
+        """Add the borders of the zones in and around the area of the points."""
+        names = [table[ZONE] for table in (self.clients, self.sites) if ZONE in table]
+        is_used = zones[ZONE].isin(pd.concat(names))
+        is_near = zones.intersects(shapely.box(*self._surroundings))
+        return replace(self, zones=zones[is_used | is_near].reset_index(drop=True))
 
     def as_baseline(self, rows: Ints, scheduler: Any) -> "StudyData":
         """Make the study of these sites, to compare plans with."""

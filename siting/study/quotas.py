@@ -10,6 +10,7 @@ import pandas as pd
 
 from siting.inputs.labels import as_labels
 from siting.inputs.source import listing
+from siting.inputs.zones.lookup import OUTSIDE
 from siting.model.arrays import Ints
 from siting.model.errors import InputError
 from siting.model.messages import Message, Named
@@ -86,6 +87,14 @@ class ColumnQuota:
                 column=self.column,
                 ids=listing(blank, 3),
             )
+        if len(outside := sites["id"][values == OUTSIDE]):
+            yield Message(
+                "quota_skips_sites",
+                "{quota} does not count {count} outside the zones ({ids}).",
+                quota=quota,
+                count=counted(len(outside), "site"),
+                ids=listing(outside, 3),
+            )
         if self.least and (column := own_column(clients, self.column)):
             known = set(values.str.casefold())
             if missed := [v for v in groups_of(clients[column]) if v.casefold() not in known]:
@@ -102,8 +111,8 @@ def read_quotas(given: Any) -> list[ColumnQuota]:
 
 
 def groups_of(column: pd.Series) -> dict[str, Ints]:
-    """Give the rows of each value but the blank; letter case does not count."""
-    values = as_labels(column).reset_index(drop=True)
+    """Give the rows of each value but the blank, and no zone; letter case does not count."""
+    values = as_labels(column).replace(OUTSIDE, "").reset_index(drop=True)
     groups = values.groupby(values.str.casefold()).indices
     return {values[rows[0]]: np.asarray(rows) for key, rows in sorted(groups.items()) if key}
 

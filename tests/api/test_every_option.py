@@ -38,6 +38,9 @@ STUDIES = {
     "today": TODAY
     | {"add": 2, "close": 1, "existing_min_load": 2, "existing_max_load": 30, "nearest": True}
     | {"within": "ward", "quota": ["ward=1.."], "area": "area.gpkg", "area_where": "part=in"},
+    "zones": TODAY
+    | {"add": 1, "zones": "layers.gpkg", "zones_layer": "wards", "zones_name": "title"}
+    | {"within": "zone", "quota": ["zone=1.."]},
     "money": ROADS
     | {"objective": "cheapest", "opening_cost": "room", "travel_price": 2, "budget": 900}
     | {"sizes": "sizes.csv", "max_sites": 4, "max_cost": 9},
@@ -53,7 +56,9 @@ STUDIES = {
     "odd tables": dict.fromkeys(POINT_FILES, "odd.csv")
     | {"area": "area.csv", "straight_line": True, "add": 0, "cost": "distance"}
     | each_file(HOW | XY)
-    | each_file(HOW | {"geometry": "wkt", "swap": True, "drop_bad_rows": True}, ["area"]),
+    | each_file(HOW | {"geometry": "wkt", "swap": True, "drop_bad_rows": True}, ["area"])
+    | {"zones": "area.csv"}
+    | each_file(HOW | {"geometry": "wkt", "swap": True}, ["zones"]),
     "layers": dict.fromkeys((*POINT_FILES, "area"), "layers.gpkg")
     | {"straight_line": True, "add": 0, "area_layer": "outline", "crs": "EPSG:3857"}
     | each_file({"layer": "points"})
@@ -122,6 +127,9 @@ def data(tmp_path_factory):
     odd("area.csv", pd.DataFrame({"wkt": [shapely.box(9, 9, 11, 11).wkt, ""], "n": [1, 2]}))
     places["sites"].to_file(folder / "layers.gpkg", layer="points")
     gpd.GeoSeries([outline], crs=4326).to_file(folder / "layers.gpkg", layer="outline")
+    halves = [shapely.box(9.99, 9.99, 10.01, 10.03), shapely.box(10.01, 9.99, 10.03, 10.03)]
+    wards = gpd.GeoDataFrame({"title": ["West", "East"]}, geometry=halves, crs=4326)
+    wards.to_file(folder / "layers.gpkg", layer="wards")
     spots = [point.wkt for point in places["sites"].geometry]
     pd.DataFrame({"id": halls["id"], "spot": spots}).to_csv(folder / "pairs.csv", index=False)
     wide = pd.DataFrame(places["matrix"].round(1), homes["id"].rename("p"), halls["id"].rename("q"))

@@ -12,6 +12,7 @@ from geopandas import GeoDataFrame
 from siting.inputs.exchanged import exchanged_points
 from siting.inputs.matrices.rejoining import rows_in
 from siting.inputs.site_lists import each_list
+from siting.inputs.zones.lookup import ZONE
 from siting.model.costs import Costs, is_large
 from siting.model.errors import InputError
 from siting.model.messages import bare
@@ -88,6 +89,8 @@ def build_study(
         districts=districts,
         warnings=(*data.warnings, *doubts, *unmatched),
     )
+    if data.zones:
+        study = study.with_zones(data.zones.table)
     if sources["baseline"] is not None:
         return replace(study, baseline=_baseline(sources, data, study))
     if data.existing.any() and not evaluating:
@@ -206,7 +209,8 @@ def _districts(sources: Sources, data: Inputs, sites: GeoDataFrame) -> Districts
 
 def _group(sources: Sources, clients: GeoDataFrame) -> str | None:
     if sources["group"] is None:
-        return None
+        is_zoned = sources["zones"] is not None and clients.geometry.notna().any()
+        return ZONE if is_zoned else None
     column = own_column(clients, sources["group"])
     if column is None:
         raise InputError.of(

@@ -96,11 +96,13 @@ def _without_effect(
 
 def _for_files(sources: Sources) -> Iterator[tuple[tuple[str, ...], str]]:
     """List the options for reading a file, where there is no such file."""
-    is_read = {file: sources.path(file) is not None for file in (*POINT_FILES, "area", "matrix")}
+    files = (*POINT_FILES, "area", "zones", "matrix")
+    is_read = {file: sources.path(file) is not None for file in files}
     is_read["sites"] = any(file_of(value, "sites") for value in sources.site_lists)
     is_read["matrix"] |= isinstance(sources["matrix"], pd.DataFrame)
     for file, read in is_read.items():
         if not read:
             yield tuple(f"{file}_{keyword}" for keyword in FILES[file]), f"no file gives the {file}"
     if not any(is_read[file] for file in (*POINT_FILES, "area")):
-        yield ("crs", "drop_bad_rows"), "no file of points is read"
+        idle = ("drop_bad_rows",) if is_read["zones"] else ("crs", "drop_bad_rows")
+        yield idle, "no file of points is read"

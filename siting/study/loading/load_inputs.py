@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 from siting.inputs.boundary import Boundary
 from siting.inputs.matrices import CostMatrix
 from siting.inputs.points import as_points
+from siting.inputs.zones.lookup import Zones
 from siting.model.arrays import Floats, Ints, Mask
 from siting.model.errors import InputError
 from siting.model.messages import bare
@@ -26,6 +27,7 @@ from siting.study.loading.reader import Role, points_in
 from siting.study.loading.roads import network_of, road_points
 from siting.study.loading.site_sources import Listed, among_clients, joined_sites, label_of
 from siting.study.loading.sources import CLIENTS, Sources, file_of, from_roads
+from siting.study.loading.zoning import Zoning, given_zones
 
 _DEFAULT_CANDIDATES = "auto:200"
 
@@ -48,6 +50,7 @@ class Inputs:
     given_sites: Far
     given_matrix: CostMatrix | None
     given_demand: Floats | None
+    zones: Zones | None
 
     def of_sites(self, rows: Ints) -> "Inputs":
         """Leave out all other sites too, but not from the matrix."""
@@ -69,13 +72,14 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     sites are today's: the existing ones if those are given, and otherwise all.
     """
     area = _area(sources)
-    clients = _own_points(sources, "clients", sources["clients"], area)
+    zoning = Zoning(given_zones(sources), sources)
+    clients = _own_points(zoning, "clients", sources["clients"], area)
     wanted = sources.site_lists
     if not wanted and sources["matrix"] is None and adding and not evaluating:
         wanted = [_DEFAULT_CANDIDATES]
-    lists = [Listed(value, _own_sites(sources, value, clients, area)) for value in wanted]
-    existing = Listed(sources["existing"], _own_points(sources, "existing", sources["existing"]))
-    baseline = _own_points(sources, "baseline", sources["baseline"])
+    lists = [Listed(value, _own_sites(zoning, value, clients, area)) for value in wanted]
+    existing = Listed(sources["existing"], _own_points(zoning, "existing", sources["existing"]))
+    baseline = _own_points(zoning, "baseline", sources["baseline"])
     others = [baseline, *(listed.table for listed in (*lists, existing))]
     with lines_of_a_study():
         network = network_of(sources, _around(clients, others, area))
@@ -86,7 +90,7 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     warnings: list[str] = []
     if from_roads(sources["clients"]):
         found = road_points(sources, "clients", sources["clients"], network, None, notes)
-        clients = _accepted(sources, "clients", found)
+        clients = _accepted(zoning, "clients", found)
     near = None if clients is None else sieve.clients(clients)
     if network and near is not None and sources["matrix"] is None:
         remote = partial(with_remote_cells, network, near, sources)
@@ -100,7 +104,7 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
         if from_roads(listed.value):
             roads = network if listed.value.startswith("auto:") else sieve.network or network
             found = road_points(sources, role, listed.value, roads, near, notes)
-            return Listed(listed.value, _accepted(sources, role, found))
+            return Listed(listed.value, _accepted(zoning, role, found))
         is_clients = role == "sites" and isinstance(listed.value, str) and listed.value == CLIENTS
         return Listed(listed.value, clients) if is_clients else listed
 
@@ -121,6 +125,8 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
         sites, notes = matrix.sites, notes + matrix.notes
         near = sieve.clients(matrix.clients) if near is None else near
     assert near is not None
+    if matrix:  # It may have brought points, or coordinates, of its own.
+        near, sites = zoning.labelled(near), zoning.labelled(sites)
 
     is_today = is_existing | (evaluating and not is_existing.any())
     far, outside = sieve.sites(sites, "sites", near, is_today, only_today=evaluating)
@@ -133,7 +139,9 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     if matrix and (len(near), len(tables["sites"])) != matrix.cost.shape:
         matrix = subset(matrix, near, tables["sites"])
     guesses = [note for table in tables.values() for note in table.attrs.get("notes", ())]
-    notes = list(dict.fromkeys(guesses + (area.notes if area else []) + notes + sieve.notes))
+    zoning.account_for(near, tables["sites"])
+    guesses += area.notes if area else []
+    notes = list(dict.fromkeys(guesses + zoning.notes + notes + sieve.notes))
     remember(notes)
     is_existing, outside = is_existing[~far.rows], outside[~far.rows]
     if sources["existing"] is not None and not is_existing.any():
@@ -144,9 +152,20 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
         warnings += network._idle(sources["cost"])
     warnings += idle_inputs(sources, network, matrix)
     warnings += area.warnings if area else []
+    warnings += zoning.warnings
     demand = None if clients is None else clients["demand"].to_numpy()
     return Inputs(
-        tables, network, matrix, notes, warnings, is_existing, outside, far, given_matrix, demand
+        tables,
+        network,
+        matrix,
+        notes,
+        warnings,
+        is_existing,
+        outside,
+        far,
+        given_matrix,
+        demand,
+        zoning.zones,
     )
 
 
@@ -168,18 +187,19 @@ def _area(sources: Sources) -> Boundary | None:
 
 
 def _own_sites(
-    sources: Sources, value: Any, clients: GeoDataFrame | None, area: Boundary | None
+    zoning: Zoning, value: Any, clients: GeoDataFrame | None, area: Boundary | None
 ) -> GeoDataFrame | None:
     marked = among_clients(value, clients)
-    return _own_points(sources, "sites", value, area) if marked is None else marked
+    return _own_points(zoning, "sites", value, area) if marked is None else marked
 
 
 def _own_points(
-    sources: Sources, role: Role, value: Any, area: Boundary | None = None
+    zoning: Zoning, role: Role, value: Any, area: Boundary | None = None
 ) -> GeoDataFrame | None:
+    sources = zoning.sources
     routed = sources["matrix"] is None
     if path := file_of(value, role):
-        return _accepted(sources, role, points_in(sources, path, role, area))
+        return _accepted(zoning, role, points_in(sources, path, role, area, zoning.zones))
     if not isinstance(value, pd.DataFrame):
         if role in ("clients", "sites") and not isinstance(value, str | None):
             raise InputError.of(
@@ -202,14 +222,16 @@ def _own_points(
             f"The {noun} have no coordinates: give them some, or give a matrix.",
             code="no_coordinates",
         )
-    return _accepted(sources, role, table)
+    return _accepted(zoning, role, table)
 
 
-def _accepted(sources: Sources, role: Role, table: GeoDataFrame) -> GeoDataFrame:
-    """Keep the notes on how a table was read, and add demand that was given as numbers."""
+def _accepted(zoning: Zoning, role: Role, table: GeoDataFrame) -> GeoDataFrame:
+    """Keep the notes on how a table was read; add zones, and demand that was given as numbers."""
+    sources = zoning.sources
     remember(table.attrs.get("notes", ()))
     if role == "clients" and sources["demand"] is None:
         remember(unused_demand(table))
+    table = zoning.labelled(table)
     if role == "clients" and pd.api.types.is_list_like(sources["demand"]):
         return with_demand(table, sources["demand"], sources["clients"])
     return table

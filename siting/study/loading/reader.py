@@ -10,6 +10,7 @@ from siting.inputs.boundary import Boundary
 from siting.inputs.matrices import CostMatrix, read_matrix
 from siting.inputs.points import read_input
 from siting.inputs.rasters import Cut
+from siting.inputs.zones.lookup import Zones
 from siting.study.loading.sources import Sources
 
 Role: TypeAlias = Literal["clients", "sites", "existing", "baseline", "area"]
@@ -17,8 +18,10 @@ Role: TypeAlias = Literal["clients", "sites", "existing", "baseline", "area"]
 _log = logging.getLogger(__name__)
 
 
-def points_in(sources: Sources, path: Path, role: Role, area: Boundary | None) -> GeoDataFrame:
-    """Read a file of points. A raster is cut to the area before it is pooled."""
+def points_in(
+    sources: Sources, path: Path, role: Role, area: Boundary | None, zones: Zones | None = None
+) -> GeoDataFrame:
+    """Read a file of points. A raster is cut to the area, and by zone, before it is pooled."""
     options: Any = {"role": role, **sources.reading(role)}
     options["default_crs"] = sources["crs"]
     options["demand"] = sources.demand_column if role == "clients" else None
@@ -26,13 +29,15 @@ def points_in(sources: Sources, path: Path, role: Role, area: Boundary | None) -
     if role == "area":
         options["id"] = "row"
     needs_coordinates = role == "area" or sources["matrix"] is None
+    if options.get("cell_size") is None:
+        zones = None
 
     def read() -> GeoDataFrame:
         _log.info("Reading %s", path.name)
-        cut = Cut(area.shape, area.label) if area else None
+        cut = Cut(area.shape, area.label, zones) if area else Cut(zones=zones)
         return read_input(path, options, needs_coordinates, cut)
 
-    return sources.memo.get(read, path, options, needs_coordinates, area and area.shape)
+    return sources.memo.get(read, path, options, needs_coordinates, area and area.shape, zones)
 
 
 def matrix_in(sources: Sources, matrix: Any, clients: Any, sites: Any) -> CostMatrix:

@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 from siting.inputs.points import as_points
 from siting.inputs.site_lists import SAME_PLACE_METRES, metres_apart, nearest_point
 from siting.inputs.source import listing
+from siting.inputs.zones.lookup import ZONE
 from siting.model.errors import InputError
 from siting.model.messages import Message
 from siting.roads.network import Network
@@ -99,7 +100,8 @@ def road_points(
             points = _with_pinned(points, sources["pinned"], notes)
     if sources["within"] is not None and near is not None:
         column = district_column(near, sources["within"], "client")
-        if column not in points:
+        is_from_zones = sources["zones"] is not None and column == ZONE
+        if column not in points and not is_from_zones:
             districts = near[column].to_numpy()[nearest_point(points, near)[0]]
             points = points.assign(**{column: districts})
             notes.append(f"{wanted}: each has the {column!r} of the client that is nearest to it.")

@@ -80,6 +80,9 @@ class Sources:
         if self["clients"] is None and not has_matrix:
             template = "Give the clients ({--clients}): a file of points, or osm:buildings."
             return Message("no_clients", template)
+        if self["zones_name"] is not None and self["zones"] is None:
+            template = "{--zones_name} is a column of the zones: give {--zones}."
+            return Message("option_needs_another", template)
         if self["unit"] is not None and not has_matrix:
             template = "{--unit} only labels a matrix; on roads, choose with {--cost}."
             return Message("option_needs_another", template)
@@ -153,7 +156,7 @@ class Sources:
     def files(self) -> dict[str, Path]:
         """List the files that were given, by role; a second list of sites is `sites_2`."""
         roles = ("clients", "existing", "baseline", "area", "network", "avoid", "rivers", "matrix")
-        paths = {role: self.path(role) for role in roles}
+        paths = {role: self.path(role) for role in (*roles, "zones")}
         for number, value in enumerate(self.site_lists, 1):
             paths["sites" if number == 1 else f"sites_{number}"] = file_of(value, "sites")
         for role, folder in list(paths.items()):

@@ -1,0 +1,1 @@
+"""Districts as polygons: reading them, naming them, and finding each point's."""
