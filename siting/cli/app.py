@@ -86,6 +86,7 @@ _add(
     questions.locate,
     flags_for("locate", out="maps/plan"),
     "--network region.osm.pbf --clients osm:buildings --existing clinics.csv --add 2",
+    "--network region.osm.pbf --clients people.tif --sites settled:200 -k 8 --zones districts.zip",
     "--clients homes.csv --demand people --sites plots.csv --straight-line -k 8 --max-load 2400",
 )
 _add(

@@ -22,9 +22,11 @@ DATA = (
     _data(
         "sites",
         form=Form.SOURCES,
-        help="Candidates: a file, osm:amenity=school, auto:200 or clients.",
+        help="Candidates: a file, settled:200 (where people live), osm:amenity=school, auto:200 "
+        "or clients.",
         placeholder="FILE",
-        details="`auto:N` spreads N candidates over the roads; the default is `auto:200`, or a "
+        details="`settled:N` puts N candidates among the clients, on proper streets, named after "
+        "their place. `auto:N` spreads N over the roads; the default is `auto:200`, or a "
         "matrix's sites. A column of the clients marks some of them as sites. Repeat it to "
         "[join several](cli.md#several-lists-of-sites).",
         in_python="A frame, or a list of sources.",

@@ -14,7 +14,7 @@ from siting.spec.table import OPTIONS, SWEEPABLE
 
 Holding: TypeAlias = Literal["frame", "costs", "graph"]
 
-_GENERATED_ID = re.compile(r"\bauto-\d+\b")
+_GENERATED_ID = re.compile(r"\b(?:auto|settled)-\d+\b")
 # Options that can name sites by id.
 _NAMING = ("existing", "baseline")
 _NAMING_FORMS = (Form.SELECTION, Form.PER_SITE)

@@ -196,7 +196,8 @@ class _Reader:
 
     def _source(self, option: Option, text: str) -> Any:
         """Tell a file from the other things that text may name, and find it beside this one."""
-        if text.startswith(("osm:", "auto:")) or (option.name, text) == ("sites", "clients"):
+        is_made = text.startswith(("osm:", "auto:", "settled:"))
+        if is_made or (option.name, text) == ("sites", "clients"):
             return text
         path = self._beside(text)
         if holds := self._made_with("saved").get(text):

@@ -103,7 +103,7 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     def completed(listed: Listed, role: Role) -> Listed:
         if from_roads(listed.value):
             roads = network if listed.value.startswith("auto:") else sieve.network or network
-            found = road_points(sources, role, listed.value, roads, near, notes)
+            found = road_points(sources, role, listed.value, roads, near, notes, area)
             return Listed(listed.value, _accepted(zoning, role, found))
         is_clients = role == "sites" and isinstance(listed.value, str) and listed.value == CLIENTS
         return Listed(listed.value, clients) if is_clients else listed

@@ -5,18 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import shapely
 from geopandas import GeoDataFrame
 
+from siting.inputs.boundary import Boundary
 from siting.inputs.points import as_points
-from siting.inputs.site_lists import SAME_PLACE_METRES, metres_apart, nearest_point
-from siting.inputs.source import listing
+from siting.inputs.site_lists import nearest_point
 from siting.inputs.zones.lookup import ZONE
 from siting.model.errors import InputError
 from siting.model.messages import Message
 from siting.roads.network import Network
 from siting.roads.sources import CUT_BYTES
 from siting.study.districts import district_column
+from siting.study.loading.generated import generated_points
 from siting.study.loading.memo import places_of
 from siting.study.loading.reader import Role
 from siting.study.loading.sources import Sources
@@ -75,29 +75,22 @@ def road_points(
     network: Network | None,
     near: GeoDataFrame | None,
     notes: list[str],
+    area: Boundary | None = None,
 ) -> GeoDataFrame:
-    """Make the points of `osm:...` or `auto:N`, and add to `notes` what to know of them."""
+    """Make the points of `osm:...`, `auto:N` or `settled:N`, and add to `notes` what to know."""
     if network is None:
         template = "{wanted} needs roads: give {--network} or {--place}."
         raise InputError(Message("no_roads", template, wanted=wanted))
-    kind, _, count = wanted.partition(":")
-    if kind == "auto" and not (count.isdecimal() and int(count)):
-        raise InputError(f"{wanted!r} needs a number of points from 1 up, such as auto:200.")
     demand = sources.demand_column if role == "clients" else None
 
     def find() -> GeoDataFrame:
         _log.info("Finding %s", wanted)
-        found = network.features(wanted) if kind == "osm" else network.spread(int(count), near=near)
-        return as_points(found, demand=demand)
+        return as_points(network.features(wanted), demand=demand)
 
-    points = sources.memo.get(find, network, wanted, demand, kind == "auto" and places_of(near))
-    if kind == "auto":
-        what = "candidates" if role == "sites" and sources["existing"] is not None else role
-        among_clients = network.straight_line and near is not None
-        where = "among the clients" if among_clients else "over the roads"
-        notes.append(f"The {what} are {len(points):,} points spread {where}, not real plots.")
-        if role == "sites" and sources["pinned"]:
-            points = _with_pinned(points, sources["pinned"], notes)
+    if wanted.startswith("osm:"):
+        points = sources.memo.get(find, network, wanted, demand)
+    else:
+        points = generated_points(sources, role, wanted, network, near, notes, area)
     if sources["within"] is not None and near is not None:
         column = district_column(near, sources["within"], "client")
         is_from_zones = sources["zones"] is not None and column == ZONE
@@ -106,26 +99,3 @@ def road_points(
             points = points.assign(**{column: districts})
             notes.append(f"{wanted}: each has the {column!r} of the client that is nearest to it.")
     return points
-
-
-def _with_pinned(points: GeoDataFrame, pinned: Any, notes: list[str]) -> GeoDataFrame:
-    """Put generated candidates where an earlier plan had them."""
-    try:
-        places = shapely.points([(float(lon), float(lat)) for lon, lat in pinned.values()])
-    except (AttributeError, TypeError, ValueError):
-        raise InputError("pinned needs [longitude, latitude] for each id.") from None
-    ids = list(pinned)
-    names = [identifier.replace("auto-", "Candidate ") for identifier in ids]
-    before = GeoDataFrame(
-        {"id": ids, "name": names, "demand": 1.0}, geometry=places, crs=points.crs
-    )
-    rows = pd.Index(points["id"]).get_indexer(ids)
-    metres = metres_apart(before, points, rows)
-    if (moved := (rows < 0) | (metres > SAME_PLACE_METRES)).any():
-        notes.append(f"Kept where the earlier plan had them: {listing(before['id'][moved], 5)}.")
-    result = points.copy()
-    result.loc[rows[rows >= 0], "geometry"] = places[rows >= 0]
-    if (rows < 0).any():
-        result = pd.concat([result, before[rows < 0]], ignore_index=True)
-        result.attrs = points.attrs
-    return result

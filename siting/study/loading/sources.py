@@ -184,4 +184,4 @@ def file_of(value: Any, role: str) -> Path | None:
 
 def from_roads(value: Any) -> bool:
     """Whether points are to be taken from the network's source."""
-    return isinstance(value, str) and value.startswith(("osm:", "auto:"))
+    return isinstance(value, str) and value.startswith(("osm:", "auto:", "settled:"))

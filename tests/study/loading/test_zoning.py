@@ -48,7 +48,9 @@ def test_those_outside_are_kept_and_counted():
 def test_overlaps_are_told_but_a_shared_border_is_none():
     on_border = table("c", [(10.01, 10.01), (10.001, 10.001)])
     assert "overlap" not in " ".join(evaluated(on_border).summary["warnings"])
-    corner = gpd.GeoDataFrame({"shapeName": ["Old"]}, geometry=[shapely.box(10, 10, 10.002, 10.002)])
+    corner = gpd.GeoDataFrame(
+        {"shapeName": ["Old"]}, geometry=[shapely.box(10, 10, 10.002, 10.002)]
+    )
     plan = evaluated(on_border, zones=pd.concat([HALVES, corner.set_crs(4326)]))
     assert "smallest counts ('Old'), for 1 client" in " ".join(plan.summary["warnings"])
 
