@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from siting.report.compose import baseline, clients, sites
+from siting.report.compose import baseline, clients, sites, trade_offs
 from siting.report.compose.draft import ALL, BOOK, PAGE, TEXT, WIDE, Draft, Medium, only, section
 from siting.report.deciding import what_decides
 from siting.report.document import Document, Figure, Figures, Section, Sentence
@@ -31,6 +31,7 @@ def plan_document(
         (_money, ALL),
         (sites.opening, ALL),
         (sites.closing, ALL),
+        (trade_offs.least_travel, ALL),
         (clients.trips, PAGE),
     )
     details: _Outline = (
@@ -39,6 +40,7 @@ def plan_document(
         (sites.build_order, ALL),
         (clients.groups, ALL),
         (sites.closures, ALL),
+        (trade_offs.pieces, ALL),
         (clients.left_out, PAGE),
         (clients.every_client, BOOK),
     )

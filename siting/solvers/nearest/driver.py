@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from siting.model.arrays import Ints
 from siting.model.infeasible import Infeasible
 from siting.model.objectives import Objective
 from siting.solvers.assignment.assigner import Assigner, Assignment
@@ -43,13 +44,30 @@ def solve_nearest(
         lost = int(instance.weight[best.trip > instance.radius].sum())
         instance = replace(instance, outliers=min(instance.outliers, lost + instance.slack))
         best = _among_ties(instance, "median", best, search.rankings, effort, clock, seed)
+    return _assigned(instance, assigner, best, sparing=not has_ties), bound
+
+
+def least_travel_at_nearest(
+    instance: Instance, assigner: Assigner, units: Ints, clock: Clock, seed: int
+) -> Assignment | None:
+    """Search from these openings for less travel, for a counted effort."""
+    search = begin(instance, "median", ranked(instance, clock), clock, seed)
+    search.suggest(units)
+    search.run(second_stage_effort(instance.cost.size, clock))
+    best = search.incumbent.best
+    instance = search.incumbent.base.instance
+    return _assigned(instance, assigner, best, sparing=True) if best else None
+
+
+def _assigned(instance: Instance, assigner: Assigner, best: Appraisal, sparing: bool) -> Assignment:
+    """Serve those within the radius. With `sparing`, outliers are spent to save travel."""
     site_of = np.where((best.trip <= instance.radius) & (instance.weight > 0), best.site_of, -1)
-    if not has_ties:
+    if sparing:
         site_of[best.spared] = -1
     assigner = replace(assigner, instance=replace(assigner.instance, radius=instance.radius))
     assignment = assigner.assign(best.units, site_of)
     assert assignment, "the engine's plan has passed the same test"
-    return assignment, bound
+    return assignment
 
 
 def _minimise(

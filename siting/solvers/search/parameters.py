@@ -145,6 +145,10 @@ class TieParameters:
     tilt: float = 1e-4  # The discount on sites that breaks such a tie.
 
 
+# The plan of least travel that is set beside a radius plan need only be within a few per cent.
+QUICK_MEDIAN = TieParameters(most_effort=0.2, gap=0.02, most_effort_by_clients=0.2)
+
+
 @dataclass(frozen=True)
 class RoundingParameters:
     """For sums in which whole clients are first searched as if split."""

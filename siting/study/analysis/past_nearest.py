@@ -20,11 +20,16 @@ def sends_people(problem: Problem) -> bool:
     return bool(bounded and not problem.nearest)
 
 
-def past_nearest(problem: Problem, solution: Solution, site_ids: pd.Series) -> dict[str, Any]:
-    """Give the summary's figures: the demand sent past, and the bounds that would then break."""
+def sent_past(problem: Problem, solution: Solution) -> float:
+    """Sum the demand that is served from beyond its nearest open site."""
     trip = nearest(of_sites(problem.cost, solution.open_sites))[1]
     pairs = solution.flows.tocoo()
-    sent = float(pairs.data[cost_at(problem.cost, pairs.row, pairs.col) > trip[pairs.row]].sum())
+    return float(pairs.data[cost_at(problem.cost, pairs.row, pairs.col) > trip[pairs.row]].sum())
+
+
+def past_nearest(problem: Problem, solution: Solution, site_ids: pd.Series) -> dict[str, Any]:
+    """Give the summary's figures: the demand sent past, and the bounds that would then break."""
+    sent = sent_past(problem, solution)
     below, above = outside_bounds(
         loads_at_nearest(problem, solution.units), problem, solution.units
     )

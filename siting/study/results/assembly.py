@@ -25,6 +25,7 @@ from siting.study.analysis.baseline import compare
 from siting.study.analysis.closures import closure_table
 from siting.study.analysis.everyone import everyone, everyone_today, left_out
 from siting.study.analysis.groups import group_table
+from siting.study.analysis.least_travel import least_travel_figures
 from siting.study.analysis.nearest import at_nearest
 from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
 from siting.study.analysis.standards import baseline_trips, plan_trips, shares_within
@@ -36,6 +37,7 @@ from siting.study.existing import OUTCOMES
 from siting.study.plan import FORMAT_VERSION, PlanData
 from siting.study.question import Question
 from siting.study.regions.outlines import service_regions
+from siting.study.regions.pieces import mended, pieces_in
 from siting.study.remedies import reworded
 from siting.study.results import tables
 from siting.study.results.building import Building, quota_figures
@@ -57,13 +59,17 @@ def plan_of(study: StudyData, question: Question, outcome: Outcome, recipe: Reci
         raise reworded(outcome, question, study) from None
     if isinstance(outcome, NoPlanFound):
         raise outcome
-    return chosen_plan(study, question, outcome, recipe)
+    return chosen_plan(study, question, outcome, recipe, is_alone=True)
 
 
 def chosen_plan(
-    study: StudyData, question: Question, answer: Solution | RoutedSolution, recipe: Recipe
+    study: StudyData,
+    question: Question,
+    answer: Solution | RoutedSolution,
+    recipe: Recipe,
+    is_alone: bool = False,
 ) -> PlanData:
-    """Make the plan of a solver's answer to the question."""
+    """Make the plan of a solver's answer. One that `is_alone`, not in a sweep, says its price."""
     problem = question.problem(study)
     notes: Sequence[str] = ()
     solution = answer.solution if isinstance(answer, RoutedSolution) else answer
@@ -71,10 +77,18 @@ def chosen_plan(
         problem, notes = problem.replace(cost=answer.cost), answer.notes
     if sizing := question.sizing(study.sites):
         problem = problem.replace(**sizing.built(sizing.taken(solution)))
+    if pieces := pieces_in(study.clients, problem, solution):
+        fewer, neater = mended(pieces, problem, solution)
+        if not sizing or (sizing.taken(neater) == sizing.taken(solution)).all():
+            pieces, solution = fewer, neater
     verify(problem, solution)
 
     def figures() -> PlanData:
         plan = _assemble(study, question, problem, solution, notes)
+        if pieces:
+            plan.summary["pieces"] = pieces.figures(study.sites["id"])
+        if is_alone and (other := least_travel_figures(study, question, solution)):
+            plan.summary["least_travel"] = other
         plan.summary["warnings"] += idle_rules(study, question, problem)
         rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
         return _with_extras(plan, study, question, rules)
