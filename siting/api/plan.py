@@ -4,9 +4,9 @@ import logging
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
 from siting.api.signatures import require_known
 from siting.model.messages import no_effect
@@ -18,7 +18,7 @@ from siting.report.text import plan_text, sweep_text
 from siting.report.workbook.saving import is_workbook
 from siting.study.loading.memo import Memo
 from siting.study.plan import PlanData
-from siting.study.results.attaching import attach
+from siting.study.results.attaching import attach, ids_in
 from siting.study.sweep.result import SweepData
 
 if TYPE_CHECKING:
@@ -76,18 +76,31 @@ class Plan(PlanData):
         require_known("replace", changes, "locate", "evaluate")
         return self._asker.again(self, changes)
 
-    def attach(self, clients: DataFrame) -> DataFrame:
-        """Return a copy of your frame of clients, with each row's results as further columns.
+    def attach(
+        self,
+        clients: DataFrame,
+        *,
+        role: Literal["clients", "sites"] | None = None,
+        sites: DataFrame | None = None,
+    ) -> DataFrame:
+        """Return a copy of your frame of clients or sites, with each row's results as columns.
 
-        They are `site`, `cost`, `served`, `nearest_site`, `nearest_cost` and `snap_distance`; if
-        the frame has such a column, the result's gets `_plan` appended, with a warning. The frame
-        may have been filtered or shuffled: rows are found by id, or else by place and values. A
-        row that is not in the plan, such as one dropped on reading, gets missing values.
+        Clients get `site`, `cost`, `served`, `nearest_site`, `nearest_cost` and `snap_distance`.
+        Sites get `units`, `load`, `radius`, `mean_cost`, `snap_distance` and, where the plan has
+        them, `change`, `nearest_load`, `size` and `build_order`. If the frame has such a column,
+        the result's gets `_plan` appended, with a warning. The frame may have been filtered or
+        shuffled: rows are found by id, or else by place and values. A row that is not in the plan,
+        such as one dropped on reading, gets missing values.
 
         Parameters
         ----------
         clients
-            The frame that the plan was made from, or some of its rows.
+            A frame that the plan was made from, or some of its rows.
+        role
+            What the rows are. By default clients, or sites if they fit only those.
+        sites
+            Your frame of sites. `site` and `nearest_site` then hold its ids, as `ids_in` gives
+            them, and not text. A site that it lacks keeps its text.
 
         Returns
         -------
@@ -97,9 +110,32 @@ class Plan(PlanData):
         Raises
         ------
         InputError
-            If it is in doubt which client a row is.
+            If it is in doubt which client or site a row is.
         """
-        return attach(self, clients)
+        return attach(self, clients, role, sites)
+
+    def ids_in(
+        self, frame: DataFrame, *, role: Literal["clients", "sites"] | None = None
+    ) -> Series:
+        """Translate the plan's ids, which are text, into those of your frame, in its own type.
+
+        Parameters
+        ----------
+        frame, role
+            Your clients or sites, as in `attach`.
+
+        Returns
+        -------
+        Series
+            The frame's ids or, if it has none, the labels of its index, indexed by the plan's ids:
+            `plan.flows["site"].map(plan.ids_in(sites))`.
+
+        Raises
+        ------
+        InputError
+            If it is in doubt which client or site a row is.
+        """
+        return ids_in(self, frame, role)
 
     def save(self, folder: str | PathLike[str], *, tiles: str | None = None) -> None:
         """Write the plan folder, or the workbook alone, whole or not at all.

@@ -1,42 +1,56 @@
-"""Putting a plan's results on the caller's own frame of clients."""
+"""Putting a plan's results on the caller's own frame, and its ids into the frame's own type."""
 
 import warnings
-from typing import Any
+from contextlib import suppress
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from siting.inputs.source import listing
-from siting.model.arrays import Ints, Mask
+from siting.inputs import identity
+from siting.inputs.cells import as_id
+from siting.inputs.files.layers import of_frame
+from siting.inputs.source import Source
+from siting.model.arrays import Ints
 from siting.model.errors import InputError
-from siting.model.text import counted
 from siting.study.plan import PlanData
-from siting.study.results.traits import RESULTS, Trait, Traits, joined
+from siting.study.results.matching import Role, Side, agreeing_columns, rows_in
 
-_USE_IDS = "Give the clients an id column before making the plan."
+_NAME_SITES = ("site", "nearest_site")
 
 
-def attach(plan: PlanData, frame: pd.DataFrame) -> pd.DataFrame:
+def attach(
+    plan: PlanData, frame: pd.DataFrame, role: Role | None, sites: pd.DataFrame | None
+) -> pd.DataFrame:
     """Return a copy of the frame with the result columns, or raise `InputError` if in doubt."""
-    if not isinstance(frame, pd.DataFrame):
+    if sites is not None and role == "sites":
         raise InputError(
-            f"attach takes the clients as a DataFrame, not a {type(frame).__name__}.",
-            code="bad_option",
+            "sites is for a frame of clients. A frame of sites keeps its own ids: leave it out.",
+            code="options_clash",
         )
-    rows = _client_rows(plan, frame) if len(frame) else np.empty(0, dtype=np.int64)
-    results = plan.clients[list(RESULTS)].reset_index(drop=True).reindex(rows)
-    attached, renamed = frame.copy(), []
-    for name in RESULTS:
+    side, rows = _found(plan, frame, role if sites is None else role or "clients")
+    results = side.results
+    if sites is not None:
+        own = _site_ids(plan, sites)
+        results = results.assign(**{name: _looked_up(own, results[name]) for name in _NAME_SITES})
+    attached = frame.copy()
+    renamed = []
+    for name, values in results.items():
         free = name
         while free in attached:
             free += "_plan"
         if free != name:
             renamed.append(f"{name!r} is {free!r}")
-        attached[free] = results[name].array
+        attached[free] = _with_gaps(values, rows).array
     if renamed:
         message = f"The frame keeps its own columns, so the plan's {', '.join(renamed)}."
         warnings.warn(message, stacklevel=3)
     return attached
+
+
+def ids_in(plan: PlanData, frame: pd.DataFrame, role: Role | None) -> pd.Series:
+    """Return what the frame calls each of its rows that the plan has, by the plan's id."""
+    return _own_ids(frame, *_found(plan, frame, role))
 
 
 def index_labels(given: Any, clients: pd.DataFrame) -> Ints | None:
@@ -49,101 +63,99 @@ def index_labels(given: Any, clients: pd.DataFrame) -> Ints | None:
     return None if (numbers < 0).any() else np.asarray(given.index[numbers], dtype=np.int64)
 
 
-def _client_rows(plan: PlanData, frame: pd.DataFrame) -> Ints:
-    """Find each of the frame's rows among the plan's clients; -1 for one that is not there."""
-    traits = Traits.of(frame, plan.clients)
-    marks = [trait for trait in (traits.ids, traits.place) if trait]
-    if traits.ids and _distinct(traits.ids.frame[traits.ids.frame >= 0]):
-        rows = _lookup(joined(marks))
-    elif marks or traits.columns:
-        rows = _by_values(plan, frame.index, joined([*marks, *traits.columns]))
-    else:
-        rows = _by_values(plan, frame.index, Trait.blank(len(frame), len(plan.clients)))
-    strangers, absent = rows < 0, _absent(rows, len(plan.clients))
-    if not (strangers.any() and absent.any()):
-        return rows
-    # A selection of the rows may include some that were dropped on reading.
-    altered = any(np.isin(mark.frame[strangers], mark.plan[absent]).any() for mark in marks)
-    if marks and not altered and strangers.sum() <= plan.summary["inputs"]["clients"]["dropped"]:
-        return rows
-    # Values may have been edited since; places settle it if they pair off all the clients.
-    if traits.place and not traits.ids and _distinct(traits.place.plan):
-        rows = _lookup(traits.place)
-        if _distinct(rows[rows >= 0]) and not _absent(rows, len(plan.clients)).any():
-            return rows
-    compared = marks if traits.ids else [*marks, *traits.columns]
-    raise InputError(
-        f"The plan has no client like {counted(strangers.sum(), 'row')} of the frame (index "
-        f"{listing(frame.index[strangers])}), going by {', '.join(t.name for t in compared)}. "
-        "Give attach the frame that the plan was made from, or some of its rows, with these "
-        "unchanged.",
-        code="rows_mismatch",
-    )
-
-
-def _by_values(plan: PlanData, index: pd.Index, values: Trait) -> Ints:
-    """Match rows by their values, and rows that are alike by the index, where it still holds."""
-    rows = _lookup(values)
-    in_frame = np.bincount(rows[rows >= 0], minlength=len(values.plan))
-    in_plan = np.bincount(values.plan)[values.plan]
-    results = plan.clients[list(RESULTS)].groupby(values.plan).nunique(dropna=False)
-    differing = results.index[(results > 1).any(axis=1)]
-    doubtful = (rows >= 0) & ((in_frame > in_plan)[rows] | np.isin(values.frame, differing))
-    if not doubtful.any() and values.name:
-        # Clients that are alike have the same results here, so they may pair off in any order.
-        turns = [
-            pd.Series(codes).groupby(codes).cumcount() for codes in (values.frame, values.plan)
-        ]
-        return _lookup(joined([values, Trait.of("turn", *turns)]))
-    if (by_index := _by_index(plan, index, values)) is not None:
-        return by_index
-    if not values.name:
+def _found(plan: PlanData, frame: pd.DataFrame, role: Role | None) -> tuple[Side, Ints]:
+    """Find the frame's rows. Without a role they are clients, unless only the sites fit them."""
+    if not isinstance(frame, pd.DataFrame):
         raise InputError(
-            "The frame has no id, place or column in common with the plan's clients. Give it "
-            "their ids as a column called 'id'.",
-            code="rows_mismatch",
+            f"Give the clients or sites as a DataFrame, not as a {type(frame).__name__}.",
+            code="bad_option",
         )
-    raise InputError(
-        f"Rows of the frame (index {listing(index[doubtful])}) cannot be told from others by "
-        f"{values.name}, and its index is not the one that the plan was made with. {_USE_IDS}",
-        code="rows_mismatch",
-    )
+    if role not in (None, *get_args(Role)):
+        raise InputError(f"role is {role!r}: give 'clients' or 'sites'.", code="bad_option")
+    side = Side.of(plan, role or "clients")
+    if role:
+        return side, rows_in(side, frame)
+    try:
+        rows = rows_in(side, frame)
+    except InputError as error:
+        if as_sites := _as_sites(plan, frame):
+            return as_sites
+        error._append("Nor are these its sites; role='sites' tells why.")
+        raise
+    count = (rows >= 0).sum()
+    is_plain = count == len(plan.clients) > len(plan.sites) or _sites_are_clients(plan)
+    as_sites = None if is_plain else _as_sites(plan, frame)
+    if as_sites is None or (as_sites[1] >= 0).sum() < count:
+        return side, rows
+    if not count:
+        return as_sites
+    # Both may well be numbered from 1, so the other columns have to tell.
+    like_clients = agreeing_columns(side, rows, frame)
+    like_sites = agreeing_columns(*as_sites, frame)
+    if like_sites and all(like_sites) and not all(like_clients):
+        return as_sites
+    if sum(like_sites) >= sum(like_clients):
+        message = (
+            "The frame's rows fit both clients and sites of the plan, and are taken for "
+            "clients. Say which they are with role='clients' or role='sites'."
+        )
+        warnings.warn(message, stacklevel=4)
+    return side, rows
 
 
-def _by_index(plan: PlanData, index: pd.Index, values: Trait) -> Ints | None:
-    labels, count = plan.client_index, len(plan.clients)
-    same_order = np.array_equal(values.frame, values.plan)
-    if labels is None:
-        # No index was seen. A guess is harmless only among clients that are alike and at one place.
-        if not (values.name and plan.has_coordinates):
-            return None
-        if (plan.clients.get_coordinates().groupby(values.plan).nunique() > 1).any(axis=None):
-            return None
-        if same_order:
-            return np.arange(count)
-        labels = pd.to_numeric(plan.clients["id"], errors="coerce").to_numpy() - 1
-    if same_order and np.array_equal(index, labels):
-        return np.arange(count)
-    renumbered = len(index) < count and index.equals(pd.RangeIndex(len(index)))
-    if renumbered or not (index.is_unique and _distinct(labels)):
-        return None
-    rows: Ints = pd.Index(labels).get_indexer(index)
+def _as_sites(plan: PlanData, frame: pd.DataFrame) -> tuple[Side, Ints] | None:
+    side = Side.of(plan, "sites")
+    with suppress(InputError):
+        if ((rows := rows_in(side, frame)) >= 0).any():
+            return side, rows
+    return None
+
+
+def _sites_are_clients(plan: PlanData) -> bool:
+    inputs = plan.summary["inputs"]
+    return bool(inputs["sites"]["sha256"] == inputs["clients"]["sha256"])
+
+
+def _own_ids(frame: pd.DataFrame, side: Side, rows: Ints) -> pd.Series:
+    """Take the frame's column that the plan's ids came from or, if none did, its index."""
     found = rows >= 0
-    agree = np.array_equal(values.frame[found], values.plan[rows[found]])
-    overlooked = np.isin(values.frame[~found], values.plan[_absent(rows, count)]).any()
-    return rows if agree and not overlooked else None
+    ids = pd.Index(side.given["id"].iloc[rows[found]])
+    cells = of_frame(frame).cells
+    names = [name for name in cells if _gave_ids(side, name, cells[name][found], ids)]
+    if side.is_joined and not names:
+        names = [identity.id_column(cells, Source("The frame", {}))]
+    column = next(iter(sorted(filter(None, names), key=lambda name: name != "id")), None)
+    values = frame.index.to_flat_index() if column is None else cells[column]
+    own = pd.Series(values.array[found], ids)
+    return own[~ids.duplicated()]
 
 
-def _lookup(trait: Trait) -> Ints:
-    """Find, for each row of the frame, the first client with the same code."""
-    codes, first = np.unique(trait.plan, return_index=True)
-    found = pd.Index(codes).get_indexer(trait.frame)
-    return np.where(found >= 0, first[found], -1)
+def _gave_ids(side: Side, name: str, values: pd.Series, ids: pd.Index) -> bool:
+    """Tell a column that the plan has too, and that spells these ids, but not just by chance."""
+    if not np.array_equal(as_id(values), ids):
+        return False
+    if side.is_joined or name.casefold() == "id":
+        return True
+    kept = side.given.filter([name, name.casefold(), f"{name}_input"])
+    return any(np.array_equal(as_id(kept[column]), side.given["id"]) for column in kept)
 
 
-def _absent(rows: Ints, count: int) -> Mask:
-    return ~np.isin(np.arange(count), rows)
+def _site_ids(plan: PlanData, sites: pd.DataFrame) -> pd.Series:
+    """Give each open site's id as the frame has it; one that it lacks keeps the plan's."""
+    own = ids_in(plan, sites, "sites")
+    others = [site for site in plan.summary["open_sites"] if site not in own.index]
+    if not others:
+        return own
+    return pd.concat([own.astype(object), pd.Series(others, others, object)])
 
 
-def _distinct(codes: Ints) -> bool:
-    return bool(pd.Index(codes).is_unique)
+def _looked_up(own: pd.Series, ids: pd.Series) -> pd.Series:
+    return _with_gaps(own, own.index.get_indexer(ids))
+
+
+def _with_gaps(values: pd.Series, rows: Ints) -> pd.Series:
+    """Take these rows, -1 as a missing value; whole numbers stay so, as floats round long ids."""
+    array = values.array
+    if (rows < 0).any() and isinstance(values.dtype, np.dtype) and values.dtype.kind in "iu":
+        array = pd.array(values.to_numpy())
+    return pd.Series(array.take(rows, allow_fill=True))
