@@ -1,7 +1,7 @@
 """Candidate sites where people live, on a proper street."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import geopandas as gpd
@@ -22,13 +22,12 @@ _STREETS = (
 )
 _LANES = ("service", "track", "path", "footway", "cycleway", "bridleway")
 
-# In metres. A road serves a home if it is as near as the next client, within these limits: a
-# building stands at its street, but the middle of a large cell need not.
+# In metres. A home is at a street that is as near as the next client, within these limits: the
+# middle of a large cell is farther from its street than a building is.
 _REACH = (60, 500)
-# The demand within this distance of a home tells how settled its place is.
+# The demand within this distance of a home tells how settled its place is. A road this near
+# will do for a village that has none nearer.
 _AROUND = 200
-# A village does without a street only if none of the spots on one is this near.
-_VILLAGE = 500
 # A spot keeps this far from the end of its piece of road, where a bridge or a track may begin.
 _CLEAR = 3
 
@@ -36,8 +35,9 @@ _CLEAR = 3
 # around it. The second holds where each client is a whole village.
 _HAMLET_CLIENTS = 5
 _HAMLET_SHARE = 0.1
-# It takes this many hamlets' worth to have a site without a street. Fewer are often farm sheds.
-_HAMLETS_WITHOUT_STREET = 2
+# A place without a street has sites if it is so many hamlets large, and so many metres from any
+# better spot. In Liechtenstein, what falls short of these is farm sheds and alpine huts.
+_WITHOUT_STREET = ((2, 2000), (6, 500))
 # Sites for the least travel are spaced by the cube root of the density of demand.
 _SPACING_POWER = 1 / 3
 
@@ -52,52 +52,83 @@ class Ground(IntEnum):
 
 @dataclass(frozen=True)
 class Spots:
-    """Places for sites, each with its `Ground`."""
+    """Places for sites, each with its `Ground`.
+
+    `cut_off` counts the homes on parts of the network that were too small for one.
+    """
 
     lonlat: Floats
     ground: Ints
+    cut_off: int
+
+
+@dataclass(frozen=True)
+class _Homes:
+    """Clients, each with the demand `around` it and the best of the `spots` near it.
+
+    `is_on_street` marks those that stand right at a street. `parts` numbers the parts of the
+    network, with -1 where no road reaches.
+    """
+
+    demand: Floats
+    around: Floats
+    spots: Floats
+    ground: Ints
+    is_on_street: Mask
+    parts: Ints
 
 
 def settled_spots(
     roads: Roadmap | None,
-    homes: gpd.GeoDataFrame,
+    clients: gpd.GeoDataFrame,
     count: int,
     *,
     routed: bool,
     allowed: Callable[[Floats], Mask] | None = None,
 ) -> Spots:
-    """Choose up to `count` spots in front of homes, which are clients with demand.
+    """Choose up to `count` spots in front of the clients, all of which have demand.
 
-    Every part of the network gets one first, if trips are `routed`. Towns get more than hamlets,
+    Each part of the network gets one first, if trips are `routed`. Towns get more than hamlets,
     and lone homes only what is left over. No spot is on a road where it is not `allowed`.
     """
-    lonlat = coordinates(homes, "client")
-    demand = homes["demand"].to_numpy(float)
+    lonlat = coordinates(clients, "client")
+    demand = clients["demand"].to_numpy(float)
     around = _demand_around(sphere.to_space(lonlat), demand)
     hamlet = min(_HAMLET_CLIENTS * np.median(demand), _HAMLET_SHARE * np.median(around))
+    nowhere = np.full(len(lonlat), Ground.NO_ROAD)
+    one_part = np.zeros(len(lonlat), int)
+    homes = _Homes(demand, around, lonlat, nowhere, np.zeros(len(lonlat), bool), one_part)
     if roads is None:
-        spots = Spots(lonlat, np.full(len(lonlat), Ground.NO_ROAD))
-        parts = np.zeros(len(lonlat), int)
         is_settled = around >= hamlet
         is_spare = ~is_settled
     else:
-        spots, parts = _frontages(roads, homes, routed, allowed)
-        is_settled = _settled(spots, parts, around, hamlet)
-        is_spare = ~is_settled & (spots.ground == Ground.STREET) & (parts >= 0)
+        snapped = roads.without_max_snap().snap(clients, "client")
+        homes = _at_roads(homes, roads.snapper, snapped, allowed)
+        if routed:
+            homes = replace(homes, parts=_parts(roads, snapped))
+        is_settled = _settled(homes, hamlet)
+        is_spare = ~is_settled & homes.is_on_street & (homes.parts >= 0)
 
-    space = sphere.to_space(spots.lonlat)
-    weights = around**_SPACING_POWER
-    rows = np.flatnonzero(is_settled)
-    chosen = farthest_first(space[rows], parts[rows], weights[rows], count)
-    chosen = rows[centred(space[rows], parts[rows], demand[rows], chosen)]
-    if len(chosen) < count and is_spare.any():
-        rows = np.flatnonzero(is_spare)
-        left = count - len(chosen)
-        more = farthest_first(space[rows], parts[rows], weights[rows], left, taken=space[chosen])
-        chosen = np.append(chosen, rows[more])
-    north_to_south = np.lexsort((spots.lonlat[chosen, 0], -spots.lonlat[chosen, 1]))
+    chosen = _chosen(homes, is_settled, is_spare, count)
+    north_to_south = np.lexsort((homes.spots[chosen, 0], -homes.spots[chosen, 1]))
     chosen = chosen[north_to_south]
-    return Spots(spots.lonlat[chosen], spots.ground[chosen])
+    is_cut_off = (homes.parts >= 0) & ~np.isin(homes.parts, homes.parts[is_settled])
+    return Spots(homes.spots[chosen], homes.ground[chosen], int(is_cut_off.sum()))
+
+
+def _chosen(homes: _Homes, is_settled: Mask, is_spare: Mask, count: int) -> Ints:
+    """Spread the sites over the settled spots, and over the spare ones if those run out."""
+    space, parts = sphere.to_space(homes.spots), homes.parts
+    weights = homes.around**_SPACING_POWER
+    rows = np.flatnonzero(is_settled)
+    picked = farthest_first(space[rows], parts[rows], weights[rows], count)
+    chosen: Ints = rows[centred(space[rows], parts[rows], homes.demand[rows], picked)]
+    if len(chosen) == count or not is_spare.any():
+        return chosen
+    rows = np.flatnonzero(is_spare)
+    left = count - len(chosen)
+    more = farthest_first(space[rows], parts[rows], weights[rows], left, taken=space[chosen])
+    return np.append(chosen, rows[more])
 
 
 def _demand_around(space: Floats, demand: Floats) -> Floats:
@@ -113,37 +144,39 @@ def _demand_around(space: Floats, demand: Floats) -> Floats:
     return np.asarray(sums[cell], float)
 
 
-def _frontages(
-    roads: Roadmap, homes: gpd.GeoDataFrame, routed: bool, allowed: Callable[[Floats], Mask] | None
-) -> tuple[Spots, Ints]:
-    """Find the best spot near each home, and its part of the network: -1 if no road reaches it."""
-    snapper = roads.snapper
-    snapped = roads.without_max_snap().snap(homes, "client")
-    own_parts = snapper.parts[snapped.segments]
-    lonlat = snapped.lonlat.copy()
-    ground = np.full(len(lonlat), Ground.NO_ROAD)
-    reach = _reach(snapped.lonlat)
+def _at_roads(
+    homes: _Homes, snapper: Snapper, snapped: Snapped, allowed: Callable[[Floats], Mask] | None
+) -> _Homes:
+    """Move each home's spot to a street near it, or else to a lane, on its own side of water."""
+    spots, ground = homes.spots.copy(), homes.ground.copy()
+    legs = np.zeros(len(spots))
+    at_street = _reach(snapped.lonlat)
+    reach = max(at_street, _AROUND)
     for kind, classes in ((Ground.STREET, _STREETS), (Ground.LANE, _LANES)):
-        is_open = (ground == Ground.NO_ROAD) & ~snapped.stranded & (snapped.legs <= reach)
         is_fit = snapper.segments.of_class(*classes) & (snapper.parts >= 0)
-        if not (is_open.any() and is_fit.any()):
+        is_open = (ground == Ground.NO_ROAD) & ~snapped.stranded & (snapped.legs <= reach)
+        if not (is_fit.any() and is_open.any()):
             continue
-        rows = np.flatnonzero(is_open)
         fit_parts = np.where(is_fit, snapper.parts, -1)
         fit = Snapper.of(snapper.segments, fit_parts, snapper.islands, snapper.obstacles, reach)
-        rows = rows[fit.tree.any_within(lonlat[rows], np.full(len(rows), reach))]
+        rows = np.flatnonzero(is_open)
+        rows = rows[fit.tree.any_within(spots[rows], np.full(len(rows), reach))]
         if not len(rows):
             continue
-        found = fit.snap_all(lonlat[rows])
+        found = fit.snap_all(spots[rows])
         places = _clear_of_ends(fit, found)
         serves = ~found.stranded & (found.legs <= reach)
-        serves &= snapper.parts[found.segments] == own_parts[rows]
+        serves &= snapper.parts[found.segments] == snapper.parts[snapped.segments[rows]]
         if allowed is not None:
             serves &= allowed(places)
-        lonlat[rows[serves]] = places[serves]
+        spots[rows[serves]] = places[serves]
+        legs[rows[serves]] = found.legs[serves]
         ground[rows[serves]] = kind
-    if not routed:
-        return Spots(lonlat, ground), np.zeros(len(lonlat), int)
+    is_on_street = (ground == Ground.STREET) & (legs <= at_street)
+    return replace(homes, spots=spots, ground=ground, is_on_street=is_on_street)
+
+
+def _parts(roads: Roadmap, snapped: Snapped) -> Ints:
     is_lost = snapped.stranded | (snapped.legs > roads.profile.max_snap)
     if is_lost.all():
         raise InputError(
@@ -151,7 +184,7 @@ def _frontages(
             "their coordinates, and what is closed.",
             code="too_far_from_road",
         )
-    return Spots(lonlat, ground), np.where(is_lost, -1, own_parts)
+    return np.where(is_lost, -1, roads.snapper.parts[snapped.segments])
 
 
 def _reach(lonlat: Floats) -> float:
@@ -167,17 +200,22 @@ def _clear_of_ends(snapper: Snapper, snapped: Snapped) -> Floats:
     return snapper.segments.spots(snapped.segments, shares).round(7)
 
 
-def _settled(spots: Spots, parts: Ints, around: Floats, hamlet: float) -> Mask:
+def _settled(homes: _Homes, hamlet: float) -> Mask:
     """Mark the spots in hamlets and towns. Worse ground counts only far from any better."""
-    space = sphere.to_space(spots.lonlat)
-    marked = (spots.ground == Ground.STREET) & (parts >= 0) & (around >= hamlet)
-    for kind in (Ground.LANE, Ground.NO_ROAD):
-        is_village = (parts >= 0) & (around >= _HAMLETS_WITHOUT_STREET * hamlet)
-        rows = np.flatnonzero(is_village & (spots.ground == kind))
-        gaps = scipy.spatial.KDTree(space[marked]).query(space[rows], distance_upper_bound=_VILLAGE)
-        marked[rows[np.isinf(gaps[0])]] = True
-    # However few live on an island, they can reach no site elsewhere.
-    rows = np.flatnonzero((parts >= 0) & ~np.isin(parts, parts[marked]))
-    rows = rows[np.lexsort((-around[rows], spots.ground[rows]))]
-    marked[rows[np.unique(parts[rows], return_index=True)[1]]] = True
+    space = sphere.to_space(homes.spots)
+    is_reached = homes.parts >= 0
+    marked = is_reached & homes.is_on_street & (homes.around >= hamlet)
+    for ground in Ground:
+        rows = np.flatnonzero(is_reached & ~marked & (homes.ground == ground))
+        gaps = scipy.spatial.KDTree(space[marked]).query(space[rows])[0]
+        for hamlets, metres in _WITHOUT_STREET:
+            marked[rows[(homes.around[rows] >= hamlets * hamlet) & (gaps > metres)]] = True
+
+    # Islanders can reach no site elsewhere. Only a few sheds without a street get none.
+    rows = np.flatnonzero(is_reached & ~np.isin(homes.parts, homes.parts[marked]))
+    in_part = np.bincount(homes.parts[rows], homes.demand[rows])[homes.parts[rows]]
+    if marked.any():
+        rows = rows[(in_part >= hamlet) | homes.is_on_street[rows]]
+    rows = rows[np.lexsort((-homes.around[rows], homes.ground[rows]))]
+    marked[rows[np.unique(homes.parts[rows], return_index=True)[1]]] = True
     return marked

@@ -1,5 +1,6 @@
 """The names of a map's settlements and streets."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,8 @@ from siting.model.arrays import Floats
 
 # The values of `place` at which people live, the most important first.
 KINDS = ("city", "town", "borough", "suburb", "village", "quarter", "hamlet", "neighbourhood")
+_AT_GROUND = ("no", "building_passage")
+_TUNNEL = re.compile(r"t[uú]nn?el\b", re.IGNORECASE)
 _METRES_A_DEGREE = 111_195
 _STREET_METRES = 75  # Enough for a school in the middle of its grounds.
 
@@ -33,10 +36,12 @@ class Gazetteer:
         known = {name for name, *_ in nodes}
         is_street, outlined = np.zeros(len(ways.ids), bool), []
         starts = np.cumsum(ways.sizes) - ways.sizes
+        tunnels = _tunnel_names(ways)
         for way, name in ways.names.items():
             tags = ways.tags[way]
             if kind := tags.get("highway"):
-                is_street[way] = "motorway" not in kind and tags.get("tunnel", "no") == "no"
+                is_open_air = tags.get("tunnel", "no") == "no" and name not in tunnels
+                is_street[way] = "motorway" not in kind and is_open_air
             elif tags.get("place") in KINDS and _tidy(name) not in known:
                 corners = ways.lonlat[starts[way] : starts[way] + ways.sizes[way]]
                 if len(corners := corners[~np.isnan(corners[:, 0])]):
@@ -56,6 +61,24 @@ class Gazetteer:
         for point, street in pairs.T.tolist():  # At a junction, the first in the alphabet.
             found[point] = min(found[point] or self.names[street], self.names[street])
         return found
+
+
+def _tunnel_names(ways: Ways) -> set[str]:
+    """Find the names of tunnels, which the ramps at their mouths often carry too.
+
+    A street that only passes through one keeps its name: most of it is in the open, and it is not
+    called a tunnel.
+    """
+    below = {way for way in ways.names if ways.tags[way].get("tunnel", "no") not in _AT_GROUND}
+    steps = ways.steps()
+    # Degrees will do for a share of one road's length.
+    step_lengths = np.linalg.norm(ways.lonlat[steps + 1] - ways.lonlat[steps], axis=1)
+    lengths = np.bincount(ways.owners[steps], step_lengths, len(ways.ids))
+    excess = dict.fromkeys((ways.names[way] for way in below), 0.0)
+    for way, name in ways.names.items():
+        if name in excess and "highway" in ways.tags[way]:
+            excess[name] += lengths[way] if way in below else -lengths[way]
+    return {name for name in excess if excess[name] > 0 or _TUNNEL.search(name)}
 
 
 def _tidy(name: str) -> str:

@@ -133,6 +133,11 @@ def _on_settled(spots: Spots, what: str, count: int, network: Network) -> list[s
         }
         told = ", and ".join(f"{number:,} {ground}" for ground, number in worse.items() if number)
         notes.append(f"Where a village has no street, its {what} stand elsewhere: {told}.")
+    if spots.cut_off:
+        notes.append(
+            f"None of the {what} is in reach of {counted(spots.cut_off, 'client')} on roads that "
+            "are cut off from the rest, and have no street and too few homes for one."
+        )
     if made < count:
         notes.append(
             f"settled:{count} gives only {made:,}: no other place among the clients is fit for a "

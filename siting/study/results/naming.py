@@ -22,6 +22,7 @@ _CANDIDATE = re.compile(r"Candidate (\d+)")
 _MINOR, _MINOR_FACTOR = KINDS.index("hamlet"), 3
 _FARTHEST_METRES = 20_000
 _INSIDE_METRES = 500
+_OUTSKIRTS_METRES = 3000
 _OWN_STREET_METRES = 2  # A point on a street without a name does not take that of the next one.
 _EARTH = pyproj.Geod(ellps="WGS84")
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
@@ -97,14 +98,19 @@ def place_names(
         own_places, mapped, streets, _client_names(nearest), strict=True
     ):
         if not place:
-            place = on_map.place if street else _address("", *on_map)
+            is_within = street and on_map.metres <= _OUTSKIRTS_METRES
+            place = on_map.place if is_within else _address("", *on_map)
         names.append(", ".join(filter(None, (place or client, street))))
     return _distinct(names)
 
 
 def _client_names(clients: GeoDataFrame) -> list[str]:
-    pairs = zip(as_text(clients["name"]), clients["id"], strict=True)
-    return [name if name and not name.isdecimal() else f"Near client {id_}" for name, id_ in pairs]
+    """Give the clients' names, but mark one that is only a number or a code."""
+    names = []
+    for name, identifier in zip(as_text(clients["name"]), clients["id"], strict=True):
+        is_code = not name or (name == identifier and any(map(str.isdigit, name)))
+        names.append(f"Near client {identifier}" if is_code else name)
+    return names
 
 
 def _distinct(names: list[str]) -> list[str]:
