@@ -13,7 +13,7 @@ from siting.model.errors import InputError
 from siting.roads import sphere
 from siting.roads.roadmap import Roadmap
 from siting.roads.snapping import Snapped, Snapper, coordinates
-from siting.roads.thinning import centred, farthest_first
+from siting.roads.thinning import centred, climbed, farthest_first
 
 # "road" is also the class of every line in a network without classes.
 _STREETS = (
@@ -38,8 +38,14 @@ _HAMLET_SHARE = 0.1
 # A place without a street has sites if it is so many hamlets large, and so many metres from any
 # better spot. In Liechtenstein, what falls short of these is farm sheds and alpine huts.
 _WITHOUT_STREET = ((2, 2000), (6, 500))
+# A village is this many times as dense as the land within `_COUNTRYSIDE` times its radius. Some
+# rasters put a few people in every cell, on the volcano of Grande Comore too.
+_CONTRAST = 3
+_COUNTRYSIDE = 5
 # Sites for the least travel are spaced by the cube root of the density of demand.
 _SPACING_POWER = 1 / 3
+# By `Ground`: a spot without a street must be that much farther from other sites to be chosen.
+_PREFERENCE = (1, 1 / 2, 1 / 4)
 
 
 class Ground(IntEnum):
@@ -93,7 +99,7 @@ def settled_spots(
     """
     lonlat = coordinates(clients, "client")
     demand = clients["demand"].to_numpy(float)
-    around = _demand_around(sphere.to_space(lonlat), demand)
+    around = _demand_within(_AROUND, lonlat, demand)
     hamlet = min(_HAMLET_CLIENTS * np.median(demand), _HAMLET_SHARE * np.median(around))
     nowhere = np.full(len(lonlat), Ground.NO_ROAD)
     one_part = np.zeros(len(lonlat), int)
@@ -103,10 +109,11 @@ def settled_spots(
         is_spare = ~is_settled
     else:
         snapped = roads.without_max_snap().snap(clients, "client")
-        homes = _at_roads(homes, roads.snapper, snapped, allowed)
+        at_street = _reach(lonlat)
+        homes = _at_roads(homes, roads.snapper, snapped, at_street, allowed)
         if routed:
             homes = replace(homes, parts=_parts(roads, snapped))
-        is_settled = _settled(homes, hamlet)
+        is_settled = _settled(homes, hamlet, _in_villages(homes, lonlat, at_street))
         is_spare = ~is_settled & homes.is_on_street & (homes.parts >= 0)
 
     chosen = _chosen(homes, is_settled, is_spare, count)
@@ -119,9 +126,10 @@ def settled_spots(
 def _chosen(homes: _Homes, is_settled: Mask, is_spare: Mask, count: int) -> Ints:
     """Spread the sites over the settled spots, and over the spare ones if those run out."""
     space, parts = sphere.to_space(homes.spots), homes.parts
-    weights = homes.around**_SPACING_POWER
+    weights = homes.around**_SPACING_POWER * np.take(_PREFERENCE, homes.ground)
     rows = np.flatnonzero(is_settled)
     picked = farthest_first(space[rows], parts[rows], weights[rows], count)
+    picked = climbed(space[rows], parts[rows], weights[rows], picked)
     chosen: Ints = rows[centred(space[rows], parts[rows], homes.demand[rows], picked)]
     if len(chosen) == count or not is_spare.any():
         return chosen
@@ -131,26 +139,30 @@ def _chosen(homes: _Homes, is_settled: Mask, is_spare: Mask, count: int) -> Ints
     return np.append(chosen, rows[more])
 
 
-def _demand_around(space: Floats, demand: Floats) -> Floats:
+def _demand_within(metres: float, lonlat: Floats, demand: Floats) -> Floats:
     """Sum the demand near each point. Points are pooled in cells, so that a city is quick too."""
-    corners = np.floor(space / (_AROUND / 3)).astype(np.int64)
+    space = sphere.to_space(lonlat)
+    corners = np.floor(space / (metres / 3)).astype(np.int64)
     corners -= corners.min(axis=0)
     keys = np.ravel_multi_index(tuple(corners.T), tuple(corners.max(axis=0) + 1))
     cell = np.unique(keys, return_inverse=True)[1]
     own = np.bincount(cell, demand)
     middles = np.column_stack([np.bincount(cell, axis * demand) / own for axis in space.T])
-    one, other = scipy.spatial.KDTree(middles).query_pairs(_AROUND, output_type="ndarray").T
+    one, other = scipy.spatial.KDTree(middles).query_pairs(metres, output_type="ndarray").T
     sums = own + np.bincount(one, own[other], len(own)) + np.bincount(other, own[one], len(own))
     return np.asarray(sums[cell], float)
 
 
 def _at_roads(
-    homes: _Homes, snapper: Snapper, snapped: Snapped, allowed: Callable[[Floats], Mask] | None
+    homes: _Homes,
+    snapper: Snapper,
+    snapped: Snapped,
+    at_street: float,
+    allowed: Callable[[Floats], Mask] | None,
 ) -> _Homes:
     """Move each home's spot to a street near it, or else to a lane, on its own side of water."""
     spots, ground = homes.spots.copy(), homes.ground.copy()
     legs = np.zeros(len(spots))
-    at_street = _reach(snapped.lonlat)
     reach = max(at_street, _AROUND)
     for kind, classes in ((Ground.STREET, _STREETS), (Ground.LANE, _LANES)):
         is_fit = snapper.segments.of_class(*classes) & (snapper.parts >= 0)
@@ -200,13 +212,24 @@ def _clear_of_ends(snapper: Snapper, snapped: Snapped) -> Floats:
     return snapper.segments.spots(snapped.segments, shares).round(7)
 
 
-def _settled(homes: _Homes, hamlet: float) -> Mask:
+def _in_villages(homes: _Homes, lonlat: Floats, at_street: float) -> Mask:
+    """Mark the homes in places that stand out from their countryside, or are as dense as a town."""
+    radius = max(_AROUND, 2 * at_street)
+    near = _demand_within(radius, lonlat, homes.demand)
+    wide = _demand_within(_COUNTRYSIDE * radius, lonlat, homes.demand)
+    usual = homes.is_on_street if homes.is_on_street.any() else slice(None)
+    in_town = np.average(homes.around[usual], weights=homes.demand[usual])
+    marked: Mask = (near >= _CONTRAST * wide / _COUNTRYSIDE**2) | (homes.around >= in_town)
+    return marked
+
+
+def _settled(homes: _Homes, hamlet: float, in_village: Mask) -> Mask:
     """Mark the spots in hamlets and towns. Worse ground counts only far from any better."""
     space = sphere.to_space(homes.spots)
     is_reached = homes.parts >= 0
     marked = is_reached & homes.is_on_street & (homes.around >= hamlet)
     for ground in Ground:
-        rows = np.flatnonzero(is_reached & ~marked & (homes.ground == ground))
+        rows = np.flatnonzero(is_reached & in_village & ~marked & (homes.ground == ground))
         gaps = scipy.spatial.KDTree(space[marked]).query(space[rows])[0]
         for hamlets, metres in _WITHOUT_STREET:
             marked[rows[(homes.around[rows] >= hamlets * hamlet) & (gaps > metres)]] = True

@@ -14,7 +14,7 @@ from siting.roads.nearest import z_order
 APART = 20
 _FAR = 1e10  # Metres between two parts.
 _BLOCK = 128
-_FARTHEST_MOVE = 250
+_CLOSE_BY = 250
 
 
 def farthest_first(
@@ -49,24 +49,41 @@ def farthest_first(
     return np.array(chosen, int)
 
 
-def centred(space: Floats, parts: Ints, weights: Floats, chosen: Ints) -> Ints:
-    """Move each chosen point to the one in the middle of those around it.
+def climbed(space: Floats, parts: Ints, weights: Floats, chosen: Ints) -> Ints:
+    """Move each chosen point to the heaviest one around it, as from a field to its village."""
+    members, owners = _members(_parted(space, parts), chosen, np.inf)
+    from_owner = _lengths(space[members] - space[chosen[owners]])
+    return _first_of_each(members, owners, np.lexsort((from_owner, -weights[members], owners)))
 
-    The farthest point of a hamlet is its last house. This is a step of Lloyd's algorithm, kept so
-    short that a town cannot draw a hamlet's point away, and that all stay `APART`.
+
+def centred(space: Floats, parts: Ints, weights: Floats, chosen: Ints) -> Ints:
+    """Move each chosen point to the one in the middle of those close by: a step of Lloyd's.
+
+    The farthest point of a hamlet is its last house, and no heavier than the others.
     """
-    points = _parted(space, parts)
-    tree = scipy.spatial.KDTree(points[chosen])
-    to_next = tree.query(points[chosen], [2])[0][:, 0]
-    limits = np.clip((to_next - APART) / 2, 0, _FARTHEST_MOVE)
-    gaps, owners = tree.query(points)
-    members = np.flatnonzero(gaps <= limits[owners])
-    owners = owners[members]
+    members, owners = _members(_parted(space, parts), chosen, _CLOSE_BY)
     sums = [np.bincount(owners, weights[members] * axis) for axis in space[members].T]
     middles = np.column_stack(sums) / np.bincount(owners, weights[members])[:, None]
-    order = np.lexsort((_lengths(space[members] - middles[owners]), owners))
-    moved: Ints = members[order[np.unique(owners[order], return_index=True)[1]]]
-    return moved
+    from_middle = _lengths(space[members] - middles[owners])
+    return _first_of_each(members, owners, np.lexsort((from_middle, owners)))
+
+
+def _members(points: Floats, chosen: Ints, farthest: float) -> tuple[Ints, Ints]:
+    """List the points to which a chosen one may move, and which one that is.
+
+    It goes less than a third of the way to the next, so that all stay spread out and `APART`.
+    """
+    tree = scipy.spatial.KDTree(points[chosen])
+    to_next = np.minimum(tree.query(points[chosen], [2])[0][:, 0], _FAR)
+    limits = np.clip((to_next - APART) / 3, 0, farthest)
+    gaps, owners = tree.query(points)
+    members = np.flatnonzero(gaps <= limits[owners])
+    return members, owners[members]
+
+
+def _first_of_each(members: Ints, owners: Ints, order: Ints) -> Ints:
+    first: Ints = members[order[np.unique(owners[order], return_index=True)[1]]]
+    return first
 
 
 def _parted(space: Floats, parts: Ints) -> Floats:

@@ -136,7 +136,7 @@ def _on_settled(spots: Spots, what: str, count: int, network: Network) -> list[s
     if spots.cut_off:
         notes.append(
             f"None of the {what} is in reach of {counted(spots.cut_off, 'client')} on roads that "
-            "are cut off from the rest, and have no street and too few homes for one."
+            "are cut off from the rest: there is no street there, and too few homes for a site."
         )
     if made < count:
         notes.append(

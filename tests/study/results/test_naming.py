@@ -79,3 +79,20 @@ def test_the_users_own_names_and_places_stay(extract):
     plan = siting.evaluate(HOMES, sites, network=extract)
     assert plan.sites[["name", "Place"]].to_numpy().tolist() == [["Candidate 1", "Old market"]]
     assert "place" not in plan.sites
+
+
+@pytest.mark.parametrize(
+    ("name", "below", "expected"),
+    [
+        ("Long Bore", 8, ""),
+        ("Tunnel du Port", 1, ""),
+        ("Eiksundtunnel", 1, ""),
+        ("Hill Rd", 1, "Hill Rd"),
+    ],
+)
+def test_the_open_mouth_of_a_tunnel_names_no_site(tmp_path, name, below, expected):
+    road = {**STREET, "name": name}
+    ways = [(road, [(0, 0), (3, 0)]), ({**road, "tunnel": "yes"}, [(3, 0), (3 + below, 0)])]
+    extract = write(tmp_path, elements(ways, {(2.9, 0.1): SCHOOL}))
+    site = siting.evaluate(points((0, 0)), "osm:amenity=school", network=extract).sites.iloc[0]
+    assert site["name"] == (expected or site["id"])
