@@ -3,6 +3,7 @@
 from html import escape
 
 from siting.report.map import plan_map
+from siting.report.map.direction import isolated_html
 from siting.report.text import plan_text, sweep_text
 from siting.study.plan import PlanData
 from siting.study.sweep.result import SweepData
@@ -19,4 +20,4 @@ def sweep_display(sweep: SweepData) -> str:
 
 
 def _plain(text: str) -> str:
-    return f"<pre>{escape(text)}</pre>"
+    return isolated_html(f"<pre>{escape(text)}</pre>")

@@ -1,18 +1,20 @@
 """A plan as a Matplotlib figure."""
 
+from collections.abc import Iterator
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
-from siting.model.arrays import Floats
+from siting.model.arrays import Floats, Mask
 from siting.model.errors import InputError
 from siting.model.text import amount
 from siting.report.map.backdrop import background_roads, frame, spacing, water_vertices
 from siting.report.map.bands import cost_bands, ticks
 from siting.report.map.cells import Cells, opacities
-from siting.report.map.colours import CLOSING, INK, LEFT_OUT, LEFT_OUT_OPACITY
+from siting.report.map.colours import CLOSING, INK, ZONE_BORDER
+from siting.report.map.direction import isolated_text
 from siting.report.map.drawing import MOST_CROSSES, Drawing, require_coordinates
 from siting.report.map.layers import client_end, trip_label
 from siting.report.map.scenery import (
@@ -21,6 +23,7 @@ from siting.report.map.scenery import (
     avoided,
     surroundings,
     waters,
+    zone_borders,
 )
 from siting.report.plot_marks import MUTED, Marks
 from siting.report.summary import headline
@@ -49,7 +52,7 @@ def plot_plan(plan: PlanData, ax: "Axes | None" = None) -> "Figure":
     require_coordinates(plan)
     drawing, flat = Drawing.of(plan, cost_bands([plan])), frame(plan)
     low, high = _extent(drawing, flat)
-    axes: Any = ax or _new_axes((high - low) * flat.scale, headline(plan))
+    axes: Any = ax or _new_axes((high - low) * flat.scale, isolated_text(headline(plan)))
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[])
     axes.set(aspect=flat.scale[1] / flat.scale[0], facecolor="#f7f6f3")
     axes.spines[:].set_color("#c6c9cd")
@@ -58,11 +61,13 @@ def plot_plan(plan: PlanData, ax: "Axes | None" = None) -> "Figure":
     marks = Marks(axes, drawing, flat, low, high)
     marks.draw_closed()
     marks.draw_sites()
+    marks.draw_zones()
     marks.draw_places()
     if cells := Cells.of(plan, flat):
         _draw_cells(axes, drawing, cells)
     else:
         _draw_clients(axes, drawing, flat, (high - low) * flat.scale)
+    _draw_borders(axes, zone_borders(plan, flat, box))
     _draw_avoided(axes, plan, flat)
     _draw_trip(axes, plan, flat)
     _draw_scale(axes, (high - low)[0] * flat.scale[0])
@@ -131,6 +136,14 @@ def _draw_land(axes: Any, drawing: Drawing, flat: LocalProjection, box: Any) -> 
             axes.add_patch(patch_from_polygon(region, **style))
 
 
+def _draw_borders(axes: Any, borders: Any) -> None:
+    from matplotlib.collections import LineCollection
+
+    if paths := [shapely.get_coordinates(line) for line in borders]:
+        style: dict[str, Any] = {"color": ZONE_BORDER, "linewidth": 0.8, "linestyle": "-."}
+        axes.add_collection(LineCollection(paths, label="Zone", zorder=4.2, **style), autolim=False)
+
+
 def _draw_avoided(axes: Any, plan: PlanData, flat: LocalProjection) -> None:
     from shapely.plotting import patch_from_polygon
 
@@ -150,8 +163,10 @@ def _draw_cells(axes: Any, drawing: Drawing, cells: Cells) -> None:
 
     clients = drawing.plan.clients
     demand, rows = clients["demand"].to_numpy(), drawing.rows(clients["site"])
-    colours = to_rgba_array([*drawing.sites["deep"], LEFT_OUT])[rows]
-    colours[:, 3] = opacities(demand) * np.where(rows < 0, LEFT_OUT_OPACITY, 1)
+    colours = to_rgba_array([*drawing.sites["deep"], INK])[rows]
+    for members, colour, _ in _left_out(drawing):
+        colours[members] = to_rgba_array(colour)
+    colours[:, 3] = opacities(demand) * (demand > 0)
     pixel = cells.size * np.ceil((np.ptp(cells.centres, axis=0) / cells.size + 1) / _SURFACE_PIXELS)
     low = cells.centres.min(axis=0) - cells.size / 2
     order = np.argsort(demand)
@@ -163,8 +178,16 @@ def _draw_cells(axes: Any, drawing: Drawing, cells: Cells) -> None:
     axes.imshow(image, origin="lower", extent=extent, aspect=axes.get_aspect(), zorder=2)
     label = f"Darker for more {drawing.plan.summary['demand_unit']}"
     axes.scatter([], [], 30, drawing.sites["deep"][:1].tolist(), marker="s", label=label)
-    if drawing.outliers.any():
-        axes.scatter([], [], 30, LEFT_OUT, marker="s", label="Left out")
+    for _, colour, words in _left_out(drawing):
+        axes.scatter([], [], 30, colour, marker="s", label=words)
+
+
+def _left_out(drawing: Drawing) -> Iterator[tuple[Mask, str, str]]:
+    """Give those who are left out band by band, with a colour and the legend's words."""
+    classes = np.where(drawing.outliers, drawing.left_out_classes, -1)
+    for band, (colour, words) in drawing.left_out_keys.items():
+        if (members := classes == band).any():
+            yield members, colour, words
 
 
 def _draw_clients(axes: Any, drawing: Drawing, flat: LocalProjection, metres: Floats) -> None:
@@ -183,13 +206,13 @@ def _draw_clients(axes: Any, drawing: Drawing, flat: LocalProjection, metres: Fl
         }
         axes.scatter(*xy[served].T, width**2 * weight, colours, **style)
         axes.scatter([], [], 8, MUTED, linewidth=0, label="Client, in its site's colour")
-    if drawing.outliers.sum() > MOST_CROSSES:
-        style = {"linewidth": 0, "rasterized": True, "zorder": 2}
-        axes.scatter(*xy[drawing.outliers].T, 2, LEFT_OUT, **style)
-        axes.scatter([], [], 8, LEFT_OUT, linewidth=0, label="Left out")
-    elif drawing.outliers.any():
-        style = {"marker": "x", "linewidth": 0.7, "zorder": 4}
-        axes.scatter(*xy[drawing.outliers].T, 10, INK, label="Left out", **style)
+    many = drawing.outliers.sum() > MOST_CROSSES
+    for members, colour, words in _left_out(drawing):
+        if many:
+            axes.scatter(*xy[members].T, 3, colour, linewidth=0, rasterized=True, zorder=2)
+            axes.scatter([], [], 8, colour, linewidth=0, label=words)
+        else:
+            axes.scatter(*xy[members].T, 10, colour, marker="x", linewidth=1, label=words, zorder=4)
 
 
 def _draw_trip(axes: Any, plan: PlanData, flat: LocalProjection) -> None:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
-from unicodedata import bidirectional
 
 import numpy as np
 import shapely
 
 from siting.model.arrays import Floats
 from siting.report.figures import demand_text
-from siting.report.map.colours import CLOSING, INK
+from siting.report.map.colours import CLOSING, INK, ZONE_BORDER
+from siting.report.map.direction import isolated_text
 from siting.report.map.drawing import Drawing
-from siting.report.map.scenery import place_names
+from siting.report.map.scenery import place_names, zone_names
 from siting.study.regions.projection import LocalProjection
 
 MUTED = "#59616b"
@@ -104,11 +104,17 @@ class Marks:
             style = {"marker": "D", "edgecolor": MUTED, "linewidth": 0.5, "zorder": 3}
             axes.scatter(*others.T, 7, "white", label="Candidate not chosen", **style)
 
+    def draw_zones(self) -> None:
+        """Name the zones, the largest first, where there is room."""
+        frame = shapely.box(*self.low, *self.high)
+        for zone in zone_names(self.drawing.plan, self.flat, frame).itertuples():
+            name, at = _cut(_drawable(zone.name)), np.array([zone.x, zone.y])
+            spot = self._claim(at, _STEPS, 1.15 * _half_width(name), 4)
+            if spot is not None:
+                self._write(spot, name, color=ZONE_BORDER, weight="bold", **_on_halo())
+
     def draw_places(self) -> None:
         """Name places, the most important first, where they cover no site and no other name."""
-        from matplotlib.patheffects import withStroke
-
-        style = {"path_effects": [withStroke(linewidth=1.6, foreground="white")], "zorder": 5.5}
         frame = shapely.box(*self.low, *self.high)
         for place in place_names(self.drawing.plan, self.flat, frame).itertuples():
             name, at = _drawable(place.name), np.array([place.x, place.y])
@@ -116,7 +122,7 @@ class Marks:
             sides = [(half + 2, 0), (-half - 2, 0), (half + 9, 0), (-half - 9, 0), (0, 9), (0, -9)]
             if name and (spot := self._claim(at, sides, half, 4)) is not None:
                 self._taken.append(self._box(spot, half + 9, 11))
-                self._write(spot, name, color="#343b44", **style)
+                self._write(spot, name, color="#343b44", **_on_halo())
                 self.axes.plot(*at, "o", mfc="white", mec=INK, ms=2, mew=0.5, zorder=5.5)
 
     def _claim(self, at: Floats, steps: Any, half_width: float, half_height: float) -> Any:
@@ -148,6 +154,12 @@ class Marks:
         return np.asarray(_MAP_SIDE * self.flat.scale / metres.max())
 
 
+def _on_halo() -> dict[str, Any]:
+    from matplotlib.patheffects import withStroke
+
+    return {"path_effects": [withStroke(linewidth=1.6, foreground="white")], "zorder": 5.5}
+
+
 def _drawable(name: str) -> str:
     """Drop the words of a place's name that the font lacks, which would be rows of boxes."""
     from matplotlib.font_manager import FontProperties, findfont, get_font
@@ -163,5 +175,4 @@ def _half_width(name: str) -> float:
 def _cut(name: str) -> str:
     """Shorten a name, and keep one that reads from the right from turning what follows it."""
     short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-    from_right = any(bidirectional(letter) in ("R", "AL") for letter in short)
-    return short + "\N{LEFT-TO-RIGHT MARK}" * from_right
+    return isolated_text(short)

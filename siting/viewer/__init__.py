@@ -6,7 +6,7 @@ from importlib.resources import files
 # In the order in which a page needs them.
 SCRIPTS = (
     *("unpack", "painting", "surface", "tips", "pins", "labels"),
-    *("view", "table", "closeups", "report"),
+    *("view", "table", "search", "switcher", "closeups", "report"),
 )
 STYLES = ("layout", "panel", "map", "print")
 

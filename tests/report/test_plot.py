@@ -20,7 +20,10 @@ def test_the_figure_explains_itself():
     figure = plot_plan(town())
     assert figure.get_suptitle().startswith("All but 2 of 122 people")
     assert legend(figure)[:2] == ["1  West: 70 people", "2  East: 50 people"]
-    assert legend(figure)[-2:] == ["Left out", "Longest trip: 7 minutes"]
+    assert legend(figure)[-2:] == [
+        "Left out, 7\N{EN DASH}14 minutes from a site",
+        "Longest trip: 7 minutes",
+    ]
     assert figure.axes[0].get_xlabel() == "© Town surveyors"
 
 

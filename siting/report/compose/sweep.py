@@ -1,20 +1,23 @@
 """A sweep's report: a row for each point, what changes between them, and what they share."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import nan
 from typing import Any
 
 import pandas as pd
 
 from siting.model.objectives import OBJECTIVES
-from siting.model.text import named
 from siting.report.compose.draft import ALL, PAGE, TEXT, WIDE, Medium, columns_of, only, section
 from siting.report.compose.terms import VERDICTS, terms_of
 from siting.report.document import Column, Document, Kind, Links, Sentence, Table, Term
-from siting.report.figures import cost_text, demand_text, gap_text, trip_text
+from siting.report.figures import gap_text
+from siting.report.open_sites import closing_sites, numbered_sites
 from siting.report.settings import settings_in_words
 from siting.report.summary import notes_of
 from siting.spec import OPTIONS
+from siting.study.analysis.everyone import REASONS, everyone_today
+from siting.study.plan import PlanData
 from siting.study.sweep.result import SweepData
 
 # The figure that each kind of objective minimises, if the table has it under another name.
@@ -26,21 +29,26 @@ _NO_PLAN = {
     "demand_unit": "",
     "settings": {},
 }
+_REASONS = dict(zip(REASONS, ("No route", "Too far", "In reach, not served"), strict=True))
+_EVERYONE = "Everyone is all who have a route, with those left out at their nearest open site."
 
 
 def sweep_document(sweep: SweepData, medium: Medium) -> Document:
     """Compose what one medium shows of a sweep. Its first section is the table of points."""
     summaries = [plan.summary for plan in sweep.plans if plan]
     setting = setting_column(sweep)
-    remarks = [*_today(sweep), *_changes(sweep, setting), *_reasons(sweep, setting)]
-    sections = [section("points", "", _points(sweep, setting, medium))]
-    if remarks:
-        sections.append(section("changes", "", *map(Sentence, remarks)))
+    note = Sentence(_EVERYONE, "note") if _leaves_out(sweep) else None
+    sections = [section("points", "", _points(sweep, setting, medium), note)]
+    if reasons := _left_out(sweep, setting):
+        sections.append(section("left_out", "Left out", reasons))
+    if remarks := [*_changes(sweep, setting), *_reasons(sweep, setting)]:
+        sections.append(section("changes", "", *remarks))
     if not summaries:
         return Document("No point of the sweep has a plan", sections=sections)
     settings = [settings_in_words(one, with_defaults=medium is not TEXT) for one in summaries]
+    whose = " of the served" if _is_of_the_served(sweep) else ""
     return Document(
-        headline=f"{value_column(sweep).term.label} by {setting.term.label.lower()}",
+        headline=f"{value_column(sweep).term.label}{whose} by {setting.term.label.lower()}",
         sections=sections,
         settings=[row for row in _shared(settings) if row[0] != setting.term.label],
         notes=notes_of(summaries[0]),
@@ -64,33 +72,121 @@ def value_column(sweep: SweepData) -> Column:
     return Column(Term(objective.name, kind, unit), sweep.table["value"])
 
 
+def value_term(sweep: SweepData) -> Term:
+    """Name the objective's value, and say so if it counts only the served."""
+    term = value_column(sweep).term
+    return _counting(term, "served") if _is_of_the_served(sweep) else term
+
+
+def baseline_name(sweep: SweepData) -> str:
+    """Name what the plans are compared with."""
+    summary = _first_summary(sweep)
+    if summary.get("baseline", {}).get("roads_open"):
+        return "Roads open"
+    return "Today" if "new_sites" in summary else "Baseline"
+
+
+def baseline_table(sweep: SweepData) -> pd.DataFrame:
+    """Give the baseline's figures, in the sweep's columns, for each point that has one.
+
+    They can differ, as the baseline keeps each point's rules.
+    """
+    rows = {
+        point: _baseline_figures(plan)
+        for point, plan in enumerate(sweep.plans)
+        if plan and plan.comparison
+    }
+    return pd.DataFrame(list(rows.values()), list(rows), dtype=float)
+
+
+def _baseline_figures(plan: PlanData) -> dict[str, float]:
+    summary = plan.summary
+    today = plan.comparison
+    assert today is not None
+    stated = summary.get("baseline", {})
+    served = summary["served"] + summary["unserved"] - today.unserved
+    values = {
+        "cost": today.radius,
+        "travel": today.mean_cost * served,
+        "demand": today.unserved,
+        "sites": len(today.sites),
+        "money": stated.get("money", {}).get("total", nan),
+    }
+    return {
+        "value": values[OBJECTIVES[summary["objective"]].quantity],
+        "radius": today.radius,
+        "mean_cost": today.mean_cost,
+        "unserved": today.unserved,
+        "sites": len(today.sites),
+        **{f"everyone_{name}": value for name, value in everyone_today(plan).items()},
+        **{f"within_{limit}": share for limit, share in stated.get("within", {}).items()},
+    }
+
+
 def _first_summary(sweep: SweepData) -> Mapping[str, Any]:
     return next((plan.summary for plan in sweep.plans if plan), _NO_PLAN)
 
 
+def _leaves_out(sweep: SweepData) -> bool:
+    """Tell whether any plan or its baseline leaves someone out."""
+    plans = [plan for plan in sweep.plans if plan]
+    today = [plan.comparison.unserved for plan in plans if plan.comparison]
+    return any(plan.summary["unserved"] for plan in plans) or any(today)
+
+
+def _is_of_the_served(sweep: SweepData) -> bool:
+    quantity = OBJECTIVES[_first_summary(sweep)["objective"]].quantity
+    return quantity in ("cost", "travel") and _leaves_out(sweep)
+
+
+def _counting(term: Term, whom: str) -> Term:
+    return replace(term, unit=", ".join(filter(None, (term.unit, whom))))
+
+
+def _terms(sweep: SweepData) -> dict[str, Term]:
+    terms = terms_of(_first_summary(sweep))
+    if _leaves_out(sweep):
+        for name in ("radius", "mean_cost"):
+            terms[f"everyone_{name}"] = _counting(terms[name], "everyone")
+            terms[name] = _counting(terms[name], "served")
+    value = value_term(sweep)
+    return terms | {"value": value, "today": replace(value, label=baseline_name(sweep))}
+
+
 def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
-    summary = _first_summary(sweep)
-    terms = terms_of(summary)
-    table = sweep.table.rename(columns={"spent": "opening"})
+    terms = _terms(sweep)
+    table = sweep.table.rename(columns={"spent": "opening"}).assign(label=setting.values)
     if any("past_nearest" in plan.summary for plan in sweep.plans if plan):
         table["past_nearest"] = [
             plan.summary.get("past_nearest", {"share": 0})["share"] if plan else nan
             for plan in sweep.plans
         ]
+    # The baseline is one more row if it is the same at every point, and else a column.
+    today = baseline_table(sweep)
+    if len(today.drop_duplicates()) == 1:
+        first = today.head(1).assign(label=baseline_name(sweep)).set_axis([-1])
+        table = pd.concat([first, table])
+    elif len(today):
+        table["today"] = today["value"]
+    partial = _leaves_out(sweep)
     wanted = {
+        "value": ALL,
+        "today": ALL,
+        "everyone_radius": only(ALL, partial),
         "radius": WIDE,
-        "mean_cost": ALL,
+        "everyone_mean_cost": only(ALL, partial),
+        "mean_cost": WIDE if partial else ALL,
         "unserved": WIDE,
-        "sites": only(ALL, sweep.parameter != "k"),
+        "sites": only(WIDE if sweep.parameter == "add" else ALL, sweep.parameter != "k"),
         "opening": ALL,
         **{name: WIDE for name in terms if name.startswith("within_")},
         "past_nearest": WIDE,
         "status": WIDE,
         "gap": WIDE,
     }
-    wanted.pop(_MINIMISED.get(OBJECTIVES[summary["objective"]].quantity, ""), None)
-    value = [value_column(sweep)] if any(sweep.plans) else []
-    columns = [setting, *value, *columns_of(table, wanted, medium, terms)]
+    wanted.pop(_MINIMISED.get(OBJECTIVES[_first_summary(sweep)["objective"]].quantity, ""), None)
+    names = replace(setting, values=table["label"], links=Links("plan", table.index.tolist()))
+    columns = [names, *columns_of(table, wanted, medium, terms)]
     if medium is PAGE:
         gaps = [
             [Sentence(f"gap {gap_text(point.gap)}")] if point.status == "feasible" else []
@@ -100,36 +196,37 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
     return Table(columns, leading=len(table))
 
 
-def _today(sweep: SweepData) -> list[str]:
-    """Give today's figures, if they are the same at every point."""
-    summary = _first_summary(sweep)
-    comparisons = [plan.comparison for plan in sweep.plans if plan and plan.comparison]
-    figures = {(today.radius, today.mean_cost, today.unserved) for today in comparisons}
-    if "new_sites" not in summary or len(figures) != 1:
-        return []
-    radius, mean, unserved = figures.pop()
-    return [
-        f"Today: longest trip {trip_text(radius, summary)}, mean trip {cost_text(mean, summary)}, "
-        f"{demand_text(unserved, summary)} left out."
-    ]
+def _left_out(sweep: SweepData, setting: Column) -> Table | None:
+    """Divide the unserved by reason, unless all are simply too far."""
+    table = sweep.table.reindex(columns=REASONS)
+    if not table[["no_route", "in_reach"]].any(axis=None):
+        return None
+    unit = _first_summary(sweep)["demand_unit"]
+    columns = [Column(Term(_REASONS[name], Kind.NUMBER, unit), table[name]) for name in REASONS]
+    return Table([setting, *columns], leading=len(table))
 
 
-def _changes(sweep: SweepData, setting: Column) -> list[str]:
-    lines = []
+def _changes(sweep: SweepData, setting: Column) -> list[Sentence]:
+    """Name the sites that each plan adds, with their numbers on its map, and those it closes."""
+    sentences = []
     for label, plan in zip(setting.values, sweep.plans, strict=True):
-        changes = [
-            f"{verb} {named(ids, 'site')}"
-            for verb, key in (("adds", "new_sites"), ("closes", "closed_sites"))
-            if plan and (ids := plan.summary.get(key))
-        ]
-        if changes:
-            lines.append(f"{sweep.parameter} = {label}: {' and '.join(changes)}.")
-    return lines
+        point = f"{sweep.parameter} = {label}"
+        if plan and (ids := plan.summary.get("new_sites")):
+            sites = numbered_sites(plan)
+            sites = sites[sites["id"].isin(ids)]
+            names = sites["label"]
+            if plan.has_coordinates:
+                names = "No. " + sites["number"].astype(str) + " " + names
+            sentences.append(Sentence(f"{point}: adds", names=names.tolist()))
+        if plan and plan.summary.get("closed_sites"):
+            names = closing_sites(plan)["label"]
+            sentences.append(Sentence(f"{point}: closes", names=names.tolist()))
+    return sentences
 
 
-def _reasons(sweep: SweepData, setting: Column) -> list[str]:
+def _reasons(sweep: SweepData, setting: Column) -> list[Sentence]:
     points = zip(setting.values, sweep.table["reason"], strict=True)
-    return [f"{sweep.parameter} = {label}: {reason}" for label, reason in points if reason]
+    return [Sentence(f"{sweep.parameter} = {label}: {why}") for label, why in points if why]
 
 
 def _shared(lists: list[list[Any]]) -> list[Any]:

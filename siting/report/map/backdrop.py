@@ -1,4 +1,4 @@
-"""What all plans on a page share: water, roads, places, clients and candidates."""
+"""What all plans on a page share: water, roads, zones, places, clients and candidates."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +11,7 @@ from siting.model.arrays import Floats
 from siting.report.map import packing
 from siting.report.map.bands import decimals
 from siting.report.map.cells import Cells, opacities
+from siting.report.map.colours import ZONE_BORDER
 from siting.report.map.scenery import (
     BANK_COLOUR,
     WATER_COLOUR,
@@ -18,6 +19,8 @@ from siting.report.map.scenery import (
     place_names,
     surroundings,
     waters,
+    zone_borders,
+    zone_names,
 )
 from siting.report.open_sites import labels, site_labels
 from siting.study.plan import PlanData
@@ -68,6 +71,7 @@ def backdrop(plan: PlanData, flat: LocalProjection) -> dict[str, Any]:
         "water": {**packing.lines(water.areas, flat), "colour": WATER_COLOUR},
         "rivers": {**packing.lines(water.lines, flat), "width": 1.3, "colour": BANK_COLOUR},
         "avoided": _avoided(plan, flat),
+        "zones": _zones(plan, flat, box),
         "places": {
             **packing.points(places[["x", "y"]].to_numpy(), flat),
             "names": places["name"].tolist(),
@@ -91,6 +95,16 @@ def _avoided(plan: PlanData, flat: LocalProjection) -> dict[str, Any] | None:
         return None
     shut = avoided(plan, flat)
     return {"areas": packing.lines(shut.areas, flat), "lines": packing.lines(shut.lines, flat)}
+
+
+def _zones(plan: PlanData, flat: LocalProjection, box: Any) -> dict[str, Any]:
+    names = zone_names(plan, flat, box)
+    return {
+        "borders": packing.lines(zone_borders(plan, flat, box), flat),
+        "spots": packing.points(names[["x", "y"]].to_numpy(), flat),
+        "names": names["name"].tolist(),
+        "colour": ZONE_BORDER,
+    }
 
 
 def _clients(plan: PlanData, flat: LocalProjection) -> dict[str, Any]:

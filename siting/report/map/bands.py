@@ -1,34 +1,38 @@
 """Round classes of travel, shared by the map's colours, its legend and the histogram."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import ceil, floor, log10
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from siting.model.arrays import Floats, Ints
 from siting.model.text import amount
-from siting.report.map.colours import ramp
+from siting.report.map.colours import greys, ramp
+from siting.report.open_sites import outliers_of
 from siting.study.plan import PlanData
 
 _MOST_BANDS = 8
 _CLOCK_STEPS = (15, 20, 30, 60, 120, 180, 240)
 # The even classes span this share of demand, if the longest trip is so many times as far.
 _MOST_PEOPLE, _LONG_TAIL = 0.9, 1.5
+# Beyond the served, classes end at these multiples of the last edge.
+_FURTHER_EDGES = (2, 4, 8)
 
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Classes of cost; each includes its upper edge, which for the last may be infinite."""
+    """Classes of cost; each includes its upper edge, which for the last may be infinite.
+
+    Each has one of `colours`, and those in which someone is left out also one of `greys`.
+    """
 
     edges: Floats
-
-    @property
-    def colours(self) -> list[str]:
-        """A colour a class."""
-        return ramp(len(self.edges) - 1)
+    colours: Sequence[str]
+    greys: dict[int, str]
 
     @property
     def labels(self) -> list[str]:
@@ -47,19 +51,59 @@ class Bands:
         """Find each cost's class; the last takes whatever lies beyond."""
         return np.searchsorted(self.edges[1:-1], costs)
 
+    def as_far_as(self, plan: PlanData) -> Self:
+        """Drop the classes beyond a plan's longest trip."""
+        count = int(self.classify(_longest_trip(plan))) + 1
+        return replace(self, edges=self.edges[: count + 1], colours=self.colours[:count])
 
-def cost_bands(plans: Sequence[PlanData]) -> Bands:
-    """Cut the trips of some plans at their standards, or else where most people are."""
-    radius = max((plan.summary["radius"] for plan in plans), default=0)
+
+def cost_bands(plans: Sequence[PlanData], today: bool = False) -> Bands:
+    """Cut everyone's trips in some plans, and if asked `today`'s, into classes.
+
+    Those who are left out count by the trip to their nearest open site.
+    """
+    longest = [_longest_trip(plan) for plan in plans]
+    if today:
+        before = [plan.comparison.clients["baseline_cost"] for plan in plans if plan.comparison]
+        longest += [costs.fillna(0).max() for costs in before]
+    served = max((plan.summary["radius"] for plan in plans), default=0)
+    edges = _edges_for_served(plans, served)
+    if max(longest, default=0) > served:
+        standards = plans[0].summary["settings"].get("standards") or ()
+        edges = _extended(edges, standards, max(longest))
+    bands = Bands(edges, ramp(len(edges) - 1), {})
+    left_out = [plan.clients["nearest_cost"][outliers_of(plan)].dropna() for plan in plans]
+    used = np.unique(bands.classify(np.concatenate([[], *left_out]))).tolist()
+    return replace(bands, greys=dict(zip(used, greys(len(used)), strict=True)))
+
+
+def _longest_trip(plan: PlanData) -> float:
+    clients = plan.clients
+    unserved = clients["nearest_cost"][clients["served"] < clients["demand"]].dropna()
+    return float(unserved.to_numpy().max(initial=plan.summary["radius"]))
+
+
+def _edges_for_served(plans: Sequence[PlanData], radius: float) -> Floats:
+    """Cut at the standards, or else where most people are."""
     if plans and (standards := plans[0].summary["settings"].get("standards")):
-        edges = np.array([0, *standards, np.inf])
-        return Bands(edges[: 2 + np.searchsorted(standards, radius)])
+        return np.array([0, *standards, np.inf])[: 2 + np.searchsorted(standards, radius)]
     usual = max(map(_usual_trip, plans), default=0)
     unit = plans[0].summary["unit"] if plans else ""
     if not usual or radius <= _LONG_TAIL * usual:
-        return Bands(_round_edges(radius, _MOST_BANDS, unit))
+        return _round_edges(radius, _MOST_BANDS, unit)
     edges = _round_edges(usual, _MOST_BANDS - 1, unit)
-    return Bands(np.append(edges, np.inf) if edges[-1] < radius else edges)
+    return np.append(edges, np.inf) if edges[-1] < radius else edges
+
+
+def _extended(edges: Floats, standards: Sequence[float], longest: float) -> Floats:
+    """Go on to the longest trip: by the other standards, and then in doubling steps.
+
+    >>> _extended(np.array([0, 30.0]), [30, 60], 735).tolist()
+    [0.0, 30.0, 60.0, 120.0, 240.0, 480.0, inf]
+    """
+    known = np.union1d(edges[np.isfinite(edges)], standards)
+    further = np.concatenate([known, known[-1] * np.array(_FURTHER_EDGES), [np.inf]])
+    return further[: max(len(edges), 1 + int(np.searchsorted(further, longest)))]
 
 
 def _round_edges(high: float, most: int, unit: str) -> Floats:

@@ -13,7 +13,8 @@ from siting.model.arrays import Floats, Ints, Mask
 INK = "#1b1f24"
 CLOSING = "#b3261e"
 LEFT_OUT = "#55595f"
-LEFT_OUT_OPACITY = 0.6  # Of a raster's cells, whose grey would outweigh the served.
+NO_ROUTE = "#00b7c7"  # Of no ramp's hue, as it is not a longer trip but none.
+ZONE_BORDER = "#6b4a1e"
 
 # Paul Tol's "muted" scheme, strongest first.
 SITE_COLOURS = (
@@ -26,6 +27,9 @@ CHANGE_COLOURS = ("#0072b2", "#b4b8bd", "#d55e00")
 
 # From short trips to long ones, ever darker: samples of Matplotlib's "plasma".
 _RAMP = ("#fdc527", "#f89540", "#e66c5c", "#cc4778", "#aa2395", "#7e03a8", "#4c02a1", "#0d0887")
+
+# The same for those left out, where the served have their sites' colours.
+_GREYS = ("#a9adb3", "#0b0c0e")
 
 # Linear RGB as seen with full vision, protanopia and deuteranopia (Machado et al., 2009).
 _VISIONS = np.array(
@@ -42,11 +46,24 @@ _TRIED_SITES = 1000  # Over all orders in which the sites are coloured.
 def ramp(count: int) -> list[str]:
     """Choose colours from light to dark; beyond eight, by mixing."""
     if count > len(_RAMP):
-        levels = np.array([list(bytes.fromhex(colour[1:])) for colour in _RAMP]).T
-        along = np.linspace(0, len(_RAMP) - 1, count)
-        mixed = np.array([np.interp(along, range(len(_RAMP)), level) for level in levels])
-        return ["#" + bytes(colour).hex() for colour in mixed.T.round().astype(int).tolist()]
+        return _mixed(_RAMP, count)
     return [_RAMP[i] for i in np.linspace(0, len(_RAMP) - 1, count).round().astype(int)]
+
+
+def greys(count: int) -> list[str]:
+    """Choose greys from light to dark; a single one is `LEFT_OUT`.
+
+    >>> greys(1), greys(2)
+    (['#55595f'], ['#a9adb3', '#0b0c0e'])
+    """
+    return [LEFT_OUT] if count == 1 else _mixed(_GREYS, count)
+
+
+def _mixed(colours: Sequence[str], count: int) -> list[str]:
+    levels = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T
+    along = np.linspace(0, len(colours) - 1, count)
+    mixed = np.array([np.interp(along, range(len(colours)), level) for level in levels])
+    return ["#" + bytes(colour).hex() for colour in mixed.T.round().astype(int).tolist()]
 
 
 def deepened(colour: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from siting.model.arrays import Ints, Mask
 from siting.model.errors import InputError
 from siting.report.map.bands import Bands
-from siting.report.map.colours import deepened, ink_on, site_colours
+from siting.report.map.colours import NO_ROUTE, deepened, ink_on, site_colours
 from siting.report.open_sites import closing_sites, numbered_rows, numbered_sites, outliers_of
 from siting.study.plan import PlanData
 
@@ -74,6 +74,25 @@ class Drawing:
     def outliers(self) -> Mask:
         """Which clients have demand and no site."""
         return outliers_of(self.plan)
+
+    @property
+    def left_out_keys(self) -> dict[int, tuple[str, str]]:
+        """The colour and the legend's words of each of `left_out_classes`."""
+        labels, unit = self.bands.labels, self.plan.summary["unit"]
+        keys = {
+            band: (grey, f"Left out, {labels[band]} {unit}".strip() + " from a site")
+            for band, grey in self.bands.greys.items()
+        }
+        return keys | {len(labels): (NO_ROUTE, "Left out, no route")}
+
+    @property
+    def left_out_classes(self) -> Ints:
+        """The class of each client's trip to the nearest open site."""
+        return self.classes(self.plan.clients["nearest_cost"])
+
+    def classes(self, costs: pd.Series) -> Ints:
+        """Find each trip's band. Those without a route get one more, after the last."""
+        return np.where(costs.isna(), len(self.bands.colours), self.bands.classify(costs))
 
 
 def require_coordinates(plan: PlanData) -> None:

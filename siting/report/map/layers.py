@@ -3,16 +3,18 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
+from siting.model.arrays import Mask
 from siting.report.compose.terms import LABELS
 from siting.report.figures import demand_text, money_text, trip_text
 from siting.report.map import packing
 from siting.report.map.backdrop import demand_decimals
 from siting.report.map.bands import decimals
-from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT, LEFT_OUT_OPACITY
+from siting.report.map.colours import CHANGE_COLOURS, NO_ROUTE
 from siting.report.map.drawing import MOST_CROSSES, Drawing
-from siting.study.plan import PlanData
+from siting.study.plan import Comparison, PlanData
 from siting.study.regions.projection import LocalProjection
 
 
@@ -35,13 +37,14 @@ def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[st
         ),
         "outlier": packing.integers(drawing.outliers),
         "idle": packing.integers(demand == 0),
-        "band": packing.integers(drawing.bands.classify(clients["cost"])),
-        "bandColours": drawing.bands.colours,
+        "band": packing.integers(drawing.classes(_own_trips(plan))),
+        "bandColours": [*drawing.bands.colours, NO_ROUTE],
+        "leftOutColours": {band: colour for band, (colour, _) in drawing.left_out_keys.items()},
         "trip": _trip(plan, flat),
-        "baseline": _baseline(plan),
+        "baseline": _baseline(drawing),
         "closed": _closed(drawing, flat),
         "candidate": packing.integers(drawing.candidates),
-        "leftOut": {"colour": LEFT_OUT, "opacity": LEFT_OUT_OPACITY, "mostCrosses": MOST_CROSSES},
+        "mostCrosses": MOST_CROSSES,
     }
 
 
@@ -53,6 +56,17 @@ def trip_label(plan: PlanData) -> str:
 def client_end(plan: PlanData) -> int:
     """Find the client among the longest trip's vertices."""
     return -1 if plan.summary["settings"]["direction"] == "from_site" else 0
+
+
+def too_far_today(today: Comparison) -> Mask:
+    """Tell which clients today's sites leave out for lack of a route, or for its length."""
+    # The slack is the error of a float32 cost.
+    return np.asarray(~(today.clients["baseline_cost"] <= today.radius * (1 + 1e-6)))
+
+
+def _own_trips(plan: PlanData) -> pd.Series:
+    """Give each client's trip: to its site or, if it is left out, to the nearest."""
+    return plan.clients["cost"].fillna(plan.clients["nearest_cost"])
 
 
 def _site(site: Any, plan: PlanData, flat: LocalProjection, cell_area: float) -> dict[str, Any]:
@@ -105,16 +119,29 @@ def _trip(plan: PlanData, flat: LocalProjection) -> dict[str, Any] | None:
     return {"line": line, "label": trip_label(plan), "clientEnd": client_end(plan)}
 
 
-def _baseline(plan: PlanData) -> dict[str, Any] | None:
-    if plan.comparison is None:
+def _baseline(drawing: Drawing) -> dict[str, Any] | None:
+    today = drawing.plan.comparison
+    if today is None:
         return None
-    clients = plan.comparison.clients
+    before, after = today.clients["baseline_cost"], _own_trips(drawing.plan)
+    # A route that is won is a shorter trip, and one that is lost a longer.
+    change = today.clients["change"].fillna(after.isna().astype(int) - before.isna())
+    classes = np.where(before.isna() & after.isna(), len(CHANGE_COLOURS), np.sign(change) + 1)
     return {
-        "cost": _trips(clients["baseline_cost"]),
-        "change": packing.integers(np.sign(clients["change"].fillna(0)) + 1),
-        "colours": CHANGE_COLOURS,
-        "label": "With roads open" if plan.comparison.roads_open else "In the baseline",
+        "cost": _trips(before),
+        "band": packing.integers(drawing.classes(before)),
+        "outlier": packing.integers(too_far_today(today)),
+        "change": packing.integers(classes),
+        "colours": [*CHANGE_COLOURS, NO_ROUTE],
+        "label": baseline_label(drawing.plan),
     }
+
+
+def baseline_label(plan: PlanData) -> str:
+    """Say when the baseline's trips apply."""
+    if plan.comparison and plan.comparison.roads_open:
+        return "With roads open"
+    return "Today" if "new_sites" in plan.summary else "In the baseline"
 
 
 def _trips(costs: Any) -> dict[str, Any]:

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from siting.report.compose.sites import FEW_SITES
-from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT
+from siting.report.map.colours import CHANGE_COLOURS, NO_ROUTE, ZONE_BORDER
 from siting.report.map.drawing import MOST_CROSSES, Drawing
+from siting.report.map.layers import baseline_label, too_far_today
 
 
 def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
@@ -15,8 +16,12 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
     first = drawings[0]
     sites = pd.concat([drawing.sites[["existing", "kept"]] for drawing in drawings])
     demand = first.plan.clients["demand"]
+    has_demand = demand.to_numpy() > 0
     outliers = max(drawing.outliers.sum() for drawing in drawings)
-    outlier_mark = "outlier" if outliers <= MOST_CROSSES else "client"
+    trips = [drawing.plan.clients["nearest_cost"] for drawing in drawings]
+    today = [drawing.plan.comparison for drawing in drawings if drawing.plan.comparison]
+    trips += [one.clients["baseline_cost"] for one in today]
+    outliers_today = max((too_far_today(one)[has_demand].sum() for one in today), default=0)
     return {
         "plan": first.plan,
         "bands": first.bands,
@@ -29,9 +34,20 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         "candidates": any(drawing.candidates.any() for drawing in drawings),
         "shows_candidates": first.shows_candidates,
         "outliers": outliers,
-        "outlier_mark": "cell" if surface else outlier_mark,
+        "outlier_mark": _outlier_mark(outliers, surface),
+        "outliers_today": outliers_today,
+        "outlier_mark_today": _outlier_mark(outliers_today, surface),
+        "today": baseline_label(first.plan),
+        "no_route": any(costs[has_demand].isna().any() for costs in trips),
         "weighted": demand[demand > 0].nunique() > 1,
         "idle": (demand == 0).any(),
-        "left_out_colour": LEFT_OUT,
+        "no_route_colour": NO_ROUTE,
+        "zone_colour": ZONE_BORDER,
         "change_colours": CHANGE_COLOURS,
     }
+
+
+def _outlier_mark(count: int, surface: bool) -> str:
+    if surface:
+        return "striped"
+    return "outlier" if count <= MOST_CROSSES else "ring"

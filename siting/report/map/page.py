@@ -5,6 +5,7 @@ scripts show through `textContent`.
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -13,9 +14,11 @@ from typing import Any
 import jinja2
 
 from siting import viewer
-from siting.model.text import counted
+from siting.report.compose.sites import FEW_SITES
 from siting.report.compose.terms import LABELS, VERDICTS
 from siting.report.document import Document
+from siting.report.map.direction import isolated_html, isolated_text
+from siting.report.map.switcher import Switcher
 
 _MARKER_IMAGES = {
     "iconUrl": "marker-icon",
@@ -26,10 +29,14 @@ _MARKER_IMAGES = {
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """A plan's document, and for each of its open sites the number and colours of its pin."""
+    """A plan's document, and for each of its open sites the number, name and colours of its pin.
+
+    `names` are the users' names that its sentences may hold.
+    """
 
     document: Document
     pins: list[dict[str, Any]]
+    names: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +47,8 @@ class Page:
     data: dict[str, Any]
     panels: list[Panel | None]
     legend: dict[str, Any] | None
-    curve: Any = None
+    switcher: Switcher | None = None
+    curve: dict[str, Any] | None = None
 
     def page(self) -> str:
         """Write the whole page."""
@@ -48,21 +56,22 @@ class Page:
 
     def title_tag(self) -> str:
         """Write the title for the page's head."""
-        return f"<title>{escape(self.title)}</title>"
+        return f"<title>{escape(isolated_text(self.title))}</title>"
 
     def body(self, name: str) -> str:
         """Write the panel and the legend around an element with this id, for the map."""
-        return (
-            _templates()
-            .get_template("report.html")
-            .render(
-                id=name,
-                panels=self.panels,
-                legend=self.legend,
-                curve=self.curve,
-                tiles=self.data["tiles"],
-            )
+        panels = [panel for panel in self.panels if panel]
+        template = _templates().get_template("report.html")
+        html = template.render(
+            id=name,
+            panels=self.panels,
+            legend=self.legend,
+            switcher=self.switcher,
+            curve=self.curve,
+            tiles=self.data["tiles"],
+            searchable=any(len(panel.pins) > FEW_SITES for panel in panels),
         )
+        return isolated_html(html, [name for panel in panels for name in panel.names])
 
     def call(self, name: str) -> str:
         """Write the script that draws on the Leaflet map in the variable of this name."""
@@ -87,7 +96,6 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["counted"] = counted
     templates.globals |= {"zip": zip, "labels": LABELS, "verdicts": VERDICTS}
     return templates
 

@@ -8,11 +8,12 @@ from siting.report.compose.draft import PAGE
 from siting.report.compose.plan import plan_document
 from siting.report.map.backdrop import backdrop, frame
 from siting.report.map.bands import cost_bands
-from siting.report.map.curve import trade_off
+from siting.report.map.curve import sweep_switcher, trade_off
 from siting.report.map.drawing import Drawing, require_coordinates
 from siting.report.map.layers import layers
 from siting.report.map.legend import legend
 from siting.report.map.page import Page, Panel
+from siting.report.map.switcher import Switcher
 from siting.report.map.tiles import tile_layer
 from siting.study.plan import PlanData
 from siting.study.sweep.result import SweepData
@@ -49,10 +50,15 @@ def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
 
     Without coordinates the page has the curve and the figures, but no map.
     """
-    return _page(sweep.plans, tiles, trade_off(sweep)).page()
+    return _page(sweep.plans, tiles, sweep_switcher(sweep), trade_off(sweep)).page()
 
 
-def _page(plans: Sequence[PlanData | None], tiles: str | None, curve: Any = None) -> Page:
+def _page(
+    plans: Sequence[PlanData | None],
+    tiles: str | None,
+    switcher: Switcher | None = None,
+    curve: dict[str, Any] | None = None,
+) -> Page:
     found = [plan for plan in plans if plan is not None]
     drawings = _drawings(plans)
     data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
@@ -66,18 +72,32 @@ def _page(plans: Sequence[PlanData | None], tiles: str | None, curve: Any = None
         data["plans"] = [drawing and layers(drawing, flat, cell_area) for drawing in drawings]
         marks = legend([drawing for drawing in drawings if drawing], cell_area > 0)
     panels = [_panel(drawing, cell_area > 0) if drawing else None for drawing in drawings]
-    title = curve["title"] if curve else next(filter(None, panels)).document.headline
-    return Page(title, data, panels, marks, curve)
+    title = switcher.title if switcher else next(filter(None, panels)).document.headline
+    return Page(title, data, panels, marks, switcher, curve)
 
 
 def _panel(drawing: Drawing, surface: bool) -> Panel:
-    pins = drawing.sites[["number", "colour", "ink", "existing", "kept"]].to_dict("records")
-    return Panel(plan_document(drawing.plan, PAGE, drawing.bands, surface), pins)
+    columns = ["number", "label", "further_place", "colour", "ink", "existing", "kept"]
+    pins = drawing.sites[columns].to_dict("records")
+    bands = drawing.bands.as_far_as(drawing.plan)
+    return Panel(plan_document(drawing.plan, PAGE, bands, surface), pins, _names(drawing))
+
+
+def _names(drawing: Drawing) -> list[str]:
+    plan = drawing.plan
+    tables = (
+        (drawing.sites, "label"),
+        (drawing.sites, "place"),
+        (drawing.closed, "label"),
+        (plan.groups, "group"),
+        (plan.places, "name"),
+    )
+    return [str(name) for table, column in tables if table is not None for name in table[column]]
 
 
 def _drawings(plans: Sequence[PlanData | None]) -> list[Drawing | None]:
     """Give all plans one scale of travel, and each site one colour where its neighbours allow."""
-    bands = cost_bands([plan for plan in plans if plan])
+    bands = cost_bands([plan for plan in plans if plan], today=True)
     colours: dict[str, str] = {}
     drawings = []
     for plan in plans:

@@ -1,4 +1,4 @@
-"""Water, place names and closed roads: what tells a reader where the plan is."""
+"""Water, place names, zones and closed roads: what tells a reader where the plan is."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -17,6 +17,7 @@ BANK_COLOUR = "#9fbfd6"
 
 _MOST_PLACES = 3000
 _MOST_AVOIDED_VERTICES = 10_000
+_MOST_BORDER_VERTICES = 20_000  # About 100 kB of the page.
 _OPEN_SEA = 0.4  # Of its bounding box's edge; the inlets of a harbour town have less.
 _SEA_FACTOR = 30  # The sea is drawn so many times as wide as it is known.
 
@@ -60,14 +61,42 @@ def waters(plan: PlanData, flat: LocalProjection, box: Any, most_vertices: int) 
     shores = shores[~shapely.dwithin(sea, middles, 1e-4)]
     inland = np.concatenate([shapes[np.isin(kinds, ("lake", "river"))], shores])
     parts = shapely.get_parts([sea, *shapely.clip_by_rect(inland, *box.bounds)])
+    return Shapes.of(_thinned(parts, flat, most_vertices))
+
+
+def zone_borders(plan: PlanData, flat: LocalProjection, box: Any) -> Any:
+    """Give the borders of the zones in a box as simplified lines."""
+    outlines = shapely.clip_by_rect(shapely.boundary(_zone_shapes(plan, flat)), *box.bounds)
+    # A border that two zones share is drawn once, or its dashes would fill each other's gaps.
+    lines = shapely.get_parts(shapely.line_merge(shapely.union_all(outlines)))
+    return _thinned(lines, flat, _MOST_BORDER_VERTICES, shortest=1)
+
+
+def zone_names(plan: PlanData, flat: LocalProjection, box: Any) -> pd.DataFrame:
+    """List the zones in a box, the largest first: `name`, and `x` and `y` of a spot inside."""
+    shapes = shapely.intersection(_zone_shapes(plan, flat), box)
+    areas = shapely.area(shapes)
+    rows = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas)][:_MOST_PLACES]
+    x, y = shapely.get_coordinates(shapely.point_on_surface(shapes[rows])).T
+    names = [] if plan.zones is None else plan.zones["zone"].astype(str).to_numpy()[rows]
+    return pd.DataFrame({"name": names, "x": x, "y": y})
+
+
+def _zone_shapes(plan: PlanData, flat: LocalProjection) -> Any:
+    shapes: Any = [] if plan.zones is None else np.asarray(plan.zones.geometry)
+    unwrapped = shapely.transform(np.array(shapes, dtype=object), flat.unwrap)
+    return shapely.make_valid(unwrapped, method="structure", keep_collapsed=False)
+
+
+def _thinned(parts: Any, flat: LocalProjection, most_vertices: int, shortest: float = 8) -> Any:
+    """Simplify shapes down to so many vertices. Those under `shortest` tolerances long go."""
     tolerance = 1.5 / flat.scale[1]
     while True:
         simple = shapely.simplify(parts, tolerance, preserve_topology=False)
-        simple = shapely.get_parts(simple[shapely.length(simple) > 8 * tolerance])
+        simple = shapely.get_parts(simple[shapely.length(simple) > shortest * tolerance])
         if shapely.get_num_coordinates(simple).sum() <= most_vertices:
-            break
+            return simple
         tolerance *= 1.5
-    return Shapes.of(simple)
 
 
 def avoided(plan: PlanData, flat: LocalProjection) -> Shapes:

@@ -19,6 +19,7 @@ from siting.parallel.workers import workers
 from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
 from siting.spec import OPTIONS, SWEEPABLE, Form
 from siting.spec.recipe import Recipe, is_series
+from siting.study.analysis.everyone import REASONS, everyone, left_out
 from siting.study.asking import Job, Outcome, solve_job
 from siting.study.cutoffs.search import MOST_PAIRS, RoutedSolution
 from siting.study.data import StudyData
@@ -35,6 +36,7 @@ _log = logging.getLogger(__name__)
 _THREADS_PER_SOLVE = 2
 _MATRICES_PER_SOLVE = 4
 _FIGURES = ("value", "lower_bound", "gap", "radius", "mean_cost", "unserved")
+_OF_EVERYONE = ("everyone_radius", "everyone_mean_cost", *REASONS)
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,8 @@ class Points:
             table[f"within_{standard}"] = [
                 a.plan.summary["within"][str(standard)] if a.plan else nan for a in ordered
             ]
+        counts = [_counting_everyone(a.plan) if a.plan else {} for a in ordered]
+        table = table.join(pd.DataFrame(counts, columns=_OF_EVERYONE, dtype=float))
         table["reason"] = [answer.reason for answer in ordered]
         return SweepData(self.parameter, table, tuple(answer.plan for answer in ordered))
 
@@ -162,6 +166,11 @@ class Points:
         recipe = self.recipe_of(point, self.study.sites["id"].iloc[solution.open_sites].tolist())
         plan = chosen_plan(self.study, self.questions[point], result, recipe)
         return PointResult(solution.status, plan)
+
+
+def _counting_everyone(plan: PlanData) -> dict[str, float]:
+    trips = {f"everyone_{name}": value for name, value in everyone(plan).items()}
+    return trips | left_out(plan)
 
 
 def varied(question: Question) -> tuple[str, Sequence[Any]]:

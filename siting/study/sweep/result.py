@@ -22,6 +22,8 @@ class SweepData:
         `lower_bound`, `gap`, `radius`, `mean_cost`, `unserved` and `sites` (units opened), and
         with prices `spent` (the opening costs) and with a standard of 30 `within_30`, all NaN
         without a plan; and `reason`, which says why there is none and is otherwise empty.
+        `radius` and `mean_cost` are of the served; `everyone_radius` and `everyone_mean_cost` count
+        all who have a route. `no_route`, `too_far` and `in_reach` add up to `unserved`.
     plans
         For each row, its plan or None.
     """

@@ -121,6 +121,27 @@ function placeLabels(room, pins, hidden, isWanted) {
   });
 }
 
+// Names each zone on its spot, or beside it where that is taken.
+function nameZones(map, room, zones) {
+  const pane = map.getPane("zoneNames");
+  const bounds = map.getBounds();
+  const inView = where(zones?.names.length ?? 0, (i) => bounds.contains(zones.spots.latLng(i)));
+  const names = inView.slice(0, (room.frame.width * room.frame.height) / PIXELS_A_NAME).map((i) => {
+    const name = element("span", "zone", zones.names[i]);
+    const { x, y } = map.latLngToLayerPoint(zones.spots.latLng(i));
+    Object.assign(name.style, { left: `${x}px`, top: `${y}px`, color: zones.colour });
+    return name;
+  });
+  pane.replaceChildren(...names);
+  names.map((name) => name.getBoundingClientRect()).forEach(({ x, y, width, height }, i) => {
+    const centred = new DOMRect(x - width / 2, y - height / 2, width, height);
+    const box = room.has(centred) ? centred : [4, 16, 30].flatMap((gap) => room.around(x, y, width, height, gap))[0];
+    if (!box) return names[i].remove();
+    names[i].style.translate = `${box.x - x}px ${box.y - y}px`;
+    room.taken.push(box);
+  });
+}
+
 // Names places, the most important first, while each has air around it: so more show when zoomed in.
 // A name that cannot stand on its place has a line that leads there.
 // It pauses after the foremost places, which go before the names of ordinary sites.

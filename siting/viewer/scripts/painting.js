@@ -93,6 +93,16 @@ function paintAvoided(context, view, { areas, lines }) {
   }
 }
 
+// Dots and dashes, as on any atlas, so that a border passes for neither a road nor a region.
+function paintBorders(context, view, { borders, colour }) {
+  trace(context, view, borders);
+  context.lineJoin = "round";
+  Object.assign(context, { strokeStyle: "#fffa", lineWidth: 3.5 }).stroke();
+  context.setLineDash([8, 3, 2, 3]);
+  Object.assign(context, { strokeStyle: colour, lineWidth: 1.6 }).stroke();
+  context.setLineDash([]);
+}
+
 // Calls `mark(i, x, y)` for the first of `indices` in each square of `cell` pixels in view.
 function pool(view, points, indices, cell, mark) {
   const { scale, origin, min, max } = view;
@@ -108,10 +118,10 @@ function pool(view, points, indices, cell, mark) {
   }
 }
 
-// Dots grow with the room between clients, and with demand.
+// Dots grow with the room between clients, and with demand. Those left out are hollow.
 function paintClients(context, view, clients, indices, colouring, isFaded) {
   if (clients.cells) return paintCells(context, view, clients, indices, colouring, isFaded);
-  const { classes, colours } = colouring;
+  const { classes, colours, leftOut } = colouring;
   const least = view.metresPerPixel < 12 ? 1.3 : 0.9;
   const radius = clamp((0.42 * clients.spacing) / view.metresPerPixel, least, 5);
   const marks = [];
@@ -121,33 +131,32 @@ function paintClients(context, view, clients, indices, colouring, isFaded) {
     context.globalAlpha = isFaded(i) ? 0.18 : 1;
     context.fillStyle = colours[classes[i]];
     context.beginPath();
-    context.arc(x, y, Math.max(0.9, radius * clients.size[i]), 0, TURN);
+    const outer = Math.max(leftOut ? 1.6 : 0.9, radius * clients.size[i]);
+    context.arc(x, y, outer, 0, TURN);
+    if (leftOut) context.arc(x, y, outer / 2, TURN, 0, true);
     context.fill();
   }
   context.globalAlpha = 1;
 }
 
-// A few are crosses. Many would be a swamp, so they are drawn like other clients, in grey.
-function paintOutliers(context, view, clients, indices, { colour, opacity, mostCrosses }) {
+// A few are crosses. Many would be a swamp, so they are drawn more like other clients.
+function paintOutliers(context, view, clients, indices, colouring, mostCrosses) {
   if (clients.cells || indices.length > mostCrosses) {
-    const grey = { classes: new Uint8Array(clients.length), colours: [colour], strength: opacity };
-    return paintClients(context, view, clients, indices, grey, () => false);
+    return paintClients(context, view, clients, indices, colouring, () => false);
   }
   const full = clamp((0.5 * clients.spacing) / view.metresPerPixel, 2.2, 4.5);
-  context.beginPath();
+  context.lineCap = "round";
   pool(view, clients, indices, 2 * full, (i, x, y) => {
     const arm = Math.max(2.2, full * clients.size[i]);
+    context.beginPath();
     context.moveTo(x - arm, y - arm);
     context.lineTo(x + arm, y + arm);
     context.moveTo(x - arm, y + arm);
     context.lineTo(x + arm, y - arm);
+    for (const [strokeStyle, lineWidth] of [["#fff", 3.8], [colouring.colours[colouring.classes[i]], 2]]) {
+      Object.assign(context, { strokeStyle, lineWidth }).stroke();
+    }
   });
-  context.lineCap = "round";
-  for (const [colour, width] of [["#fff", 3.2], [INK, 1.3]]) {
-    context.strokeStyle = colour;
-    context.lineWidth = width;
-    context.stroke();
-  }
 }
 
 function paintCandidates(context, view, sites, indices) {

@@ -1,6 +1,6 @@
 // Markers for sites and for the end of the longest trip.
 
-function makePin(latLng, face, title, facts, options) {
+function makePin(latLng, face, title, facts, { number, ...options }) {
   const label = element("span", "label", title);
   label.dir = "auto";
   const html = element("div", "");
@@ -8,19 +8,21 @@ function makePin(latLng, face, title, facts, options) {
   html.append(stalk, face, label);
   const icon = L.divIcon({ html, className: "marker", iconSize: [0, 0] });
   const marker = L.marker(latLng, { icon, riseOnHover: true, ...options });
-  marker.bindTooltip(tip(title, facts), { direction: "top", offset: [0, -12] });
-  return Object.assign(marker, { face, label, stalk, title, facts });
+  marker.bindTooltip(tip(title, facts, number), { direction: "top", offset: [0, -12] });
+  return Object.assign(marker, { face, label, stalk, title, facts, number });
 }
 
 function sitePin(latLng, site, row, title, choose) {
   const face = element("button", "pin", row + 1);
   face.type = "button";
+  // The keyboard reaches each site through the panel; a pin may be off the screen.
+  face.tabIndex = -1;
   face.classList.toggle("existing", site.existing);
   face.classList.toggle("kept", site.kept);
   face.setAttribute("aria-label", `${row + 1} ${title}`);
   face.style.setProperty("--colour", site.colour);
   face.style.setProperty("--text", site.ink);
-  return makePin(latLng, face, title, site.facts, { keyboard: false }).on("click", choose);
+  return makePin(latLng, face, title, site.facts, { keyboard: false, number: row + 1 }).on("click", choose);
 }
 
 function closedPin(latLng, title, facts) {

@@ -3,15 +3,17 @@
 function startReport(map, data) {
   const root = map.getContainer().closest(".siting");
   const view = data.backdrop && startMap(root, map, data);
+  const search = root.querySelector(".search") && startSearch(root);
   const show = (index) => {
     for (const article of root.querySelectorAll("[data-plan]")) {
       article.hidden = Number(article.dataset.plan) !== index;
     }
     markSite(root, null);
     view?.show(data.plans[index]);
+    search?.();
   };
-  for (const table of root.querySelectorAll(".sortable")) startTable(table.closest("section"));
-  if (root.matches(".sweep")) startSweep(root, show);
+  root.querySelectorAll(".sortable").forEach(startTable);
+  if (root.matches(".several")) startSwitcher(root, show);
   else show(0);
 }
 
@@ -124,29 +126,15 @@ function makeTiles(root, { url, credit, maxZoom }) {
 }
 
 function startLegend(root, view) {
-  const toggle = (box) => view.toggle(box.dataset.layer, box.checked);
+  const toggle = ({ checked, dataset: { layer } }) => {
+    // A layer may have a box for each colouring.
+    for (const box of root.querySelectorAll(`[data-layer=${layer}]`)) box.checked = checked;
+    view.toggle(layer, checked);
+  };
   root.querySelectorAll("[data-layer]").forEach(toggle);
   each(root, "[data-layer]", "change", toggle);
   each(root, ".colouring", "change", ({ value }) => {
-    for (const key of root.querySelectorAll("[data-colouring]")) key.hidden = key.dataset.colouring !== value;
-    view.colouring = value;
-    view.refresh();
+    for (const key of root.querySelectorAll("[data-colouring]")) key.hidden = !key.matches(`[data-colouring~=${value}]`);
+    view.colourBy(value);
   });
-}
-
-function startSweep(root, show) {
-  const slider = root.querySelector(".chooser input");
-  const choose = (index) => {
-    for (const point of root.querySelectorAll("[data-choose]")) {
-      point.setAttribute("aria-current", Number(point.dataset.choose) === index);
-    }
-    const label = root.querySelector(`button[data-choose="${index}"]`).textContent;
-    slider.value = index;
-    slider.setAttribute("aria-valuetext", label);
-    root.querySelector(".chooser output").textContent = label;
-    show(index);
-  };
-  each(root, "[data-choose]", "click", (point) => choose(Number(point.dataset.choose)));
-  slider.addEventListener("input", () => choose(slider.valueAsNumber));
-  choose(slider.valueAsNumber);
 }

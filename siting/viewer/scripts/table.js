@@ -1,14 +1,9 @@
-// Sorting and searching the table of sites.
+// Sorting the table of sites.
 
-// Without case or accents, so that "fomboni" finds "Fombôni".
-function plain(text) {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-}
-
-function startTable(section) {
-  const body = section.querySelector("tbody");
+function startTable(table) {
+  const body = table.querySelector("tbody");
   const rows = [...body.rows];
-  const headings = [...section.querySelectorAll("thead th")];
+  const headings = [...table.querySelectorAll("thead th")];
   headings.forEach((heading, column) => {
     heading.addEventListener("click", () => {
       // Figures start with the largest, as that is where trouble is.
@@ -16,22 +11,12 @@ function startTable(section) {
       for (const other of headings) other.ariaSort = null;
       heading.ariaSort = rising ? "ascending" : "descending";
       const text = (row) => row.cells[column].textContent;
-      const number = (row) => Number(text(row).replaceAll(",", "")) || 0;
+      const number = (row) => parseFloat(text(row).replaceAll(",", "")) || 0;
       const compare = heading.matches(".text")
         ? (a, b) => text(a).localeCompare(text(b), "en", { numeric: true })
         : (a, b) => number(a) - number(b);
       body.append(...[...rows].sort((a, b) => (rising ? compare(a, b) : compare(b, a))));
     });
-  });
-
-  section.querySelector("input").addEventListener("input", ({ target }) => {
-    const words = plain(target.value).split(/\s+/).filter(Boolean);
-    for (const row of rows) {
-      const [number, name] = [...row.cells].map((cell) => plain(cell.textContent));
-      row.hidden = !words.every((word) => word === number || name.includes(word));
-    }
-    const found = rows.filter((row) => !row.hidden).length;
-    section.querySelector(".found").textContent = words.length ? `${found} of ${rows.length} sites match.` : "";
   });
 
   body.addEventListener("click", ({ target }) => {

@@ -7,10 +7,11 @@ function element(tag, className, text = "") {
   return made;
 }
 
-function tip(title, facts) {
+// An open site goes by its `number` too.
+function tip(title, facts, number) {
   const box = element("div", "tip");
-  const heading = element("b", "", title);
-  heading.dir = "auto";
+  const heading = element("b", "", number ? `No. ${number} ` : "");
+  heading.append(element("bdi", "", title));
   box.append(heading, ...facts.filter(Boolean).map((fact) => element("div", "", fact)));
   return box;
 }
@@ -28,7 +29,7 @@ function trip(cost, unit) {
 function clientTip(backdrop, plan, i) {
   const { clients, sites, unit, demandUnit } = backdrop;
   // The two marks keep a right-to-left name from reordering the words around it.
-  const name = (row) => `\u2068${sites.labels[plan.sites[row].candidate]}\u2069`;
+  const name = (row) => `No. ${row + 1} \u2068${sites.labels[plan.sites[row].candidate]}\u2069`;
   const [site, closest] = [plan.site[i], plan.nearest[i]];
   const before = plan.baseline?.cost[i];
   const { cells } = clients;
@@ -40,6 +41,6 @@ function clientTip(backdrop, plan, i) {
     closest >= 0 && closest !== site &&
       `Nearest site: ${name(closest)}, ${trip(plan.nearestCost[i], unit)}`,
     closest < 0 && "No route to an open site",
-    before >= 0 && `${plan.baseline.label}: ${trip(before, unit)}`,
+    plan.baseline && `${plan.baseline.label}: ${before >= 0 ? trip(before, unit) : "no route"}`,
   ]);
 }

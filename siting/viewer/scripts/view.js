@@ -1,6 +1,6 @@
 // The map: the shared backdrop, and one plan at a time on top of it.
 
-const PANES = ["water", "roads", "regions", "idle", "clients", "outliers", "candidates", "avoided", "trip", "places"];
+const PANES = ["water", "roads", "regions", "idle", "clients", "outliers", "candidates", "zones", "avoided", "trip", "zoneNames", "places"];
 // A surface would bury the roads, and its regions bulge around each cell centre that is at sea.
 const SURFACE_PANES = ["regions", "water", "idle", "clients", "outliers", "roads", ...PANES.slice(6)];
 
@@ -14,7 +14,7 @@ function readBackdrop(packed) {
   const sorted = Float64Array.from(demand.filter((amount) => amount > 0)).sort();
   const large = sorted[Math.floor(0.8 * sorted.length)] ?? 1;
   const size = demand.map((amount) => (amount ? clamp(Math.sqrt(amount / large), 0.3, 1.6) : 0.4));
-  const { water, rivers, avoided, places, clients: { cells: grid } } = packed;
+  const { water, rivers, avoided, zones, places, clients: { cells: grid } } = packed;
   const shores = { ...water, ...unpackLines(water) };
   const cells = grid && {
     water: shores,
@@ -28,6 +28,7 @@ function readBackdrop(packed) {
     water: shores,
     rivers: { ...rivers, ...unpackLines(rivers) },
     avoided: avoided && { areas: unpackLines(avoided.areas), lines: unpackLines(avoided.lines) },
+    zones: { ...zones, borders: unpackLines(zones.borders), spots: unpackPoints(zones.spots) },
     places: { ...places, ...unpackPoints(places), major: unpackIntegers(places.major) },
     roads: packed.roads.map((roads) => ({ ...roads, ...unpackLines(roads) })),
     clients: { ...packed.clients, ...unpackPoints(packed.clients), demand, size, cells },
@@ -39,23 +40,37 @@ function readPlan(packed, { clients, sites }) {
   const plan = { ...packed };
   for (const key of ["site", "nearest", "outlier", "idle", "band", "candidate"]) plan[key] = unpackIntegers(packed[key]);
   for (const key of ["cost", "nearestCost", "unserved"]) plan[key] = unpackNumbers(packed[key]);
-  plan.colourings = {
-    site: { classes: plan.site, colours: plan.sites.map((site) => site.deep) },
-    cost: { classes: plan.band, colours: plan.bandColours },
-  };
-  if (packed.baseline) {
-    const { cost, change, colours } = packed.baseline;
-    plan.baseline = { ...packed.baseline, cost: unpackNumbers(cost) };
-    plan.colourings.change = { classes: unpackIntegers(change), colours };
-  }
   plan.points = {
-    // Longest trips first: where dots are pooled, the worst off is the one that shows.
-    clients: where(clients.length, (i) => !plan.outlier[i] && !plan.idle[i])
-      .sort((a, b) => plan.cost[b] - plan.cost[a]),
-    outliers: where(clients.length, (i) => plan.outlier[i]),
     idle: where(clients.length, (i) => plan.idle[i]),
     candidates: where(sites.length, (i) => plan.candidate[i]),
   };
+  // A colouring has a layer for the served and one for those left out.
+  const colouring = (outlier, cost, served, leftOut = served) => {
+    // Longest trips first: where dots are pooled, the worst off is the one that shows.
+    const among = (isOut) =>
+      where(clients.length, (i) => !plan.idle[i] && outlier[i] === isOut).sort((a, b) => cost(b) - cost(a));
+    return { clients: { ...served, points: among(0) }, outliers: { ...leftOut, points: among(1), leftOut: true } };
+  };
+  const orEndless = (cost) => (cost >= 0 ? cost : Number.MAX_VALUE);
+  const cost = (i) => orEndless(plan.outlier[i] ? plan.nearestCost[i] : plan.cost[i]);
+  plan.colourings = {
+    site: () =>
+      colouring(
+        plan.outlier,
+        cost,
+        { classes: plan.site, colours: plan.sites.map((site) => site.deep) },
+        { classes: plan.band, colours: plan.leftOutColours },
+      ),
+    cost: () => colouring(plan.outlier, cost, { classes: plan.band, colours: plan.bandColours }),
+  };
+  if (packed.baseline) {
+    const { band, outlier, change, colours } = packed.baseline;
+    const before = unpackNumbers(packed.baseline.cost);
+    plan.baseline = { ...packed.baseline, cost: before };
+    plan.colourings.change = () => colouring(plan.outlier, cost, { classes: unpackIntegers(change), colours });
+    plan.colourings.today = () =>
+      colouring(unpackIntegers(outlier), (i) => orEndless(before[i]), { classes: unpackIntegers(band), colours: plan.bandColours });
+  }
   return plan;
 }
 
@@ -84,16 +99,16 @@ class View {
     map.on("mousemove", (event) => this.point(event));
     map.on("mouseout movestart", () => this.hover.remove());
     map.on("click", (event) => this.click(event));
-    map.on("zoomstart", () => map.getPane("places").replaceChildren());
+    map.on("zoomstart", () => ["places", "zoneNames"].forEach((name) => map.getPane(name).replaceChildren()));
     map.on("moveend", () => this.placeLabels());
   }
 
   paintings() {
-    const { clients, sites, roads, water, rivers, avoided } = this.backdrop;
+    const { clients, sites, roads, water, rivers, avoided, zones } = this.backdrop;
     const faded = (i) => this.chosen !== null && this.plan.site[i] !== this.chosen;
     const grey = { classes: new Uint8Array(clients.length), colours: ["#9aa0a6"] };
     const ofPlan = (name, paint) =>
-      new Painting(name, (context, view) => this.plan && paint(context, view, this.plan.points[name]));
+      new Painting(name, (context, view) => this.plan && paint(context, view, this.pointsOf(name)));
     return {
       water: new Painting("water", (context, view) => {
         paintRoads(context, view, [rivers]);
@@ -101,13 +116,24 @@ class View {
       }),
       roads: new Painting("roads", (context, view) => paintRoads(context, view, roads)),
       avoided: new Painting("avoided", (context, view) => paintAvoided(context, view, avoided)),
+      zones: new Painting("zones", (context, view) => paintBorders(context, view, zones)),
       idle: ofPlan("idle", (context, view, shown) => paintClients(context, view, clients, shown, grey, faded)),
       clients: ofPlan("clients", (context, view, shown) =>
-        paintClients(context, view, clients, shown, this.plan.colourings[this.colouring], faded)),
+        paintClients(context, view, clients, shown, this.coloured.clients, faded)),
       candidates: ofPlan("candidates", (context, view, shown) => paintCandidates(context, view, sites, shown)),
       outliers: ofPlan("outliers", (context, view, shown) =>
-        paintOutliers(context, view, clients, shown, this.plan.leftOut)),
+        paintOutliers(context, view, clients, shown, this.coloured.outliers, this.plan.mostCrosses)),
     };
+  }
+
+  pointsOf(layer) {
+    return this.plan.points[layer] ?? this.coloured[layer].points;
+  }
+
+  colourBy(colouring) {
+    this.colouring = colouring;
+    this.coloured = this.plan && (this.plan.colourings[colouring] ?? this.plan.colourings.cost)();
+    this.refresh();
   }
 
   // The clients, and the sites, regions and trip of every plan.
@@ -141,7 +167,7 @@ class View {
       for (const pin of changes) pin.featured = changes.length <= FEW_PINS;
     }
     for (const pin of this.opened) pin.face.classList.toggle("minor", this.opened.length > FEW_PINS && !pin.featured);
-    this.refresh();
+    this.colourBy(this.colouring);
   }
 
   addSite(site, row) {
@@ -185,6 +211,7 @@ class View {
     for (const first of [true, false]) {
       placeLabels(room, shown, hidden, (pin) => Boolean(pin.featured || pin.chosen) === first);
       names?.next();
+      if (first) nameZones(map, room, map.hasLayer(layers.zones) ? backdrop.zones : null);
     }
     if (!names) map.getPane("places").replaceChildren();
   }
@@ -217,7 +244,7 @@ class View {
     });
     const pin = this.opened[this.chosen];
     this.card.hidden = !pin;
-    if (pin) this.card.replaceChildren(tip(`No. ${this.chosen + 1}: ${pin.title}`, pin.facts));
+    if (pin) this.card.replaceChildren(tip(pin.title, pin.facts, pin.number));
     for (const layer of Object.values(this.layers)) layer.repaint?.();
     this.placeLabels();
   }
@@ -234,7 +261,7 @@ class View {
   // The outlier, candidate or client at a place, among the layers that are on.
   find(latLng, reach) {
     const { clients, sites } = this.backdrop;
-    const shown = (name) => (this.plan && this.map.hasLayer(this.layers[name]) ? this.plan.points[name] : []);
+    const shown = (name) => (this.plan && this.map.hasLayer(this.layers[name]) ? this.pointsOf(name) : []);
     // Cells tile the land, so the one pointed at is the nearest of any kind, however large it is.
     const cell = clients.cells && (Math.hypot(...clients.cells.size) * 2 ** this.map.getZoom() * 256) / 720;
     const order = cell ? [["candidates"], ["outliers", "clients", "idle"]] : [["outliers"], ["candidates"], ["clients"], ["idle"]];

@@ -19,9 +19,14 @@ def test_one_long_trip_does_not_stretch_the_bands():
 
 @pytest.mark.parametrize(
     ("standards", "expected"),
-    [([2, 5], ["0-2", "2-5", "over 5"]), ([3, 7, 60], ["0-3", "3-7"]), ([30], ["0-30"])],
+    [
+        ([2, 5], ["0-2", "2-5", "5-10", "10-20"]),
+        ([3, 7, 60, 90], ["0-3", "3-7", "7-60"]),
+        ([30], ["0-30"]),
+    ],
 )
 def test_standards_set_the_bands_as_far_as_trips_go(standards, expected):
+    """The one who is left out lives 11 minutes from a site."""
     plan = town()
     plan.summary["settings"]["standards"] = standards
     assert labels(plan) == expected

@@ -57,7 +57,8 @@ def test_a_raster_is_a_surface_without_gaps_or_crosses(show, html):
         assert strip(page, "clients", 3, 8, 14)[0, 3] > 200
         # Five or more steps from every site.
         left_out = strip(page, "outliers", 7, 4, 10)
-        assert abs(left_out[:, :3] - (0x55, 0x59, 0x5F)).max() <= 1
+        assert left_out[:, 3].all()
+        assert np.ptp(left_out[:, :3], axis=1).max() < 16, "grey"
     look(page, 3, 12.4, 15)
     box = page.locator(".folium-map").bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)

@@ -56,7 +56,7 @@ def test_the_histogram_counts_demand_not_clients(html):
     # Within one step of either site: the spot itself and its four neighbours, 2 people each.
     text = section(html, "travel").replace("\N{EN DASH}", "-")
     assert "0-1 20 16%" in text
-    assert text.endswith("6-7 2 1.6% Left out 2 1.6%")
+    assert text.endswith("6-7 2 1.6% 7-14 0 0% Left out 2 1.6%")
 
 
 def test_settings_have_units_and_leave_out_what_is_not_set(html):

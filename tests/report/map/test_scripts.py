@@ -128,7 +128,7 @@ def test_layers_switch_off_and_on(show):
 def test_colours_can_show_the_trip_or_the_change(show):
     page = show(map_html(with_questions(town())))
     page.select_option(".colouring", "cost")
-    assert page.locator(".ramp").is_visible()
+    assert page.locator(".ramp:not(.greys)").is_visible()
     assert colour(page, 2, 4) == colour(page, 10, 1) == "#fdc527", "one minute"
     assert colour(page, 0, 0) == colour(page, 11, 4) != "#fdc527", "five minutes"
     page.select_option(".colouring", "change")
@@ -138,7 +138,7 @@ def test_colours_can_show_the_trip_or_the_change(show):
 
 def test_pointing_tells_a_clients_trip_and_an_outliers_nearest_site(show):
     page = show(map_html(town()))
-    east, west = "\u2068East\u2069", "\u2068West\u2069"
+    east, west = "No. 2 \u2068East\u2069", "No. 1 \u2068West\u2069"
     trips = [f"Site: {west}, 5 minutes", f"Nearest site: {east}, 4 minutes"]
     assert tip_at(page, 6, 2) == ["c6-2", "2 people", *trips]
     outlier = ["c20-1", "2 people", "Left out", f"Nearest site: {east}, 11 minutes"]
@@ -160,7 +160,7 @@ def test_awkward_names_show_literally(show):
         assert text in page.locator(place).text_content()
     assert tip_at(page, 10, 3)[0] == text
     page.locator(".marker .pin").first.hover()
-    assert page.locator(".leaflet-tooltip b").last.text_content() == text
+    assert page.locator(".leaflet-tooltip b bdi").last.text_content() == text
     assert page.locator("img").count() == 0
 
 
