@@ -22,8 +22,12 @@ from siting.report.checksums import (
     write_json,
 )
 from siting.report.content_hash import content_hash
-from siting.report.geopackage import read_tables, write_tables
+from siting.report.geopackage import Layer, read_tables, write_tables
+from siting.report.gis.layers import bands_layer, open_sites_layer
+from siting.report.gis.qml import style_table
+from siting.report.gis.styles import plan_styles, stacked
 from siting.report.map import map_html
+from siting.report.map.bands import cost_bands
 from siting.report.map.tiles import tile_layer
 from siting.report.open_sites import open_sites
 from siting.report.rescue import SaveError, failure, rescue
@@ -105,16 +109,22 @@ def write_plan(
     tables = _tables(plan)
     hashes: dict[str, str] = {}
     with whole_folder(folder, hashes=hashes) as new, ExitStack() as stack:
-        # Shapely lets go of the GIL, so the regions are outlined while the tables are written.
-        pool = stack.enter_context(ThreadPoolExecutor(1))
-        regions = pool.submit(copy_context().run, lambda: plan.regions)
+        # Shapely lets go of the GIL, so land is outlined while the tables are written.
+        pool = stack.enter_context(ThreadPoolExecutor(2))
+        layers: dict[str, Layer] = {**tables}
+        layers["regions"] = pool.submit(copy_context().run, lambda: plan.regions)
+        styles = None
+        if with_reports and plan.has_coordinates:
+            bands = cost_bands([plan])
+            layers["travel_bands"] = pool.submit(bands_layer, plan, bands)
+            layers["open_sites"] = open_sites_layer(plan)
+            styles = style_table(plan_styles(plan, bands))
         write_json(plan.summary, new / SUMMARY)
         if plan.recipe and with_reports:
             recipe = replace(plan.recipe, costs=plan.summary["inputs"]["cost"]["sha256"])
             write_study(recipe, new, folder, shared)
         _write_sheets(plan, tables, new)
-        layers = {"sites": plan.sites, "clients": plan.clients, "regions": regions.result()}
-        write_tables(layers | tables, new / TABLES)
+        write_tables(stacked(layers), new / TABLES, styles)
         tables_hash = stack.enter_context(hashing_aside(new / TABLES))
         if with_reports:
             (new / WORKBOOK).write_bytes(workbook_bytes(plan))

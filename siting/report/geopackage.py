@@ -3,8 +3,10 @@
 import shutil
 import warnings
 from collections.abc import Mapping
+from concurrent.futures import Future
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 import pyogrio
@@ -17,23 +19,31 @@ from siting.report.column_types import decoded, encoded
 from siting.report.content_hash import TYPES
 from siting.report.rescue import brief
 
+# A table, or one that another thread is making while those before it are written.
+Layer: TypeAlias = "pd.DataFrame | Future[pd.DataFrame]"
+
 _MOST_COLUMNS = 1990  # SQLite allows 2,000, of which a GeoPackage takes a few.
 _CONTINUED = "__"
+_STYLES = "layer_styles"
 _ARROW_FROM = 2000  # Rows.
 _FILE_OPTIONS = {"VERSION": "1.2"}  # Older QGIS releases warn about any later version.
 
 
-def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+def write_tables(
+    tables: Mapping[str, Layer], path: Path, styles: pd.DataFrame | None = None
+) -> None:
     """Write a layer for each table, and one more for each further geometry column.
 
     Columns that one layer has no room for go on in `<table>__2` and so on, beside the ids.
+    The `styles` of the layers that there are go into `layer_styles`, which is neither read back nor
+    hashed, as QGIS adds to it.
     """
     if is_misread(path):
         with scratch_folder() as folder:
-            _write_layers(tables, folder / path.name)
+            _write_layers(tables, folder / path.name, styles)
             shutil.copyfile(folder / path.name, path)
     else:
-        _write_layers(tables, path)
+        _write_layers(tables, path, styles)
 
 
 def read_tables(path: Path) -> dict[str, pd.DataFrame]:
@@ -42,9 +52,10 @@ def read_tables(path: Path) -> dict[str, pd.DataFrame]:
         return _read_layers(plain)
 
 
-def _write_layers(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+def _write_layers(tables: Mapping[str, Layer], path: Path, styles: pd.DataFrame | None) -> None:
     types = []
-    for title, table in tables.items():
+    for title, given in tables.items():
+        table = given.result() if isinstance(given, Future) else given
         layers: dict[str, dict[str, pd.Series]] = {title: {}}
         for place, (name, values) in enumerate(table.items()):
             kind, stored = encoded(values)
@@ -63,6 +74,9 @@ def _write_layers(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
         for layer, columns in layers.items():
             _write(_frame(columns), path, layer)
     _write(pd.DataFrame(types, columns=["layer", "name", "type"]), path, TYPES)
+    if styles is not None:
+        written = pyogrio.list_layers(path)[:, 0]
+        _write(styles[styles["f_table_name"].isin(written)], path, _STYLES)
 
 
 def _read_layers(path: Path) -> dict[str, pd.DataFrame]:

@@ -142,7 +142,7 @@ def test_an_edited_sheet_fails_the_check_but_still_loads(folder):
 
 def test_a_gis_may_open_the_geopackage_but_not_edit_it(folder):
     with closing(sqlite3.connect(folder / "plan.gpkg", isolation_level=None)) as database:
-        database.execute("CREATE TABLE layer_styles (style TEXT)")
+        database.execute("UPDATE layer_styles SET styleQML = '<qgis/>'")
         assert siting.check(folder).summary["radius"] == 3
         database.execute("UPDATE flows SET cost = 0")
     with pytest.raises(siting.InputError, match=r"plan\.gpkg has been changed"):

@@ -30,7 +30,7 @@ input()
 database.close()
 """
 EDITS = {
-    "-wal": "PRAGMA journal_mode = WAL; CREATE TABLE layer_styles (style)",
+    "-wal": "PRAGMA journal_mode = WAL; CREATE TABLE notes (text)",
     "-journal": "PRAGMA cache_size = 1; BEGIN; CREATE TABLE big AS SELECT zeroblob(999999)",
 }
 
