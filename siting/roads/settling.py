@@ -35,9 +35,10 @@ _CLEAR = 3
 # around it. The second holds where each client is a whole village.
 _HAMLET_CLIENTS = 5
 _HAMLET_SHARE = 0.1
-# A place without a street has sites if it is so many hamlets large, and so many metres from any
-# better spot. In Liechtenstein, what falls short of these is farm sheds and alpine huts.
-_WITHOUT_STREET = ((2, 2000), (6, 500))
+# A place has sites if it is so many hamlets large, and so many metres from any better spot. In
+# Liechtenstein, what falls short of these is farms in the fields and alpine huts.
+_ON_STREET = ((3, 0), (1, 1500))
+_WITHOUT_STREET = ((6, 500), (2, 2000))
 # A village is this many times as dense as the land within `_COUNTRYSIDE` times its radius. Some
 # rasters put a few people in every cell, on the volcano of Grande Comore too.
 _CONTRAST = 3
@@ -100,7 +101,7 @@ def settled_spots(
     lonlat = coordinates(clients, "client")
     demand = clients["demand"].to_numpy(float)
     around = _demand_within(_AROUND, lonlat, demand)
-    hamlet = min(_HAMLET_CLIENTS * np.median(demand), _HAMLET_SHARE * np.median(around))
+    hamlet = float(min(_HAMLET_CLIENTS * np.median(demand), _HAMLET_SHARE * np.median(around)))
     nowhere = np.full(len(lonlat), Ground.NO_ROAD)
     one_part = np.zeros(len(lonlat), int)
     homes = _Homes(demand, around, lonlat, nowhere, np.zeros(len(lonlat), bool), one_part)
@@ -227,12 +228,17 @@ def _settled(homes: _Homes, hamlet: float, in_village: Mask) -> Mask:
     """Mark the spots in hamlets and towns. Worse ground counts only far from any better."""
     space = sphere.to_space(homes.spots)
     is_reached = homes.parts >= 0
-    marked = is_reached & homes.is_on_street & (homes.around >= hamlet)
+    marked = np.zeros(len(space), bool)
+
+    def mark(among: Mask, steps: tuple[tuple[int, int], ...]) -> None:
+        for hamlets, metres in steps:
+            rows = np.flatnonzero(among & is_reached & ~marked & (homes.around >= hamlets * hamlet))
+            gaps = scipy.spatial.KDTree(space[marked]).query(space[rows])[0]
+            marked[rows[gaps >= metres]] = True
+
+    mark(homes.is_on_street, _ON_STREET)
     for ground in Ground:
-        rows = np.flatnonzero(is_reached & in_village & ~marked & (homes.ground == ground))
-        gaps = scipy.spatial.KDTree(space[marked]).query(space[rows])[0]
-        for hamlets, metres in _WITHOUT_STREET:
-            marked[rows[(homes.around[rows] >= hamlets * hamlet) & (gaps > metres)]] = True
+        mark(in_village & (homes.ground == ground), _WITHOUT_STREET)
 
     # Islanders can reach no site elsewhere. Only a few sheds without a street get none.
     rows = np.flatnonzero(is_reached & ~np.isin(homes.parts, homes.parts[marked]))

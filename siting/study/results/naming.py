@@ -22,7 +22,7 @@ _CANDIDATE = re.compile(r"Candidate (\d+)")
 _MINOR, _MINOR_FACTOR = KINDS.index("hamlet"), 3
 _FARTHEST_METRES = 20_000
 _INSIDE_METRES = 500
-_OUTSKIRTS_METRES = 3000
+_OUTSKIRTS_METRES = 3000  # Farther out, a street is not said to be in the place.
 _OWN_STREET_METRES = 2  # A point on a street without a name does not take that of the next one.
 _EARTH = pyproj.Geod(ellps="WGS84")
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
