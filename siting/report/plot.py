@@ -1,7 +1,7 @@
 """A plan as a Matplotlib figure."""
 
 from collections.abc import Iterator
-from textwrap import fill
+from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from siting.model.text import amount
 from siting.report.map.backdrop import background_roads, frame, spacing, water_vertices
 from siting.report.map.bands import cost_bands, ticks
 from siting.report.map.cells import Cells, opacities
-from siting.report.map.colours import CLOSING, INK, ZONE_BORDER
+from siting.report.map.colours import CLOSING, INK, LEFT_OUT_OPACITY, ZONE_BORDER
 from siting.report.map.direction import isolated_text
 from siting.report.map.drawing import MOST_CROSSES, Drawing, require_coordinates
 from siting.report.map.layers import client_end, trip_label
@@ -52,7 +52,7 @@ def plot_plan(plan: PlanData, ax: "Axes | None" = None) -> "Figure":
     require_coordinates(plan)
     drawing, flat = Drawing.of(plan, cost_bands([plan])), frame(plan)
     low, high = _extent(drawing, flat)
-    axes: Any = ax or _new_axes((high - low) * flat.scale, isolated_text(headline(plan)))
+    axes: Any = ax or _new_axes((high - low) * flat.scale, headline(plan))
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[])
     axes.set(aspect=flat.scale[1] / flat.scale[0], facecolor="#f7f6f3")
     axes.spines[:].set_color("#c6c9cd")
@@ -74,7 +74,7 @@ def plot_plan(plan: PlanData, ax: "Axes | None" = None) -> "Figure":
     axes.set_xlabel(plan.summary["credit"], loc="right", size=7, color=MUTED, parse_math=False)
     legend = axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
     for text in legend.get_texts():
-        text.set_parse_math(False)
+        text.set(text=isolated_text(text.get_text()), parse_math=False)
     figure: Figure = axes.get_figure()
     return figure
 
@@ -88,7 +88,8 @@ def _new_axes(metres: Floats, title: str) -> Any:
     figure, axes = pyplot.subplots(figsize=(width + 3.8, max(height, 3.6) + 1), layout="compressed")
     # Out of pyplot's hands, a notebook shows the figure once and a loop leaks none.
     pyplot.close(figure)
-    figure.suptitle(fill(title, int(11 * (width + 3))), size=11, parse_math=False)
+    lines = map(isolated_text, wrap(title, int(11 * (width + 3))))
+    figure.suptitle("\n".join(lines), size=11, parse_math=False)
     return axes
 
 
@@ -164,9 +165,9 @@ def _draw_cells(axes: Any, drawing: Drawing, cells: Cells) -> None:
     clients = drawing.plan.clients
     demand, rows = clients["demand"].to_numpy(), drawing.rows(clients["site"])
     colours = to_rgba_array([*drawing.sites["deep"], INK])[rows]
-    for members, colour, _ in _left_out(drawing):
-        colours[members] = to_rgba_array(colour)
     colours[:, 3] = opacities(demand) * (demand > 0)
+    for members, colour, _ in _left_out(drawing):
+        colours[members] = to_rgba_array(colour, LEFT_OUT_OPACITY)
     pixel = cells.size * np.ceil((np.ptp(cells.centres, axis=0) / cells.size + 1) / _SURFACE_PIXELS)
     low = cells.centres.min(axis=0) - cells.size / 2
     order = np.argsort(demand)

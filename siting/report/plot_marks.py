@@ -142,7 +142,7 @@ class Marks:
 
     def _write(self, at: Floats, name: str, **style: Any) -> None:
         font = {"size": _NAME_SIZE, "ha": "center", "va": "center", "parse_math": False}
-        self.axes.text(*at, name, **font, **style)
+        self.axes.text(*at, isolated_text(name), **font, **style)
 
     def _xy(self, geometries: Any) -> Floats:
         return self.flat.unwrap(shapely.get_coordinates(geometries))
@@ -173,6 +173,4 @@ def _half_width(name: str) -> float:
 
 
 def _cut(name: str) -> str:
-    """Shorten a name, and keep one that reads from the right from turning what follows it."""
-    short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-    return isolated_text(short)
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"

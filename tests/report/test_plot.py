@@ -22,7 +22,7 @@ def test_the_figure_explains_itself():
     assert legend(figure)[:2] == ["1  West: 70 people", "2  East: 50 people"]
     assert legend(figure)[-2:] == [
         "Left out, 7\N{EN DASH}14 minutes from a site",
-        "Longest trip: 7 minutes",
+        "Longest trip served: 7 minutes",
     ]
     assert figure.axes[0].get_xlabel() == "© Town surveyors"
 

@@ -135,8 +135,10 @@ def _leaves_out(sweep: SweepData) -> bool:
 
 
 def _is_of_the_served(sweep: SweepData) -> bool:
-    quantity = OBJECTIVES[_first_summary(sweep)["objective"]].quantity
-    return quantity in ("cost", "travel") and _leaves_out(sweep)
+    summary = _first_summary(sweep)
+    quantity = OBJECTIVES[summary["objective"]].quantity
+    pays_travel = quantity == "money" and summary.get("money", {}).get("travel")
+    return bool(quantity in ("cost", "travel") or pays_travel) and _leaves_out(sweep)
 
 
 def _counting(term: Term, whom: str) -> Term:

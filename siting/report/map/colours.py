@@ -13,6 +13,8 @@ from siting.model.arrays import Floats, Ints, Mask
 INK = "#1b1f24"
 CLOSING = "#b3261e"
 LEFT_OUT = "#55595f"
+# Of a raster's cells. Shaded by demand, a long trip's grey would pass for a short one's.
+LEFT_OUT_OPACITY = 0.9
 NO_ROUTE = "#00b7c7"  # Of no ramp's hue, as it is not a longer trip but none.
 ZONE_BORDER = "#6b4a1e"
 
@@ -29,7 +31,7 @@ CHANGE_COLOURS = ("#0072b2", "#b4b8bd", "#d55e00")
 _RAMP = ("#fdc527", "#f89540", "#e66c5c", "#cc4778", "#aa2395", "#7e03a8", "#4c02a1", "#0d0887")
 
 # The same for those left out, where the served have their sites' colours.
-_GREYS = ("#a9adb3", "#0b0c0e")
+_GREYS = ("#c4c7cc", "#2b2e33")
 
 # Linear RGB as seen with full vision, protanopia and deuteranopia (Machado et al., 2009).
 _VISIONS = np.array(
@@ -54,7 +56,7 @@ def greys(count: int) -> list[str]:
     """Choose greys from light to dark; a single one is `LEFT_OUT`.
 
     >>> greys(1), greys(2)
-    (['#55595f'], ['#a9adb3', '#0b0c0e'])
+    (['#55595f'], ['#c4c7cc', '#2b2e33'])
     """
     return [LEFT_OUT] if count == 1 else _mixed(_GREYS, count)
 

@@ -14,6 +14,8 @@ _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e8
 # Commas, colons and full stops are the sentence's, and so end a run.
 _RUN = f'{_LETTER}(?:[-/ \\d"\u200c\u200d]*{_LETTER})*'
 _FROM_RIGHT = re.compile(f"{_LETTER}|[\u202b\u202e\u2067]")
+# A name that goes on in Latin letters reads from the left, or a line break would shuffle it.
+_TWO_SCRIPTS = re.compile(f"<bdi>(?=[^<]*{_LETTER}[^<&]*[A-Za-z])")
 # Elements that isolate already, those that can hold no element, and any other tag.
 _MARKUP = re.compile(r"(<bdi>.*?</bdi>|<svg.*?</svg>|<option.*?</option>|<[^>]*>)", re.DOTALL)
 
@@ -41,9 +43,12 @@ def isolated_html(html: str, names: Iterable[str] = ()) -> str:
         isolated_text(markup) if markup.startswith(("<svg", "<option")) else markup
         for markup in parts[1::2]
     ]
-    return "".join(parts)
+    return _TWO_SCRIPTS.sub('<bdi dir="ltr">', "".join(parts))
 
 
 def isolated_text(text: str) -> str:
-    """End each right-to-left run with a mark, where there can be no markup."""
-    return re.sub(_RUN, "\\g<0>\N{LEFT-TO-RIGHT MARK}", text)
+    """Do the same with left-to-right marks, where there can be no markup."""
+    mark = "\N{LEFT-TO-RIGHT MARK}"
+    marked, runs = re.subn(_RUN, rf"\g<0>{mark}", text)
+    # A line takes its direction from its first letter.
+    return mark + marked if runs else text

@@ -12,7 +12,7 @@ from siting.report.figures import demand_text, money_text, trip_text
 from siting.report.map import packing
 from siting.report.map.backdrop import demand_decimals
 from siting.report.map.bands import decimals
-from siting.report.map.colours import CHANGE_COLOURS, NO_ROUTE
+from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT_OPACITY, NO_ROUTE
 from siting.report.map.drawing import MOST_CROSSES, Drawing
 from siting.study.plan import Comparison, PlanData
 from siting.study.regions.projection import LocalProjection
@@ -44,13 +44,19 @@ def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[st
         "baseline": _baseline(drawing),
         "closed": _closed(drawing, flat),
         "candidate": packing.integers(drawing.candidates),
+        "leftOutOpacity": LEFT_OUT_OPACITY,
         "mostCrosses": MOST_CROSSES,
     }
 
 
 def trip_label(plan: PlanData) -> str:
     """Name the longest trip."""
-    return f"{LABELS['radius']}: {trip_text(plan.summary['radius'], plan.summary)}"
+    return f"{longest_trip_name(plan)}: {trip_text(plan.summary['radius'], plan.summary)}"
+
+
+def longest_trip_name(plan: PlanData) -> str:
+    """Say whose longest trip it is, if it is not everyone's."""
+    return LABELS["radius"] + (" served" if plan.summary["unserved"] else "")
 
 
 def client_end(plan: PlanData) -> int:
@@ -72,8 +78,11 @@ def _own_trips(plan: PlanData) -> pd.Series:
 def _site(site: Any, plan: PlanData, flat: LocalProjection, cell_area: float) -> dict[str, Any]:
     facts = [f"{'Existing' if site.existing else 'New'} site"]
     facts[0] += f", serves {demand_text(site.load, plan.summary)}"
+    nearest = demand_text(getattr(site, "nearest_load", site.load), plan.summary)
+    if nearest != demand_text(site.load, plan.summary):
+        facts.append(f"The nearest site for {nearest}")
     if site.load:
-        facts.append(f"{LABELS['radius']} {trip_text(site.radius, plan.summary)}")
+        facts.append(f"{longest_trip_name(plan)} {trip_text(site.radius, plan.summary)}")
     if site.size_name:
         facts.append(f"Size: {site.size_name}")
     for step in plan.summary.get("build_order", ()):

@@ -8,7 +8,7 @@ import pandas as pd
 from siting.report.compose.sites import FEW_SITES
 from siting.report.map.colours import CHANGE_COLOURS, NO_ROUTE, ZONE_BORDER
 from siting.report.map.drawing import MOST_CROSSES, Drawing
-from siting.report.map.layers import baseline_label, too_far_today
+from siting.report.map.layers import baseline_label, longest_trip_name, too_far_today
 
 
 def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
@@ -37,6 +37,7 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         "outlier_mark": _outlier_mark(outliers, surface),
         "outliers_today": outliers_today,
         "outlier_mark_today": _outlier_mark(outliers_today, surface),
+        "trip": max((longest_trip_name(drawing.plan) for drawing in drawings), key=len),
         "today": baseline_label(first.plan),
         "no_route": any(costs[has_demand].isna().any() for costs in trips),
         "weighted": demand[demand > 0].nunique() > 1,

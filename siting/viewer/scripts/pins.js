@@ -1,8 +1,7 @@
 // Markers for sites and for the end of the longest trip.
 
 function makePin(latLng, face, title, facts, { number, ...options }) {
-  const label = element("span", "label", title);
-  label.dir = "auto";
+  const label = nameElement("span", "label", title);
   const html = element("div", "");
   const stalk = Object.assign(element("i", "stalk"), { hidden: true });
   html.append(stalk, face, label);
@@ -29,7 +28,7 @@ function closedPin(latLng, title, facts) {
   const pin = makePin(latLng, element("i", "key closed"), title, facts, { keyboard: false });
   pin.label.classList.add("closing-label");
   pin.label.dir = "ltr";
-  pin.label.replaceChildren("Closes: ", element("bdi", "", title));
+  pin.label.replaceChildren("Closes: ", nameElement("bdi", "", title));
   return Object.assign(pin, { closes: true });
 }
 

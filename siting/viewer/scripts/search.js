@@ -39,7 +39,7 @@ function startSearch(root) {
     if (!field.value.trim()) return null;
     status.append(`${found.length} of ${sites.length} sites match.`);
     const [first] = found;
-    if (first) status.append(` Enter shows No. ${first.dataset.number} `, first.querySelector("bdi").cloneNode(true), ".");
+    if (first) status.append(` Enter shows No. ${first.dataset.number}: `, first.querySelector("bdi").cloneNode(true), ".");
     return first;
   };
   field.addEventListener("input", search);

@@ -2,7 +2,7 @@
 
 const STRIPE = 5; // Those left out have a pale diagonal every so many pixels.
 
-function paintCells(context, view, clients, indices, { classes, colours, leftOut }, isFaded) {
+function paintCells(context, view, clients, indices, { classes, colours, leftOut, opacity: even }, isFaded) {
   const { scale, origin, min, max } = view;
   const [width, height] = [Math.ceil(max.x - min.x), Math.ceil(max.y - min.y)];
   if (!width || !height) return;
@@ -21,8 +21,9 @@ function paintCells(context, view, clients, indices, { classes, colours, leftOut
     const [left, top] = [Math.round(x - across), Math.round(y - tall)];
     const right = Math.min(width, Math.max(left + 1, Math.round(x + across)));
     const bottom = Math.min(height, Math.max(top + 1, Math.round(y + tall)));
-    const ink = inks[classes[i]] | ((255 * opacity[i] * (isFaded(i) ? 0.25 : 1)) << 24);
-    const stripe = leftOut ? inks[classes[i]] | ((60 * opacity[i]) << 24) : ink;
+    const alpha = even ?? opacity[i];
+    const ink = inks[classes[i]] | ((255 * alpha * (isFaded(i) ? 0.25 : 1)) << 24);
+    const stripe = leftOut ? inks[classes[i]] | ((90 * alpha) << 24) : ink;
     for (let row = Math.max(0, top); row < bottom; row++) {
       for (let at = row * width + Math.max(0, left); at < row * width + right; at++) {
         if (clients.demand[i] <= fullest[at]) continue;

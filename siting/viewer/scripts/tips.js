@@ -7,11 +7,16 @@ function element(tag, className, text = "") {
   return made;
 }
 
+// As in the panel, a name in two scripts reads from the left.
+function nameElement(tag, className, name) {
+  return Object.assign(element(tag, className, name), { dir: /[a-z]/i.test(name) ? "ltr" : "auto" });
+}
+
 // An open site goes by its `number` too.
 function tip(title, facts, number) {
   const box = element("div", "tip");
-  const heading = element("b", "", number ? `No. ${number} ` : "");
-  heading.append(element("bdi", "", title));
+  const heading = element("b", "", number ? `No. ${number}: ` : "");
+  heading.append(nameElement("bdi", "", title));
   box.append(heading, ...facts.filter(Boolean).map((fact) => element("div", "", fact)));
   return box;
 }
@@ -29,7 +34,7 @@ function trip(cost, unit) {
 function clientTip(backdrop, plan, i) {
   const { clients, sites, unit, demandUnit } = backdrop;
   // The two marks keep a right-to-left name from reordering the words around it.
-  const name = (row) => `No. ${row + 1} \u2068${sites.labels[plan.sites[row].candidate]}\u2069`;
+  const name = (row) => `No. ${row + 1} (\u2068${sites.labels[plan.sites[row].candidate]}\u2069)`;
   const [site, closest] = [plan.site[i], plan.nearest[i]];
   const before = plan.baseline?.cost[i];
   const { cells } = clients;

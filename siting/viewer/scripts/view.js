@@ -59,7 +59,7 @@ function readPlan(packed, { clients, sites }) {
         plan.outlier,
         cost,
         { classes: plan.site, colours: plan.sites.map((site) => site.deep) },
-        { classes: plan.band, colours: plan.leftOutColours },
+        { classes: plan.band, colours: plan.leftOutColours, opacity: plan.leftOutOpacity },
       ),
     cost: () => colouring(plan.outlier, cost, { classes: plan.band, colours: plan.bandColours }),
   };

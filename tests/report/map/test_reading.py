@@ -64,7 +64,7 @@ def test_those_left_out_are_coloured_by_their_trip_in_the_plan_and_today(show):
     assert "by the trip to the nearest site 60-120 over 480 minutes No route" in legend
     assert tip_at(page, 10, 0)[1:3] == [
         "Left out",
-        "Nearest site: No. 1 \u2068Post\u2069, 720 minutes",
+        "Nearest site: No. 1 (\u2068Post\u2069), 720 minutes",
     ]
 
     page.select_option(".colouring", "today")
@@ -86,7 +86,7 @@ def test_a_rasters_left_out_cells_are_striped_in_the_colours_of_trips(show):
     page.select_option(".colouring", "cost")
     look(page, 7, 7, 13)
     cells = strip(page, "outliers", 7, 6.7, 7.3)
-    assert (cells[:, 3] < 100).mean() == pytest.approx(0.2, abs=0.06)
+    assert (cells[:, 3] < 128).mean() == pytest.approx(0.2, abs=0.06)
     assert np.ptp(cells[:, :3], axis=1).min() > 50, "not grey"
 
 
@@ -146,7 +146,7 @@ def test_the_search_is_one_tab_away_and_takes_numbers_plain_letters_and_enter(sh
         assert listed(page) == found, query
     for _ in range(2):
         field.press("Enter")
-        assert page.locator(".card b").inner_text() == "No. 7 Post 6"
+        assert page.locator(".card b").inner_text() == "No. 7: Post 6"
     for _ in range(12):
         page.keyboard.press("Tab")
         assert page.locator(".marker :focus").count() == 0
@@ -161,8 +161,12 @@ def test_right_to_left_names_leave_the_sentence_in_its_order(show):
     lefts = page.locator(".warnings p").evaluate(LEFTS, words)
     assert lefts == sorted(lefts)
     page.locator("[data-site]", has_text="مستشفى").click()
-    lefts = page.locator(".card b").evaluate(LEFTS, ["No. 2", "2", "مستشفى"])
+    lefts = page.locator(".card b").evaluate(LEFTS, ["No. 2", "مستشفى"])
     assert lefts == sorted(lefts)
+    assert page.locator(".card b bdi").inner_text() == "مستشفى 2"
+    first = plot_plan(plan).axes[0].get_legend().get_texts()[0].get_text()
+    assert first.startswith("\u200e")
+    assert "חיפה\u200e: 70" in first
 
 
 def test_close_points_open_their_own_plan_and_a_reload_keeps_it(show):

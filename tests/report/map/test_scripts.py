@@ -120,7 +120,7 @@ def test_layers_switch_off_and_on(show):
         box.check()
         assert colour(page, *place, layer)
     assert colour(page, 9.5, 0, "roads")
-    assert page.locator(".trip-label").inner_text() == "Longest trip: 7 minutes"
+    assert page.locator(".trip-label").inner_text() == "Longest trip served: 7 minutes"
     page.locator("[data-layer=trip]").uncheck()
     assert page.locator(".trip-label, .leaflet-trip-pane path").count() == 0
 
@@ -138,7 +138,7 @@ def test_colours_can_show_the_trip_or_the_change(show):
 
 def test_pointing_tells_a_clients_trip_and_an_outliers_nearest_site(show):
     page = show(map_html(town()))
-    east, west = "No. 2 \u2068East\u2069", "No. 1 \u2068West\u2069"
+    east, west = "No. 2 (\u2068East\u2069)", "No. 1 (\u2068West\u2069)"
     trips = [f"Site: {west}, 5 minutes", f"Nearest site: {east}, 4 minutes"]
     assert tip_at(page, 6, 2) == ["c6-2", "2 people", *trips]
     outlier = ["c20-1", "2 people", "Left out", f"Nearest site: {east}, 11 minutes"]
@@ -283,7 +283,7 @@ def test_a_sweep_switches_plans_by_slider_curve_and_table(show):
 
     page.locator("summary").click()
     page.get_by_role("button", name="60", exact=True).click()
-    assert page.locator(".trip-label").inner_text() == "Longest trip: 6 minutes"
+    assert page.locator(".trip-label").inner_text() == "Longest trip served: 6 minutes"
     assert page.requests == []
 
 
