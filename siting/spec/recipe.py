@@ -57,6 +57,8 @@ class Recipe:
                 # How the earlier file was read says nothing about one of another kind.
                 for keyword in FILES[name] if name in self.options else ():
                     options.pop(f"{name}_{keyword}", None)
+        if "zones" in changes and changes["zones"] is None:
+            options.pop("zones_name", None)
         if changes_data(changes):
             options.pop("start", None)  # Its ids may mean other places now.
         if "clients" in changes and "demand" not in changes and is_series(options.get("demand")):

@@ -67,7 +67,10 @@ class Zoning:
             )
         self.notes.extend(self.zones.notes)
         self.warnings.extend(self.zones.warnings)
-        self._refuse_elsewhere(clients if clients.geometry.notna().any() else sites)
+        if clients.geometry.notna().any():
+            self._refuse_elsewhere(clients, "client")
+        else:
+            self._refuse_elsewhere(sites, "site")
         for table, noun in ((clients, "client"), (sites, "site")):
             self.warnings.extend(self._doubts(table, noun))
             placed = self._placed(table)
@@ -109,15 +112,15 @@ class Zoning:
             result.attrs = {**table.attrs, "columns": kept | {new: new for new in moved.values()}}
         return result
 
-    def _refuse_elsewhere(self, table: GeoDataFrame) -> None:
+    def _refuse_elsewhere(self, table: GeoDataFrame, noun: str) -> None:
         assert self.zones is not None
         if (self._placed(table).rows >= 0).any():
             return
         west, south, east, north = self.zones.table.total_bounds
         first = table.geometry.dropna().iloc[0]
         raise InputError(
-            f"{self.zones.label}: no point of the study lies in a zone. They span longitude "
-            f"{west:.4f} to {east:.4f} and latitude {south:.4f} to {north:.4f}; the first point "
+            f"{self.zones.label}: no {noun} lies in a zone. They span longitude "
+            f"{west:.4f} to {east:.4f} and latitude {south:.4f} to {north:.4f}; the first {noun} "
             f"is at {first.x:.4f}, {first.y:.4f}. Check the coordinates and the CRS of both.",
             code="outside_area",
         )
@@ -158,7 +161,10 @@ class Zoning:
 def _which(table: GeoDataFrame, rows: Mask, noun: str) -> str:
     """Count some points, and for clients the demand that they stand for."""
     which = f"{counted(rows.sum(), noun)} of {len(table):,}"
-    if not table.attrs.get("raster"):
+    if table.attrs.get("raster"):  # The names of cells say nothing.
+        fullest = table.geometry[table["demand"][rows].idxmax()]
+        which += f" (the largest at latitude {fullest.y:.4f}, longitude {fullest.x:.4f})"
+    else:
         which += f" ({listing(table['name'][rows], 3)})"
     if noun == "client" and (table["demand"] != 1).any():
         part, total = (round(own.sum(), 2) for own in (table["demand"][rows], table["demand"]))

@@ -107,6 +107,12 @@ def test_a_frame_is_saved_with_the_plan_and_its_borders_load_again(tmp_path):
     assert_same_plan(siting.run(tmp_path / "plan")["plan"], plan)
 
 
+def test_taking_the_zones_away_takes_their_name_and_groups_too():
+    plan = evaluated(zones_name="shapeName").replace(zones=None)
+    assert (plan.zones, plan.groups) == (None, None)
+    assert "zone" not in plan.clients
+
+
 def test_a_quota_by_zone_from_the_command_line(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     HALVES.to_file("zones.geojson")
@@ -140,7 +146,7 @@ def test_beside_a_matrix_only_points_with_coordinates_get_a_zone():
 
 
 def test_zones_elsewhere_and_a_name_without_zones_are_refused():
-    with pytest.raises(InputError, match="no point of the study lies in a zone"):
+    with pytest.raises(InputError, match="no client lies in a zone"):
         evaluated(zones=HALVES.translate(5, 5))
     with pytest.raises(InputError, match="give zones"):
         evaluated(zones=None, zones_name="shapeName")
