@@ -133,25 +133,27 @@ def place_of(plan, name):
     return plan.sites.set_index("id").geometry[name]
 
 
-def test_a_generated_site_that_is_named_stays_where_it_was(folder):
+@pytest.mark.parametrize("kind", ["auto", "settled"])
+def test_a_generated_site_that_is_named_stays_where_it_was(folder, kind):
+    fifth, seventh = f"{kind}-5", f"{kind}-7"
     roads, later = folder / "roads.gpkg", folder / "later.gpkg"
-    first = siting.locate(folder / "homes.gpkg", "auto:9", roads, k=2, required="auto-7")
-    fresh = siting.locate(later, "auto:9", roads, k=2)
-    assert all(place_of(fresh, name) != place_of(first, name) for name in ("auto-5", "auto-7"))
+    first = siting.locate(folder / "homes.gpkg", f"{kind}:9", roads, k=2, required=seventh)
+    fresh = siting.locate(later, f"{kind}:9", roads, k=2)
+    assert all(place_of(fresh, name) != place_of(first, name) for name in (fifth, seventh))
     first.save(folder / "plan")
     (alone := folder / "alone").mkdir()
     shutil.copy(folder / "plan" / "study.toml", alone)
     for name, again in (
-        ("auto-7", first.replace(clients=later)),
-        ("auto-7", siting.run(alone, clients=later, sites="auto:3")["plan"]),
-        ("auto-5", first.replace(clients=later, required=["auto-5"])),
-        ("auto-5", siting.run(folder / "plan", clients=later, required="auto-5")["plan"]),
+        (seventh, first.replace(clients=later)),
+        (seventh, siting.run(alone, clients=later, sites=f"{kind}:3")["plan"]),
+        (fifth, first.replace(clients=later, required=[fifth])),
+        (fifth, siting.run(folder / "plan", clients=later, required=fifth)["plan"]),
     ):
         assert place_of(again, name) == place_of(first, name)
         assert name in again.summary["open_sites"]
-    text = BASE.replace("halls.gpkg", "auto:9") + "required = 'auto-7'\n"
+    text = BASE.replace("halls.gpkg", f"{kind}:9") + f"required = '{seventh}'\n"
     plans = run(folder, f"{text}[scenarios.now]\n[scenarios.later]\nclients = 'later.gpkg'")
-    assert place_of(plans["later"], "auto-7") == place_of(plans["now"], "auto-7")
+    assert place_of(plans["later"], seventh) == place_of(plans["now"], seventh)
 
 
 def from_python():
