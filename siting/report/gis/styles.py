@@ -129,7 +129,7 @@ def _avoided(plan: PlanData) -> Style:
     by_dimension = [
         Symbol("marker", CLOSING, shape="diamond", size=3),
         Symbol("line", stroke=CLOSING, width=0.8),
-        Symbol("fill", CLOSING, CLOSING, opacity=0.3),
+        Symbol("fill", stroke=CLOSING, width=0.7),  # A red fill would pass for a band.
     ]
     shapes = [] if plan.avoided is None else shapely.get_parts(plan.avoided.geometry)
     dimensions = np.unique(shapely.get_dimensions(shapes))
