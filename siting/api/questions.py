@@ -58,8 +58,9 @@ def locate(clients: Any = None, sites: Any = None, network: Any = None, **option
     >>> halls = DataFrame({"id": ["north", "south"]})
     >>> minutes = [[2, 9], [4, 3], [8, 1]]
     >>> plan = locate(homes, halls, matrix=minutes, demand="people", k=1, unit="minutes")
-    >>> plan
-    <Plan: All 100 people are within 8 minutes of the one site; no plan has a shorter longest trip.>
+    >>> plan  # doctest: +NORMALIZE_WHITESPACE
+    <Plan: All 100 people are within 8 minutes of the one site; among the 2 listed candidates, no
+    plan has a shorter longest trip.>
     >>> plan.summary["open_sites"]
     ['north']
     """

@@ -11,6 +11,7 @@ from siting.model.objectives import OBJECTIVES
 from siting.model.rules import RULES
 from siting.model.text import counted, listed
 from siting.report.figures import demand_text, limit_text, money_text, trip_text
+from siting.report.left_out import in_reach
 from siting.report.open_sites import numbered_rows, places_of
 from siting.spec import Form, defaults
 from siting.study.plan import PlanData
@@ -38,8 +39,8 @@ def what_decides(plan: PlanData) -> str:
         return first
     sentence = "; ".join(bounds)
     sentences = [first, f"{sentence[0].upper()}{sentence[1:]}."]
-    # One trip decides little of a sum.
-    is_sum = plan.summary["objective"] in ("median", "cheapest")
+    # One trip decides little of a sum, but the clause on outliers refers back to it.
+    is_sum = plan.summary["objective"] in ("median", "cheapest") and not plan.summary["unserved"]
     return " ".join(sentences[:: -1 if is_sum else 1]).strip()
 
 
@@ -55,7 +56,8 @@ def _longest_trip(plan: PlanData) -> str:
     if (plan.clients["demand"] != 1).any():
         who += f" ({demand_text(longest['demand'].sum(), summary)})"
     radius = trip_text(summary["radius"], summary)
-    text = f"The longest trip, {radius}, is that of {who}"
+    served = " among the served" if summary["unserved"] else ""
+    text = f"The longest trip{served}, {radius}, is that of {who}"
     if client["nearest_cost"] < flows["cost"].max():
         return f"{text}, sent past a site {trip_text(client['nearest_cost'], summary)} away."
     if is_longest.all():
@@ -70,6 +72,8 @@ def _near_misses(plan: PlanData) -> str:
     if limit is None or not summary["unserved"]:
         return ""
     missed = table["demand"][(table["cost"] > limit) & (table["cost"] <= _NEAR_MISS * limit)].sum()
+    if (refused := in_reach(plan)) > missed:
+        return f"Room decides who is served: {demand_text(refused, summary)} in reach find none."
     text = f"The limit of {limit_text(limit, summary)} decides who counts"
     if not missed:
         return f"{text}."

@@ -25,6 +25,7 @@ class Kind(StrEnum):
     SHARE = auto()
     GAP = auto()  # A share that is rounded up, so that no more is claimed than is proven.
     DEGREES = auto()
+    GIVEN = auto()  # A number of the user's, which is not rounded.
 
     def write(self, value: Any) -> str:
         """Write a value without its unit.
@@ -35,7 +36,7 @@ class Kind(StrEnum):
         if pd.isna(value) or (self is not Kind.TEXT and not isfinite(value)):
             return MISSING
         match self:
-            case Kind.TEXT:
+            case Kind.TEXT | Kind.GIVEN:
                 return str(value)
             case Kind.MONEY:
                 return money_text(value)

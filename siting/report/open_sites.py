@@ -1,5 +1,7 @@
 """The sites that open and close, numbered and named as in every report."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,16 +9,21 @@ from siting.inputs.cells import as_text
 from siting.model.arrays import Ints, Mask
 from siting.study.plan import PlanData
 from siting.study.results.naming import nearest_places
+from siting.study.results.numbering import labels, north_to_south, site_labels, site_titles
+from siting.study.results.tables import site_results
 
 _DEGREE_DECIMALS = 7  # About a centimetre, and all that OpenStreetMap holds.
 
 
 def numbered_rows(plan: PlanData) -> Ints:
     """List the rows of the open sites in the order of their numbers: from north to south."""
-    rows = plan.solution.open_sites
-    if not plan.has_coordinates:
-        return rows
-    return rows[np.argsort(-plan.sites.geometry.y.to_numpy()[rows], kind="stable")]
+    return north_to_south(plan.sites, plan.solution.open_sites, plan.has_coordinates)
+
+
+def titles_of(plan: PlanData, ids: Sequence[str]) -> list[str]:
+    """Call sites as sentences do: by the number on the map, if they have one, and by name."""
+    titles = site_titles(plan.sites, plan.solution.open_sites, plan.clients)
+    return list(titles.set_axis(plan.sites["id"]).loc[list(ids)])
 
 
 def places_of(plan: PlanData, table: pd.DataFrame) -> list[str]:
@@ -45,11 +52,11 @@ def numbered_sites(plan: PlanData) -> pd.DataFrame:
     """Give `open_sites` what reports and maps say of each besides.
 
     That is its `label`, its `further_place` (unless the label says it), `size_name`, `units`, the
-    bounds `low` and `high` for all its units, and whether it is `existing`, `kept` (existing,
-    beside new ones) or `added` (new, beside existing ones).
+    bounds `low` and `high` for all its units, and whether it is `required`, `existing`, `kept`
+    (existing, beside new ones) or `added` (new, beside existing ones).
     """
     opened = plan.sites.iloc[numbered_rows(plan)].reset_index(drop=True)
-    existing = opened["required"] | (plan.summary["question"] == "evaluate")
+    existing = pd.Series(plan.summary["question"] == "evaluate", opened.index)
     if "kept_sites" in plan.summary:
         existing = opened["existing"]
     elif plan.comparison:
@@ -59,6 +66,7 @@ def numbered_sites(plan: PlanData) -> pd.DataFrame:
         units=opened["units"],
         low=(opened["min_load"] * opened["units"]).fillna(0),
         high=opened["max_load"] * opened["units"],
+        required=opened["required"],
         existing=existing,
         kept=existing & ~existing.all(),
         added=~existing & existing.any(),
@@ -66,33 +74,23 @@ def numbered_sites(plan: PlanData) -> pd.DataFrame:
 
 
 def closing_sites(plan: PlanData) -> pd.DataFrame:
-    """List the existing and baseline sites that close, with their `baseline_load` if known."""
+    """List the existing and baseline sites that close, with their loads there, if known."""
     tables = [plan.sites[plan.sites["id"].isin(plan.summary.get("closed_sites", ()))]]
-    loads = {}
+    loads = pd.DataFrame()
     if plan.comparison:
         dropped = plan.comparison.sites[~plan.comparison.sites["kept"]]
         tables.append(dropped)
-        loads = dict(zip(dropped["id"], dropped["load"], strict=True))
+        loads = dropped.set_index("id")
     columns = ["id", "name", "place", "longitude", "latitude", "geometry"]
     closed = pd.concat([site_table(plan, table)[columns] for table in tables])
     closed = closed.drop_duplicates(["id", "longitude", "latitude"]).reset_index(drop=True)
-    return _labelled(closed).assign(baseline_load=closed["id"].map(loads))
+    before = {name: closed["id"].map(loads.get(name, {})) for name in ("load", "nearest_load")}
+    return _labelled(closed).assign(**{f"baseline_{name}": own for name, own in before.items()})
 
 
 def outliers_of(plan: PlanData) -> Mask:
     """Tell which clients have demand and no site."""
     return np.asarray(plan.clients["site"].isna() & (plan.clients["demand"] > 0))
-
-
-def labels(table: pd.DataFrame) -> list[str]:
-    """Name each row, by its id where it has no name."""
-    names = table["name"].fillna("")
-    return list(names.where(names != "", table["id"]).astype(str).to_numpy())
-
-
-def site_labels(sites: pd.DataFrame) -> list[str]:
-    """Name each site, so that an id such as 14 cannot pass for the number on its marker."""
-    return [f"Site {label}" if label.isdecimal() else label for label in labels(sites)]
 
 
 def _labelled(sites: pd.DataFrame) -> pd.DataFrame:
@@ -113,17 +111,14 @@ def site_table(plan: PlanData, sites: pd.DataFrame) -> pd.DataFrame:
 def _figures(plan: PlanData) -> list[str]:
     summary, settings = plan.summary, plan.summary["settings"]
     bounded = plan.sites.loc[plan.sites["units"] > 0, ["min_load", "max_load"]].notna().any()
-    # The summary says which columns are results: a user's own may have the same name.
+    results = site_results(summary)
     wanted = {
         "load": True,
         "radius": True,
         "mean_cost": True,
         **bounded,
-        "nearest_load": "past_nearest" in summary,
+        "nearest_load": True,
         "units": settings.get("soft_capacity"),
-        "change": "new_sites" in summary,
-        "size": settings.get("sizes"),
-        "opening_cost": "money" in summary,
-        "build_order": "build_order" in summary,
+        **dict.fromkeys(("change", "size", "opening_cost", "build_order"), True),
     }
-    return [name for name, used in wanted.items() if used]
+    return [name for name, used in wanted.items() if used and name in results]

@@ -10,6 +10,7 @@ import pandas as pd
 from siting.model.messages import Message
 from siting.model.objectives import OBJECTIVES
 from siting.model.text import amount, counted, listed, rounded, share_text
+from siting.report.document import Sentence
 from siting.report.figures import (
     cost_text,
     demand_text,
@@ -18,44 +19,88 @@ from siting.report.figures import (
     money_text,
     trip_text,
 )
-from siting.study.analysis.standards import shares_within
+from siting.report.left_out import causes, in_reach
+from siting.report.open_sites import titles_of
+from siting.spec import defaults
+from siting.study.analysis.everyone import baseline_side, plan_side
+from siting.study.analysis.shares import shares_within
+from siting.study.existing import leaves_room
 from siting.study.plan import Comparison, PlanData
 
 _JOURNEYS = {"walk": "walk", "drive": "drive", "bike": "ride"}
 _ROUND_MINUTES = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 360, 480, 600)
 _ROUND_FACTORS = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 _NAMES_SHOWN = 3
+_GENERATED_ID = r"\b(?:auto|settled)-\d+\b"
 
 
 def headline(plan: PlanData) -> str:
-    """Give the result in one sentence, with what is proven about it."""
+    """Give the result, what is proven about it, and what it means for those left out."""
+    return "".join(headline_parts(plan))
+
+
+def headline_parts(plan: PlanData) -> tuple[str, str]:
+    """Cut the headline into its main statement and the rest, which starts with a space."""
     summary = plan.summary
     units, sites = int(plan.solution.units.sum()), len(summary["open_sites"])
+    proof = _proof(plan)
     if not summary["served"]:
-        return f"Nobody is served{_proof(summary)}."
-    who = f"All {demand_text(summary['served'], summary)} are"
-    if summary["unserved"]:
-        total = demand_text(summary["served"] + summary["unserved"], summary)
-        who = f"All but {rounded(summary['unserved'], round, 3)} of {total} are"
+        return f"Nobody is served{proof}.", ""
     where = "the one site" if sites == 1 else f"one of {counted(sites, 'site')}"
     if units > sites:
         where += f" ({counted(units, 'unit')})"
     if shares := _leading_shares(plan):
-        return _within(shares, f"{where}{_proof(summary)}", summary)
-    trip = trip_text(summary["radius"], summary)
-    if OBJECTIVES[summary["objective"]].quantity == "money" and "money" in summary:
-        return f"{_price(summary['money'])}{_proof(summary)}. {who} within {trip} of {where}."
-    mean = ""
-    if OBJECTIVES[summary["objective"]].quantity == "travel":
-        mean = f", {cost_text(summary['mean_cost'], summary)} on average"
-    return f"{who} within {trip} of {where}{mean}{_proof(summary)}."
+        return _within(shares, f"{where}{_short_of_room(plan)}{proof}", summary), ""
+    who = f"All {demand_text(summary['served'], summary)} are"
+    if summary["unserved"]:
+        total = demand_text(summary["served"] + summary["unserved"], summary)
+        who = f"All but {rounded(summary['unserved'], round, 3)} of {total} are"
+        who += " served" if in_reach(plan) else ""
+    reach = f"{who} within {trip_text(summary['radius'], summary)} of {where}"
+    quantity = OBJECTIVES[summary["objective"]].quantity
+    if quantity == "money" and "money" in summary:
+        return f"{_price(summary)}{proof}.", f" {reach}.{_the_rest(plan)}"
+    if quantity == "travel":
+        reach += f", {cost_text(summary['mean_cost'], summary)} on average"
+    return f"{reach}{proof}.", _the_rest(plan)
 
 
-def _price(money: Mapping[str, float]) -> str:
+def _price(summary: Mapping[str, Any]) -> str:
+    money = summary["money"]
     total, opening, travel = (money_text(money[part]) for part in ("total", "opening", "travel"))
     if not money["travel"]:
         return f"The sites cost {total} to open"
-    return f"The plan costs {total}: {opening} to open its sites and {travel} for travel"
+    whose = "the travel of those served" if summary["unserved"] else "travel"
+    return f"The plan costs {total}: {opening} to open its sites and {travel} for {whose}"
+
+
+def _short_of_room(plan: PlanData) -> str:
+    """Follow the share that lives within the limit with the share that is served, if less."""
+    summary = plan.summary
+    if summary["question"] == "evaluate" or not in_reach(plan):
+        return ""
+    share = summary["served"] / (summary["served"] + summary["unserved"])
+    if share_text(share) == share_text(*_leading_shares(plan).values()):
+        return f", but there is no room for {demand_text(in_reach(plan), summary)}"
+    return f", but only {share_text(share)} find room"
+
+
+def _the_rest(plan: PlanData) -> str:
+    """Say how many of those left out are in reach and why, and give the trips of everyone."""
+    summary = plan_side(plan)
+    text = ""
+    if near := in_reach(plan):
+        cause, *others = causes(plan)
+        why = f"{'mostly ' if others else ''}because {cause}"
+        text = f" In reach but not served: {demand_text(near, summary)}, {why}."
+    everyone = summary["everyone"]
+    if everyone["radius"] > summary["radius"]:
+        longest, mean = trip_text(everyone["radius"], summary), everyone["mean_cost"]
+        text += (
+            f" Counting those left out, trips reach {longest} and average "
+            f"{cost_text(mean, summary)}."
+        )
+    return text
 
 
 def _leading_shares(plan: PlanData) -> dict[float, float]:
@@ -65,7 +110,8 @@ def _leading_shares(plan: PlanData) -> dict[float, float]:
     if summary["question"] != "evaluate":
         if limit is None or not OBJECTIVES[summary["objective"]].counts_unserved:
             return {}
-        return {limit: summary["served"] / (summary["served"] + summary["unserved"])}
+        beyond = max(0, summary["unserved"] - in_reach(plan))
+        return {limit: 1 - beyond / (summary["served"] + summary["unserved"])}
     table = pd.DataFrame({"demand": plan.clients["demand"], "cost": plan.clients["nearest_cost"]})
     standards = [limit] if limit is not None else settings.get("standards")
     standards = standards or _round_standards(table, summary["unit"])
@@ -136,14 +182,17 @@ def against_today(plan: PlanData) -> str:
     parts.append(f"adds {new:,}" if new else "adds none")
     sentences = [f"The plan {listed(parts, 'and')}."]
     if today is not None:
-        sentences += [_effect(summary, today), _winners(summary, today)]
-    for title, key in (("New", "new_sites"), ("Closing", "closed_sites")):
-        sites = plan.sites[plan.sites["id"].isin(summary[key])]
-        sites = sites.sort_values("load", ascending=False, kind="stable")
-        names = sites["name"].where(sites["name"].fillna("") != "", sites["id"]).tolist()
-        more = [f"and {len(names) - _NAMES_SHOWN:,} more"] if len(names) > _NAMES_SHOWN else []
-        if names:  # A name may hold a comma.
-            sentences.append(f"{title}: {'; '.join(names[:_NAMES_SHOWN] + more)}.")
+        sentences += [_effect(plan, today), _winners(summary, today)]
+    order = [step["site"] for step in summary.get("build_order", ())]
+    lists = {
+        "New, in the order to build" if order[1:] else "New": order or summary["new_sites"],
+        "Closing": summary["closed_sites"],
+    }
+    for heading, ids in lists.items():
+        if ids:
+            sentences.append(
+                Sentence(f"{heading}:", names=titles_of(plan, ids)).plain(_NAMES_SHOWN)
+            )
     return " ".join(filter(None, sentences))
 
 
@@ -156,7 +205,8 @@ def _winners(summary: Mapping[str, Any], today: Comparison) -> str:
     return f"The trip gets {' and '.join(changes)}." if changes else ""
 
 
-def _effect(summary: Mapping[str, Any], today: Comparison) -> str:
+def _effect(plan: PlanData, today: Comparison) -> str:
+    summary = plan.summary
     objective, gain = OBJECTIVES[summary["objective"]], today.unserved - summary["unserved"]
     total, limit = summary["served"] + summary["unserved"], summary["settings"].get("max_cost")
     out_of_reach = today.unserved > summary["unserved"] and limit is not None
@@ -169,20 +219,40 @@ def _effect(summary: Mapping[str, Any], today: Comparison) -> str:
             f"It serves {more} {summary['demand_unit']} within {limit_text(limit, summary)}: "
             f"{now}, against {then} today."
         )
+    name, kind, text = "mean_cost", "mean", cost_text
     if objective.quantity == "cost":
-        kind, text, trips = "longest", trip_text, (summary["radius"], today.radius)
-    else:
-        kind, text, trips = "mean", cost_text, (summary["mean_cost"], today.mean_cost)
-    now, then = (text(trip, summary) for trip in trips)
-    return f"The {kind} trip is {now}, {'as' if now == then else f'against {then}'} today."
+        name, kind, text = "radius", "longest", trip_text
+    sides = plan_side(plan), baseline_side(plan)
+    served = _against(*(text(side[name], summary) for side in sides))
+    everyone = _against(*(text(side["everyone"][name], summary) for side in sides))
+    if served == everyone:
+        return f"The {kind} trip is {served}."
+    return f"The {kind} trip of everyone is {everyone}; of the served it is {served}."
 
 
-def _proof(summary: Mapping[str, Any]) -> str:
+def _against(now: str, then: str) -> str:
+    return f"{now}, {'as' if now == then else f'against {then}'} today"
+
+
+def _among(plan: PlanData) -> str:
+    """Say from which sites the plan was chosen, as nothing is proven about any others."""
+    settings = defaults() | plan.summary["settings"]
+    existing = settings["existing"] or ()
+    ids = plan.sites["id"][~plan.sites["id"].isin(existing)]
+    if ids.empty or not leaves_room(settings):
+        return f"among today's {counted(len(existing), 'site')}"
+    generated = ids.str.contains(_GENERATED_ID)
+    kind = "generated " if generated.all() else "" if generated.any() else "listed "
+    return f"among the {counted(len(ids), f'{kind}candidate')}"
+
+
+def _proof(plan: PlanData) -> str:
+    summary = plan.summary
     if summary["question"] == "evaluate":
         return ", each going to the nearest" if summary["served"] else ""
     objective, bound = OBJECTIVES[summary["objective"]], summary["lower_bound"]
     if summary["status"] == "optimal":
-        return f"; {objective.claim}"
+        return f"; {_among(plan)}, {objective.claim}"
     if not bound:
         return "; a better plan may exist"
     if objective.quantity == "cost":
@@ -194,4 +264,5 @@ def _proof(summary: Mapping[str, Any]) -> str:
     else:
         least = rounded(bound, floor, 3)
     gap = gap_text(summary["gap"])
-    return f"; a better plan may exist, but none {objective.limit.format(bound=least, gap=gap)}"
+    limit = objective.limit.format(bound=least, gap=gap)
+    return f"; {_among(plan)} a better plan may exist, but none {limit}"

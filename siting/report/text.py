@@ -88,7 +88,7 @@ def _heading(column: Column, cells: list[str]) -> list[str]:
     """Put the unit under the label, or else break a label that is wider than its cells."""
     term = column.term
     if term.unit:
-        return [term.label, f"({term.unit})"]
+        return [*term.label.replace(", ", ",\n").splitlines(), f"({term.unit})"]
     width = max([len(term.label) * 2 // 3, *map(len, cells), _NARROWEST])
     return wrap(term.label, width, break_long_words=False)
 

@@ -27,6 +27,7 @@ class Comparison:
     ----------
     sites
         A row a baseline site: `id`, `name`, `load`, `kept` (the plan opens it too), geometry.
+        If it leaves anyone out, also `nearest_load`, the demand for which it is the nearest.
     clients
         In the order of the plan's clients: `id`, `baseline_site`, `baseline_cost`, and `change`,
         which is negative for a shorter trip. An outlier's trip is to its nearest open site.
@@ -83,8 +84,9 @@ class PlanData:
     sites
         A row a candidate: `id`, `name`, `units`, `load`, `min_load` and `max_load` (per unit;
         NaN is none), `required`, `radius`, `mean_cost`, `snap_distance`, the user's columns.
-        With existing sites, `existing` and `change` (`"stays"`, `"closes"` or `"new"`); with load
-        bounds and without `nearest`, `nearest_load`, the load if everyone went to the nearest.
+        With existing sites, `existing` and `change` (`"stays"`, `"closes"` or `"new"`); if anyone
+        is left out, or load bounds may send people past their nearest site, `nearest_load`, the
+        load if everyone went to the nearest.
     clients
         A row a client: `id`, `name`, `demand`, `site` (missing for an outlier), `cost`, `served`,
         `nearest_site`, `nearest_cost`, `snap_distance`, the user's columns, and `shape` where the
@@ -113,10 +115,13 @@ class PlanData:
     groups
         If asked for, a row a group of clients: `group`, `demand`, `served`, `unserved`,
         `unserved_share`, `radius`, `mean_cost`; with a baseline also `gained` and `lost`; with
-        a standard of 30, the shares `within_30` and `baseline_within_30`.
+        a standard of 30, the shares `within_30` and `baseline_within_30`. Then, counting the
+        unserved too, `everyone_radius` and `everyone_mean_cost`, and with a baseline its
+        `baseline_unserved_share` and `baseline_everyone_mean_cost`.
     closures
         If asked for, a row an open site, for the case that it alone closes: `site`, `name`,
-        `load` (what it serves now), `radius`, `mean_cost`, `unserved`, `status`.
+        `load` (what it serves now), `radius`, `mean_cost`, `unserved`, `status`, and, counting
+        the unserved too, `everyone_radius` and `everyone_mean_cost`.
     client_index
         If the clients came as a frame without ids, the label of each in that frame's index.
     places, water

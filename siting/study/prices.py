@@ -18,6 +18,7 @@ from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.model.text import counted
 from siting.study.columns import own_column, own_columns, site_loads
+from siting.study.data import StudyData
 
 
 def site_prices(sites: pd.DataFrame, given: Any, existing: Mask) -> Any:
@@ -90,3 +91,20 @@ def money_spent(problem: Problem, solution: Solution) -> dict[str, float | None]
     travel = problem.travel_price * solution.mean_cost * solution.served
     total = solution.value if solution.objective == "cheapest" else opening + travel
     return {"opening": opening, "travel": travel, "total": total, "budget": problem.budget}
+
+
+def money_today(
+    baseline: StudyData, rules: Problem, served: Solution | None, sized: bool
+) -> dict[str, float | None]:
+    """Give the same for a baseline, at the prices of `rules`.
+
+    Its sites have a price only if they are among the plan's, and need no size.
+    """
+    travel = rules.travel_price * served.mean_cost * served.served if served else 0.0
+    if baseline.roads_open:
+        opening = fsum(rules.opening_cost)
+    elif baseline.rows is not None and (baseline.is_existing or not sized):
+        opening = fsum(rules.opening_cost[baseline.rows])
+    else:
+        return {"opening": None, "travel": travel, "total": None}
+    return {"opening": opening, "travel": travel, "total": opening + travel}

@@ -170,7 +170,7 @@ def test_straight_lines_say_what_they_cannot_use(options):
 def test_a_facility_that_is_listed_twice_is_warned_of():
     today = points(8.0, 8.001, 8.1, id=list("abc"), name=["Hall", "Hall school", "Mill"])
     plan = siting.locate(HOMES, existing=today, close=2, straight_line=True)
-    assert "1 pair within 100 metres (Hall [a] and Hall school [b], 71 m apart)" in told(plan)
+    assert "1 pair within 100 metres (Hall and No. 1 Hall school, 71 m apart)" in told(plan)
     assert "closes 1 possible duplicate" in told(plan)
     assert "duplicates" in told(siting.evaluate(HOMES, today, straight_line=True))
     assert "duplicate" not in told(siting.evaluate(HOMES, today[1:], straight_line=True))

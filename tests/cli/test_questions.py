@@ -47,7 +47,7 @@ def roads():
 
 def test_locate_tells_a_planner_the_result():
     text = run(f"locate {STREET} -k 1 --baseline today --group band --closures").stdout
-    assert text.startswith("All 105 people are within 10 minutes of the one site; no plan has")
+    assert text.startswith("All 105 people are within 10 minutes of the one site; among the 3")
     for words in ("Closes 1 site: s0.", "By band:", "If one site closes:", "map.html"):
         assert words in text
     assert siting.check("maps/plan").summary["open_sites"] == ["s2"]
@@ -165,7 +165,7 @@ def test_check_fails_a_wrong_plan_in_intact_files():
 
 def test_evaluate_says_which_bounds_are_broken():
     text = run(f"evaluate {STREET} --max-load 40").stdout
-    assert "Above the maximum load: 1 site (s2)." in text
+    assert "Above the maximum load: 1 site (No. 3 s2)." in text
 
 
 def test_sweep_prints_its_points_and_resumes():

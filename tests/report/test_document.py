@@ -48,9 +48,9 @@ def plan():
 
 
 def test_a_figure_has_one_label_and_one_value_everywhere(plan):
-    assert "Mean trip 1.8 minutes" in " ".join(str(plan).split())
-    assert "Mean trip 1.8 minutes" in words(map_html(plan))
-    assert lines(read(workbook_bytes(plan))["Summary"])["Mean trip (minutes)"] == [1.8]
+    assert "Mean trip, served 1.8 minutes" in " ".join(str(plan).split())
+    assert "Mean trip, served 1.8 minutes" in words(map_html(plan))
+    assert lines(read(workbook_bytes(plan))["Summary"])["Mean trip, served (minutes)"] == [1.8]
 
 
 def test_the_writers_lay_out_a_section_that_they_have_never_seen():
@@ -97,10 +97,12 @@ def test_a_document_turns_into_strict_json(plan, medium):
     record = json.loads(json.dumps(as_json(plan_document(plan, medium)), allow_nan=False))
     groups = next(section for section in record["details"] if section["key"] == "groups")
     table = next(block for block in groups["blocks"] if block["type"] == "table")
-    longest = next(c for c in table["columns"] if c["term"]["label"] == "Longest trip")
-    assert longest["term"] == {"label": "Longest trip", "kind": "trip", "unit": "minutes"}
-    assert longest["values"] == [None, 3, 1]
-    assert longest["texts"] == ["\N{EN DASH}", "3", "1"]
+    longest = next(c for c in table["columns"] if c["term"]["label"] == "Longest trip, everyone")
+    assert longest["term"] == {"label": "Longest trip, everyone", "kind": "trip", "unit": "minutes"}
+    assert longest["values"] == [14, 3, 1]
+    assert longest["texts"] == ["14", "3", "1"]
+    missing = as_json(Column(Term("Trip", Kind.TRIP), pd.Series([float("nan")])))
+    assert (missing["values"], missing["texts"]) == ([None], ["\N{EN DASH}"])
 
 
 def test_a_sweep_rounds_its_gaps_up_and_lists_the_settings_that_stay():

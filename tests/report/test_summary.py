@@ -20,7 +20,8 @@ def test_a_proven_plan(plan):
     # s0 and s1 give trips of 1, 1, 1 and 3.
     assert headline(plan) == (
         "All but 5 of 105 people are within 3 minutes of one of 2 sites; "
-        "no plan has a shorter longest trip."
+        "among the 3 listed candidates, no plan has a shorter longest trip. "
+        "Counting those left out, trips reach 14 minutes and average 2.38 minutes."
     )
 
 
@@ -43,7 +44,7 @@ def test_an_evaluation_leads_with_a_share(rules, start, end):
 def test_coverage_leads_with_a_share_and_says_who_gains():
     plan = siting.locate(**street(), existing="today", add=1, objective="coverage", max_cost=3)
     assert headline(plan).startswith("95% of 105 people are within 3 minutes of one of 2 sites;")
-    assert against_today(plan).endswith("The trip gets shorter for 75 people. New: s1.")
+    assert against_today(plan).endswith("The trip gets shorter for 75 people. New: No. 2 s1.")
 
 
 def test_a_trip_that_does_not_change_is_said_once():
@@ -56,7 +57,8 @@ def test_cheapest_leads_with_money():
     # s1 alone gives trips of 6, 4, 1, 3 and 14, which is 360 for all.
     plan = siting.locate(**street(), objective="cheapest", opening_cost=1000, travel_price=2)
     assert headline(plan) == (
-        "The plan costs 1,720: 1,000 to open its sites and 720 for travel; no plan costs less. "
+        "The plan costs 1,720: 1,000 to open its sites and 720 for travel; "
+        "among the 3 listed candidates, no plan costs less. "
         "All 105 people are within 14 minutes of the one site."
     )
 
@@ -64,7 +66,7 @@ def test_cheapest_leads_with_money():
 def test_the_headline_and_the_figures_agree_on_who_is_left_out(plan):
     text = str(replace(plan, summary=plan.summary | {"unserved": 8616.3}))
     assert "All but 8,616 of" in text
-    assert "Left out      8,616 people" in text
+    assert "Left out 8,616 people" in " ".join(text.split())
 
 
 @pytest.mark.parametrize(

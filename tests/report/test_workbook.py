@@ -53,7 +53,7 @@ def test_the_summary_and_the_comparison(plan, book):
     summary, comparison = lines(book["Summary"]), lines(book["Comparison"])
     assert book["Summary"][0][0] == str(plan).splitlines()[0]
     assert (summary["Opening costs"], summary["Budget"]) == ([700], [1000])
-    assert comparison["Longest trip (minutes)"] == [8, 3]
+    assert comparison["Longest trip, served (minutes)"] == [8, 3]
     assert comparison["Within 3 minutes"] == pytest.approx([30 / 105, 100 / 105])
     assert comparison["Shorter trip"] == pytest.approx([75, (3 * 30 + 5 * 40 + 5 * 5) / 75])
 
@@ -63,7 +63,7 @@ def test_the_tables(book):
     assert column(book["Open sites"], "Build order") == [None, 1]
     assert column(book["Build order"], "Spent so far") == [700]
     assert column(book["Groups"], "Baseline within 3 minutes") == [0, 0, 1]
-    assert column(book["If one site closes"], "Longest trip (minutes)") == [8, 6]
+    assert column(book["If one site closes"], "Longest trip, served (minutes)") == [8, 6]
     assert column(book["Clients"], "Site no.") == [1, 1, 2, 2, None]
     assert column(book["Clients"], "Trip (minutes)") == [1, 1, 1, 3, None]
     assert column(book["Clients"], "Group") == ["10", "10", "2", "2", "(none)"]

@@ -4,9 +4,11 @@ from math import nan
 
 from siting.model.text import counted
 from siting.report.compose.draft import BOOK, Draft, section
-from siting.report.compose.terms import LABELS
+from siting.report.compose.terms import LABELS, kinds_of_share
 from siting.report.document import Bar, Figure, Figures, Section, Sentence, Table
 from siting.report.map.colours import CHANGE_COLOURS
+from siting.report.open_sites import titles_of
+from siting.study.analysis.everyone import baseline_side, plan_side
 from siting.study.plan import Comparison
 
 
@@ -16,7 +18,7 @@ def standards(draft: Draft) -> Section | None:
     if not shares:
         return None
     today = draft.plan.comparison
-    sides = _sides(today) if today and len(shares[0].values) > 1 else ()
+    sides = sides_of(today) if today and len(shares[0].values) > 1 else ()
     title = f"Share of {draft.plan.summary['demand_unit']}"
     return section("standards", title, Figures(shares, sides))
 
@@ -28,8 +30,9 @@ def comparison(draft: Draft) -> Section | None:
     if today is None:
         return None
     figures = [draft.figure("sites", len(today.sites), len(summary["open_sites"]))]
-    for name in ("radius", "mean_cost", "unserved"):
-        figures.append(draft.figure(name, getattr(today, name), summary[name]))
+    figures += draft.trip_figures(baseline_side(draft.plan), plan_side(draft.plan))
+    figures.append(draft.figure("unserved", today.unserved, summary["unserved"]))
+    figures += _no_route(draft, today)
     if draft.medium is BOOK:  # Its sheet is read alone.
         figures += _shares(draft)
     title = f"Against the baseline of {counted(len(today.sites), 'site')}"
@@ -38,24 +41,35 @@ def comparison(draft: Draft) -> Section | None:
         "Against the same sites with every road open" if today.roads_open else title,
         Sentence(_method(today), "note"),
         Sentence(f"Today: {' '.join(today.broken)}", "warning") if today.broken else None,
-        Figures(figures, _sides(today)),
+        Figures(figures, sides_of(today)),
         _winners(draft, today),
         *([] if today.roads_open else _changes(draft, today)),
         sheet="Comparison",
     )
 
 
-def _sides(today: Comparison) -> tuple[str, str]:
+def sides_of(today: Comparison) -> tuple[str, str]:
+    """Head the columns of the baseline and of the plan."""
     return ("Roads open", "Roads closed") if today.roads_open else ("Baseline", "This plan")
 
 
+def _no_route(draft: Draft, today: Comparison) -> list[Figure]:
+    """Count those without a route where that changes, as everyone's trips then differ by them."""
+    clients = draft.plan.clients
+    costs = today.clients["baseline_cost"], clients["nearest_cost"]
+    before, after = (clients["demand"][cost.isna()].sum() for cost in costs)
+    return [draft.figure("no_route", before, after)] if before != after else []
+
+
 def _shares(draft: Draft) -> list[Figure]:
+    """Give the shares within each standard."""
     summary = draft.plan.summary
-    sides = [summary.get("baseline", {}).get("within"), summary.get("within", {})]
-    shares = zip(*(side.values() for side in sides if side), strict=True)
+    names = kinds_of_share(summary)
+    sides = [side for side in (summary.get("baseline", {}), summary) if names[0] in side]
     return [
-        draft.figure(f"within_{standard}", *values)
-        for standard, values in zip(summary["settings"].get("standards") or (), shares, strict=True)
+        draft.figure(f"{name}_{standard}", *(list(side[name].values())[place] for side in sides))
+        for name in names
+        for place, standard in enumerate(summary["settings"].get("standards") or ())
     ]
 
 
@@ -82,10 +96,10 @@ def _winners(draft: Draft, today: Comparison) -> Table:
 
 
 def _changes(draft: Draft, today: Comparison) -> list[Sentence]:
-    opened = draft.sites[draft.sites["id"].isin(today.opened)]
+    opened = titles_of(draft.plan, draft.sites["id"][draft.sites["id"].isin(today.opened)].tolist())
     return [
-        Sentence(f"{verb} {counted(len(sites), 'site')}:", names=sites["label"].tolist())
-        if len(sites)
+        Sentence(f"{verb} {counted(len(names), 'site')}:", names=names)
+        if names
         else Sentence(f"{verb} no site.")
-        for verb, sites in (("Opens", opened), ("Closes", draft.closed))
+        for verb, names in (("Opens", opened), ("Closes", draft.closed["label"].tolist()))
     ]

@@ -1,7 +1,7 @@
 """What the sections of a report are made with."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Flag, auto
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from siting.report.compose.terms import terms_of
-from siting.report.document import Block, Column, Figure, Kind, Section, Term
+from siting.report.document import MISSING, Block, Column, Figure, Kind, Section, Sentence, Term
 from siting.report.map.bands import Bands
 from siting.report.open_sites import closing_sites, numbered_sites
 from siting.study.plan import PlanData
@@ -78,6 +78,42 @@ class Draft:
     def columns(self, table: pd.DataFrame, **wanted: Medium) -> list[Column]:
         """Take the columns that this medium shows, in the order given."""
         return columns_of(table, wanted, self.medium, self.terms)
+
+    def trip_columns(self, table: pd.DataFrame, radius: Medium, mean_cost: Medium) -> list[Column]:
+        """Take the longest and the mean trip of rows that may each have some `unserved`.
+
+        If any has, everyone's come first, and those of the served say so. A narrow medium has the
+        longest trip of the served as an aside, and only a workbook has their mean.
+        """
+        if not table["unserved"].any():
+            return self.columns(table, radius=radius, mean_cost=mean_cost)
+        table = table.rename(columns={"radius": "served_radius", "mean_cost": "served_mean_cost"})
+        if "everyone_radius" not in table:  # It is from an old folder.
+            return self.columns(table, served_radius=radius, served_mean_cost=mean_cost)
+        columns = self.columns(
+            table,
+            everyone_radius=radius,
+            everyone_mean_cost=mean_cost,
+            served_radius=radius & WIDE,
+            served_mean_cost=mean_cost & BOOK,
+        )
+        if self.medium is PAGE and PAGE in radius and columns:
+            texts = self.column("served_radius", table["served_radius"]).texts
+            asides = [[] if text == MISSING else [Sentence(f"served {text}")] for text in texts]
+            columns[0] = replace(columns[0], asides=asides)
+        return columns
+
+    def trip_figures(self, *sides: Mapping[str, Any]) -> list[Figure]:
+        """Give the longest and the mean trip of each side, from `plan_side` or `baseline_side`."""
+        names = ("radius", "mean_cost")
+        if not any(side["unserved"] for side in sides):
+            return [self.figure(name, *(side[name] for side in sides)) for name in names]
+        everyone = [side["everyone"] for side in sides]
+        return [
+            self.figure(f"{whose}_{name}", *(side[name] for side in figures))
+            for whose, figures in (("everyone", everyone), ("served", sides))
+            for name in names
+        ]
 
 
 def columns_of(

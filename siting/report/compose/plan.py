@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from siting.report.compose import baseline, clients, sites, trade_offs
+from siting.report.compose import baseline, clients, money, sites, trade_offs, villages
 from siting.report.compose.draft import ALL, BOOK, PAGE, TEXT, WIDE, Draft, Medium, only, section
 from siting.report.deciding import what_decides
-from siting.report.document import Document, Figure, Figures, Section, Sentence
+from siting.report.document import Document, Figure, Section, Sentence
 from siting.report.figures import gap_text
 from siting.report.map.bands import Bands
 from siting.report.settings import settings_in_words
-from siting.report.summary import against_today, headline, notes_of
+from siting.report.summary import against_today, headline, headline_parts, notes_of
+from siting.report.worst_off import worst_off
 from siting.spec import defaults
+from siting.study.analysis.everyone import plan_side
 from siting.study.existing import leaves_room
 from siting.study.plan import PlanData
 
@@ -24,29 +26,35 @@ def plan_document(
 ) -> Document:
     """Compose what one medium shows of a plan. The arguments are those of `Draft`."""
     draft = Draft(plan, medium, bands, surface)
+    # What a board asks first. Of sites that are only evaluated, that is how well they serve.
+    evaluated = plan.summary["question"] == "evaluate"
     answer: _Outline = (
         (_broken, ALL),
-        (baseline.standards, ALL),
-        (_deciding, ALL),
-        (_money, ALL),
+        (baseline.standards, only(ALL, evaluated)),
         (sites.opening, ALL),
         (sites.closing, ALL),
+        (sites.build_order, ALL),
+        (money.money, ALL),
+        (baseline.standards, only(ALL, not evaluated)),
+        (villages.left_out, ALL),
         (trade_offs.least_travel, ALL),
+        (_deciding, ALL),
         (clients.trips, PAGE),
     )
     details: _Outline = (
         (clients.worst_served, TEXT),
         (baseline.comparison, ALL),
-        (sites.build_order, ALL),
+        (villages.worse_off, ALL),
         (clients.groups, ALL),
         (sites.closures, ALL),
         (trade_offs.pieces, ALL),
-        (clients.left_out, PAGE),
         (clients.every_client, BOOK),
     )
+    # A page's heading is too large for more than the main statement.
+    first, rest = headline_parts(plan) if medium is PAGE else (headline(plan), "")
     return Document(
-        headline=headline(plan),
-        lead=against_today(plan),
+        headline=first,
+        lead=" ".join(filter(None, (rest.strip(), against_today(plan), worst_off(plan)))),
         figures=_figures(draft),
         sections=_sections(draft, answer),
         details=_sections(draft, details),
@@ -70,15 +78,14 @@ def _figures(draft: Draft) -> list[Figure]:
     if chosen and status != "optimal":
         status += f", gap {gap_text(summary['gap'])}"
     figures = (
-        ("sites", len(summary["open_sites"]), BOOK),
-        ("radius", summary["radius"], ALL),
-        ("mean_cost", summary["mean_cost"], ALL),
         ("served", summary["served"], WIDE),
         ("unserved", summary["unserved"], ALL),
         ("candidates", candidates, only(WIDE, chosen and leaves_room(settings))),
         ("status", status, only(WIDE, chosen)),
     )
-    return [draft.figure(name, value) for name, value, media in figures if draft.medium in media]
+    count = [draft.figure("sites", len(summary["open_sites"]))] if draft.medium is BOOK else []
+    others = [draft.figure(name, value) for name, value, media in figures if draft.medium in media]
+    return [*count, *draft.trip_figures(plan_side(draft.plan)), *others]
 
 
 def _broken(draft: Draft) -> Section | None:
@@ -89,16 +96,3 @@ def _broken(draft: Draft) -> Section | None:
 def _deciding(draft: Draft) -> Section | None:
     text = what_decides(draft.plan)
     return section("decides", "What decides this plan", Sentence(text)) if text else None
-
-
-def _money(draft: Draft) -> Section | None:
-    money = draft.plan.summary.get("money")
-    if not money:
-        return None
-    figures = [draft.figure("opening", money["opening"])]
-    if money["budget"] is not None:
-        figures.append(draft.figure("budget", money["budget"]))
-        figures.append(draft.figure("unspent", max(0, money["budget"] - money["opening"])))
-    if money["travel"]:
-        figures += [draft.figure(name, money[name]) for name in ("travel", "total")]
-    return section("money", "Money", Figures(figures))

@@ -23,6 +23,7 @@ _LABELS = {
         "baseline_site": "Baseline site",
         "client": "Client",
         "village": "Around",
+        "where": "Where",
     },
     (Kind.TEXT, "cost"): {"band": "Trip"},
     (Kind.COUNT, ""): {
@@ -45,24 +46,42 @@ _LABELS = {
         "load": "Load",
         "min_load": "Minimum load",
         "max_load": "Maximum load",
-        "nearest_load": "Load at nearest",
+        "nearest_load": "Nearest for",
         "baseline_load": "Baseline load",
+        "baseline_nearest_load": "Baseline, nearest for",
+        "no_route": "No route",
+        "too_far": "Too far",
+        "in_reach": "In reach, not served",
+        "route_lost": "Of them, no route",
+        "unserved_at_nearest": "Left out, loads aside",
     },
     (Kind.TRIP, "cost"): {
         "radius": "Longest trip",
+        "everyone_radius": "Longest trip, everyone",
+        "served_radius": "Longest trip, served",
+        "farthest": "To a site, at most",
         "cost": "Trip",
         "nearest_cost": "Trip to nearest",
         "baseline_cost": "Baseline trip",
         "max_change": "At most",
     },
-    (Kind.NUMBER, "cost"): {"mean_cost": "Mean trip", "mean_change": "On average"},
+    (Kind.NUMBER, "cost"): {
+        "mean_cost": "Mean trip",
+        "everyone_mean_cost": "Mean trip, everyone",
+        "served_mean_cost": "Mean trip, served",
+        "mean_change": "On average",
+    },
     (Kind.MONEY, ""): {
         "opening_cost": "Opening cost",
         "opening": "Opening costs",
         "budget": "Budget",
         "unspent": "Left of the budget",
+        "overspent": "Over the budget by",
         "travel": "Travel cost",
         "total": "Total cost",
+        "served_travel": "Travel cost, served",
+        "served_total": "Total cost, served",
+        "everyone_total": "Total cost, everyone",
         "spent": "Spent so far",
     },
     (Kind.SHARE, ""): {"share": "Share", "past_nearest": "Past nearest"},
@@ -75,6 +94,13 @@ _LABELS = {
     (Kind.DEGREES, "degrees"): {"longitude": "Longitude", "latitude": "Latitude"},
 }
 LABELS = {name: label for labels in _LABELS.values() for name, label in labels.items()}
+
+# The shares within a standard, by their keys in the summary.
+_WITHIN = {
+    "within": "Within {}",
+    "near_within": "Live within {}",
+    "served_within": "Served within {}",
+}
 
 # A status, for a reader who does not know the solver's words.
 VERDICTS = {
@@ -95,6 +121,14 @@ def terms_of(summary: Mapping[str, Any]) -> dict[str, Term]:
     }
     for standard in summary["settings"].get("standards") or ():
         limit = limit_text(standard, summary)
-        terms[f"within_{standard}"] = Term(f"Within {limit}", Kind.SHARE)
-        terms[f"baseline_within_{standard}"] = Term(f"Baseline within {limit}", Kind.SHARE)
+        for name, words in _WITHIN.items():
+            label = words.format(limit)
+            terms[f"{name}_{standard}"] = Term(label, Kind.SHARE)
+            before = f"Baseline {label[0].lower()}{label[1:]}"
+            terms[f"baseline_{name}_{standard}"] = Term(before, Kind.SHARE)
     return terms
+
+
+def kinds_of_share(summary: Mapping[str, Any]) -> tuple[str, ...]:
+    """Name the shares within a standard to show: where sites are full, distance and room apart."""
+    return ("near_within", "served_within") if "near_within" in summary else ("within",)

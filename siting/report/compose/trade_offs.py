@@ -4,6 +4,7 @@ from siting.model.text import counted, share_text
 from siting.report.compose.draft import Draft, section
 from siting.report.document import Section, Sentence
 from siting.report.figures import cost_text, demand_text, trip_text
+from siting.report.open_sites import titles_of
 
 _WORTH_SAYING = 0.1  # The share of the mean trip that other sites must save.
 
@@ -40,12 +41,12 @@ def pieces(draft: Draft) -> Section | None:
         return None
     sentences = [Sentence("Each region is in one piece.")]
     if found["sites"]:
-        rows = draft.sites.index[draft.sites["id"].isin(found["sites"])]
+        ids = draft.sites["id"][draft.sites["id"].isin(found["sites"])]
         sentences = [
             Sentence(
                 f"The {len(draft.sites):,} regions come in {found['count']:,} pieces. Other "
                 f"regions cut off {demand_text(found['demand'], summary)} from the main part of:",
-                names=[f"No. {row + 1} {draft.sites['label'][row]}" for row in rows],
+                names=titles_of(draft.plan, ids.tolist()),
             )
         ]
     if found["mended"]:

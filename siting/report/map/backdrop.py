@@ -22,9 +22,9 @@ from siting.report.map.scenery import (
     zone_borders,
     zone_names,
 )
-from siting.report.open_sites import labels, site_labels
 from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
+from siting.study.results.numbering import labels, site_labels
 
 # About 2 MB of the page, and a fraction of a second to paint.
 _MOST_ROAD_VERTICES = 400_000

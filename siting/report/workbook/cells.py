@@ -20,6 +20,7 @@ class Format(Enum):
     MONEY = "[>=10000]#,##0;[>=1000]#,##0.0;0.00"
     SHARE = "[>=0.0995]0%;[>0]0.0%;0%"
     DEGREES = "0.000000"
+    GENERAL = "General"
 
     def number_format(self, value: Any) -> str:
         """Give one cell's format, which shows neither a few as none nor nearly all as all."""

@@ -19,6 +19,7 @@ _FORMATS = {
     Kind.SHARE: Format.SHARE,
     Kind.GAP: Format.SHARE,
     Kind.DEGREES: Format.DEGREES,
+    Kind.GIVEN: Format.GENERAL,
 }
 _ROUNDING = "Trips are rounded up, as in the report. A plan folder's CSV files hold them exactly."
 

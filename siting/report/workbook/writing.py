@@ -103,8 +103,10 @@ def _width(column: Column) -> int:
     if column.format is Format.TEXT:
         longest = max(map(len, values), default=0)
     else:
-        longest = 10 if column.format is Format.DEGREES else len(f"{max(values, default=0):,.0f}")
-    words = max(map(len, column.heading.split()))
+        longest = len(f"{max(values, default=0):,.0f}")
+    if column.format in (Format.DEGREES, Format.GENERAL):
+        longest = max(longest, 10)
+    words = max(map(len, column.heading.split()), default=0)
     return min(_WIDEST, 3 + max(longest, words, ceil(len(column.heading) / 2.5)))
 
 

@@ -20,6 +20,7 @@ def compare(plan: PlanData, baseline: StudyData, today: Today) -> Comparison:
     solution, demand = today.solution, plan.clients["demand"].to_numpy()
     site, before = nearest(baseline.cost)
     site = np.where(before < np.inf, site, -1)
+    nearest_loads = np.bincount(site[site >= 0], demand[site >= 0], len(baseline.sites))
     after = plan.clients["cost"].fillna(plan.clients["nearest_cost"])
     if today.assigned and solution:
         site = np.where(solution.assignment >= 0, solution.assignment, site)
@@ -43,6 +44,8 @@ def compare(plan: PlanData, baseline: StudyData, today: Today) -> Comparison:
         geometry=baseline.sites.geometry,
     )
     sites.attrs = {}
+    if solution is None or solution.unserved:
+        sites.insert(4, "nearest_load", nearest_loads.astype(np.float64))
     balance = _balance(changed_trips(plan, clients, today.assigned))
     broken = [*today.broken_loads, *today.remarks]
     if today.broken_loads and balance["lost"]:

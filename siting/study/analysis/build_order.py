@@ -12,6 +12,7 @@ from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import as_dense, nearest, of_sites
 from siting.model.problem import Problem
 from siting.roads.router import Router
+from siting.study.analysis.everyone import over_everyone
 from siting.study.cutoffs.subsets import costs_to
 
 CAVEAT = (
@@ -60,6 +61,7 @@ class _Trips:
         self._demand, self._outliers = problem.demand, problem.outliers
         self._limit = np.float64(np.inf if problem.max_cost is None else problem.max_cost)
         self._trip = np.where(trip <= self._limit, trip, np.inf)
+        self._to_nearest = trip  # However far.
         self._lightest = np.cumsum(np.sort(self._demand))
 
     def greedily(self, costs: Floats) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -91,7 +93,9 @@ class _Trips:
             rows = helped[site]
             self._trip[rows] = costs[site][rows]
             gains = {"gained": float(self._demand[rows].sum()), "reached": abs(fresh[0])}
-            yield site, gains | self._figures()
+            self._to_nearest = np.minimum(self._to_nearest, costs[site])
+            everyone = over_everyone(self._demand, self._to_nearest)
+            yield site, gains | self._figures() | {"everyone": everyone}
 
     def _figures(self) -> dict[str, float | None]:
         """Sum up the trips, less the farthest for as long as the outliers last."""

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siting.model.arrays import Ints
-from siting.model.costs import of_sites, stored
+from siting.model.arrays import Floats, Ints
+from siting.model.costs import nearest, of_sites, stored
 from siting.model.errors import NoPlanFound
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.roads.router import Router
 from siting.solvers.instance import Instance
 from siting.solvers.solve import solve
+from siting.study.analysis.everyone import over_everyone
 from siting.study.analysis.nearest import at_nearest
 from siting.study.cutoffs import search
 from siting.study.cutoffs.subsets import costs_to
@@ -21,6 +22,7 @@ from siting.study.plan import PlanData
 
 _log = logging.getLogger(__name__)
 _LEAST_SECONDS = 2.0
+_COLUMNS = ["radius", "mean_cost", "unserved", "status", "everyone_radius", "everyone_mean_cost"]
 
 
 def closure_table(
@@ -33,7 +35,7 @@ def closure_table(
     `router`, `rules` need hold only each client's two nearest open sites.
     """
     opened = plan.solution.open_sites
-    complete = True
+    complete, two_nearest = True, rules.cost
     if router and len(opened) and (rules.max_load[opened] < rules.total_demand).any():
         rules, complete = _with_farther_sites(rules, router, opened)
     seconds = max(time_limit / max(1, 2 * len(opened)), min(time_limit, _LEAST_SECONDS))
@@ -41,14 +43,17 @@ def closure_table(
     for done, site in enumerate(opened):
         share = done / len(opened)
         _log.info("Closing site %d of %d", done + 1, len(opened), extra={"share": share})
+        rest = opened[opened != site]
         try:
-            rest = opened[opened != site]
-            rows.append(_after(rules, plan.solution.units, rest, seconds, complete))
+            solution, status = _after(rules, plan.solution.units, rest, seconds, complete)
         except NoPlanFound:
             rows.append({"status": "unknown"})
+            continue
+        trip = nearest(of_sites(two_nearest, rest))[1]
+        rows.append(_figures(solution, rules.demand, trip) | {"status": status})
     sites = plan.sites.iloc[opened][["id", "name", "load"]].rename(columns={"id": "site"})
-    figures = pd.DataFrame(rows, columns=["radius", "mean_cost", "unserved", "status"])
-    figures = figures.astype(dict.fromkeys(figures.columns[:3], float))
+    figures = pd.DataFrame(rows, columns=_COLUMNS)
+    figures = figures.astype({name: float for name in _COLUMNS if name != "status"})
     return sites.reset_index(drop=True).join(figures)
 
 
@@ -61,15 +66,15 @@ def _with_farther_sites(rules: Problem, router: Router, opened: Ints) -> tuple[P
 
 def _after(
     rules: Problem, units: Ints, rest: Ints, seconds: float, complete: bool
-) -> dict[str, Any]:
-    nobody = {"unserved": rules.total_demand, "status": "optimal"}
+) -> tuple[Solution | None, str]:
+    """Serve the clients from the `rest` of the sites; None is nobody. Also give the status."""
     answer = at_nearest(of_sites(rules.cost, rest), rules)
     if answer is None:
-        return nobody
-    problem, nearest = answer
+        return None, "optimal"
+    problem, unbounded = answer
     capacity = rules.max_load[rest] * units[rest]
-    if (nearest.loads <= capacity).all():
-        return _row(nearest, proven=True)
+    if (unbounded.loads <= capacity).all():
+        return unbounded, "optimal"
 
     problem = problem.replace(max_load=capacity, split=rules.split, outliers=0)
     costs = stored(problem.cost)
@@ -77,15 +82,15 @@ def _after(
     reach = longest if rules.max_cost is None else rules.max_cost
     most = _solved(problem.replace(max_cost=reach), "coverage", seconds)
     if not most.served:
-        return nobody | {"status": most.status if complete else "feasible"}
+        return None, most.status if complete else "feasible"
     unserved = Instance.of(problem).on_grid(most.unserved)
     try:
         budget = min(max(rules.outliers, unserved), np.nextafter(rules.total_demand, 0))
         best = _solved(problem.replace(outliers=budget), "center", seconds)
     except NoPlanFound:
-        return _row(most, proven=False)
+        return most, "feasible"
     least_unserved = most.status == "optimal" or unserved <= rules.outliers
-    return _row(best, proven=complete and least_unserved and best.status == "optimal")
+    return best, best.status if complete and least_unserved else "feasible"
 
 
 def _solved(problem: Problem, objective: Any, seconds: float) -> Solution:
@@ -95,10 +100,18 @@ def _solved(problem: Problem, objective: Any, seconds: float) -> Solution:
     return solution
 
 
-def _row(solution: Solution, proven: bool) -> dict[str, Any]:
-    return {
-        "radius": solution.radius,
-        "mean_cost": solution.mean_cost,
-        "unserved": solution.unserved,
-        "status": "optimal" if proven else "feasible",
-    }
+def _figures(solution: Solution | None, demand: Floats, to_nearest: Floats) -> dict[str, Any]:
+    """Give the figures of the served, and of everyone, the unserved at their nearest site."""
+    figures = {"unserved": float(demand.sum())}
+    trips = to_nearest
+    if solution:
+        figures = {name: getattr(solution, name) for name in ("radius", "mean_cost", "unserved")}
+        missing = demand - solution.flows.sum(axis=1)
+        # The served count as one more client, with their mean trip.
+        demand = np.append(missing * (missing > 1e-12 * demand), solution.served)
+        trips = np.append(to_nearest, solution.mean_cost)
+    if not np.isfinite(trips[demand > 0]).any():
+        return figures
+    everyone = over_everyone(demand, trips)
+    radius = max(everyone["radius"], figures.get("radius", 0))
+    return figures | {"everyone_radius": radius, "everyone_mean_cost": everyone["mean_cost"]}

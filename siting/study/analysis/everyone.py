@@ -46,6 +46,18 @@ def everyone_today(plan: PlanData) -> dict[str, float]:
     return figures | {"radius": max(figures["radius"], today.radius)}
 
 
+def plan_side(plan: PlanData) -> dict[str, Any]:
+    """Give a plan's summary, with `everyone` even if it is from an old folder."""
+    return plan.summary | {"everyone": plan.summary.get("everyone") or everyone(plan)}
+
+
+def baseline_side(plan: PlanData) -> dict[str, Any]:
+    """Give its baseline's figures in the same way."""
+    stated: dict[str, Any] = plan.summary.get("baseline", {})
+    figures = stated.get("everyone") or everyone_today(plan)
+    return vars(plan.comparison) | stated | {"everyone": figures}
+
+
 def reach_of(summary: Mapping[str, Any]) -> float:
     """Give the trip beyond which a site is too far: `max_cost`, or else the longest one served."""
     limit = summary["settings"].get("max_cost")

@@ -7,15 +7,19 @@ import pandas as pd
 
 from siting.inputs.labels import as_labels
 from siting.study.analysis.baseline import changed_trips
-from siting.study.analysis.standards import is_within
+from siting.study.analysis.shares import is_within
+from siting.study.analysis.today import Today
 from siting.study.plan import PlanData
 from siting.study.results.tables import trips
 
-_BLANK = "(none)"
+BLANK = "(none)"
 
 
 def group_table(
-    plan: PlanData, groups: pd.Series, measured: Mapping[str, pd.DataFrame] | None = None
+    plan: PlanData,
+    groups: pd.Series,
+    measured: Mapping[str, pd.DataFrame] | None = None,
+    today: Today | None = None,
 ) -> pd.DataFrame:
     """Sum a plan up for each value of `groups`, which has one a client.
 
@@ -45,14 +49,29 @@ def group_table(
         for standard in plan.summary["settings"]["standards"]:
             inside = (own["demand"] * is_within(own, standard)).groupby(owners, observed=False)
             result[f"{prefix}_{standard}"] = inside.sum() / total
+    result["everyone_radius"] = table["cost"].groupby(key, observed=False).max()
+    result["everyone_mean_cost"] = _mean_trips(demand, table["cost"], key)
+    if plan.comparison and today:
+        whole, before = plan.clients["demand"], plan.comparison.clients["baseline_cost"]
+        missing = whole - (today.solution.flows.sum(axis=1) if today.solution else 0)
+        missing = missing.where(missing > 1e-12 * whole, 0).groupby(labels, observed=False)
+        result["baseline_unserved_share"] = missing.sum() / result["demand"]
+        result["baseline_everyone_mean_cost"] = _mean_trips(whole, before, labels)
     result.insert(0, "group", result.index.astype(str))
     return result.reset_index(drop=True)
 
 
+def _mean_trips(demand: pd.Series, cost: pd.Series, groups: pd.Categorical) -> pd.Series:
+    """Average each group's trips over its demand that has a route."""
+    sums = pd.DataFrame({"travel": demand * cost, "routed": demand * cost.notna()})
+    sums = sums.groupby(groups, observed=False).sum()
+    return sums["travel"] / sums["routed"]
+
+
 def group_labels(groups: pd.Series) -> pd.Categorical:
     """Write groups as text, numbers in their own order: band 2 comes before band 10."""
-    text = as_labels(groups).replace("", _BLANK)
+    text = as_labels(groups).replace("", BLANK)
     names = pd.Series(text.unique(), dtype=object)
     numbers = pd.to_numeric(names, errors="coerce").fillna(np.inf)
-    order = sorted(zip(names == _BLANK, numbers, names, strict=True))
+    order = sorted(zip(names == BLANK, numbers, names, strict=True))
     return pd.Categorical(text.astype(object), [name for *_, name in order])

@@ -41,10 +41,10 @@ def past_nearest(problem: Problem, solution: Solution, site_ids: pd.Series) -> d
     }
 
 
-def past_nearest_warning(figures: Mapping[str, Any]) -> Iterator[str]:
-    """Say that the bounds hold only if people go where they are sent."""
+def past_nearest_warning(figures: Mapping[str, Any], titles: pd.Series) -> Iterator[str]:
+    """Say that the bounds hold only if people go where they are sent. `titles` is by id."""
     broken = [
-        f"{named(figures[key], 'site')} would be {words} load"
+        f"{named(titles[figures[key]], 'site')} would be {words} load"
         for key, words in (
             ("above_max_load", "above the maximum"),
             ("below_min_load", "below the minimum"),

@@ -1,21 +1,13 @@
-"""The share of demand whose trip is within each of some standards, such as 30 and 60 minutes."""
+"""Reading the standards, such as 30 and 60 minutes, that trips are held against."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from math import inf, isclose
+from collections.abc import Iterable
+from math import inf
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from siting.model.costs import Costs, cost_at, nearest
 from siting.model.errors import InputError
 from siting.model.messages import bare
-from siting.model.solution import Solution
-from siting.study.plan import PlanData
-from siting.study.results.tables import trips
 
 _MOST = 8  # As many bands as a map's colours can tell apart.
-_ROUNDING = 1e-12
 
 
 def read_standards(given: Any) -> list[float]:
@@ -51,57 +43,3 @@ def read_standards(given: Any) -> list[float]:
             option=bare("standards"),
         )
     return [int(number) if number.is_integer() else number for number in numbers]
-
-
-def plan_trips(plan: PlanData) -> pd.DataFrame:
-    """List all demand as `trips` does, but with no trip for whoever a full site turns away."""
-    table = trips(plan.clients, plan.flows)
-    return _turning_away(table, plan, plan.summary["radius"])
-
-
-def baseline_trips(
-    plan: PlanData, to_nearest: Costs, assigned: Solution | None, cost: Costs
-) -> pd.DataFrame:
-    """List today's trips in the same way: as `assigned` at that `cost`, or else to the nearest."""
-    demand, trip = plan.clients["demand"].to_numpy(), nearest(to_nearest)[1]
-    rest = pd.DataFrame({"demand": demand, "cost": trip, "row": range(len(trip)), "served": False})
-    if assigned is None:
-        return rest
-    pairs = assigned.flows.tocoo()
-    costs = cost_at(cost, pairs.row, pairs.col)
-    served = pd.DataFrame({"demand": pairs.data, "cost": costs, "row": pairs.row, "served": True})
-    rest["demand"] -= np.bincount(pairs.row, pairs.data, len(demand))
-    table = pd.concat([served, rest[rest["demand"] > _ROUNDING * demand]], ignore_index=True)
-    return _turning_away(table, plan, assigned.radius)
-
-
-def shares_within(table: pd.DataFrame, standards: Sequence[float]) -> dict[str, float]:
-    """Map each standard, as text, to the share of the trips' demand that is within it."""
-    demand = table["demand"].to_numpy()
-    return {
-        str(standard): float((demand * is_within(table, standard)).sum() / (demand.sum() or 1))
-        for standard in standards
-    }
-
-
-def misstated_shares(plan: PlanData) -> Iterator[str]:
-    """Check a saved plan's shares against its tables."""
-    if standards := plan.summary["settings"].get("standards"):
-        for standard, true in shares_within(plan_trips(plan), standards).items():
-            stated = plan.summary.get("within", {}).get(standard)
-            if stated is None or not isclose(stated, true, rel_tol=1e-9):
-                yield f"the share within {standard} is stated as {stated} but is {true}"
-
-
-def is_within(table: pd.DataFrame, standard: float) -> Any:
-    """Mark the trips that are no longer than a standard."""
-    return table["cost"].to_numpy(np.float64) <= standard
-
-
-def _turning_away(table: pd.DataFrame, plan: PlanData, radius: float) -> pd.DataFrame:
-    settings, opened = plan.summary["settings"], plan.sites["units"] > 0
-    takes_all = plan.summary["question"] == "evaluate" or settings.get("nearest")
-    if takes_all or plan.sites["max_load"][opened].isna().all():
-        return table
-    in_reach = is_within(table, settings["max_cost"] or radius)
-    return table.assign(cost=table["cost"].mask(in_reach & ~table["served"]))

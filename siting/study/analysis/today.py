@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats
@@ -22,6 +23,7 @@ from siting.study.columns import own_column, site_loads
 from siting.study.cutoffs.search import solve_routed
 from siting.study.data import StudyData
 from siting.study.question import Question
+from siting.study.results.numbering import site_labels
 
 _log = logging.getLogger(__name__)
 _LOADS = ("min_load", "max_load")
@@ -99,7 +101,7 @@ def _served(baseline: StudyData, question: Question, problem: Problem) -> Today:
         remarks = tuple(
             beyond_reach(reached.unserved if reached else problem.total_demand, problem)
         )
-    broken = tuple(broken_loads(baseline.sites["id"], loads, problem))
+    broken = tuple(broken_loads(pd.Series(site_labels(baseline.named_sites)), loads, problem))
     nearest = Today(baseline.cost, reached, loads, False, broken, remarks)
     if not (baseline.is_existing and answer):
         return nearest

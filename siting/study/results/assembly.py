@@ -28,13 +28,14 @@ from siting.study.analysis.groups import group_table
 from siting.study.analysis.least_travel import least_travel_figures
 from siting.study.analysis.nearest import at_nearest
 from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
-from siting.study.analysis.standards import baseline_trips, plan_trips, shares_within
-from siting.study.analysis.today import today
+from siting.study.analysis.shares import measured_trips, shares_within
+from siting.study.analysis.today import Today, today
 from siting.study.asking import Outcome
 from siting.study.cutoffs.search import RoutedSolution, sparse_note
 from siting.study.data import StudyData
 from siting.study.existing import OUTCOMES
 from siting.study.plan import FORMAT_VERSION, PlanData
+from siting.study.prices import money_today
 from siting.study.question import Question
 from siting.study.regions.outlines import service_regions
 from siting.study.regions.pieces import mended, pieces_in
@@ -43,6 +44,7 @@ from siting.study.results import tables
 from siting.study.results.building import Building, quota_figures
 from siting.study.results.idle_rules import idle_rules
 from siting.study.results.naming import nearest_places
+from siting.study.results.numbering import site_titles
 from siting.study.results.off_road import off_road_radius
 from siting.study.results.remarks import mistaken_share, warnings_for
 from siting.study.results.twins import twin_warnings
@@ -110,7 +112,8 @@ def evaluated_plan(study: StudyData, question: Question, recipe: Recipe) -> Plan
 
     def figures() -> PlanData:
         plan = _assemble(study, question, problem, solution, notes, unenforced=rules)
-        sites = Evaluated(question.values, rules, plan.sites["id"], solution.loads, plan.summary)
+        titles = site_titles(plan.sites, solution.open_sites, plan.clients)
+        sites = Evaluated(question.values, rules, titles, solution.loads, plan.summary)
         broken = [sentence for rule in RULES for sentence in rule.broken(sites)]
         plan = replace(plan, summary=plan.summary | {"question": "evaluate", "broken": broken})
         return _with_extras(plan, study, question, rules)
@@ -169,6 +172,7 @@ def _assemble(
     sites = study.named_sites
     if (sites["demand"] == 1).all():  # Reading added this column; it means nothing for sites.
         sites = sites.drop(columns="demand")
+    titles = site_titles(sites, solution.open_sites, study.clients)
     site_figures = tables.site_figures(problem, solution) | bounds | {"snap_distance": site_snaps}
     client_figures = tables.client_figures(problem, solution, site_ids)
     client_figures["snap_distance"] = client_snaps
@@ -179,12 +183,15 @@ def _assemble(
             summary[key] = site_ids[site_figures["change"] == outcome].tolist()
     if question.existing or unenforced:
         is_today = site_figures.get("existing", slice(None))
-        warnings += twin_warnings(sites[is_today], summary.get("closed_sites", ()))
+        warnings += twin_warnings(
+            sites[is_today], titles[is_today], summary.get("closed_sites", ())
+        )
     site_figures |= building.columns
-    if sends_people(problem):
+    if sends_people(problem) or solution.unserved:
         site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)
+    if sends_people(problem):
         summary["past_nearest"] = past_nearest(problem, solution, site_ids)
-        warnings += past_nearest_warning(summary["past_nearest"])
+        warnings += past_nearest_warning(summary["past_nearest"], titles.set_axis(site_ids))
     if districts := study.districts:
         site_figures["within"] = pd.Series(districts.names[districts.sites], dtype=str)
         client_figures["within"] = pd.Series(districts.names[districts.clients], dtype=str)
@@ -207,8 +214,8 @@ def _assemble(
         "broken": [],
         "warnings": [
             *mistaken_share(question["outliers"], asked),
-            *(off_road_radius(study, flows) if problem.max_cost is None or center else ()),
-            *warnings_for(sites, clients, solution),
+            *(off_road_radius(study, flows, titles) if problem.max_cost is None or center else ()),
+            *warnings_for(sites.assign(id=titles), clients, solution),
             *warnings,
             *building.warnings,
         ],
@@ -263,29 +270,37 @@ def _with_names(baseline: GeoDataFrame, study: StudyData) -> GeoDataFrame:
     return baseline.assign(name=study.baseline.named_sites["name"].array)
 
 
+def _with_comparison(
+    plan: PlanData, study: StudyData, question: Question, rules: Problem, before: Today
+) -> PlanData:
+    assert study.baseline is not None
+    comparison = compare(plan, study.baseline, before)
+    comparison = replace(comparison, sites=_with_names(comparison.sites, study))
+    plan = replace(plan, comparison=comparison)
+    figures = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in vars(comparison).items()
+        if not isinstance(value, pd.DataFrame)
+    }
+    figures["everyone"] = everyone_today(plan)
+    if "money" in plan.summary:
+        figures["money"] = money_today(study.baseline, rules, before.solution, question["sizes"])
+    return replace(plan, summary=plan.summary | {"baseline": figures})
+
+
 def _with_extras(plan: PlanData, study: StudyData, question: Question, rules: Problem) -> PlanData:
-    standards, measured = question["standards"], {}
-    if standards:
-        measured["within"] = plan_trips(plan)
-        within = shares_within(measured["within"], standards)
-        plan = replace(plan, summary=plan.summary | {"within": within})
+    before = None
     if study.baseline:
         before = today(study.baseline, question, rules, plan.solution)
-        comparison = compare(plan, study.baseline, before)
-        comparison = replace(comparison, sites=_with_names(comparison.sites, study))
-        figures = {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, value in vars(comparison).items()
-            if not isinstance(value, pd.DataFrame)
-        }
-        figures["everyone"] = everyone_today(replace(plan, comparison=comparison))
-        if standards:
-            assigned = before.solution if before.assigned else None
-            trips = baseline_trips(plan, study.baseline.cost, assigned, before.cost)
-            measured["baseline_within"], figures["within"] = trips, shares_within(trips, standards)
-        plan = replace(plan, comparison=comparison, summary=plan.summary | {"baseline": figures})
+        plan = _with_comparison(plan, study, question, rules, before)
+    standards = question["standards"]
+    measured = measured_trips(plan, study.baseline, before) if standards else {}
+    for name, trips in measured.items():
+        side = plan.summary["baseline"] if name.startswith("baseline_") else plan.summary
+        side[name.removeprefix("baseline_")] = shares_within(trips, standards)
     if study.group:
-        plan = replace(plan, groups=group_table(plan, study.clients[study.group], measured))
+        groups = group_table(plan, study.clients[study.group], measured, before)
+        plan = replace(plan, groups=groups)
     if question["closures"] and not plan.solution.interrupted:
         # Today's sites are not held to their maximum loads, before a closure or after it, and
         # people who choose for themselves are not turned away.

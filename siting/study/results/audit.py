@@ -15,7 +15,7 @@ from siting.model.verification import faults_of, refuse
 from siting.spec import FOR_EXISTING, LOAD_BOUNDS, defaults
 from siting.study.analysis.everyone import misstated_for_everyone
 from siting.study.analysis.past_nearest import past_nearest
-from siting.study.analysis.standards import misstated_shares
+from siting.study.analysis.shares import misstated_shares
 from siting.study.existing import OUTCOMES, Changes, leaves_room
 from siting.study.plan import PlanData
 from siting.study.results import tables
@@ -136,8 +136,9 @@ def _misstated(
         yield "a client does not go to its nearest site"
     opened = sites["id"].iloc[solution.open_sites].tolist()
     stated = {"status": solution.status, "gap": solution.gap, "open_sites": opened}
-    if "past_nearest" in plan.summary:
+    if tables.has_nearest_loads(plan.summary):
         site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)
+    if "past_nearest" in plan.summary:
         stated["past_nearest"] = past_nearest(problem, solution, sites["id"])
     yield from _wrong_columns("site", sites, site_figures)
     client_figures = tables.client_figures(problem, solution, sites["id"])

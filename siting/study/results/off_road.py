@@ -10,7 +10,7 @@ from siting.study.data import StudyData
 _SHORT_METRES = 100  # A leg up to this long is a garden path, however short the rest of the trip.
 
 
-def off_road_radius(study: StudyData, flows: pd.DataFrame) -> Iterator[str]:
+def off_road_radius(study: StudyData, flows: pd.DataFrame, site_titles: pd.Series) -> Iterator[str]:
     """Name the point whose way to the road sets the radius, and what can be done about it."""
     network, travel = study.network, study.travel
     if network is None or travel.cost is None or travel.direction is None or flows.empty:
@@ -33,7 +33,7 @@ def off_road_radius(study: StudyData, flows: pd.DataFrame) -> Iterator[str]:
         "points out with {ways_out}.",
         share=min(sum(legs) / trip["cost"], 1),
         noun=noun,
-        name=trip[noun],
+        name=site_titles[rows[1]].iloc[0] if end else trip["client"],
         metres=metres,
         ways_out=way_out if end else joined([Named("outliers"), way_out], " or "),
     )

@@ -12,7 +12,10 @@ _FAR_METRES = 250
 
 
 def warnings_for(sites: pd.DataFrame, clients: pd.DataFrame, solution: Solution) -> Iterator[str]:
-    """Point out what may make a plan differ from what its user expects."""
+    """Point out what may make a plan differ from what its user expects.
+
+    Sites and clients are called by their column `id`.
+    """
     if solution.interrupted:
         yield "The search was interrupted: this is the best plan found until then."
     elif solution.timed_out:

@@ -16,6 +16,9 @@ from siting.spec import LOAD_BOUNDS
 
 # Columns of the GeoPackage and of the CSV files, which a user's column must not take.
 _RESERVED = ("fid", "geom", "geometry", "longitude", "latitude")
+_BOTH = ("id", "name", "snap_distance")
+_SITE_RESULTS = (*_BOTH, "units", "load", "min_load", "max_load", "required", "radius", "mean_cost")
+_CLIENT_RESULTS = (*_BOTH, "demand", "site", "cost", "served", "nearest_site", "nearest_cost")
 FIGURES = ("radius", "mean_cost", "served", "unserved", "value", "lower_bound")
 
 
@@ -35,6 +38,31 @@ def site_figures(problem: Problem, solution: Solution) -> dict[str, Any]:
         "radius": radius,
         "mean_cost": travel / np.where(served > 0, served, np.nan),
     }
+
+
+def has_nearest_loads(summary: Mapping[str, Any]) -> bool:
+    """Whether a plan's sites have the result `nearest_load`; an old folder has it less often."""
+    return "past_nearest" in summary or ("left_out" in summary and summary["unserved"] > 0)
+
+
+def site_results(summary: Mapping[str, Any]) -> list[str]:
+    """Name the result columns of a plan's sites. A user's own may be named as an absent one."""
+    settings = summary["settings"]
+    optional = {
+        "nearest_load": has_nearest_loads(summary),
+        "existing": "new_sites" in summary,
+        "change": "new_sites" in summary,
+        "size": settings.get("sizes"),
+        "opening_cost": "money" in summary,
+        "build_order": "build_order" in summary,
+        "within": settings.get("within"),
+    }
+    return [*_SITE_RESULTS, *(name for name, used in optional.items() if used)]
+
+
+def client_results(summary: Mapping[str, Any]) -> list[str]:
+    """Name the result columns of a plan's clients."""
+    return [*_CLIENT_RESULTS, *(["within"] if summary["settings"].get("within") else [])]
 
 
 def per_site_rules(problem: Problem) -> dict[str, Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from geopandas import GeoDataFrame
+from pandas import Series
 
 from siting.inputs.site_lists import close_pairs
 from siting.model.text import counted
@@ -12,14 +13,13 @@ _TWIN_METRES = 100
 _PAIRS_SHOWN = 3
 
 
-def twin_warnings(today: GeoDataFrame, closed: Collection[str] = ()) -> Iterator[str]:
+def twin_warnings(today: GeoDataFrame, titles: Series, closed: Collection[str]) -> Iterator[str]:
     """Point out sites that may be duplicates, and any such that a plan closes."""
+    names = titles[today.geometry.notna()].tolist()
     today = today[today.geometry.notna()]
     pairs, metres = close_pairs(today, _TWIN_METRES)
     if not len(pairs):
         return
-    ids = today["id"].to_numpy()
-    names = [_label(*site) for site in zip(ids, today["name"], strict=True)]
     shown = [
         f"{names[one]} and {names[other]}, {apart:.0f} m apart"
         for (one, other), apart in zip(pairs[:_PAIRS_SHOWN], metres, strict=False)
@@ -38,7 +38,3 @@ def twin_warnings(today: GeoDataFrame, closed: Collection[str] = ()) -> Iterator
             f"({'; '.join(closing[:_PAIRS_SHOWN])}). That harms almost nobody, but may close no "
             "real facility."
         )
-
-
-def _label(identifier: str, name: object) -> str:
-    return f"{name} [{identifier}]" if isinstance(name, str) and name != identifier else identifier

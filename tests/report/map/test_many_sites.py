@@ -180,8 +180,8 @@ def test_those_left_out_of_a_raster_are_summed_by_village(show, html):
     # The hamlet is one column east of the town.
     west = (clients.geometry.x[clients["site"].isna()] < centre(0, 15.1)[0]).sum()
     ties = (abs(clients.geometry.x[clients["site"].isna()] - centre(0, 15)[0]) < 1e-6).sum()
-    rows = page.locator(".outliers tbody tr").all_inner_texts()
-    people = {name: int(figure.replace(",", "")) for name, figure in map(str.split, rows)}
+    rows = page.locator(".outliers .scroller tbody tr").all_inner_texts()
+    people = {name: int(figure.replace(",", "")) for name, figure, _ in map(str.split, rows)}
     assert sum(people.values()) == 10 * clients["site"].isna().sum()
     assert 10 * (west - ties) <= people["Fombôni"] <= 10 * west
     page.locator(".outliers button").first.click()

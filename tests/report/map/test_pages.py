@@ -34,7 +34,7 @@ def test_a_figure_of_one_has_its_unit_in_the_singular():
     plan = town()
     summary = plan.summary | {"radius": 7, "mean_cost": 1, "unserved": 1}
     tiles = re.findall("<dd>(.*?) <small>(.*?)</small>", map_html(replace(plan, summary=summary)))
-    assert tiles[:3] == [("7", "minutes"), ("1", "minute"), ("1", "person")]
+    assert tiles[2:5] == [("7", "minutes"), ("1", "minute"), ("1", "person")]
 
 
 def test_units_multiply_the_bounds():
@@ -56,7 +56,7 @@ def test_the_histogram_counts_demand_not_clients(html):
     # Within one step of either site: the spot itself and its four neighbours, 2 people each.
     text = section(html, "travel").replace("\N{EN DASH}", "-")
     assert "0-1 20 16%" in text
-    assert text.endswith("6-7 2 1.6% 7-14 0 0% Left out 2 1.6%")
+    assert text.endswith("6-7 2 1.6% 7-14 2 1.6%")
 
 
 def test_settings_have_units_and_leave_out_what_is_not_set(html):
@@ -69,9 +69,9 @@ def test_settings_have_units_and_leave_out_what_is_not_set(html):
 
 def test_the_baseline_groups_and_closures_are_reported(html):
     comparison = section(html, "comparison")
-    assert "Longest trip minutes 9 7" in comparison
+    assert "Longest trip, served minutes 9 7" in comparison
     assert "Longer trip 26 2.5 7" in comparison
-    assert comparison.endswith("Opens 1 site: East . Closes 1 site: Old clinic .")
+    assert comparison.endswith("Opens 1 site: No. 2 East . Closes 1 site: Old clinic .")
     none = "\N{EN DASH}"
     groups = f"Old clinic 2 {none} {none} 100% 100% 0% Centre 120 7 2.8 0% 35% 25%"
     assert section(html, "groups").endswith(groups)
@@ -82,7 +82,7 @@ def test_the_baseline_groups_and_closures_are_reported(html):
 def test_an_outlier_without_a_route_says_so():
     plan = town()
     plan.clients.loc[60, ["nearest_site", "nearest_cost"]] = None
-    assert section(map_html(plan), "outliers").endswith("c20-1 no route")
+    assert section(map_html(plan), "outliers").endswith("c20-1 no route 2")
 
 
 def test_the_same_plan_gives_the_same_page_with_leaflets_licence(html):
@@ -154,7 +154,7 @@ def test_money_sizes_the_order_of_building_and_nearest_are_shown():
     assert section(html, "steps").endswith(
         "1 2 East 600,000 \N{EN DASH} 5.5 2 1 West 1,200,000 7 2.8"
     )
-    assert "West existing Centre 70" in section(html, "loads")
+    assert "West required Centre 70" in section(html, "loads")
     assert "Everyone goes to the nearest open site" in section(html, "loads")
 
 

@@ -24,8 +24,8 @@ def test_broken_bounds_are_reported_and_not_enforced(tmp_path):
     assert plan.sites["load"].tolist() == [30, 30, 40]
     assert plan.sites["max_load"].tolist() == [39, 39, 39]
     assert plan.summary["broken"] == [
-        "Below the minimum load: 2 sites (s0, s1).",
-        "Above the maximum load: 1 site (s2).",
+        "Below the minimum load: 2 sites (No. 1 s0, No. 2 s1).",
+        "Above the maximum load: 1 site (No. 3 s2).",
         "Demand of 5 has no site within reach; the outliers allow 0.",
     ]
     assert "no plan has a shorter longest trip" not in str(plan)
