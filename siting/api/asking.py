@@ -28,7 +28,7 @@ from siting.report.sweep_folder import SWEEP_FILES, Journal
 from siting.solvers.warm_up import compiling_ahead
 from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe, changes_data
-from siting.study.asking import Job, Outcome, solve_job
+from siting.study.asking import Job, RankedOutcome, solve_ranked
 from siting.study.data import StudyData
 from siting.study.existing import leaves_room
 from siting.study.loading.memo import Memo
@@ -114,16 +114,16 @@ class Asker:
         question = question.warned(prepared.changes_since(recipe, study))
         return Posed(study, question, recorded(recipe, prepared, question))
 
-    def solved(self, posed: Posed, options: Mapping[str, Any]) -> Outcome:
+    def solved(self, posed: Posed, options: Mapping[str, Any]) -> RankedOutcome:
         """Solve here, with the `solver`, `progress` and `scheduler` among these options."""
         job = posed.job()
         own = replace(job.options, solver=options.get("solver"), progress=options.get("progress"))
         job = replace(job, options=replace(own, progress=_watcher(posed, job, own.progress)))
         if not posed.study.router:
             _log.info("Solving")
-        return solve_job((posed.study.cost, posed.study.router), job, options.get("scheduler"))
+        return solve_ranked((posed.study.cost, posed.study.router), job, options.get("scheduler"))
 
-    def plan(self, posed: Posed, outcome: Outcome) -> Plan:
+    def plan(self, posed: Posed, outcome: RankedOutcome) -> Plan:
         """Make the plan, or raise why there is none."""
         return self._wrapped(plan_of(posed.study, posed.question, outcome, posed.recipe))
 

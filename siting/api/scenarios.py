@@ -21,7 +21,7 @@ from siting.report.sweep_folder import point_names
 from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe
 from siting.spec.study_file import StudyFile
-from siting.study.asking import Job, Outcome, SharedCosts, solve_job
+from siting.study.asking import Job, RankedOutcome, SharedCosts, solve_ranked
 from siting.study.loading.memo import Memo
 from siting.study.loading.snapshot import snapshot
 from siting.study.prepared import Prepared
@@ -147,7 +147,7 @@ def _in_scenario(name: str, is_alone: bool) -> Iterator[None]:
         raise
 
 
-def _on_cluster(posed: Mapping[str, Posed], scheduler: Any) -> dict[str, Outcome]:
+def _on_cluster(posed: Mapping[str, Posed], scheduler: Any) -> dict[str, RankedOutcome]:
     """Solve the scenarios side by side. Costs that several share are sent once."""
     names = list(posed)
     shared = {name: (each.study.cost, each.study.router) for name, each in posed.items()}
@@ -158,9 +158,9 @@ def _on_cluster(posed: Mapping[str, Posed], scheduler: Any) -> dict[str, Outcome
         return {names[index]: outcome for index, outcome in run_all(_solve_scenario, jobs)}
 
 
-def _solve_scenario(shared: Mapping[str, SharedCosts], named: tuple[str, Job]) -> Outcome:
+def _solve_scenario(shared: Mapping[str, SharedCosts], named: tuple[str, Job]) -> RankedOutcome:
     name, job = named
-    return solve_job(shared[name], job)
+    return solve_ranked(shared[name], job)
 
 
 def _differs_in_data(recipe: Recipe, base: Recipe) -> bool:

@@ -36,7 +36,8 @@ def site_indices(name: str, values: Iterable[int], sites: int) -> tuple[int, ...
         raise InputError(f"{name} is {values!r}: give a list of site indices, such as [0, 3].")
     indices = list(values)
     for index in indices:
-        if not is_whole(index, 0, sites - 1):
+        is_plain = type(index) is int and 0 <= index < sites  # Ten times as quick to tell.
+        if not is_plain and not is_whole(index, 0, sites - 1):
             raise InputError(
                 f"{name} holds {index!r}: give site indices from 0 to {sites - 1} "
                 "(for a mask, use numpy.flatnonzero)."

@@ -35,7 +35,10 @@ _MOST_DENSE = 200_000_000  # Pairs; the other methods would not end on so many a
 
 @dataclass(frozen=True)
 class Options:
-    """How to solve, checked once; `solve` explains each but `parameters`, which is internal."""
+    """How to solve, checked once. `solve` explains all but the internal ones.
+
+    Those are `parameters`, and whether a problem without a plan is searched for `remedies`.
+    """
 
     method: Method = "auto"
     objective: Objective = "center"
@@ -45,6 +48,7 @@ class Options:
     progress: Callable[[Progress], None] | None = None
     stop: Event | None = None
     parameters: Parameters = field(default_factory=Parameters)
+    remedies: bool = True
 
     def __post_init__(self) -> None:
         for name, choices in (("method", get_args(Method)), ("objective", tuple(OBJECTIVES))):
@@ -148,7 +152,7 @@ def solve_with_hints(
     with clock.running():
         instance = Instance.of(problem, options.objective)
         if fault := counting_fault(problem, instance):
-            raise explain(problem, options.objective, fault, clock)
+            raise explain(problem, options.objective, fault, clock) if options.remedies else fault
         assigner = Assigner(
             instance.without_loads() if instance.nearest else instance,
             problem.demand,
@@ -171,6 +175,8 @@ def solve_with_hints(
                 bound = max(outcome.lower_bound, lower_bound)
                 factor = outcome.factor
         except Infeasible:
+            if not options.remedies:
+                raise
             raise explain(problem, options.objective, None, clock) from None
         except OutOfTime:
             if clock.stopped:

@@ -7,6 +7,7 @@ from siting.model.option import CHOOSING, PLANNING, ROUTING, Form, Option, Part,
 from siting.model.text import listed
 
 _search = partial(Option, part=Part.SEARCH, topic="Search", commands=CHOOSING)
+_ranking = partial(Option, part=Part.ANALYSIS, topic="Search", commands=("locate",))
 _control = partial(Option, part=Part.CONTROL, topic="Search", commands=("locate",))
 _report = partial(Option, topic="Report")
 _output = partial(Option, part=Part.OUTPUT, topic="Report")
@@ -54,6 +55,31 @@ SEARCH = (
         details="The same input and seed give the same plan, unless the time limit is reached.",
         default=0,
         label="Seed",
+    ),
+    _ranking(
+        "alternatives",
+        form=Form.COUNT,
+        help="Also find so many next best plans.",
+        placeholder="N",
+        details="[They](what-if.md#the-runners-up) come in order, and share one more time limit.",
+        label="Alternatives",
+    ),
+    _ranking(
+        "differ",
+        form=Form.COUNT,
+        help="Each alternative has at least so many sites that each better plan lacks.",
+        placeholder="N",
+        default=1,
+        label="Sites in which alternatives differ",
+    ),
+    _ranking(
+        "differ_distance",
+        form=Form.NUMBER,
+        help="A site only differs if it is this far from all sites of the better plan.",
+        placeholder="METRES",
+        details="In a straight line.",
+        label="Distance by which they differ",
+        unit="metres",
     ),
     Option(
         "start",

@@ -13,13 +13,16 @@ from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution
 from siting.roads.router import Router
+from siting.solvers.alternatives.ranking import Wanted
 from siting.solvers.solve import Options, solve_with_hints
-from siting.study.cutoffs.search import RoutedSolution, solve_routed
+from siting.study.alternatives import Answer, RankedAnswers, wanted_by, with_alternatives
+from siting.study.cutoffs.search import solve_routed
 from siting.study.data import StudyData
 from siting.study.question import Question
 from siting.study.sizes import Sizing, solved_in_sizes
 
-Outcome: TypeAlias = Solution | RoutedSolution | Infeasible | NoPlanFound
+Outcome: TypeAlias = Answer | Infeasible | NoPlanFound
+RankedOutcome: TypeAlias = Outcome | RankedAnswers
 # What all jobs on one study share: its costs, and the router if those are only the nearest.
 SharedCosts: TypeAlias = tuple[Costs, Router | None]
 
@@ -33,12 +36,14 @@ class Job:
     options: Options
     starts: Sequence[Ints] = ()
     lower_bound: float = 0
+    wanted: Wanted | None = None
 
     @classmethod
     def of(cls, study: StudyData, question: Question) -> Self:
         """Put a question on arrays."""
         rules = question.rules(study.clients, study.sites)
-        job = cls(rules, question.sizing(study.sites), question.options())
+        wanted = wanted_by(question, study.sites)
+        job = cls(rules, question.sizing(study.sites), question.options(), wanted=wanted)
         start = study.sites["id"].isin(question["start"] or ()).to_numpy()
         if job.sizing or not start.any():  # With sizes, the solver opens copies of the sites.
             return job
@@ -47,16 +52,38 @@ class Job:
 
 def solve_job(shared: SharedCosts, job: Job, scheduler: Any = None) -> Outcome:
     """Solve; the lack of a plan is an outcome too. Any routing goes to the `scheduler`."""
+    cost, router = shared
+    try:
+        return _solved(Problem(cost, **job.rules), router, job, scheduler)
+    except (Infeasible, NoPlanFound) as error:
+        return error
 
-    def solve(problem: Problem, router: Router | None) -> Solution | RoutedSolution:
+
+def solve_ranked(shared: SharedCosts, job: Job, scheduler: Any = None) -> RankedOutcome:
+    """Solve, and then find the alternatives that are wanted."""
+    first = solve_job(shared, job, scheduler)
+    if job.wanted is None or isinstance(first, Infeasible | NoPlanFound):
+        return first
+    cost, router = shared
+
+    def again(problem: Problem, options: Options, like: Solution, bound: float) -> Answer:
+        start = job.sizing.units_on_copies(like) if job.sizing else like.units
+        stricter = replace(job, options=options, starts=[start], lower_bound=bound)
+        return _solved(problem, router, stricter, scheduler)
+
+    problem = Problem(cost, **job.rules)
+    in_sizes = job.sizing is not None
+    return with_alternatives(
+        first, job.wanted, problem, job.options, again, router, in_sizes, scheduler
+    )
+
+
+def _solved(problem: Problem, router: Router | None, job: Job, scheduler: Any) -> Answer:
+    def solve(problem: Problem, router: Router | None) -> Answer:
         if router:
             return solve_routed(
                 router, problem, job.options, job.starts, job.lower_bound, scheduler
             )
         return solve_with_hints(problem, job.options, job.starts, job.lower_bound)
 
-    cost, router = shared
-    try:
-        return solved_in_sizes(solve, Problem(cost, **job.rules), router, job.sizing)
-    except (Infeasible, NoPlanFound) as error:
-        return error
+    return solved_in_sizes(solve, problem, router, job.sizing)

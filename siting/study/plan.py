@@ -15,6 +15,7 @@ from siting.spec.recipe import Recipe
 
 # Of the summary and the plan folder; raised only when an older siting would misread them.
 FORMAT_VERSION = 1
+_SLOW = ("regions", "alternatives")  # The fields that are never made ahead.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,6 +135,8 @@ class PlanData:
         siting 1.2.
     zones
         The borders of `zones`: a row a zone, with `zone` and geometry.
+    alternatives
+        If asked for, the next best plans, the best first. The summary of each has its `rank`.
     """
 
     sites: GeoDataFrame
@@ -153,6 +156,7 @@ class PlanData:
     avoided: GeoDataFrame | None = None
     recipe: Recipe | None = None
     zones: GeoDataFrame | None = None
+    alternatives: tuple["PlanData", ...] | None = None
 
     _makers: ClassVar[Mapping[str, Callable[["PlanData"], Any]]] = {}
     _open_ids: ClassVar[Sequence[str]] = ()
@@ -180,11 +184,11 @@ class PlanData:
         return list(self._open_ids or self.summary["open_sites"])
 
     def _make_tables(self) -> None:
-        """Make all but the regions now, so that the plan no longer needs its study or the costs."""
+        """Make the tables now, so that only alternatives still need the study and its costs."""
         for name in self._makers:
-            if name != "regions":
+            if name not in _SLOW:
                 getattr(self, name)
-        vars(self)["_makers"] = {n: make for n, make in self._makers.items() if n == "regions"}
+        vars(self)["_makers"] = {n: make for n, make in self._makers.items() if n in _SLOW}
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

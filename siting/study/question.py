@@ -11,12 +11,12 @@ from pandas import DataFrame
 from siting.inputs.sizes import read_sizes
 from siting.model.arrays import Ints, Mask
 from siting.model.errors import InputError
-from siting.model.messages import Message
+from siting.model.messages import Message, bare
 from siting.model.objectives import OBJECTIVES, Definition
 from siting.model.problem import Problem
 from siting.model.rules import RULES, STATED
 from siting.model.text import amount
-from siting.model.validation import for_json
+from siting.model.validation import for_json, is_whole, limit
 from siting.solvers.solve import Options
 from siting.spec import FOR_EXISTING, OPTIONS, Form, Option, Part
 from siting.spec.kinds import check_kinds
@@ -27,6 +27,8 @@ from siting.study.existing import Changes
 from siting.study.prices import site_prices
 from siting.study.quotas import read_quotas
 from siting.study.sizes import Sizing
+
+_MOST_ALTERNATIVES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +72,20 @@ class Question:
                 "units: give one of the two, and list a double unit as a size."
             )
             raise InputError(Message("options_clash", template))
+        self._check_ranking()
         if self["method"] == "approx" and (self["sizes"] or self["quota"]):
             raise InputError("Method 'approx' has neither sizes nor quotas: use method 'auto'.")
+
+    def _check_ranking(self) -> None:
+        for name, least in (("alternatives", 0), ("differ", 1)):
+            if self[name] is not None and not is_whole(self[name], least, _MOST_ALTERNATIVES):
+                template = "{option} is {value!r}: give a whole number from {least} to {most:,}."
+                values = {"value": self[name], "least": least, "most": _MOST_ALTERNATIVES}
+                raise InputError(Message("not_a_count", template, option=bare(name), **values))
+        limit("differ_distance", self["differ_distance"])
+        if self["alternatives"] and self["method"] == "approx":
+            template = "Method 'approx' cannot find {--alternatives}: use method 'auto'."
+            raise InputError(Message("options_clash", template))
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:

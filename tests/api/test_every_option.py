@@ -34,7 +34,8 @@ STUDIES = {
     "loads": ROADS
     | {"demand": "people", "k": 3, "min_load": 20, "max_load": "room", "outliers": "5%"}
     | {"required": ["s1"], "split": True, "group": "ward", "standards": [2, 4], "closures": True}
-    | {"demand_unit": "pupils", "seed": 3, "time_limit": 50, "baseline": "s0,s2"},
+    | {"demand_unit": "pupils", "seed": 3, "time_limit": 50, "baseline": "s0,s2"}
+    | {"alternatives": 1, "differ": 2, "differ_distance": 50},
     "today": TODAY
     | {"add": 2, "close": 1, "existing_min_load": 2, "existing_max_load": 30, "nearest": True}
     | {"within": "ward", "quota": ["ward=1.."], "area": "area.gpkg", "area_where": "part=in"},

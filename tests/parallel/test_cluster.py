@@ -150,7 +150,7 @@ def test_scenarios_are_solved_on_the_cluster(client, tmp_path, monkeypatch):
     scenarios = "[scenarios.a]\nk = 2\n[scenarios.b]\nk = 3\n[scenarios.c]\nk = 3\ntraffic = 2"
     (tmp_path / "study.toml").write_text(files + scenarios)
     here = siting.run(tmp_path)
-    monkeypatch.setattr("siting.api.asking.solve_job", lambda *_: pytest.fail("Solved here."))
+    monkeypatch.setattr("siting.api.asking.solve_ranked", lambda *_: pytest.fail("Solved here."))
     there = siting.run(tmp_path, scheduler=client)
     assert list(there) == ["a", "b", "c"]
     for name, plan in here.items():

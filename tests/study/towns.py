@@ -102,5 +102,8 @@ def assert_same_plan(found, expected):
                 np.testing.assert_array_equal(got, value, err_msg=name)
             elif name == "flows":
                 np.testing.assert_array_equal(got.toarray(), value.toarray())
+            elif name == "alternatives" and value:
+                for pair in zip(got, value, strict=True):
+                    assert_same_plan(*pair)
             elif name not in ("solution", "comparison"):
                 assert got == value, name

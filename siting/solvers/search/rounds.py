@@ -15,6 +15,8 @@ class RoundParameters:
     longest: float = 3.0
     # After so many rounds in which the search for plans finds none, it gets one round in three.
     barren: int = 2
+    # Without it, nothing but the proof looks for plans, which is quicker on a small model.
+    explores: bool = True
     # So many such rounds end a search that has neither a proof ahead nor a time limit.
     patience: int = 40
     # The threshold search has no meetings. It reads this share of its own work into the worker's,

@@ -133,7 +133,9 @@ class SumSearch:
             before = self.incumbent.value
             # Where exploring has stopped paying, both threads prove in two rounds of three.
             rests = barren >= self._rounds.barren and barren % 3
-            if threaded and self._tree and rests and not self._wants_program():
+            if not self._rounds.explores:
+                self.prove(share)
+            elif threaded and self._tree and rests and not self._wants_program():
                 self._prove(share, share, self._meter, threaded=True)
             else:
                 self._prove_and_explore(share, end, threaded)
@@ -157,6 +159,22 @@ class SumSearch:
             barren = 0 if incumbent.value < before else barren + 1
             self._round = self._rounds.after(self._round)
             self.report()
+
+    def relaxation(self, units: Ints) -> Lagrangian | None:
+        """Ascend from these openings with no site fixed, so that the bounds hold for any plan."""
+        self.start([units], descend=False)
+        incumbent = self.incumbent
+        if incumbent.best is None:
+            return None
+        tuning = self._tuning
+        root = Lagrangian(incumbent.model, self._first_duals(self._meter))
+        history = [-np.inf]
+        while self._meter.within() and root.bound <= incumbent.cutoff:
+            if _levelled(root, history, incumbent.target, tuning.level):
+                break
+            root.step(tuning.steps, incumbent.target, incumbent.cutoff, self._meter)
+            history.append(root.bound)
+        return root if np.isfinite(root.bound) else None
 
     def guide(self) -> Lagrangian | None:
         """Return a copy of the relaxation, once it says enough of where the sites lie."""

@@ -88,16 +88,22 @@ def solve_routed(
     """Solve as on the router's dense costs. `problem` need hold only each client's nearest site."""
     search = _Search(router, problem, options, scheduler)
     found = search.run(starts, lower_bound)
-    solution = found.solution
-    cost = used_pairs(found.cost, solution.flows)
+    cost = used_pairs(found.cost, found.solution.flows)
+    return with_nearest(router, problem, RoutedSolution(found.solution, cost, search.notes))
+
+
+def with_nearest(router: Router, problem: Problem, answer: RoutedSolution) -> RoutedSolution:
+    """Add to a solution's own trips those to each client's nearest open sites."""
+    solution = answer.solution
+    cost = answer.cost
     if len(solution.open_sites):
         # The second nearest is where a client goes if a site closes.
         cost = joined(cost, costs_to(router, solution.open_sites, 2))
     # A client without demand is listed with its nearest open site, however far.
     listed = build_solution(
-        problem.replace(cost=cost), solution.units, solution.flows, options.objective, "auto"
+        problem.replace(cost=cost), solution.units, solution.flows, solution.objective, "auto"
     )
-    return RoutedSolution(replace(solution, assignment=listed.assignment), cost, search.notes)
+    return RoutedSolution(replace(solution, assignment=listed.assignment), cost, answer.notes)
 
 
 def sparse_note(shape: tuple[int, int], kept: str) -> str:
@@ -139,7 +145,9 @@ class _Search:
         try:
             return self._solve(cost, self._remaining(), starts, lower_bound)
         except Infeasible as error:
-            raise (self._with_longer_trips(error, cost) if is_sparse(cost) else error) from None
+            if is_sparse(cost) and self._options.remedies:
+                raise self._with_longer_trips(error, cost) from None
+            raise
 
     def _first_plan(self, widen: bool) -> _Found:
         """Find a plan on few pairs. With `widen`, try more, and raise only what holds for all."""

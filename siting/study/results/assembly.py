@@ -1,11 +1,11 @@
 """From a solution on arrays to a plan with its tables, regions and summary."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -20,7 +20,9 @@ from siting.model.rules import RULES
 from siting.model.rules.views import Evaluated
 from siting.model.solution import Solution, loads_at_nearest
 from siting.model.verification import verify
+from siting.solvers.alternatives.ranking import ties
 from siting.spec.recipe import Recipe
+from siting.study.alternatives import RankedAnswers, solution_of
 from siting.study.analysis.baseline import compare
 from siting.study.analysis.closures import closure_table
 from siting.study.analysis.everyone import everyone, everyone_today, left_out
@@ -30,8 +32,8 @@ from siting.study.analysis.nearest import at_nearest
 from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
 from siting.study.analysis.shares import measured_trips, shares_within
 from siting.study.analysis.today import Today, today
-from siting.study.asking import Outcome
-from siting.study.cutoffs.search import RoutedSolution, sparse_note
+from siting.study.asking import RankedOutcome
+from siting.study.cutoffs.search import RoutedSolution, sparse_note, with_nearest
 from siting.study.data import StudyData
 from siting.study.existing import OUTCOMES
 from siting.study.plan import FORMAT_VERSION, PlanData
@@ -47,6 +49,7 @@ from siting.study.results.naming import nearest_places
 from siting.study.results.numbering import site_titles
 from siting.study.results.off_road import off_road_radius
 from siting.study.results.remarks import mistaken_share, warnings_for
+from siting.study.results.runners_up import alternative_figures, ranking_warnings
 from siting.study.results.twins import twin_warnings
 
 _log = logging.getLogger(__name__)
@@ -55,13 +58,47 @@ _FIGURES = ("sites", "clients", "flows", "summary", "comparison", "groups", "clo
 _BACKGROUND = ("roads", "water", "places", "avoided", "zones", "client_index")
 
 
-def plan_of(study: StudyData, question: Question, outcome: Outcome, recipe: Recipe) -> PlanData:
+def plan_of(
+    study: StudyData, question: Question, outcome: RankedOutcome, recipe: Recipe
+) -> PlanData:
     """Make the plan, or raise why there is none, in the user's terms."""
     if isinstance(outcome, Infeasible):
         raise reworded(outcome, question, study) from None
     if isinstance(outcome, NoPlanFound):
         raise outcome
-    return chosen_plan(study, question, outcome, recipe, is_alone=True)
+    ranking = outcome if isinstance(outcome, RankedAnswers) else None
+    question = question.warned(ranking_warnings(question, ranking))
+    if not isinstance(outcome, RankedAnswers):
+        return chosen_plan(study, question, outcome, recipe, "alone")
+    figures = {"alternatives": alternative_figures(outcome, study.sites["id"])}
+    plan = chosen_plan(study, question, outcome.best, recipe, "alone", figures)
+    others = partial(_alternatives, study, question, outcome, recipe)
+    vars(plan)["_makers"] = {**plan._makers, "alternatives": others}
+    return plan
+
+
+def _alternatives(
+    study: StudyData, question: Question, ranking: RankedAnswers, recipe: Recipe, best: PlanData
+) -> tuple[PlanData, ...]:
+    """Make a plan of each. Its bound is that of the best plan, so that no tie is called a lead."""
+    unranked = {"alternatives": None, "differ": None, "differ_distance": None, "closures": None}
+    question = replace(question.replace({"closures": False}), warnings=())
+    plans = []
+    for rank, answer in enumerate(ranking.others, 1):
+        own = solution_of(answer)
+        bound = own.value if ties(best.solution.lower_bound, own) else best.solution.lower_bound
+        solution = replace(own, lower_bound=bound, timed_out=False)
+        routed = None
+        if isinstance(answer, RoutedSolution) and study.router:
+            routed = replace(answer, solution=solution)
+            routed = with_nearest(study.router, question.problem(study), routed)
+        ids = study.sites["id"].iloc[own.open_sites].tolist()
+        again = recipe.changed(unranked | {"required": ids})
+        plan = chosen_plan(
+            study, question, routed or solution, again, "alternative", {"rank": rank}
+        )
+        plans.append(type(best)._on_demand(plan.solution, ids, plan._makers))
+    return tuple(plans)
 
 
 def chosen_plan(
@@ -69,17 +106,19 @@ def chosen_plan(
     question: Question,
     answer: Solution | RoutedSolution,
     recipe: Recipe,
-    is_alone: bool = False,
+    role: Literal["alone", "in_sweep", "alternative"] = "in_sweep",
+    more_figures: Mapping[str, Any] | None = None,
 ) -> PlanData:
-    """Make the plan of a solver's answer. One that `is_alone`, not in a sweep, says its price."""
+    """Make the plan of a solver's answer to the question."""
     problem = question.problem(study)
     notes: Sequence[str] = ()
-    solution = answer.solution if isinstance(answer, RoutedSolution) else answer
+    solution = solution_of(answer)
     if isinstance(answer, RoutedSolution):
         problem, notes = problem.replace(cost=answer.cost), answer.notes
     if sizing := question.sizing(study.sites):
         problem = problem.replace(**sizing.built(sizing.taken(solution)))
-    if pieces := pieces_in(study.clients, problem, solution):
+    pieces = pieces_in(study.clients, problem, solution)
+    if pieces and role != "alternative":  # The best plan's summary has that one's figures.
         fewer, neater = mended(pieces, problem, solution)
         if not sizing or (sizing.taken(neater) == sizing.taken(solution)).all():
             pieces, solution = fewer, neater
@@ -89,7 +128,8 @@ def chosen_plan(
         plan = _assemble(study, question, problem, solution, notes)
         if pieces:
             plan.summary["pieces"] = pieces.figures(study.sites["id"])
-        if is_alone and (other := least_travel_figures(study, question, solution)):
+        plan.summary.update(more_figures or {})
+        if role == "alone" and (other := least_travel_figures(study, question, solution)):
             plan.summary["least_travel"] = other
         plan.summary["warnings"] += idle_rules(study, question, problem)
         rules = problem.replace(outliers=0) if question.objective.counts_unserved else problem
@@ -136,6 +176,7 @@ def _on_demand(
     for name in _BACKGROUND:
         makers[name] = partial(_field_of, lambda: study, name)
     makers["recipe"] = lambda _: recipe
+    makers["alternatives"] = lambda _: None
     makers["longest_trip"] = lambda _: _longest_trip(study, figures().flows)
     makers["regions"] = _regions
     open_ids = study.sites["id"].iloc[solution.open_sites].tolist()

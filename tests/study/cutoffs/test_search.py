@@ -256,3 +256,18 @@ def test_money_and_sizes_hold_against_dense_costs(cut, rules, pairs):
     assert found.summary["lower_bound"] <= expected.summary["value"] * (1 + 1e-7)
     if rules["objective"] != "median":  # Its cutoffs may leave a gap, which the bound allows for.
         assert found.summary["value"] == pytest.approx(expected.summary["value"])
+
+
+@pytest.mark.parametrize("rules", [{"objective": "coverage", "max_cost": 8}, {}])
+def test_alternatives_are_those_of_the_dense_costs(cut, rules):
+    question = {"k": 3, "alternatives": 4, "differ": 2, **rules}
+    found = cut(siting.locate, places(), **question)
+    expected = siting.locate(**places(), **question)
+    assert found.solution.value == expected.solution.value
+    assert found.alternatives[0].solution.value >= found.solution.value
+    dense = siting.Study(**places())
+    for listed, plan in zip(found.summary["alternatives"], found.alternatives, strict=True):
+        audit(plan)
+        same = dense.locate(k=3, required=listed["open_sites"], **rules)
+        assert (listed["value"], listed["status"]) == (same.solution.value, "optimal")
+        assert plan.clients["nearest_cost"].equals(same.clients["nearest_cost"])
