@@ -219,9 +219,9 @@ def _effect(plan: PlanData, today: Comparison) -> str:
             f"It serves {more} {summary['demand_unit']} within {limit_text(limit, summary)}: "
             f"{now}, against {then} today."
         )
-    name, kind, text = "mean_cost", "mean", cost_text
-    if objective.quantity == "cost":
-        name, kind, text = "radius", "longest", trip_text
+    is_radius = objective.quantity == "cost"
+    name, kind = ("radius", "longest") if is_radius else ("mean_cost", "mean")
+    text = trip_text if is_radius else cost_text
     sides = plan_side(plan), baseline_side(plan)
     served = _against(*(text(side[name], summary) for side in sides))
     everyone = _against(*(text(side["everyone"][name], summary) for side in sides))

@@ -62,6 +62,15 @@ def test_everyone_stands_before_the_served(covered):
     ) in text_of(covered, "Against the baseline of 1 site")
 
 
+def test_those_without_a_route_add_no_figure_for_everyone():
+    places = street()
+    places["matrix"][4] = np.inf
+    text = text_of(siting.evaluate(**places, group="band"))
+    assert "Longest trip, served 1 minute" in text
+    assert "No route 5 people" in text
+    assert "everyone" not in text
+
+
 def test_a_load_stands_beside_those_for_whom_the_site_is_nearest(covered):
     listed = open_sites(covered)
     assert (listed["load"].tolist(), listed["nearest_load"].tolist()) == ([30, 70], [30, 75])

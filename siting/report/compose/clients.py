@@ -103,7 +103,9 @@ def worst_served(draft: Draft) -> Section | None:
     plan = draft.plan
     if plan.summary["question"] != "evaluate":
         return None
-    worst = _farthest(plan, plan.clients["demand"].to_numpy() > 0, _LISTED_WORST)
+    # Those without a route are listed as left out.
+    routed = (plan.clients["demand"] > 0) & plan.clients["nearest_cost"].notna()
+    worst = _farthest(plan, routed.to_numpy(), _LISTED_WORST)
     wanted = ("id", "name", "place", "demand", "nearest_site", "nearest_cost")
     columns = draft.columns(worst, **dict.fromkeys(wanted, ALL))
     return section("worst", "The worst served", Table(columns))
@@ -112,7 +114,7 @@ def worst_served(draft: Draft) -> Section | None:
 def _farthest(plan: PlanData, among: np.ndarray, count: int) -> pd.DataFrame:
     """Pick the clients with the longest way to a site, indexed by their rows."""
     clients = plan.clients.reset_index(drop=True)[among]
-    clients = clients.sort_values(["nearest_cost", "demand"], ascending=False, na_position="first")
+    clients = clients.sort_values(["nearest_cost", "demand"], ascending=False)
     worst = clients.head(count)
     return worst.assign(place=places_of(plan, worst))
 

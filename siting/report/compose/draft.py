@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Flag, auto
 from functools import cached_property
+from math import isclose
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from siting.report.compose.terms import terms_of
@@ -88,7 +90,8 @@ class Draft:
         if not table["unserved"].any():
             return self.columns(table, radius=radius, mean_cost=mean_cost)
         table = table.rename(columns={"radius": "served_radius", "mean_cost": "served_mean_cost"})
-        if "everyone_radius" not in table:  # It is from an old folder.
+        # An old folder has none for everyone, and those without a route add no trip.
+        if "everyone_radius" not in table or _adds_no_trip(table):
             return self.columns(table, served_radius=radius, served_mean_cost=mean_cost)
         columns = self.columns(
             table,
@@ -108,12 +111,20 @@ class Draft:
         names = ("radius", "mean_cost")
         if not any(side["unserved"] for side in sides):
             return [self.figure(name, *(side[name] for side in sides)) for name in names]
-        everyone = [side["everyone"] for side in sides]
+        counted = {"everyone": [side["everyone"] for side in sides], "served": sides}
+        if all(isclose(side[name], side["everyone"][name]) for side in sides for name in names):
+            del counted["everyone"]  # Those without a route add no trip.
         return [
             self.figure(f"{whose}_{name}", *(side[name] for side in figures))
-            for whose, figures in (("everyone", everyone), ("served", sides))
+            for whose, figures in counted.items()
             for name in names
         ]
+
+
+def _adds_no_trip(table: pd.DataFrame) -> bool:
+    everyone = table[["everyone_radius", "everyone_mean_cost"]].to_numpy(float)
+    served = table[["served_radius", "served_mean_cost"]].to_numpy(float)
+    return np.allclose(everyone, served, rtol=1e-9, atol=0, equal_nan=True)
 
 
 def columns_of(

@@ -101,7 +101,9 @@ def _reasons(plan: PlanData, occurs: dict[str, bool]) -> str:
     summary = plan.summary
     limit = summary["settings"].get("max_cost")
     reach = trip_text(summary["radius"], summary) if limit is None else limit_text(limit, summary)
-    sentences = [f"In reach means within {reach} of an open site."]
+    sentences = []
+    if occurs["too_far"] or occurs["in_reach"]:
+        sentences.append(f"In reach means within {reach} of an open site.")
     found = causes(plan) if occurs["in_reach"] else {}
     if len(found) == 1:
         sentences.append(f"Those in reach go unserved because {next(iter(found))}.")
