@@ -177,7 +177,7 @@ def _draw_cells(axes: Any, drawing: Drawing, cells: Cells) -> None:
     high = low + pixel * image.shape[1::-1]
     extent = (low[0], high[0], low[1], high[1])
     axes.imshow(image, origin="lower", extent=extent, aspect=axes.get_aspect(), zorder=2)
-    label = f"Darker for more {drawing.plan.summary['demand_unit']}"
+    label = f"Served, darker for more {drawing.plan.summary['demand_unit']}"
     axes.scatter([], [], 30, drawing.sites["deep"][:1].tolist(), marker="s", label=label)
     for _, colour, words in _left_out(drawing):
         axes.scatter([], [], 30, colour, marker="s", label=words)

@@ -81,7 +81,7 @@ class Marks:
             if crowded[site.Index]:
                 continue
             name = _cut(", ".join(filter(None, [site.label, _drawable(site.further_place)])))
-            label = f"{site.number}  {name}: {demand_text(site.load, plan.summary)}"
+            label = f"No. {site.number}, {name}: {demand_text(site.load, plan.summary)}"
             style = {"marker": "s" if site.existing else "o", "edgecolor": INK, "linewidth": 0.7}
             face, ink = ("white", INK) if site.kept else (site.colour, site.ink)
             # Each number lies just above its own marker, and new sites above existing ones.

@@ -19,7 +19,7 @@ def legend(figure):
 def test_the_figure_explains_itself():
     figure = plot_plan(town())
     assert figure.get_suptitle().startswith("All but 2 of 122 people")
-    assert legend(figure)[:2] == ["1  West: 70 people", "2  East: 50 people"]
+    assert legend(figure)[:2] == ["No. 1, West: 70 people", "No. 2, East: 50 people"]
     assert legend(figure)[-2:] == [
         "Left out, 7\N{EN DASH}14 minutes from a site",
         "Longest trip served: 7 minutes",
@@ -53,7 +53,7 @@ def test_given_axes_are_used_and_are_in_degrees():
 def test_names_are_not_read_as_mathematics():
     figure = plot_plan(town(names=[AWKWARD[8], "", "_x"]))
     figure.savefig(BytesIO())
-    assert legend(figure)[1] == f"2  {AWKWARD[8]}: 50 people"
+    assert legend(figure)[1] == f"No. 2, {AWKWARD[8]}: 50 people"
 
 
 def test_what_is_missing_is_named(monkeypatch):

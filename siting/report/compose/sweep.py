@@ -9,10 +9,10 @@ import pandas as pd
 
 from siting.model.objectives import OBJECTIVES
 from siting.report.compose.draft import ALL, PAGE, TEXT, WIDE, Medium, columns_of, only, section
-from siting.report.compose.terms import VERDICTS, terms_of
+from siting.report.compose.terms import VERDICTS, kinds_of_share, terms_of
 from siting.report.document import Column, Document, Kind, Links, Sentence, Table, Term
 from siting.report.figures import gap_text
-from siting.report.open_sites import closing_sites, numbered_sites
+from siting.report.open_sites import titles_of
 from siting.report.settings import settings_in_words
 from siting.report.summary import notes_of
 from siting.spec import OPTIONS
@@ -29,7 +29,7 @@ _NO_PLAN = {
     "demand_unit": "",
     "settings": {},
 }
-_REASONS = dict(zip(REASONS, ("No route", "Too far", "In reach, not served"), strict=True))
+_WHERE_FULL = ("near_within", "served_within")
 _EVERYONE = "Everyone is all who have a route, with those left out at their nearest open site."
 
 
@@ -119,8 +119,12 @@ def _baseline_figures(plan: PlanData) -> dict[str, float]:
         "unserved": today.unserved,
         "sites": len(today.sites),
         **{f"everyone_{name}": value for name, value in everyone_today(plan).items()},
-        **{f"within_{limit}": share for limit, share in stated.get("within", {}).items()},
+        **_shares(stated, "within", *_WHERE_FULL),
     }
+
+
+def _shares(side: Mapping[str, Any], *kinds: str) -> dict[str, float]:
+    return {f"{kind}_{limit}": part for kind in kinds for limit, part in side.get(kind, {}).items()}
 
 
 def _first_summary(sweep: SweepData) -> Mapping[str, Any]:
@@ -163,6 +167,10 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
             plan.summary.get("past_nearest", {"share": 0})["share"] if plan else nan
             for plan in sweep.plans
         ]
+    # Where sites are full, one share would pass a lack of room off as distance.
+    summaries = [plan.summary if plan else {} for plan in sweep.plans]
+    kinds = max(map(kinds_of_share, summaries), key=len)
+    table = table.join(pd.DataFrame([_shares(one, *_WHERE_FULL) for one in summaries]))
     # The baseline is one more row if it is the same at every point, and else a column.
     today = baseline_table(sweep)
     if len(today.drop_duplicates()) == 1:
@@ -181,7 +189,7 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
         "unserved": WIDE,
         "sites": only(WIDE if sweep.parameter == "add" else ALL, sweep.parameter != "k"),
         "opening": ALL,
-        **{name: WIDE for name in terms if name.startswith("within_")},
+        **{name: WIDE for name in terms if name.startswith(kinds)},
         "past_nearest": WIDE,
         "status": WIDE,
         "gap": WIDE,
@@ -203,8 +211,8 @@ def _left_out(sweep: SweepData, setting: Column) -> Table | None:
     table = sweep.table.reindex(columns=REASONS)
     if not table[["no_route", "in_reach"]].any(axis=None):
         return None
-    unit = _first_summary(sweep)["demand_unit"]
-    columns = [Column(Term(_REASONS[name], Kind.NUMBER, unit), table[name]) for name in REASONS]
+    terms = terms_of(_first_summary(sweep))
+    columns = [Column(terms[name], table[name]) for name in REASONS]
     return Table([setting, *columns], leading=len(table))
 
 
@@ -212,17 +220,10 @@ def _changes(sweep: SweepData, setting: Column) -> list[Sentence]:
     """Name the sites that each plan adds, with their numbers on its map, and those it closes."""
     sentences = []
     for label, plan in zip(setting.values, sweep.plans, strict=True):
-        point = f"{sweep.parameter} = {label}"
-        if plan and (ids := plan.summary.get("new_sites")):
-            sites = numbered_sites(plan)
-            sites = sites[sites["id"].isin(ids)]
-            names = sites["label"]
-            if plan.has_coordinates:
-                names = "No. " + sites["number"].astype(str) + " " + names
-            sentences.append(Sentence(f"{point}: adds", names=names.tolist()))
-        if plan and plan.summary.get("closed_sites"):
-            names = closing_sites(plan)["label"]
-            sentences.append(Sentence(f"{point}: closes", names=names.tolist()))
+        for verb, key in (("adds", "new_sites"), ("closes", "closed_sites")):
+            if plan and (ids := plan.summary.get(key)):
+                names = titles_of(plan, ids)
+                sentences.append(Sentence(f"{sweep.parameter} = {label}: {verb}", names=names))
     return sentences
 
 

@@ -31,7 +31,7 @@ CHANGE_COLOURS = ("#0072b2", "#b4b8bd", "#d55e00")
 _RAMP = ("#fdc527", "#f89540", "#e66c5c", "#cc4778", "#aa2395", "#7e03a8", "#4c02a1", "#0d0887")
 
 # The same for those left out, where the served have their sites' colours.
-_GREYS = ("#c4c7cc", "#2b2e33")
+_GREYS = ("#b0b4ba", "#2b2e33")
 
 # Linear RGB as seen with full vision, protanopia and deuteranopia (Machado et al., 2009).
 _VISIONS = np.array(
@@ -56,7 +56,7 @@ def greys(count: int) -> list[str]:
     """Choose greys from light to dark; a single one is `LEFT_OUT`.
 
     >>> greys(1), greys(2)
-    (['#55595f'], ['#c4c7cc', '#2b2e33'])
+    (['#55595f'], ['#b0b4ba', '#2b2e33'])
     """
     return [LEFT_OUT] if count == 1 else _mixed(_GREYS, count)
 

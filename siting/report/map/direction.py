@@ -11,8 +11,9 @@ from jinja2.filters import do_forceescape
 
 # The blocks of Hebrew, Arabic, Syriac, Thaana, N'Ko, Adlam and their kin.
 _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
-# Commas, colons and full stops are the sentence's, and so end a run.
-_RUN = f'{_LETTER}(?:[-/ \\d"\u200c\u200d]*{_LETTER})*'
+# Commas, colons and full stops are the sentence's, and so end a run. A number just before one
+# of them is the name's, as in Street 32.
+_RUN = f'{_LETTER}(?:[-/ \\d"\u200c\u200d]*{_LETTER})*(?: \\d+(?=[,:;)](?!\\d)|$))?'
 _FROM_RIGHT = re.compile(f"{_LETTER}|[\u202b\u202e\u2067]")
 # A name that goes on in Latin letters reads from the left, or a line break would shuffle it.
 _TWO_SCRIPTS = re.compile(f"<bdi>(?=[^<]*{_LETTER}[^<&]*[A-Za-z])")

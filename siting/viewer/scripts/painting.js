@@ -131,9 +131,9 @@ function paintClients(context, view, clients, indices, colouring, isFaded) {
     context.globalAlpha = isFaded(i) ? 0.18 : 1;
     context.fillStyle = colours[classes[i]];
     context.beginPath();
-    const outer = Math.max(leftOut ? 1.6 : 0.9, radius * clients.size[i]);
+    const outer = Math.max(leftOut ? 1.9 : 0.9, radius * clients.size[i]);
     context.arc(x, y, outer, 0, TURN);
-    if (leftOut) context.arc(x, y, outer / 2, TURN, 0, true);
+    if (leftOut) context.arc(x, y, 0.4 * outer, TURN, 0, true);
     context.fill();
   }
   context.globalAlpha = 1;

@@ -81,6 +81,19 @@ def test_those_left_out_are_coloured_by_their_trip_in_the_plan_and_today(show):
     assert shades == [near, far, cut_off]
 
 
+def test_a_required_site_is_drawn_as_new_and_its_card_counts_all_who_live_nearest(show):
+    page = show(map_html(siting.locate(**valley(existing=None, required=["old"], k=2))))
+    assert page.locator(".pin.existing, .key.existing").count() == 0
+    page.locator("[data-site]", has_text="Post").click()
+    card = page.locator(".card").inner_text().splitlines()
+    assert card[:3] == [
+        "No. 1: Post",
+        "New site, serves 10 units of demand",
+        "The nearest site for 12 units of demand",
+    ]
+    assert page.locator("section").first.get_attribute("class") == "loads"
+
+
 def test_a_rasters_left_out_cells_are_striped_in_the_colours_of_trips(show):
     page = show(map_html(island()))
     page.select_option(".colouring", "cost")
@@ -201,6 +214,13 @@ def test_a_sweep_has_today_and_everyone_in_its_table_and_on_its_curve(show):
     assert page.locator(".points tbody tr").first.text_content().startswith("Today24720109")
     level = page.locator(".curve circle").first.get_attribute("cy")
     assert page.locator(".curve .before").get_attribute("points").count(f",{level}") == 2
+
+
+def test_a_sweep_tells_distance_from_room_where_sites_are_full():
+    text = " ".join(str(siting.sweep(**valley(add=1, max_load=[15, 20]))).split())
+    assert {"Live", "Served"} <= set(text.split())
+    # At a load of 15 the village of 20 has a site in reach, and no room there.
+    assert "15 2 2 20 20 2 2 0" in text
 
 
 def test_a_today_that_changes_with_the_setting_is_a_column():
