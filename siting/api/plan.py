@@ -37,6 +37,8 @@ class Plan(PlanData):
         """Wrap the data, without making the parts that nobody has looked at yet."""
         plan = cls.__new__(cls)
         vars(plan).update(vars(data))
+        if others := vars(data).get("alternatives"):
+            vars(plan)["alternatives"] = tuple(map(cls._of, others))
         if asker is not None:
             vars(plan)["_asker"] = asker
         return plan

@@ -50,5 +50,6 @@ def check(folder: str | PathLike[str]) -> Plan:
         If the plan breaks one of its settings or misstates a figure.
     """
     saved = load_plan(Path(folder).expanduser(), every_file=True)
-    audit(saved)
+    for plan in (saved, *(saved.alternatives or ())):
+        audit(plan)
     return Plan._of(saved)

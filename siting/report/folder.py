@@ -1,13 +1,16 @@
 """The plan folder."""
 
+import json
 import logging
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -22,6 +25,7 @@ from siting.report.checksums import (
     write_json,
 )
 from siting.report.content_hash import content_hash
+from siting.report.differences import applied, differences
 from siting.report.geopackage import Layer, read_tables, write_tables
 from siting.report.gis.layers import bands_layer, open_sites_layer
 from siting.report.gis.qml import style_table
@@ -38,12 +42,15 @@ from siting.report.workbook.saving import is_workbook, save_workbook, workbook_b
 from siting.spec.recipe import Recipe
 from siting.spec.study_file import STUDY_FILE, StudyFile
 from siting.study.plan import FORMAT_VERSION, Comparison, PlanData
+from siting.study.results.runners_up import recipe_of_alternative
 from siting.study.results.tables import solution_from
 
 SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
 OPEN_SITES, WORKBOOK = "open_sites.csv", "plan.xlsx"
+ALTERNATIVES = "alternatives.gpkg"
 _SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")
-_OPTIONAL = ("roads", "groups", "closures", "places", "water", "avoided", "zones")
+_BACKGROUND = ("roads", "places", "water", "avoided", "zones")
+_OPTIONAL = ("roads", "groups", "closures", *_BACKGROUND[1:])
 PLAN_FILES = (
     SUMMARY,
     TABLES,
@@ -51,6 +58,7 @@ PLAN_FILES = (
     STUDY_FILE,
     OPEN_SITES,
     WORKBOOK,
+    ALTERNATIVES,
     *(f"{name}.csv" for name in _SHEETS),
 )
 
@@ -126,11 +134,30 @@ def write_plan(
         _write_sheets(plan, tables, new)
         write_tables(stacked(layers), new / TABLES, styles)
         tables_hash = stack.enter_context(hashing_aside(new / TABLES))
+        if plan.alternatives:
+            layers = _alternative_layers(plan.alternatives, tables, pool)
+            write_tables(layers, new / ALTERNATIVES)
         if with_reports:
             (new / WORKBOOK).write_bytes(workbook_bytes(plan))
         if with_reports and plan.has_coordinates:
             (new / MAP).write_bytes(map_html(plan, tiles=tiles).encode())
         hashes[TABLES] = tables_hash()
+
+
+def _alternative_layers(
+    others: Sequence[PlanData], best: Mapping[str, pd.DataFrame], pool: ThreadPoolExecutor
+) -> dict[str, Layer]:
+    """Name each table after its plan's rank, as `sites_1`. The background is the best plan's."""
+    layers: dict[str, Layer] = {}
+    regions: dict[str, Layer] = {}
+    for rank, other in enumerate(others, 1):
+        tables = _tables(other)
+        own = {name: tables[name] for name in tables.keys() - {*_BACKGROUND, "client_index"}}
+        own = differences(own, best)
+        own["summary"] = pd.DataFrame({"json": [json.dumps(other.summary)]})
+        layers |= {f"{name}_{rank}": own[name] for name in sorted(own)}
+        regions[f"regions_{rank}"] = pool.submit(copy_context().run, getattr, other, "regions")
+    return layers | regions
 
 
 def _write_sheets(plan: PlanData, tables: Mapping[str, pd.DataFrame], new: Path) -> None:
@@ -164,6 +191,32 @@ def load_plan(folder: Path, *, every_file: bool = False) -> PlanData:
     others = read_checksums(folder) if every_file else {}
     require_intact(folder, dict.fromkeys([SUMMARY, TABLES, *others]))
     tables = read_tables(folder / TABLES)
+    plan = _plan_of(summary, tables, _recipe_in(folder))
+    if "alternatives" not in summary:
+        return plan
+    return replace(plan, alternatives=tuple(_alternatives_in(folder, plan, tables)))
+
+
+def _alternatives_in(
+    folder: Path, plan: PlanData, best: Mapping[str, pd.DataFrame]
+) -> Iterator[PlanData]:
+    if not plan.summary["alternatives"]:
+        return
+    require_intact(folder, [ALTERNATIVES])
+    by_rank: dict[int, dict[str, pd.DataFrame]] = defaultdict(dict)
+    for layer, table in read_tables(folder / ALTERNATIVES).items():
+        name, _, rank = layer.rpartition("_")
+        by_rank[int(rank)][name] = table
+    shared = {name: best[name] for name in (*_BACKGROUND, "client_index") if name in best}
+    for _, changes in sorted(by_rank.items()):
+        summary = json.loads(changes.pop("summary")["json"][0])
+        recipe = plan.recipe and recipe_of_alternative(plan.recipe, summary["open_sites"])
+        yield _plan_of(summary, shared | applied(changes, best), recipe)
+
+
+def _plan_of(
+    summary: dict[str, Any], tables: Mapping[str, pd.DataFrame], recipe: Recipe | None
+) -> PlanData:
     comparison = None
     if figures := summary.get("baseline"):
         stated = {f.name: figures[f.name] for f in fields(Comparison) if f.name in figures}
@@ -178,7 +231,7 @@ def load_plan(folder: Path, *, every_file: bool = False) -> PlanData:
         longest_trip=None if trip is None else trip.geometry.iloc[0],
         comparison=comparison,
         client_index=None if index is None else index["label"].to_numpy(),
-        recipe=_recipe_in(folder),
+        recipe=recipe,
     )
 
 

@@ -251,6 +251,9 @@ def _proof(plan: PlanData) -> str:
     if summary["question"] == "evaluate":
         return ", each going to the nearest" if summary["served"] else ""
     objective, bound = OBJECTIVES[summary["objective"]], summary["lower_bound"]
+    if "rank" in summary:
+        verdict = "as good as" if summary["status"] == "optimal" else "a runner-up to"
+        return f"; this is {verdict} the chosen plan"
     if summary["status"] == "optimal":
         return f"; {_among(plan)}, {objective.claim}"
     if not bound:

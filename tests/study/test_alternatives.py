@@ -19,7 +19,7 @@ from siting.solvers.clock import Clock
 from siting.solvers.solve import Options
 from siting.study.asking import Job, solve_ranked
 from tests.solvers import brute, brute_rules
-from tests.study.towns import street
+from tests.study.towns import assert_same_plan, street
 
 OBJECTIVES = ["center", "median", "coverage", "fewest", "cheapest"]
 
@@ -164,3 +164,50 @@ def test_wrong_options_are_refused(options, complaint):
 def test_differ_alone_says_that_it_does_nothing():
     warnings = siting.locate(**street(), k=1, differ=2).summary["warnings"]
     assert any("differ" in text and "has no effect" in text for text in warnings)
+
+
+def two_villages():
+    """A town with two plots 100 m apart, and two equal villages of which only one gets a site."""
+    north = np.array([0, 100, 20_000, 40_000])
+    sites = gpd.GeoDataFrame(
+        {"id": list("abcd"), "name": ["Town", "Town Hall", "Hill", "Lake"]},
+        geometry=gpd.points_from_xy(np.full(4, 10), 50 + north / 111_200),
+        crs=4326,
+    )
+    homes = sites.iloc[[0, 2, 3]].assign(demand=[100, 11, 10])
+    homes.geometry = homes.translate(0.02)
+    cost = np.abs(north[[0, 2, 3], None] - north) / 100 + 1
+    return {"clients": homes, "sites": sites, "matrix": cost, "objective": "coverage", "k": 2}
+
+
+def test_the_report_tells_a_safe_neighbourhood_from_a_toss_up():
+    plan = siting.locate(**two_villages(), max_cost=5, alternatives=3)
+    assert [each["value"] for each in plan.summary["alternatives"]] == [10, 11, 11]
+    text = " ".join(str(plan).split())
+    assert "In all 4 plans there or nearby, so the exact spot is a toss-up: No. 2 Town" in text
+    assert "within 100 m" in text
+    assert "No. 1 Hill is in 2 of 4 plans. In its place: Lake." in text
+    assert "The order is proven" in text
+    assert "only move sites" not in text
+
+
+def test_mere_nudges_are_called_that():
+    plan = siting.locate(**two_villages(), max_cost=5, alternatives=1)
+    assert "In both plans: No. 1 Hill." in str(plan)
+    assert "only move sites within their neighbourhoods" in " ".join(str(plan).split())
+    assert "this is as good as the chosen plan" in repr(plan.alternatives[0])
+
+
+@pytest.mark.parametrize(
+    "rules", [{"existing": ["s0"], "add": 1}, {"k": 2, "max_load": 60, "split": True}]
+)
+def test_a_saved_plan_keeps_its_alternatives(rules, tmp_path):
+    plan = siting.locate(**street(), **rules, alternatives=2, outliers=5)
+    plan.save(tmp_path / "plan")
+    loaded = siting.check(tmp_path / "plan")
+    assert len(loaded.alternatives) == len(plan.alternatives) > 0
+    for found, expected in zip(loaded.alternatives, plan.alternatives, strict=True):
+        assert_same_plan(found, expected)
+    assert (
+        loaded.alternatives[0].replace().summary["value"] == plan.alternatives[0].summary["value"]
+    )

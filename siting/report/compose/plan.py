@@ -3,7 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from siting.report.compose import baseline, clients, money, sites, trade_offs, villages
+from siting.report.compose import (
+    alternatives,
+    baseline,
+    clients,
+    money,
+    sites,
+    trade_offs,
+    villages,
+)
 from siting.report.compose.draft import ALL, BOOK, PAGE, TEXT, WIDE, Draft, Medium, only, section
 from siting.report.deciding import what_decides
 from siting.report.document import Document, Figure, Section, Sentence
@@ -30,6 +38,7 @@ def plan_document(
     evaluated = plan.summary["question"] == "evaluate"
     answer: _Outline = (
         (_broken, ALL),
+        (alternatives.against_best, ALL),
         (baseline.standards, only(ALL, evaluated)),
         (sites.opening, ALL),
         (sites.closing, ALL),
@@ -37,6 +46,8 @@ def plan_document(
         (money.money, ALL),
         (baseline.standards, only(ALL, not evaluated)),
         (villages.left_out, ALL),
+        (alternatives.safe_bets, ALL),
+        (alternatives.ranking, ALL),
         (trade_offs.least_travel, ALL),
         (_deciding, ALL),
         (clients.trips, PAGE),

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from math import prod
 from typing import TYPE_CHECKING, Any
 
-from siting.report.compose.draft import PAGE
+from siting.model.text import counted
+from siting.report.compose.alternatives import plan_names, ranking_blocks
+from siting.report.compose.draft import PAGE, Draft
 from siting.report.compose.plan import plan_document
 from siting.report.map.backdrop import backdrop, frame
 from siting.report.map.bands import cost_bands
@@ -13,7 +15,7 @@ from siting.report.map.drawing import Drawing, require_coordinates
 from siting.report.map.layers import layers
 from siting.report.map.legend import legend
 from siting.report.map.page import Page, Panel
-from siting.report.map.switcher import Switcher
+from siting.report.map.switcher import Choice, Switcher
 from siting.report.map.tiles import tile_layer
 from siting.study.plan import PlanData
 from siting.study.sweep.result import SweepData
@@ -36,13 +38,13 @@ def plan_map(plan: PlanData, *, tiles: str | None = None) -> "folium.Map":
     from siting.report.map.embedding import Report  # A saved page does without Folium.
 
     require_coordinates(plan)
-    return Report(_page([plan], tiles))
+    return Report(_plan_page(plan, tiles))
 
 
 def map_html(plan: PlanData, *, tiles: str | None = None) -> str:
     """Write the page of `plan_map`; the same plan gives the same text."""
     require_coordinates(plan)
-    return _page([plan], tiles).page()
+    return _plan_page(plan, tiles).page()
 
 
 def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
@@ -51,6 +53,18 @@ def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
     Without coordinates the page has the curve and the figures, but no map.
     """
     return _page(sweep.plans, tiles, sweep_switcher(sweep), trade_off(sweep)).page()
+
+
+def _plan_page(plan: PlanData, tiles: str | None) -> Page:
+    """Make a plan's page, which switches to its alternatives if it has any."""
+    if not plan.alternatives:
+        return _page([plan], tiles)
+    names = plan_names(plan)
+    choices = [Choice(f"rank={rank}", name) for rank, name in enumerate(names)]
+    title = f"The plan and {counted(len(plan.alternatives), 'alternative')}"
+    overview = ranking_blocks(Draft(plan, PAGE), linked=True)
+    switcher = Switcher(title, "Shown", choices, f"All {len(names)} as a table", overview)
+    return _page([plan, *plan.alternatives], tiles, switcher)
 
 
 def _page(

@@ -49,7 +49,11 @@ from siting.study.results.naming import nearest_places
 from siting.study.results.numbering import site_titles
 from siting.study.results.off_road import off_road_radius
 from siting.study.results.remarks import mistaken_share, warnings_for
-from siting.study.results.runners_up import alternative_figures, ranking_warnings
+from siting.study.results.runners_up import (
+    alternative_figures,
+    ranking_warnings,
+    recipe_of_alternative,
+)
 from siting.study.results.twins import twin_warnings
 
 _log = logging.getLogger(__name__)
@@ -81,7 +85,6 @@ def _alternatives(
     study: StudyData, question: Question, ranking: RankedAnswers, recipe: Recipe, best: PlanData
 ) -> tuple[PlanData, ...]:
     """Make a plan of each. Its bound is that of the best plan, so that no tie is called a lead."""
-    unranked = {"alternatives": None, "differ": None, "differ_distance": None, "closures": None}
     question = replace(question.replace({"closures": False}), warnings=())
     plans = []
     for rank, answer in enumerate(ranking.others, 1):
@@ -93,10 +96,10 @@ def _alternatives(
             routed = replace(answer, solution=solution)
             routed = with_nearest(study.router, question.problem(study), routed)
         ids = study.sites["id"].iloc[own.open_sites].tolist()
-        again = recipe.changed(unranked | {"required": ids})
-        plan = chosen_plan(
-            study, question, routed or solution, again, "alternative", {"rank": rank}
-        )
+        again = recipe_of_alternative(recipe, ids)
+        listed = best.summary["alternatives"][rank - 1]
+        figures = {"rank": rank, "against_best": {key: listed[key] for key in ("added", "dropped")}}
+        plan = chosen_plan(study, question, routed or solution, again, "alternative", figures)
         plans.append(type(best)._on_demand(plan.solution, ids, plan._makers))
     return tuple(plans)
 
@@ -191,7 +194,8 @@ def _field_of(owner: Callable[[], Any], name: str, _: PlanData) -> Any:
 
 
 def _regions(plan: PlanData) -> GeoDataFrame:
-    _log.info("Outlining service regions")
+    if "rank" not in plan.summary:  # Once is enough for a plan and its alternatives.
+        _log.info("Outlining service regions")
     return service_regions(plan.clients, plan.sites, plan.roads, plan.water)
 
 

@@ -1,6 +1,6 @@
 """What a plan's summary says of its alternatives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from siting.model.messages import Message, no_effect
 from siting.model.solution import Solution
 from siting.model.text import counted
+from siting.spec.recipe import Recipe
 from siting.study.alternatives import RankedAnswers, solution_of
 from siting.study.question import Question
 
@@ -49,3 +50,9 @@ def ranking_warnings(question: Question, ranking: RankedAnswers | None) -> Itera
             asked=counted(question["alternatives"], "alternative"),
             found={0: "none was", 1: "one was"}.get(count := len(ranking.others), f"{count} were"),
         )
+
+
+def recipe_of_alternative(recipe: Recipe, open_ids: Sequence[str]) -> Recipe:
+    """Ask the best plan's question for one plan alone, which has these sites."""
+    unranked = dict.fromkeys(("alternatives", "differ", "differ_distance", "closures"))
+    return recipe.changed(unranked | {"required": list(open_ids)})
