@@ -61,7 +61,7 @@ def test_hand_picked_sites_are_held_against_todays():
     assert plan.clients["cost"].tolist() == [6, 4, 1, 1, 10]
     assert (plan.comparison.radius, plan.comparison.closed) == (19, ("s0",))
     assert plan.summary["money"]["opening"] == 14
-    assert plan.summary["broken"] == ["Above the maximum load: 1 site (No. 2 s1)."]
+    assert plan.summary["broken"] == ["Above the maximum load: 1 site (No. 1 s1)."]
     assert study.evaluate().comparison is None
     assert study.evaluate(open="s0,s2", opening_cost=7).summary["money"]["opening"] == 7
     with pytest.raises(siting.InputError, match="'s9'"):
