@@ -1,0 +1,1 @@
+"""Plans beside each other: what they share, and what honestly compares."""
