@@ -22,7 +22,7 @@ from siting.report.figures import (
 from siting.report.left_out import causes, in_reach
 from siting.report.open_sites import titles_of
 from siting.spec import defaults
-from siting.study.analysis.everyone import baseline_side, plan_side
+from siting.study.analysis.everyone import baseline_side, left_out, plan_side
 from siting.study.analysis.shares import shares_within
 from siting.study.existing import leaves_room
 from siting.study.plan import Comparison, PlanData
@@ -100,6 +100,12 @@ def _the_rest(plan: PlanData) -> str:
             f" Counting those left out, trips reach {longest} and average "
             f"{cost_text(mean, summary)}."
         )
+    if summary["objective"] == "cheapest" and summary.get("money", {}).get("travel"):
+        routed = summary["served"] + summary["unserved"] - left_out(plan)["no_route"]
+        travel = summary["settings"]["travel_price"] * routed * everyone["mean_cost"]
+        if travel > summary["money"]["travel"] * (1 + 1e-9):
+            total = money_text(summary["money"]["opening"] + travel)
+            text += f" With their travel, the plan would cost {total}."
     return text
 
 

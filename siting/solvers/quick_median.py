@@ -12,7 +12,7 @@ from siting.solvers.assignment.assigner import Assigner, Assignment
 from siting.solvers.assignment.at_nearest import moved_to_nearest
 from siting.solvers.clock import Clock
 from siting.solvers.instance import Instance
-from siting.solvers.search.parameters import QUICK_MEDIAN, Parameters
+from siting.solvers.search.parameters import QUICK_TIES, Parameters
 from siting.solvers.second_stage import least_travel
 
 
@@ -21,7 +21,7 @@ def quick_median(problem: Problem, units: Ints, site_of: Ints, seed: int) -> Sol
     instance = Instance.of(problem, "median")
     loose = instance.without_loads() if instance.nearest else instance
     assigner = Assigner(loose, problem.demand, spend_outliers=True)
-    clock = Clock(parameters=Parameters(ties=QUICK_MEDIAN))
+    clock = Clock(parameters=Parameters(ties=QUICK_TIES))
     found: Assignment | None
     if instance.nearest:
         from siting.solvers.nearest.driver import least_travel_at_nearest

@@ -18,6 +18,7 @@ from siting.roads.sphere import to_space
 from siting.solvers.alternatives.narrowing import Narrowing
 from siting.solvers.alternatives.ranking import Ending, Wanted, ranked
 from siting.solvers.clock import Clock
+from siting.solvers.search.parameters import QUICK_TIES
 from siting.solvers.solve import Options
 from siting.study.cutoffs.pairs import used_pairs
 from siting.study.cutoffs.search import RoutedSolution, with_nearest
@@ -71,7 +72,8 @@ def with_alternatives(
     scheduler: Any,
 ) -> RankedAnswers:
     """Find the plans that follow the `first`, in one more time limit for them all."""
-    options = replace(options, progress=None, remedies=False)
+    parameters = replace(options.parameters, ties=QUICK_TIES)
+    options = replace(options, progress=None, remedies=False, parameters=parameters)
     clock = Clock(options.time_limit, stop=options.stop)
     best = solution_of(first)
     answers = {id(best.flows): first}

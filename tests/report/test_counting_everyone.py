@@ -227,3 +227,11 @@ def test_the_workbook_has_the_users_own_columns(monkeypatch):
     book = read(workbook_bytes(plan))
     assert book["Clients"][0][-2:] == ("people", "band")
     assert any("first 2 of your 6 columns" in (row[0] or "") for row in book["Summary"])
+
+
+def test_the_headline_has_the_cost_of_serving_everyone():
+    # From s1, the 105 people travel 360 in all, of which the 5 who are 14 away make 70.
+    rules = {"objective": "cheapest", "travel_price": 2, "opening_cost": 100, "outliers": 5}
+    text = repr(siting.locate(**street(), k=1, required=["s1"], **rules))
+    assert "The plan costs 680:" in text
+    assert "With their travel, the plan would cost 820." in text

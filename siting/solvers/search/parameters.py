@@ -145,8 +145,8 @@ class TieParameters:
     tilt: float = 1e-4  # The discount on sites that breaks such a tie.
 
 
-# The plan of least travel that is set beside a radius plan need only be within a few per cent.
-QUICK_MEDIAN = TieParameters(most_effort=0.2, gap=0.02, most_effort_by_clients=0.2)
+# For a plan that is only set beside the chosen one, travel within a few per cent is enough.
+QUICK_TIES = TieParameters(most_effort=0.2, gap=0.02, most_effort_by_clients=0.2)
 
 
 @dataclass(frozen=True)

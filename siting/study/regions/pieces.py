@@ -17,7 +17,6 @@ from siting.model.arrays import Floats, Ints
 from siting.model.costs import cost_at
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
-from siting.solvers.instance import saves_travel
 from siting.study.analysis.past_nearest import sends_people, sent_past
 from siting.study.regions.mending import Territories, mend
 from siting.study.regions.neighbours import detached, neighbours, pieces_of
@@ -81,11 +80,11 @@ def pieces_in(clients: GeoDataFrame, problem: Problem, solution: Solution) -> Pi
 
 
 def mended(pieces: Pieces, problem: Problem, solution: Solution) -> tuple[Pieces, Solution]:
-    """Join pieces to their neighbours, unless the objective counts the travel that this adds.
+    """Join pieces to their neighbours, unless the travel that this adds is counted or priced.
 
     The same sites serve the same clients, within the same radius and load bounds.
     """
-    if saves_travel(problem, solution.objective) or solution.interrupted:
+    if solution.objective == "median" or problem.travel_price or solution.interrupted:
         return pieces, solution
     opened = solution.open_sites
     territories = _territories(pieces, problem, solution)
