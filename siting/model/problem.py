@@ -54,6 +54,8 @@ class Problem:
     quotas
         Each is (site indices, least, most): so many units open among these sites. `most` may be
         None.
+    excluded
+        Indices of sites that stay closed.
 
     Raises
     ------
@@ -83,6 +85,7 @@ class Problem:
     budget: float | None
     travel_price: float
     quotas: tuple[Quota, ...]
+    excluded: tuple[int, ...]
 
     def __init__(
         self,
@@ -104,6 +107,7 @@ class Problem:
         budget: float | None = None,
         travel_price: float = 0,
         quotas: Iterable[tuple[Iterable[int], int, int | None]] = (),
+        excluded: Iterable[int] = (),
     ) -> None:
         given = dict(locals())
         matrix = cost_matrix(cost)

@@ -28,6 +28,7 @@ from siting.solvers.infeasibility.remedies import explain
 from siting.solvers.instance import Instance, saves_travel
 from siting.solvers.outcome import MEETS, BoundedOpenings
 from siting.solvers.search.parameters import Parameters
+from siting.solvers.starts import off_excluded
 from siting.solvers.threshold.goals import Center, FeasibleOpenings
 
 _MOST_DENSE = 200_000_000  # Pairs; the other methods would not end on so many anyway.
@@ -161,7 +162,7 @@ def solve_with_hints(
         )
         try:
             if options.method == "auto":
-                hints = Hints(starts, lower_bound, horizon)
+                hints = Hints([off_excluded(problem, s) for s in starts], lower_bound, horizon)
                 assignment, bound = _engine(instance)(
                     assigner, options.objective, clock, options.seed, hints
                 )

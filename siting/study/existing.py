@@ -24,14 +24,18 @@ _LIMITS = [name for name, rule in STATED.items() if rule.limits_new_sites]
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """Which sites exist, how many of them close, and how many new ones open (None: any number)."""
+    """Which sites exist, how many of them close, and how many new ones open (None: any number).
+
+    `vetoed` of them close as they are excluded, and the solver chooses `close` more.
+    """
 
     existing: Mask
     add: int | None
     close: int
+    vetoed: int = 0
 
     @classmethod
-    def of(cls, existing: Mask, given: Any) -> "Changes":
+    def of(cls, existing: Mask, given: Any, vetoed: int = 0) -> "Changes":
         """Check `add` and `close`, which `given` holds beside the other options."""
         add, close = _count("add", given["add"]), _count("close", given["close"])
         for name in ("add", "close", *(option.name for option in FOR_EXISTING.values())):
@@ -53,12 +57,22 @@ class Changes:
             template += ", or give {--add}." if close == count else "."
             values = {"close": Named("close", close), "sites": counted(count, "existing site")}
             raise InputError(Message("closes_too_many", template, **values))
-        return cls(existing, add, close or 0)
+        if close is not None and close < vetoed:
+            template = (
+                "{--exclude} closes {sites}, which count towards {close}: raise that, or leave it "
+                "out."
+            )
+            values = {"close": Named("close", close), "sites": counted(vetoed, "existing site")}
+            raise InputError(Message("options_clash", template, **values))
+        if add == 0 and vetoed == count:
+            template = "{--exclude} closes every existing site: veto fewer, or raise {--add}."
+            raise InputError(Message("closes_too_many", template))
+        return cls(existing, add, (close or vetoed) - vetoed, vetoed)
 
     @property
     def kept(self) -> int:
         """How many existing sites stay."""
-        return int(self.existing.sum()) - self.close
+        return int(self.existing.sum()) - self.close - self.vetoed
 
     def applied(self, rules: dict[str, Any]) -> dict[str, Any]:
         """Put the changes into the other arguments of `Problem`.
@@ -77,7 +91,7 @@ class Changes:
         if self.add is not None:
             rules["k"] = self.kept + self.add
         if not self.close:
-            rules["required"] = np.union1d(rules["required"], old)
+            rules["required"] = np.union1d(rules["required"], np.setdiff1d(old, rules["excluded"]))
         elif self.add != 0:
             quotas.append((old, self.kept, self.kept))
         elif len(new):

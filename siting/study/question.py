@@ -15,6 +15,7 @@ from siting.model.messages import Message, bare
 from siting.model.objectives import OBJECTIVES, Definition
 from siting.model.problem import Problem
 from siting.model.rules import RULES, STATED
+from siting.model.rules.excluded import required_and_excluded
 from siting.model.text import amount
 from siting.model.validation import for_json, is_whole, limit
 from siting.solvers.solve import Options
@@ -157,8 +158,10 @@ class Question:
     def _own_rules(self, sites: DataFrame) -> dict[str, Any]:
         changes = self.changes(sites)
         lookup = SiteLookup(sites, changes.existing)
-        rules = {name: rule.on_arrays(self[name], lookup) for name, rule in STATED.items()}
+        rules = {name: rule.on_arrays(self[rule.name], lookup) for name, rule in STATED.items()}
         rules["quotas"] = [row for quota in self["quota"] for row in quota.on_arrays(sites)]
+        if len(both := np.intersect1d(rules["required"], rules["excluded"])):
+            raise required_and_excluded(sites["id"].iloc[both].tolist())
         rules = changes.applied(rules)
         for name, option in FOR_EXISTING.items():
             if self[option.name] is not None:
@@ -170,22 +173,24 @@ class Question:
     def selections(self, sites: DataFrame) -> dict[str, list[str]]:
         """Give the ids that each rule on some of the sites selects."""
         return {
-            name: sites["id"].iloc[select_sites(sites, self[name], name)].tolist()
-            for name, rule in STATED.items()
+            rule.name: sites["id"].iloc[select_sites(sites, self[rule.name], rule.name)].tolist()
+            for rule in STATED.values()
             if rule.option.form is Form.SELECTION
         }
 
     def changes(self, sites: DataFrame) -> Changes:
         """Say what may change among today's sites."""
-        return Changes.of(sites["id"].isin(self.existing).to_numpy(), self.values)
+        existing = sites["id"].isin(self.existing).to_numpy()
+        vetoed = existing[select_sites(sites, self["exclude"], "exclude")]
+        return Changes.of(existing, self.values, int(vetoed.sum()))
 
     def settings(self, study: StudyData, problem: Problem) -> dict[str, Any]:
         """Give the settings of `summary.json`: the rules in `Problem`'s order, then the rest."""
         lookup = SiteLookup(study.sites, self.changes(study.sites).existing)
+        stated = [STATED[field.name] for field in fields(problem) if field.name in STATED]
         settings = {
-            name: STATED[name].recorded(self[name], getattr(problem, name), lookup)
-            for name in (field.name for field in fields(problem))
-            if name in STATED
+            rule.name: rule.recorded(self[rule.name], getattr(problem, rule.argument), lookup)
+            for rule in stated
         }
         settings["existing"] = list(self.existing)
         settings["sizes"] = [size.record() for size in self["sizes"]] or None

@@ -19,6 +19,7 @@ from siting.model.phrases import refilled
 from siting.model.problem import Problem
 from siting.model.rules import STATED
 from siting.model.rules.advice import advised, clash
+from siting.model.rules.excluded import fewest_to_lift
 from siting.model.rules.required import fewest_to_drop
 from siting.model.rules.views import Remedy
 from siting.model.text import amount, counted
@@ -46,9 +47,10 @@ def reworded(error: Infeasible, question: Question, study: StudyData) -> Infeasi
     found = [
         _as_keywords(_for_sizes(remedy, question, own), question, changes)
         for remedy in error.remedies
-        if set(remedy) not in ({"required"}, {"quotas"})
+        if set(remedy) not in ({"required"}, {"excluded"}, {"quotas"})
     ]
     found.append(_fewer_required(error, question, study, own, retries))
+    found.append(_fewer_excluded(error, question, study, own, retries))
     if question["quota"] and (study.router or _solver_loosened("quotas", error)):
         found.append(looser_quota(question["quota"], retries))
     remedies = [_by_id(remedy, study) for remedy in found if remedy]
@@ -79,6 +81,36 @@ def _fewer_required(
     optional = named if changes.close else named & ~changes.existing
     dropped = fewest_to_drop(own, np.flatnonzero(optional).tolist(), retries)
     return {"required": np.setdiff1d(np.flatnonzero(named), dropped)} if dropped else {}
+
+
+def _fewer_excluded(
+    error: Infeasible, question: Question, study: StudyData, own: Problem, retries: Retries
+) -> Remedy:
+    """Lift the fewest vetoes: of new sites if that is enough, and else of existing ones too."""
+    existing = question.changes(study.sites).existing
+    vetoed = list(own.excluded)
+    if not (existing[vetoed].any() or question["sizes"] or study.router):
+        remedy = _solver_loosened("excluded", error)
+        return {"exclude": remedy["excluded"]} if remedy else {}
+    old = [site for site in vetoed if existing[site]]
+    new = [site for site in vetoed if not existing[site]]
+    if lifted := fewest_to_lift(own, new, retries):
+        retries.settled &= len(lifted) == 1 or not old
+        return {"exclude": np.setdiff1d(vetoed, lifted)}
+
+    def works(sites: list[int]) -> bool:
+        # An existing site that stays changes the number of sites too.
+        fewer = question.replace({"exclude": study.sites["id"].iloc[sites].tolist()})
+        return retries.works(fewer.rules(study.clients, study.sites))
+
+    if not (old and (works(new) or (new and works([])))):
+        return {}
+    kept = [site for site in new if not retries.units[site]]
+    for site in old:
+        if works([*kept, site]):
+            kept.append(site)
+    retries.settled &= len(vetoed) - len(kept) == 1
+    return {"exclude": sorted(kept)}
 
 
 def _for_sizes(remedy: Remedy, question: Question, own: Problem) -> Remedy:
@@ -167,6 +199,15 @@ def _fault(
             "{wanted} cannot be chosen from {candidates}",
             wanted=counted(changes.add, "new site"),
             candidates=counted(candidates, "candidate"),
+        )
+    vetoed = study.sites["id"].isin(question.selections(study.sites)["exclude"]).to_numpy()
+    left = int((~changes.existing & ~vetoed).sum())
+    if changes.add and changes.add > left and not question["soft_capacity"]:
+        return Infeasible.because(
+            "too_many_excluded",
+            "{wanted} cannot be chosen from the {left:,} that the vetoes leave",
+            wanted=counted(changes.add, "new site"),
+            left=left,
         )
     if question["sizes"]:  # The solver has counted copies, and taken their rule for a quota.
         error = _fault_of_sites(question, study) or error

@@ -44,7 +44,7 @@ STUDIES = {
     | {"within": "zone", "quota": ["zone=1.."]},
     "money": ROADS
     | {"objective": "cheapest", "opening_cost": "room", "travel_price": 2, "budget": 900}
-    | {"sizes": "sizes.csv", "max_sites": 4, "max_cost": 9},
+    | {"sizes": "sizes.csv", "max_sites": 4, "max_cost": 9, "exclude": ["s3"]},
     "units": ROADS | {"soft_capacity": True, "max_load": 15, "k": 3, "method": "milp"},
     "on foot": ROADS
     | {"mode": "walk", "direction": "from_site", "speeds": {"road": 3}, "terrain": ["dem.tif"]}

@@ -81,6 +81,7 @@ def openings(arguments):
         if (
             arguments.get("k", 0) <= sum(units) <= (limit or sum(units))
             and all(units[site] for site in arguments["required"])
+            and not any(units[site] for site in arguments.get("excluded", ()))
             and (arguments["budget"] is None or spent(arguments, units) <= arguments["budget"])
             and all(
                 least <= sum(units[site] for site in sites) <= (np.inf if top is None else top)

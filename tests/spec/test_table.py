@@ -31,7 +31,9 @@ def declared(part):
 def test_every_rule_of_problem_is_declared_and_stored():
     # `quotas` takes indices, so on a map `quota` states it by a column.
     assert "quota" in declared(Part.CHANGE)
-    assert defaults_of(siting.Problem, "cost", "demand", "metric", "quotas") == declared(Part.RULE)
+    arguments = defaults_of(siting.Problem, "cost", "demand", "metric", "quotas")
+    arguments["exclude"] = arguments.pop("excluded")
+    assert arguments == declared(Part.RULE)
     assert [field.name for field in fields(siting.Problem)] == list(defaults_of(siting.Problem))
 
 

@@ -3,7 +3,8 @@
 `siting --help` is made from these modules, so none imports NumPy or pandas at its top.
 """
 
-from siting.model.rules import assignment, counts, loads, money, quotas, reach, required
+from siting.model.option import Part
+from siting.model.rules import assignment, counts, excluded, loads, money, quotas, reach, required
 from siting.model.rules.rule import Rule
 
 # In the order of `--help`.
@@ -13,6 +14,7 @@ RULES: tuple[Rule, ...] = (
     counts.Exactly(),
     counts.MaxSites(),
     required.Required(),
+    excluded.Excluded(),
     assignment.Nearest(),
     assignment.Split(),
     loads.SoftCapacity(),
@@ -31,5 +33,5 @@ RULES: tuple[Rule, ...] = (
 
 # The rules that are arguments of `Problem`, by the argument's name.
 ARGUMENTS = {rule.argument: rule for rule in RULES if rule.argument}
-# Those that a question gives under the same name.
-STATED = {name: rule for name, rule in ARGUMENTS.items() if name == rule.name}
+# Those that a question gives directly, each by its option `rule.name`.
+STATED = {name: rule for name, rule in ARGUMENTS.items() if rule.option.part is Part.RULE}

@@ -68,6 +68,14 @@ def _counts(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
             wanted=counted(problem.k, "site"),
             candidates=counted(candidates, "candidate"),
         )
+    left = candidates - len(problem.excluded)
+    if problem.k and problem.k > left and not (problem.soft_capacity and left):
+        yield Infeasible.because(
+            "too_many_excluded",
+            "{wanted} cannot be chosen from the {left:,} that the vetoes leave",
+            wanted=counted(problem.k, "site"),
+            left=left,
+        )
 
 
 def _money(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
@@ -205,8 +213,16 @@ def _reach(problem: Problem, instance: Instance) -> Iterator[Infeasible]:
         )
     largest = instance.total if problem.soft_capacity or instance.split else instance.high.max()
     anywhere = np.ones_like(fillable)
+    allowed_sites = anywhere.copy()
+    allowed_sites[list(problem.excluded)] = False
+    stranded = _unreached(instance, problem.cost, anywhere)
     for code, clients, reason in (
-        ("out_of_reach", _unreached(instance, problem.cost, anywhere), "can reach no site{within}"),
+        ("out_of_reach", stranded, "can reach no site{within}"),
+        (
+            "only_excluded_in_reach",
+            _unreached(instance, problem.cost, allowed_sites) if problem.excluded else stranded,
+            "can reach no site{within} that is not vetoed",
+        ),
         (
             "client_too_large",
             np.flatnonzero(instance.weight > largest),

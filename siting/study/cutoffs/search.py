@@ -86,6 +86,12 @@ def solve_routed(
     scheduler: Any = None,
 ) -> RoutedSolution:
     """Solve as on the router's dense costs. `problem` need hold only each client's nearest site."""
+    allowed = np.setdiff1d(np.arange(router.shape[1]), problem.excluded)
+    if not len(allowed):  # No route can matter.
+        solution = solve_with_hints(problem, options)
+        return RoutedSolution(solution, as_sparse(problem.cost), ())
+    if problem.excluded:  # A client's nearest site may be one of them.
+        problem = problem.replace(cost=costs_to(router, allowed, 2))
     search = _Search(router, problem, options, scheduler)
     found = search.run(starts, lower_bound)
     cost = used_pairs(found.cost, found.solution.flows)

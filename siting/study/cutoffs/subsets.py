@@ -47,10 +47,10 @@ def spread_subset(router: Router, problem: Problem, least: int) -> Ints:
     width, opened = router.shape[1], _likely_count(problem)
     size = max(least, _CANDIDATES_A_SITE * opened)
     if size >= width:
-        return np.arange(width)
+        return np.setdiff1d(np.arange(width), problem.excluded)
     order = z_order(router.sites.lonlat)
     barred = [site for quota in problem.quotas if quota.most == 0 for site in quota.sites]
-    order = order[~np.isin(order, barred)]
+    order = order[~np.isin(order, [*barred, *problem.excluded])]
     chosen = [np.array(problem.required, int), _evenly(order, size)]
     for among, fewest, _ in problem.quotas:
         if fewest:
@@ -58,7 +58,8 @@ def spread_subset(router: Router, problem: Problem, least: int) -> Ints:
     prices = [] if problem.budget is None else [problem.opening_cost]
     for strictness in (-problem.max_load, problem.min_load, *prices):
         if (strictness != strictness[0]).any():
-            chosen.append(np.argsort(strictness, kind="stable")[:opened])
+            loosest = np.argsort(strictness, kind="stable")
+            chosen.append(loosest[~np.isin(loosest, problem.excluded)][:opened])
     sites = np.unique(np.concatenate(chosen))
     return np.union1d(sites, _for_the_remote(router, problem, sites, min(size, _MOST_REMOTE)))
 

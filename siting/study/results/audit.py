@@ -44,7 +44,7 @@ def _sites_in_play(plan: PlanData) -> pd.DataFrame:
     sites, clients = plan.sites, plan.clients
     named = [plan.flows["site"], clients["site"], clients["nearest_site"]]
     settings = defaults() | plan.summary["settings"]
-    ids = [site for name, rule in STATED.items() for site in rule.named_sites(settings[name])]
+    ids = [site for rule in STATED.values() for site in rule.named_sites(settings[rule.name])]
     named.append(pd.Series([*(settings["existing"] or ()), *ids], dtype=object))
     referred = pd.concat(named)
     for table, ids in ((sites, referred.dropna()), (clients, plan.flows["client"])):
@@ -72,7 +72,7 @@ def _problem(plan: PlanData, sites: pd.DataFrame) -> Problem:
 def _rules(plan: PlanData, sites: pd.DataFrame) -> dict[str, Any]:
     """Read every rule back from the settings. One that the folder lacks has its default."""
     settings = defaults() | plan.summary["settings"]
-    rules = {name: rule.read_back(settings[name], sites) for name, rule in STATED.items()}
+    rules = {name: rule.read_back(settings[rule.name], sites) for name, rule in STATED.items()}
     if settings["existing"]:
         # The counts are checked apart, in the user's terms.
         existing = sites["id"].isin(settings["existing"]).to_numpy()
@@ -99,8 +99,9 @@ def _wrong_changes(plan: PlanData) -> Iterator[str]:
     add = settings["add"] if leaves_room(settings) else 0
     if add is not None and (added := units[~existing].sum()) != add:
         yield f"it opens {added} new sites, not {add}"
-    if (closed := (units[existing] == 0).sum()) != (settings["close"] or 0):
-        yield f"it closes {closed} existing sites, not {settings['close'] or 0}"
+    close = settings["close"] or sites["id"][existing].isin(settings["exclude"]).sum()
+    if (closed := (units[existing] == 0).sum()) != close:
+        yield f"it closes {closed} existing sites, not {close}"
     if (units[existing] > 1).any():
         yield "an existing site has more than one unit"
     figures = Changes(existing, None, 0).figures(units)

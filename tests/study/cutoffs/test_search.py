@@ -271,3 +271,20 @@ def test_alternatives_are_those_of_the_dense_costs(cut, rules):
         same = dense.locate(k=3, required=listed["open_sites"], **rules)
         assert (listed["value"], listed["status"]) == (same.solution.value, "optimal")
         assert plan.clients["nearest_cost"].equals(same.clients["nearest_cost"])
+
+
+@pytest.mark.parametrize("objective", ["center", "median"])
+def test_vetoes_of_the_nearest_sites(cut, objective):
+    vetoed = [f"s{site}" for site in range(24) if site % 4]
+    rules = {"k": 2, "objective": objective, "exclude": vetoed}
+    plan = cut(siting.locate, places(), **rules)
+    given = places()
+    given["sites"] = given["sites"][::4]
+    best = siting.locate(**given, k=2, objective=objective).solution.value
+    assert (plan.solution.status, plan.solution.value) == ("optimal", pytest.approx(best))
+
+
+def test_a_veto_of_the_only_site_in_reach(cut):
+    with pytest.raises(siting.Infeasible) as caught:
+        cut(siting.locate, places(island=True), k=3, exclude=["s1", "isle0"])
+    assert {"exclude": ["s1"]} in caught.value.remedies

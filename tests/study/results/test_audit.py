@@ -32,6 +32,7 @@ BROKEN = {
     "outliers": ("1%", "leaves 5 unserved", {}),
     "max_cost": (3, "client c2 is served from beyond", {}),
     "required": (["s1"], "required site s1 is closed", {}),
+    "exclude": (["s0"], "excluded site s0 is open", {}),
     "budget": (15, "budget", {"opening_cost": 10, "budget": 20}),
     "opening_cost": (11, "budget", {"opening_cost": 10, "budget": 20}),
     "travel_price": (2, "value", {"travel_price": 1, "objective": "cheapest"}),
