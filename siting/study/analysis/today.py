@@ -72,7 +72,7 @@ def today(baseline: StudyData, question: Question, rules: Problem, plan: Solutio
     search = question["objective"], question["nearest"], question["seed"], question["time_limit"]
     key = (*loads, rules.outliers, rules.max_cost, rules.split, baseline.is_existing, *search)
     if key not in baseline.served:
-        served = _served(baseline, question, problem)
+        served = served_by(baseline, question, problem)
         if question.stop and question.stop.is_set():  # It may have been cut short.
             return served
         baseline.served[key] = served
@@ -90,7 +90,8 @@ def _bounds(name: str, baseline: StudyData, question: Question, rules: Problem) 
     return given if np.isscalar(given) and not isinstance(given, str) else option.default
 
 
-def _served(baseline: StudyData, question: Question, problem: Problem) -> Today:
+def served_by(baseline: StudyData, question: Question, problem: Problem) -> Today:
+    """Serve the clients from all sites of `problem`, under its rules or else at the nearest."""
     answer, nobody = at_nearest(baseline.cost, problem), np.zeros(len(baseline.sites))
     reached = answer[1] if answer else None
     loads = reached.loads if reached else nobody
@@ -133,7 +134,7 @@ def _solved(baseline: StudyData, question: Question, problem: Problem) -> tuple[
         problem.max_load.sum() < (problem.total_demand - problem.outliers) * (1 - 1e-9)
     ):
         raise Infeasible("They hold too little")  # The solver would spend seconds on remedies.
-    _log.info("Assigning the clients to today's sites")
+    _log.info("Assigning the clients to the given sites")
     options = Options(
         objective="median" if question.objective.quantity == "money" else objective,
         time_limit=min(limit, max(_LEAST_SECONDS, limit * _TIME_SHARE)),

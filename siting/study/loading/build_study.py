@@ -116,6 +116,14 @@ def with_roads_open(study: StudyData, sources: Sources, data: Inputs) -> StudyDa
     return replace(study, baseline=baseline)
 
 
+def with_other_sites(
+    study: StudyData, sources: Sources, data: Inputs, sites: GeoDataFrame
+) -> StudyData:
+    """Make the study of these sites, which need not be among its own, on the same roads."""
+    router, cost = _costs(sources, data, sites, cuts=study.router is not None)
+    return replace(study, sites=sites, cost=cost, router=router, districts=None, baseline=None)
+
+
 def _site_lists(sources: Sources, data: Inputs) -> list[GeoDataFrame]:
     """Give each list of sites that is not just the clients again."""
     is_clients = sources.sites_are_clients and sources["existing"] is None
