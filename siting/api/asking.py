@@ -29,6 +29,7 @@ from siting.solvers.warm_up import compiling_ahead
 from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe, changes_data
 from siting.study.asking import Job, RankedOutcome, solve_ranked
+from siting.study.comparing.earlier import compare_with_earlier
 from siting.study.data import StudyData
 from siting.study.existing import leaves_room
 from siting.study.loading.memo import Memo
@@ -100,6 +101,7 @@ class Asker:
             if not changes_data(changes):  # The next change of this plan need not read again.
                 self.memo = memo
         assert isinstance(found, Plan)
+        compare_with_earlier(found, plan, shares_data=not changes_data(changes))
         return found
 
     @notes_on_failure()

@@ -66,7 +66,8 @@ class Plan(PlanData):
         Returns
         -------
         Plan
-            A new one; this one stays as it is.
+            A new one; this one stays as it is. Its report gives the price of the change, from
+            `summary["earlier"]`.
 
         Raises
         ------

@@ -11,6 +11,7 @@ from typing import Any
 from siting.api.asking import Asker, Posed
 from siting.api.plan import Plan, Sweep
 from siting.api.progress import notebook_progress
+from siting.api.rerun import earlier_plan
 from siting.api.signatures import require_known
 from siting.model.errors import NoPlanFound, SitingError
 from siting.model.infeasible import Infeasible
@@ -22,8 +23,10 @@ from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe
 from siting.spec.study_file import StudyFile
 from siting.study.asking import Job, RankedOutcome, SharedCosts, solve_ranked
+from siting.study.comparing.earlier import compare_with_earlier
 from siting.study.loading.memo import Memo
 from siting.study.loading.snapshot import snapshot
+from siting.study.plan import PlanData
 from siting.study.prepared import Prepared
 from siting.study.recording import with_pins
 
@@ -63,7 +66,8 @@ def run(file: str | PathLike[str], **overrides: Any) -> dict[str, Plan]:
     recipes = recipes_of(study_file, path, overrides, memo)
     plans: dict[str, Plan] = {}
     failures = []
-    for name, result in results({name: _unsaved(r) for name, r in recipes.items()}, memo):
+    unsaved = {name: _unsaved(recipe) for name, recipe in recipes.items()}
+    for name, result in results(unsaved, memo, earlier_plan(study_file, path)):
         if isinstance(result, Sweep):
             prefix = f"{name}/" if study_file.scenarios else ""
             points = zip(
@@ -104,10 +108,13 @@ def recipes_of(
     return {name: with_pins(recipe, sites) for name, recipe in recipes.items()}
 
 
-def results(recipes: Mapping[str, Recipe], memo: Memo) -> Iterator[tuple[str, Result]]:
+def results(
+    recipes: Mapping[str, Recipe], memo: Memo, earlier: PlanData | None = None
+) -> Iterator[tuple[str, Result]]:
     """Yield each scenario's result as it is finished. After an interruption, no other starts.
 
-    The data of all is read first, so that a wrong input shows before any long search.
+    The data of all is read first, so that a wrong input shows before any long search. Plans
+    are compared with the `earlier` one.
     """
     asker = Asker(memo)
     is_alone = len(recipes) == 1
@@ -131,6 +138,8 @@ def results(recipes: Mapping[str, Recipe], memo: Memo) -> Iterator[tuple[str, Re
                     result = asker.answer(recipe)
         except (Infeasible, NoPlanFound) as error:
             result = error
+        if earlier and isinstance(result, Plan):
+            compare_with_earlier(result, earlier)
         yield name, result
         if isinstance(result, Plan) and result.solution.interrupted:
             return

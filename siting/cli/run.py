@@ -34,11 +34,13 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
     found: dict[str, Result] = {}
     with questions.running_as(output), ExitStack() as stack:
         from siting.api.plan import Plan
+        from siting.api.rerun import earlier_plan
         from siting.api.scenarios import recipes_of, results
         from siting.study.loading.memo import Memo
 
         memo = Memo()
         recipes = recipes_of(study_file, file.expanduser(), overrides, memo)
+        earlier = earlier_plan(study_file, file.expanduser())
         for name, recipe in recipes.items():
             folder = folders.setdefault(name, out)
             if recipe.command == "sweep" or study_file.scenarios:
@@ -47,7 +49,7 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
                 recipes[name] = replace(recipe, options={**recipe.options, "out": folder})
             else:
                 stack.enter_context(questions.place_for_plan(folder, tiles))
-        for name, result in results(recipes, memo):
+        for name, result in results(recipes, memo, earlier):
             if isinstance(result, SitingError) and not study_file.scenarios:
                 raise result
             if isinstance(result, Plan):

@@ -46,6 +46,17 @@ def money_text(money: float) -> str:
     return rounded(money, round, 5) if isfinite(money) else "\N{EN DASH}"
 
 
+def distance_text(metres: float) -> str:
+    """Write a distance in a straight line, rounded up.
+
+    >>> distance_text(420.3), distance_text(2310)
+    ('421 m', '2.4 km')
+    """
+    if metres < 1000:
+        return f"{ceil(metres):,} m"
+    return f"{rounded(metres / 1000, ceil, 2)} km"
+
+
 def gap_text(gap: float) -> str:
     """Write a gap, rounded up so that no more is claimed than is proven."""
     return f"{rounded(100 * gap, ceil, 2)}%"

@@ -24,7 +24,7 @@ def settings_in_words(
     if not with_defaults:
         settings = {name: value for name, value in settings.items() if not _is_default(name, value)}
     return [
-        (option.label, _setting(option, settings[option.name], summary))
+        (option.label, setting_text(option, settings[option.name], summary))
         for option in sorted(options, key=_position)
         if option.label and _is_in_force(option, settings.get(option.name))
     ]
@@ -48,7 +48,8 @@ def _position(option: Option) -> int:
     return 4 if option.part is Part.SEARCH else 3
 
 
-def _setting(option: Option, value: Any, summary: Mapping[str, Any]) -> str:
+def setting_text(option: Option, value: Any, summary: Mapping[str, Any]) -> str:
+    """Write one setting with its unit."""
     if value is True:
         return "yes"
     if option.name == "sizes":

@@ -109,6 +109,8 @@ class PlanData:
         `left_out` divides `unserved` into `no_route`, `too_far` and `in_reach`.
         With `standards`, `within` maps each, as text, to the share of demand within it.
         With existing sites, the ids in `kept_sites`, `closed_sites` and `new_sites`.
+        After `replace` or a rerun, `earlier` has the earlier plan's `value`, and the ids `added`
+        and `dropped`.
     roads, longest_trip
         The map's background (`road_class`, geometry) and the trip that sets the radius.
     comparison

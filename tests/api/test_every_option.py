@@ -170,7 +170,9 @@ def test_a_study_file_its_folder_and_the_flags_give_one_plan(data, name, tmp_pat
         (data / "study.toml").write_text(tomli_w.dumps(study), encoding="utf-8")
         plan = siting.run(data / "study.toml")["plan"]
         plan.save(tmp_path / "plan")
-        assert_same_plan(siting.run(tmp_path / "plan")["plan"], plan)
+        again = siting.run(tmp_path / "plan")["plan"]
+        assert_same_plan(again, plan)
+        assert [again.summary["earlier"][key] for key in ("changes", "added")] == [[], []]
 
         monkeypatch.chdir(data)
         command = "evaluate" if "open" in study else "locate"

@@ -88,7 +88,8 @@ def least_radius(cost, k, min_load=0, max_load=np.inf, outliers=0):
 
 
 def assert_same_plan(found, expected):
-    assert found.summary == expected.summary
+    """A rerun also says what it was rerun from, which is no part of the plan."""
+    assert found.summary | {"earlier": None} == expected.summary | {"earlier": None}
     pairs = [(found, expected)]
     if expected.comparison or found.comparison:
         pairs.append((found.comparison, expected.comparison))
@@ -105,5 +106,5 @@ def assert_same_plan(found, expected):
             elif name == "alternatives" and value:
                 for pair in zip(got, value, strict=True):
                     assert_same_plan(*pair)
-            elif name not in ("solution", "comparison"):
+            elif name not in ("solution", "comparison", "summary"):
                 assert got == value, name

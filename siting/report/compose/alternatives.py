@@ -1,17 +1,17 @@
 """The runners-up: how much worse each is, and which sites are a safe bet or a toss-up."""
 
 from collections.abc import Mapping, Sequence
-from math import ceil
 from typing import Any
 
 import pandas as pd
 
 from siting.model.messages import Message, Named
 from siting.model.objectives import OBJECTIVES
-from siting.model.text import counted, rounded
+from siting.model.text import counted
 from siting.report.compose.draft import BOOK, PAGE, Draft, section
 from siting.report.compose.terms import VERDICTS
 from siting.report.document import Column, Kind, Links, Section, Sentence, Table, Term
+from siting.report.figures import distance_text
 from siting.report.open_sites import titles_of
 from siting.study.analysis.stability import Standing, moves, neighbourhood, standings
 from siting.study.plan import PlanData
@@ -79,7 +79,7 @@ def _difference(settings: Mapping[str, Any]) -> str:
     sites = counted(settings.get("differ") or 1, "site")
     if distance := settings.get("differ_distance"):
         return (
-            f"Each has at least {sites} {_distance(distance)} or more from all sites of each "
+            f"Each has at least {sites} {distance_text(distance)} or more from all sites of each "
             "better plan."
         )
     return f"Each has at least {sites} that each better plan lacks."
@@ -98,7 +98,7 @@ def _changes(draft: Draft, others: Sequence[Mapping[str, Any]]) -> list[Column]:
         cells = {"Without no.": [", ".join(str(row + 1) for row in rows) for rows in numbers]}
     if draft.mapped:
         ways = [[way for *_, way in moves(plan, o["dropped"], o["added"])] for o in others]
-        cells["Farthest move"] = [_distance(max(each)) if each else "" for each in ways]
+        cells["Farthest move"] = [distance_text(max(each)) if each else "" for each in ways]
     return [Column(Term(label, Kind.TEXT), pd.Series(["", *cells[label]])) for label in cells]
 
 
@@ -133,7 +133,7 @@ def safe_bets(draft: Draft) -> Section | None:
     titles = dict(zip(number, titles_of(plan, list(number)), strict=True))
     always = [titles[each.site] for each in found if each.plans == total]
     nearby = [
-        f"{titles[each.site]}, within {_distance(each.farthest)}"
+        f"{titles[each.site]}, within {distance_text(each.farthest)}"
         for each in found
         if each.plans < total == each.plans + each.near
     ]
@@ -169,9 +169,3 @@ def _only_nudges(plan: PlanData) -> Sentence:
         "earnest, give {option}."
     )
     return Sentence(Message("only_nudges", template, option=farther), "note")
-
-
-def _distance(metres: float) -> str:
-    if metres < 1000:
-        return f"{ceil(metres):,} m"
-    return f"{rounded(metres / 1000, ceil, 2)} km"

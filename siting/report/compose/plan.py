@@ -7,6 +7,7 @@ from siting.report.compose import (
     alternatives,
     baseline,
     clients,
+    earlier,
     money,
     sites,
     trade_offs,
@@ -17,6 +18,7 @@ from siting.report.deciding import what_decides
 from siting.report.document import Document, Figure, Section, Sentence
 from siting.report.figures import gap_text
 from siting.report.map.bands import Bands
+from siting.report.price import price_of_change
 from siting.report.settings import settings_in_words
 from siting.report.summary import against_today, headline, headline_parts, notes_of
 from siting.report.worst_off import worst_off
@@ -37,6 +39,7 @@ def plan_document(
     # What a board asks first. Of sites that are only evaluated, that is how well they serve.
     evaluated = plan.summary["question"] == "evaluate"
     answer: _Outline = (
+        (earlier.against_earlier, ALL),
         (_broken, ALL),
         (alternatives.against_best, ALL),
         (baseline.standards, only(ALL, evaluated)),
@@ -63,9 +66,12 @@ def plan_document(
     )
     # A page's heading is too large for more than the main statement.
     first, rest = headline_parts(plan) if medium is PAGE else (headline(plan), "")
+    # The earlier plan and today are two comparisons, so a terminal gives each its own line.
+    today = " ".join(filter(None, (against_today(plan), worst_off(plan))))
+    lead = (rest.strip(), price_of_change(plan.summary), today)
     return Document(
         headline=first,
-        lead=" ".join(filter(None, (rest.strip(), against_today(plan), worst_off(plan)))),
+        lead=("\n" if medium is TEXT else " ").join(filter(None, lead)),
         figures=_figures(draft),
         sections=_sections(draft, answer),
         details=_sections(draft, details),
