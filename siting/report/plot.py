@@ -60,6 +60,7 @@ def plot_plan(plan: PlanData, ax: "Axes | None" = None) -> "Figure":
     _draw_land(axes, drawing, flat, box)
     marks = Marks(axes, drawing, flat, low, high)
     marks.draw_closed()
+    marks.draw_earlier()
     marks.draw_sites()
     marks.draw_zones()
     marks.draw_places()

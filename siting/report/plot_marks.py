@@ -62,6 +62,16 @@ class Marks:
             spot = self._claim(at, sides, half, 5)
             self._write(at if spot is None else spot, name, color="white", bbox=plate, zorder=9)
 
+    def draw_earlier(self) -> None:
+        """Mark the sites that only the earlier plan had."""
+        earlier = self.drawing.earlier
+        if earlier.empty:
+            return
+        xy = self._xy(shapely.points(earlier[["longitude", "latitude"]].to_numpy(float)))
+        style = {"edgecolor": "black", "linestyle": "--", "linewidth": 1.2, "zorder": 8}
+        self.axes.scatter(*xy.T, 110, facecolor="none", label="In the earlier plan", **style)
+        self._taken += [self._box(at, 6, 6) for at in xy]
+
     def draw_sites(self) -> None:
         """Number the open sites and list the few that matter most; they step aside on a stalk."""
         axes, plan, sites = self.axes, self.drawing.plan, self.drawing.sites

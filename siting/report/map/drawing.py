@@ -59,6 +59,13 @@ class Drawing:
         """The sites that close, as `closing_sites` gives them, with each one's `point`."""
         return closing_sites(self.plan).rename(columns={"geometry": "point"})
 
+    @cached_property
+    def earlier(self) -> pd.DataFrame:
+        """What only the earlier plan would have built: `name`, `longitude`, `latitude`."""
+        dropped = self.plan.summary.get("earlier", {}).get("dropped_sites", ())
+        unbuilt = [site for site in dropped if not site["existing"]]
+        return pd.DataFrame(unbuilt, columns=["name", "longitude", "latitude"]).dropna()
+
     @property
     def candidates(self) -> Mask:
         """Which of the plan's sites neither open nor close."""

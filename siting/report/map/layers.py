@@ -43,6 +43,7 @@ def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[st
         "trip": _trip(plan, flat),
         "baseline": _baseline(drawing),
         "closed": _closed(drawing, flat),
+        "earlier": _earlier(drawing, flat),
         "candidate": packing.integers(drawing.candidates),
         "leftOutOpacity": LEFT_OUT_OPACITY,
         "mostCrosses": MOST_CROSSES,
@@ -119,6 +120,11 @@ def _closed(drawing: Drawing, flat: LocalProjection) -> dict[str, Any]:
         "labels": closed["label"].tolist(),
         "facts": [["Closes", *_whereabouts(site)] for site in closed.itertuples()],
     }
+
+
+def _earlier(drawing: Drawing, flat: LocalProjection) -> dict[str, Any]:
+    places = drawing.earlier[["longitude", "latitude"]].to_numpy(float)
+    return {**packing.points(places, flat), "labels": drawing.earlier["name"].tolist()}
 
 
 def _trip(plan: PlanData, flat: LocalProjection) -> dict[str, Any] | None:

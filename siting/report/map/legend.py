@@ -30,6 +30,7 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         "existing": sites["existing"].any(),
         "kept": sites["kept"].any(),
         "closed": any(len(drawing.closed) for drawing in drawings),
+        "earlier": any(len(drawing.earlier) for drawing in drawings),
         "many": any(len(drawing.sites) > FEW_SITES for drawing in drawings),
         "candidates": any(drawing.candidates.any() for drawing in drawings),
         "shows_candidates": first.shows_candidates,

@@ -103,6 +103,7 @@ def _names(drawing: Drawing) -> list[str]:
         (drawing.sites, "label"),
         (drawing.sites, "place"),
         (drawing.closed, "label"),
+        (drawing.earlier, "name"),
         (plan.groups, "group"),
         (plan.places, "name"),
     )

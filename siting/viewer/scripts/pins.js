@@ -32,6 +32,14 @@ function closedPin(latLng, title, facts) {
   return Object.assign(pin, { closes: true });
 }
 
+// A site that only the earlier plan had. It was never built, so it does not close.
+function earlierPin(latLng, title) {
+  const pin = makePin(latLng, element("i", "key earlier"), title, ["In the earlier plan"], { keyboard: false });
+  pin.label.dir = "ltr";
+  pin.label.replaceChildren("In the earlier plan: ", nameElement("bdi", "", title));
+  return pin;
+}
+
 // The chosen site's facts, in a corner where they stay and can be copied.
 function makeCard(map) {
   const card = Object.assign(element("div", "card"), { hidden: true, role: "status" });

@@ -90,6 +90,7 @@ class View {
       regions: L.layerGroup(),
       trip: L.layerGroup(),
       closed: L.layerGroup(),
+      earlier: L.layerGroup(),
       places: L.layerGroup(),
     };
     this.layers.water.addTo(map);
@@ -153,17 +154,18 @@ class View {
   }
 
   show(packed) {
-    const { regions, trip, closed } = this.layers;
-    for (const group of [regions, trip, closed, this.sitePins]) group.clearLayers();
+    const { regions, trip, closed, earlier } = this.layers;
+    for (const group of [regions, trip, closed, earlier, this.sitePins]) group.clearLayers();
     this.popup?.remove();
     Object.assign(this, { chosen: null, pins: [], path: [], regions: [], opened: [], closing: [] });
     this.plan = packed && readPlan(packed, this.backdrop);
     if (packed?.trip) this.addTrip(packed.trip);
     if (packed) this.addClosed(packed.closed);
+    if (packed) this.addEarlier(packed.earlier);
     packed?.sites.forEach((site, row) => this.addSite(site, row));
     // What the plan changes is featured, if it is little: it keeps its size and name in a crowd.
     const added = this.opened.filter((_, row) => !packed.sites[row].existing);
-    for (const changes of [added, this.closing.filter(Boolean)]) {
+    for (const changes of [added, this.closing.filter(Boolean), earlier.getLayers()]) {
       for (const pin of changes) pin.featured = changes.length <= FEW_PINS;
     }
     for (const pin of this.opened) pin.face.classList.toggle("minor", this.opened.length > FEW_PINS && !pin.featured);
@@ -196,6 +198,11 @@ class View {
       this.closing[row] = closedPin(latLng(i), packed.labels[i], packed.facts[i]);
       this.pins.push(this.closing[row].addTo(this.layers.closed));
     });
+  }
+
+  addEarlier(packed) {
+    const { latLng } = unpackPoints(packed);
+    packed.labels.forEach((label, i) => this.pins.push(earlierPin(latLng(i), label).addTo(this.layers.earlier)));
   }
 
   placeLabels() {
