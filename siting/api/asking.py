@@ -27,7 +27,7 @@ from siting.report.saved_inputs import (
 from siting.report.sweep_folder import SWEEP_FILES, Journal
 from siting.solvers.warm_up import compiling_ahead
 from siting.spec import OPTIONS, Part
-from siting.spec.recipe import Recipe, changes_data
+from siting.spec.recipe import Recipe, changes_data, changes_places
 from siting.study.asking import Job, RankedOutcome, solve_ranked
 from siting.study.comparing.earlier import compare_with_earlier
 from siting.study.data import StudyData
@@ -37,7 +37,7 @@ from siting.study.loading.notes import notes_on_failure
 from siting.study.loading.snapshot import snapshot
 from siting.study.prepared import Prepared
 from siting.study.question import Question
-from siting.study.recording import recorded, with_pins
+from siting.study.recording import as_in_plan, recorded, with_pins
 from siting.study.results.assembly import evaluated_plan, plan_of
 from siting.study.sweep.points import Points, varied
 
@@ -214,10 +214,10 @@ def _changed_recipe(plan: Plan, changes: Mapping[str, Any]) -> Recipe:
         )
     if "mode" in changes or any(OPTIONS[n].part in (Part.ROADS, Part.LINES) for n in changes):
         recipe = replace(recipe, options=with_network_spelt_out(recipe.options))
-    recipe = recipe.changed(changes)
+    recipe = recipe.changed(as_in_plan(changes, lambda: plan))
     if recipe.unpinned_ids():
         recipe = with_pins(recipe, plan.sites)
-    if changes and recipe.command == "locate" and not changes_data(changes):
+    if changes and recipe.command == "locate" and not changes_places(changes):
         recipe = recipe.changed({"start": plan._ids_of_open})
     return recipe
 

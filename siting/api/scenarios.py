@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ from siting.study.loading.memo import Memo
 from siting.study.loading.snapshot import snapshot
 from siting.study.plan import PlanData
 from siting.study.prepared import Prepared
-from siting.study.recording import with_pins
+from siting.study.recording import as_in_plan, with_pins
 
 _log = logging.getLogger(__name__)
 
@@ -92,14 +93,17 @@ def recipes_of(
     Their places are those of the plan beside the file, or else those that the study gives them
     before any scenario or override.
     """
-    recipes = study_file.recipes(snapshot(overrides))
+    folder = path if path.is_dir() else path.parent
+    base = study_file.base
+    overrides = snapshot(overrides)
+    is_plan = base.costs and (folder / SUMMARY).exists()
+    plan = cache(partial(load_plan, folder))
+    recipes = study_file.recipes(as_in_plan(overrides, plan) if is_plan else overrides)
     for recipe in recipes.values():
         recipe.require_files()
     loose = [recipe for recipe in recipes.values() if recipe.unpinned_ids()]
-    folder = path if path.is_dir() else path.parent
-    base = study_file.base
-    if loose and base.costs and (folder / SUMMARY).exists():
-        sites = load_plan(folder).sites
+    if loose and is_plan:
+        sites = plan().sites
     elif any(_differs_in_data(recipe, base) for recipe in loose) and "clients" in base.options:
         base.require_files()
         sites = Prepared.of(with_saved_loaded(base, memo).options, memo).inputs.given_sites.table

@@ -21,12 +21,12 @@ from siting.study.prepared import Prepared
 
 
 def _is_on_data(option: Option) -> bool:
-    return option.in_data or option.name == "scheduler"
+    return (option.in_data and option.topic != "Rules") or option.name == "scheduler"
 
 
 def _is_on_question(option: Option) -> bool:
     """Whether a question may have its own. What only the report needs can be given either way."""
-    return not option.in_data or option.topic == "Report"
+    return not option.in_data or option.topic in ("Report", "Rules")
 
 
 def _of_question(command: Command) -> list[Option]:

@@ -64,6 +64,16 @@ def doubtful_labels(columns: Iterable[pd.Series], setting: Named) -> Iterator[st
         )
 
 
+def folded(name: str) -> str:
+    """Write a name without letter case, accents and spare spaces.
+
+    >>> folded(" Mbéni,  Straße ")
+    'mbeni, strasse'
+    """
+    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", name.casefold())).translate(_LETTERS)
+    return " ".join(plain.replace("\u2019", "'").split())
+
+
 def _skeleton(value: str) -> str:
     """Reduce a name to what its spellings share.
 
@@ -72,8 +82,7 @@ def _skeleton(value: str) -> str:
     """
     with suppress(UnicodeError):  # UTF-8 that was once opened as cp1252.
         value = value.encode("cp1252").decode()
-    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", value.casefold())).translate(_LETTERS)
-    parts = _PARTS.findall(plain)
+    parts = _PARTS.findall(folded(value))
     parts = [part for part in parts if part not in _KINDS] or parts
     text = "".join(
         f" {float(part):.17g} " if part[0].isdecimal() else _WORDS.get(part, part) for part in parts

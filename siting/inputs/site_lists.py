@@ -72,6 +72,17 @@ def join_sites(
     return joined, [np.argsort(first_seen)[own] for own in listed]
 
 
+def with_more_sites(sites: GeoDataFrame, more: GeoDataFrame, label: str) -> GeoDataFrame:
+    """Append sites that are known to be others, with blanks in the columns that they lack."""
+    attrs = dict(sites.attrs)
+    if "spellings" in attrs:
+        more = more.assign(**{LISTED_IN: label})
+        attrs["spellings"] = attrs["spellings"] | {label: {}}
+    joined = pd.concat([_nullable(sites), _nullable(more)], ignore_index=True)
+    joined.attrs = attrs
+    return joined
+
+
 def each_list(sites: pd.DataFrame) -> list[pd.DataFrame]:
     """Take a joined table apart again, each part with its own way to write numbers."""
     parts = []

@@ -102,6 +102,8 @@ class Option:
         What an empty cell means in the column of a `Form.PER_SITE`. By default it is an error.
     spares_existing
         Whether one number for a `Form.PER_SITE` is for the new sites, and existing ones have 0.
+    takes_polygons
+        Whether a `Form.SELECTION` may also hold polygons, or files of them.
     """
 
     name: str
@@ -124,6 +126,7 @@ class Option:
     sweep: Raising | None = None
     blank: float = nan
     spares_existing: bool = False
+    takes_polygons: bool = False
 
     @property
     def spelling(self) -> str:

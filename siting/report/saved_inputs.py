@@ -102,10 +102,20 @@ class _Saver:
         form = OPTIONS[name].form
         if form is Form.SOURCES and isinstance(value, list):
             return [self._source(name, item, f"{name}-{n}") for n, item in enumerate(value, 1)]
+        if OPTIONS[name].takes_polygons and isinstance(value, list):
+            return [self._shapes(name, item, f"{name}-{n}") for n, item in enumerate(value, 1)]
+        if OPTIONS[name].takes_polygons:
+            return self._shapes(name, value, name)
         is_table = name == "sizes" or (name in POINT_FILES and isinstance(value, list))
         if form in (Form.SOURCE, Form.SOURCES, Form.PATH) and not is_table:
             return self._source(name, value, name)
         return _plain(value)
+
+    def _shapes(self, name: str, value: Any, label: str) -> Any:
+        if isinstance(value, pd.DataFrame):
+            value = zones.as_frame(value, name)[["geometry"]]
+        is_saved = isinstance(value, pd.DataFrame | SavedInput)
+        return self._source(name, value, label) if is_saved else _plain(value)
 
     def _source(self, name: str, value: Any, label: str) -> Any:
         stem = f"input-{label}"

@@ -16,7 +16,7 @@ Holding: TypeAlias = Literal["frame", "costs", "graph"]
 
 _GENERATED_ID = re.compile(r"\b(?:auto|settled)-\d+\b")
 # Options that can name sites by id.
-_NAMING = ("existing", "baseline")
+_NAMING = ("existing", "baseline", "require_at")
 _NAMING_FORMS = (Form.SELECTION, Form.PER_SITE)
 
 
@@ -38,12 +38,15 @@ class Recipe:
         Those that were given, by name. Files are absolute `Path`s.
     hashes, costs
         Of each input file and of the costs, as they were when a plan was made from this recipe.
+    replaced_vetoes
+        What `exclude` was before it was last changed, so that a veto does not lapse unnoticed.
     """
 
     command: Command
     options: Mapping[str, Any]
     hashes: Mapping[Path, str] = field(default_factory=dict)
     costs: str | None = None
+    replaced_vetoes: Any = None
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """Return the recipe with these options in place of its own. None takes one away."""
@@ -59,7 +62,7 @@ class Recipe:
                     options.pop(f"{name}_{keyword}", None)
         if "zones" in changes and changes["zones"] is None:
             options.pop("zones_name", None)
-        if changes_data(changes):
+        if changes_places(changes):
             options.pop("start", None)  # Its ids may mean other places now.
         if "clients" in changes and "demand" not in changes and is_series(options.get("demand")):
             raise InputError(
@@ -74,7 +77,8 @@ class Recipe:
         options = {
             name: value for name, value in (options | dict(changes)).items() if value is not None
         }
-        return replace(self, command=command, options=options, costs=None)
+        vetoes = self.options.get("exclude") if "exclude" in changes else self.replaced_vetoes
+        return replace(self, command=command, options=options, costs=None, replaced_vetoes=vetoes)
 
     def as_varied(self) -> Self:
         """Make it a sweep if a rule has several values, and no sweep if none has."""
@@ -118,7 +122,7 @@ class Recipe:
         """Find the generated candidates, such as `auto-85`, that it names and has no place for."""
         texts: list[Any] = []
         for name, value in self.options.items():
-            if name in _NAMING or OPTIONS[name].form in _NAMING_FORMS:
+            if names_sites(name):
                 is_list = isinstance(value, Mapping | set) or is_series(value)
                 texts += list(value) if is_list else [value]
         words = " ".join(text for text in texts if isinstance(text, str))
@@ -148,6 +152,16 @@ class Recipe:
 def changes_data(changes: Mapping[str, Any]) -> bool:
     """Whether any of these options bears on the tables or the costs."""
     return any(OPTIONS[name].in_data for name in changes)
+
+
+def changes_places(changes: Mapping[str, Any]) -> bool:
+    """Whether they bear on the clients and sites that there were, and do not just add a site."""
+    return changes_data({name: changes[name] for name in changes if name != "require_at"})
+
+
+def names_sites(name: str) -> bool:
+    """Whether an option can name sites by id."""
+    return name in _NAMING or OPTIONS[name].form in _NAMING_FORMS
 
 
 def is_series(value: Any) -> bool:

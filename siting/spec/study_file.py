@@ -180,6 +180,11 @@ class _Reader:
         """Read a value as its flag would be read. `false` is no value, as TOML has no other."""
         if value is False and option.form is not Form.SWITCH:
             return None
+        if option.takes_polygons and isinstance(value, str | list):
+            items = [
+                self._polygons(item) for item in ([value] if isinstance(value, str) else value)
+            ]
+            return items[0] if isinstance(value, str) else items
         if option.form in _FILE_FORMS and isinstance(value, str | list):
             if isinstance(value, str):
                 return self._source(option, value)
@@ -208,6 +213,16 @@ class _Reader:
             return [self._beside(match) for match in sorted(matches)] or path
         is_file = exists or _ENDING.fullmatch(text) or text in self._made_with("files")
         return path if is_file or option.name not in _SITE_KEYS else text
+
+    def _polygons(self, item: Any) -> Any:
+        """Tell a file of polygons from an id, a name or a column."""
+        if not isinstance(item, str):
+            return item
+        path = self._beside(item)
+        if holds := self._made_with("saved").get(item):
+            return SavedInput(path, holds)
+        is_file = bool(path.suffix) and os.path.exists(path)  # noqa: PTH110
+        return path if is_file or item in self._made_with("files") else item
 
     def _beside(self, text: str) -> Path:
         return Path(os.path.normpath(self.path.parent / os.path.expanduser(text)))  # noqa: PTH111

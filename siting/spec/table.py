@@ -4,6 +4,7 @@ from typing import Any
 
 from siting.model import rules
 from siting.model.option import Command, Form, Option, Part, Shown
+from siting.model.rules.required import Required, RequiredAt
 from siting.spec.data_options import DATA, ROADS
 from siting.spec.reading_options import READING
 from siting.spec.run_options import OUTPUT, REPORT, SEARCH
@@ -21,6 +22,7 @@ _OPEN = Option(
     label="Sites described",
 )
 _RULES = [rule.option for rule in rules.RULES]
+_RULES.insert(_RULES.index(Required.option) + 1, RequiredAt.option)
 
 OPTIONS = {
     option.name: option

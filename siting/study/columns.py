@@ -15,6 +15,7 @@ from siting.inputs.source import listing
 from siting.model.arrays import Floats, Ints
 from siting.model.errors import InputError
 from siting.model.messages import bare
+from siting.study.site_names import SiteNames
 
 Load: TypeAlias = float | str | Mapping[Any, float] | ArrayLike | None
 Selection: TypeAlias = str | Iterable[Any]
@@ -53,16 +54,13 @@ def site_loads(sites: pd.DataFrame, load: Load, setting: str, unbounded: float) 
 
 
 def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Ints:
-    """Return the rows named by a yes/no column, `COLUMN=VALUE`, ids, or one bool a site."""
+    """Return the rows named by a yes/no column, `COLUMN=VALUE`, ids, names or a bool a site."""
     if isinstance(selection, str):
-        # Names are matched loosely, and `zone=1` is not the column `zone_1`.
-        column = own_column(sites, selection)
-        if column and ("=" not in selection or "=" in column):
+        if column := _whole_column(sites, selection):
             return _marked(sites, column, setting)
-        whole = (sites["id"] == selection).any()
-        if not whole and "=" in selection and named_column(sites, selection):
+        if is_by_column(sites, selection):
             return _matching(sites, selection, setting)
-        selection = [selection] if whole else [part.strip() for part in selection.split(",")]
+        selection = SiteNames(sites).split(selection)
     if not isinstance(selection, Iterable):
         raise InputError.of(
             "bad_option",
@@ -74,6 +72,46 @@ def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Int
     if len(values) == len(sites) and all(isinstance(v, bool | np.bool_) for v in values):
         return np.flatnonzero(values)
     return np.unique(_rows(sites, values, setting))
+
+
+def is_by_column(sites: pd.DataFrame, selection: Any) -> bool:
+    """Whether a selection is `COLUMN` or `COLUMN=VALUE`."""
+    if not isinstance(selection, str):
+        return False
+    is_condition = "=" in selection and not (sites["id"] == selection).any()
+    return bool(
+        _whole_column(sites, selection) or (is_condition and named_column(sites, selection))
+    )
+
+
+def by_ids(
+    sites: pd.DataFrame, given: Any, setting: str, numbers: Mapping[int, int] | None = None
+) -> Any:
+    """Put ids in place of the names in a selection, or in the keys of a dict. All else stays."""
+    names = SiteNames(sites, numbers)
+    ids = sites["id"].to_numpy()
+
+    def id_of(item: Any) -> Any:
+        row = names.row(item, setting) if isinstance(item, str) else None
+        return item if row is None else ids[row]
+
+    if isinstance(given, Mapping):
+        return {id_of(key): value for key, value in given.items()}
+    is_text = isinstance(given, str)
+    if is_by_column(sites, given) or not (is_text or pd.api.types.is_list_like(given)):
+        return given
+    if isinstance(given, pd.DataFrame):
+        return given
+    items = names.split(given) if is_text else list(given)
+    found = [id_of(item) for item in items]
+    is_same = all(a is b or a == b for a, b in zip(found, items, strict=True))
+    return given if is_same else found
+
+
+def _whole_column(sites: pd.DataFrame, selection: str) -> str | None:
+    # Names are matched loosely, and `zone=1` is not the column `zone_1`.
+    column = own_column(sites, selection)
+    return column if column and ("=" not in selection or "=" in column) else None
 
 
 def named_column(table: pd.DataFrame, selection: str) -> str | None:
@@ -115,10 +153,18 @@ def _matching(sites: pd.DataFrame, selection: str, setting: str) -> Ints:
 
 def _rows(sites: pd.DataFrame, ids: list[Any], setting: str) -> Ints:
     rows: Ints = pd.Index(sites["id"]).get_indexer([str(name) for name in ids])
+    if (rows >= 0).all():
+        return rows
+    names = SiteNames(sites)
+    for place in np.flatnonzero(rows < 0):
+        row = names.row(ids[place], setting) if isinstance(ids[place], str) else None
+        rows[place] = -1 if row is None else row
     if unknown := [name for name, row in zip(ids, rows, strict=True) if row < 0]:
         raise InputError.of(
             "unknown_ids",
-            "{option} names {unknown}, but no site has such an id. The ids are {ids}. {available}",
+            "{option} names {unknown}, but no site has such an id or name.{hint} The ids are "
+            "{ids}. {available}",
+            hint=names.hint(unknown),
             option=bare(setting),
             unknown=listing(unknown),
             ids=listing(sites["id"]),

@@ -13,7 +13,7 @@ from siting.model.costs import is_large
 from siting.model.errors import InputError
 from siting.model.messages import Message
 from siting.roads.network import Network
-from siting.spec.recipe import Recipe
+from siting.spec.recipe import Recipe, SavedInput
 from siting.study.cutoffs.search import can_cut
 from siting.study.data import StudyData
 from siting.study.loading.build_study import build_study, with_roads_open
@@ -23,6 +23,7 @@ from siting.study.loading.memo import Memo, hashes_of
 from siting.study.loading.notes import remember
 from siting.study.loading.site_sources import chosen_sites
 from siting.study.loading.sources import Sources
+from siting.study.loading.vetoes import lapsed_vetoes, polygons_and_rest
 from siting.study.question import Question
 
 
@@ -31,7 +32,7 @@ class Prepared:
     """The tables and roads of a study, with the hash of each file that they were read from.
 
     If `evaluating`, the sites are only today's. `saved_hashes` are of the files from which frames
-    were loaded.
+    were loaded. `vetoes` is the `exclude` of the recipe that was read, with any such frames.
     """
 
     sources: Sources
@@ -39,6 +40,7 @@ class Prepared:
     hashes: Mapping[Path, str]
     evaluating: bool
     saved_hashes: Mapping[Path, str] = field(default_factory=dict)
+    vetoes: Any = None
     _routed: dict[bool, StudyData] = field(default_factory=dict)
 
     @classmethod
@@ -58,11 +60,13 @@ class Prepared:
         hashes: dict[Path, str] = {}
         for _, path in Recipe("locate", {**options, **behind}).files():
             hashes |= hashes_of(path, memo)
-        return cls(sources, inputs, hashes, evaluating)
+        return cls(sources, inputs, hashes, evaluating, vetoes=options.get("exclude"))
 
     def fitted(self, question: Question) -> Question:
         """Align a question on choosing sites with the sites that were kept."""
         remember(self.inputs.notes)
+        if any(isinstance(each, SavedInput) for each in polygons_and_rest(question["exclude"])[0]):
+            question = question.replace({"exclude": self.vetoes})
         return fitted(question, self.sources, self.inputs)
 
     def data(self, questions: Iterable[Question] = ()) -> StudyData:
@@ -103,7 +107,10 @@ class Prepared:
         return with_roads_open(study, self.sources, inputs), question
 
     def changes_since(self, recipe: Recipe, study: StudyData) -> list[str]:
-        """Name the inputs that are not as they were when a plan was made from the recipe."""
+        """Name the inputs and vetoes that are not as when a plan was made from the recipe."""
+        return [*self._changed(recipe, study), *lapsed_vetoes(recipe, self.inputs, self.sources)]
+
+    def _changed(self, recipe: Recipe, study: StudyData) -> list[str]:
         changed = [
             path.name
             for path, digest in recipe.hashes.items()
@@ -124,7 +131,7 @@ class Prepared:
             existing = self.inputs.existing
             return np.flatnonzero(existing) if existing.any() else np.arange(len(existing))
         chosen = np.zeros(len(given.table), bool)
-        chosen[chosen_sites(given.table, question["open"], "open", self.sources)] = True
+        chosen[chosen_sites(self.inputs.named_sites, question["open"], "open", self.sources)] = True
         if (lost := chosen & given.rows).any():
             template = "{--open} names {ids}, which {--area} or {--drop_far} has left out."
             raise InputError(

@@ -1,7 +1,7 @@
 """The question in the user's terms: ids and column names in place of arrays."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from threading import Event
 from typing import Any, Self
 
@@ -49,6 +49,20 @@ class SiteLookup:
         return site_prices(self.table, given, self.existing)
 
 
+@dataclass(frozen=True)
+class Picks:
+    """How the ids in `exclude` and `required` came about.
+
+    `vetoed` were named one by one. `demanded` has the id for each place of `require_at`, beside
+    which `required` were asked for. `words` describes each option for the report.
+    """
+
+    vetoed: tuple[str, ...] = ()
+    demanded: Mapping[str, str] = field(default_factory=dict)
+    required: tuple[str, ...] = ()
+    words: Mapping[str, str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Question:
     """The rules that a plan must keep, how to search for it, and what else to work out.
@@ -63,6 +77,7 @@ class Question:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     stop: Event | None = None
+    picks: Picks = field(default_factory=Picks)
 
     def __post_init__(self) -> None:
         # Refuse a wrong option before any file is read.
@@ -187,7 +202,7 @@ class Question:
     def settings(self, study: StudyData, problem: Problem) -> dict[str, Any]:
         """Give the settings of `summary.json`: the rules in `Problem`'s order, then the rest."""
         lookup = SiteLookup(study.sites, self.changes(study.sites).existing)
-        stated = [STATED[field.name] for field in fields(problem) if field.name in STATED]
+        stated = [STATED[each.name] for each in fields(problem) if each.name in STATED]
         settings = {
             rule.name: rule.recorded(self[rule.name], getattr(problem, rule.argument), lookup)
             for rule in stated

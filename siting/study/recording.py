@@ -4,9 +4,8 @@ A mask, an array or a Series means something only beside the frame that it was m
 need one.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,16 @@ from geopandas import GeoDataFrame
 from siting.inputs.files.hashing import input_hashes
 from siting.inputs.matrices import CostMatrix
 from siting.spec import OPTIONS, Form
-from siting.spec.recipe import Recipe, is_series
+from siting.spec.recipe import Recipe, is_series, names_sites
+from siting.study.columns import by_ids, is_by_column
 from siting.study.loading.site_sources import chosen_sites
+from siting.study.loading.sources import from_roads
+from siting.study.loading.spots import place_texts
+from siting.study.loading.vetoes import polygons_and_rest
+from siting.study.plan import PlanData
 from siting.study.prepared import Prepared
 from siting.study.question import Question
+from siting.study.results.numbering import north_to_south
 
 _SITE_SOURCES = ("existing", "baseline")
 
@@ -32,10 +37,51 @@ def recorded(recipe: Recipe, prepared: Prepared, question: Question) -> Recipe:
         if (OPTIONS[name].in_data or OPTIONS[name].in_question) and OPTIONS[name].is_changed(value)
     }
     hashes = dict(prepared.hashes)
-    if isinstance(sizes := options.get("sizes"), Path):  # A `Study` has not seen that file.
-        hashes |= input_hashes(sizes)
-    restated = replace(recipe, options=options, hashes=hashes, costs=None)
+    restated = replace(recipe, options=options, costs=None, replaced_vetoes=None)
+    for name, path in restated.files():
+        if OPTIONS[name].in_question:  # A `Study` has not seen that file.
+            hashes |= input_hashes(path)
+    restated = replace(restated, hashes=hashes)
     return with_pins(restated, prepared.inputs.given_sites.table)
+
+
+def as_in_plan(changes: Mapping[str, Any], earlier: Callable[[], PlanData]) -> dict[str, Any]:
+    """Read the names and numbers in changes to the `earlier` plan as its report shows them.
+
+    With other clients or roads, a generated name could stand for another place.
+    """
+    naming = [name for name in changes if names_sites(name) and name != "require_at"]
+    naming = [name for name in naming if _may_hold_names(name, changes[name])]
+    if not naming or "sites" in changes:
+        return dict(changes)
+    plan = earlier()
+    sites = plan.sites
+    numbers: dict[int, int] = {}
+    if plan.clients.geometry.notna().all() and sites.geometry.notna().all():
+        opened = north_to_south(sites, np.flatnonzero(sites["units"] > 0), mapped=True)
+        numbers = dict(enumerate(opened.tolist(), 1))
+    return {**changes, **{name: _by_ids(name, changes[name], sites, numbers) for name in naming}}
+
+
+def _may_hold_names(name: str, value: Any) -> bool:
+    if OPTIONS[name].form is Form.PER_SITE:
+        return isinstance(value, Mapping)
+    return isinstance(value, str | list | tuple) and not from_roads(value)
+
+
+def _by_ids(
+    name: str, value: Any, sites: GeoDataFrame, numbers: Mapping[int, int] | None = None
+) -> Any:
+    if not (OPTIONS[name].takes_polygons and isinstance(value, list | tuple)):
+        return by_ids(sites, value, name, numbers)
+    # Beside polygons, one text may hold several names.
+    ids = set(sites["id"])
+    found: list[Any] = []
+    for item in value:
+        is_text = isinstance(item, str) and item not in ids
+        each = by_ids(sites, item, name, numbers) if is_text else item
+        found += each if isinstance(each, list) else [each]
+    return found
 
 
 def with_pins(recipe: Recipe, sites: GeoDataFrame) -> Recipe:
@@ -65,9 +111,18 @@ def _restated(name: str, value: Any, prepared: Prepared, question: Question, swe
         return [str(quota) for quota in question["quota"]]
     if name == "standards":
         return question["standards"]
+    if name == "require_at":
+        return place_texts(value)
+    if names_sites(name) and _may_hold_names(name, value):
+        value = _by_ids(name, value, inputs.named_sites)
+    if option.takes_polygons and polygons_and_rest(value)[0]:
+        return value
     is_selection = option.form is Form.SELECTION or name in _SITE_SOURCES
     if is_selection and (is_series(value) or isinstance(value, set | frozenset | Mapping)):
-        return sites["id"].iloc[chosen_sites(sites, value, name, prepared.sources)].tolist()
+        if option.takes_polygons and any(is_by_column(sites, item) for item in value):
+            return list(value)
+        rows = chosen_sites(inputs.named_sites, inputs.padded(value), name, prepared.sources)
+        return sites["id"].iloc[rows].tolist()
     if option.form is Form.PER_SITE and is_series(value) and not (swept and option.sweep):
         numbers = np.asarray(value, dtype=np.float64).tolist()
         return dict(zip(sites["id"], numbers, strict=True))

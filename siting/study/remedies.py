@@ -53,10 +53,12 @@ def reworded(error: Infeasible, question: Question, study: StudyData) -> Infeasi
     found.append(_fewer_excluded(error, question, study, own, retries))
     if question["quota"] and (study.router or _solver_loosened("quotas", error)):
         found.append(looser_quota(question["quota"], retries))
-    remedies = [_by_id(remedy, study) for remedy in found if remedy]
+    remedies = [_for_places(_by_id(remedy, study), question) for remedy in found if remedy]
 
     fault = _fault(error, question, study, remedies)
     asked = {**question.values, **question.selections(study.sites)}
+    if picks := question.picks.demanded:
+        asked |= {"required": list(question.picks.required), "require_at": list(picks)}
     remarks = [*_counts(question, changes), *_why_stranded(fault, study)]
     error = advised(fault, remedies, asked, error.settled and retries.settled, remarks)
     error.name(study.clients["id"].tolist(), study.sites["id"].tolist())
@@ -185,6 +187,21 @@ def _by_id(remedy: Remedy, study: StudyData) -> Remedy:
             value = {site: number for site, number in pairs if number != option.blank}
         keywords[name] = option.default if value == {} else value
     return keywords
+
+
+def _for_places(remedy: Remedy, question: Question) -> Remedy:
+    """Share fewer required sites out among `required` and `require_at`."""
+    picks = question.picks
+    if not (picks.demanded and "required" in remedy):
+        return remedy
+    changes = dict(remedy)
+    kept = changes.pop("required")
+    if len(own := [site for site in picks.required if site in kept]) < len(picks.required):
+        changes["required"] = own
+    places = [place for place, site in picks.demanded.items() if site in kept]
+    if len(places) < len(picks.demanded):
+        changes["require_at"] = places or None
+    return changes
 
 
 def _fault(

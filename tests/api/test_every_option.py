@@ -51,6 +51,7 @@ STUDIES = {
     | {"avoid": "flood.gpkg", "avoid_where": "wet=yes", "rivers": "river.gpkg", "max_snap": 120}
     | {"drop_far": True, "ferries": True, "k": 2, "outliers": "30%"},
     "by car": ROADS
+    | {"require_at": ["10.004,10.012"], "exclude": "plot.gpkg"}
     | {"traffic": 1.5, "k": 2, "network_class": "kind", "network_speed": "limit"}
     | {"network_oneway": "way", "network_layer": "roads", "network_encoding": "utf-8"}
     | {"network_crs": "EPSG:4326", "network_crossings": True},
@@ -115,6 +116,7 @@ def data(tmp_path_factory):
     shapes("area.gpkg", outline, shapely.box(10, 10.019, 11, 11), part=["in", "out"])
     wet = shapely.box(10.0079, 10.005, 10.0081, 10.007)
     shapes("flood.gpkg", wet, outline, wet=["yes", "no"])
+    shapes("plot.gpkg", places["sites"].geometry[0].buffer(1e-4))
     shapes("river.gpkg", shapely.LineString([(10.001, 10), (10.001, 10.02)]))
     (folder / "sizes.csv").write_text("name,max_load,opening_cost\nS,10,5\nL,30,20\n")
     raster("dem.tif", np.arange(144) + 100)

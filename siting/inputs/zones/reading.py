@@ -28,24 +28,48 @@ from siting.model.text import counted
 def read_zones(path: Path, options: Any) -> Zones:
     """Read a file by the keywords of `read_points`; `name` is the column of the zones' names."""
     source = Source.of(path.name, options, PointOptions, limits.POINTS)
+    return _zones(_table(path, source), source)
+
+
+def read_polygons(
+    given: Path | pd.DataFrame, label: str, role: str, default_crs: Any
+) -> tuple[Any, list[str], list[str]]:
+    """Merge the polygons of a file or a frame into one shape in degrees; add notes and warnings."""
+    options: Any = {"role": role, "default_crs": default_crs}
+    source = Source.of(label, options, PointOptions, limits.POINTS)
+    table = _table(given, source) if isinstance(given, Path) else _framed(given, source)
+    doubts: list[str] = []
+    shape = shapely.union_all(_polygons(table, source, doubts).array)
+    shapely.prepare(shape)
+    return shape, source.notes(), [joined([label, doubt], ": ") for doubt in doubts]
+
+
+def _table(path: Path, source: Source) -> Table:
     with formats.opened(path, source) as file:
         if is_raster(file):
-            raise source.error("zones are polygons, and this is a raster.", code="wrong_geometry")
-        table = formats.read_file(file, source, has_coordinates)
-    return _zones(table, source)
+            raise source.error(f"{_need(source)}, and this is a raster.", code="wrong_geometry")
+        return formats.read_file(file, source, has_coordinates)
+
+
+def _framed(shapes: Any, source: Source) -> Table:
+    frame = as_frame(shapes, source.options["role"])
+    if frame.crs is None:
+        raise source.error("they have no CRS. Give them one with set_crs().", code="crs_unknown")
+    return of_frame(frame)
+
+
+def _need(source: Source) -> str:
+    return "zones are polygons" if source.options.get("role") == "zones" else "it must be polygons"
 
 
 def zones_of(shapes: Any, name: str | None) -> Zones:
     """Take a GeoDataFrame or GeoSeries in any CRS."""
     options: Any = {"role": "zones", "name": name}
     source = Source("The zones", options)
-    frame = as_frame(shapes)
-    if frame.crs is None:
-        raise source.error("they have no CRS. Give them one with set_crs().", code="crs_unknown")
-    return _zones(of_frame(frame), source)
+    return _zones(_framed(shapes, source), source)
 
 
-def as_frame(shapes: Any) -> gpd.GeoDataFrame:
+def as_frame(shapes: Any, role: str = "zones") -> gpd.GeoDataFrame:
     """Give the polygons as the geometry, and as a column any index that could name them."""
     if isinstance(shapes, gpd.GeoSeries):
         shapes = gpd.GeoDataFrame(geometry=shapes.rename(None))
@@ -54,7 +78,7 @@ def as_frame(shapes: Any) -> gpd.GeoDataFrame:
             "bad_option",
             "{option} is a {kind}: give a path, or a GeoDataFrame of polygons.",
             kind=type(shapes).__name__,
-            option=bare("zones"),
+            option=bare(role),
         )
     # A table from `read_points` has its polygons beside its points.
     if shapes.dtypes.get("shape") == "geometry" and shapes.active_geometry_name != "shape":
@@ -100,7 +124,7 @@ def _polygons(table: Table, source: Source, doubts: list[str]) -> gpd.GeoSeries:
     has_area: Mask = shapely.area(polygons) > 0
     if not has_area.any():
         raise source.error(
-            "zones are polygons, but it has only points, lines or empty rows. Export the areas "
+            f"{_need(source)}, but it has only points, lines or empty rows. Export the areas "
             "themselves, and not their centres or borders.",
             code="wrong_geometry",
         )

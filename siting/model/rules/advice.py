@@ -6,9 +6,10 @@ from typing import Any
 from siting.model.infeasible import Infeasible
 from siting.model.messages import Message, joined
 from siting.model.rules import ARGUMENTS, RULES
+from siting.model.rules.required import RequiredAt
 from siting.model.rules.views import Remedy
 
-_BY_NAME = {rule.name: rule for rule in RULES} | ARGUMENTS
+_BY_NAME = {rule.name: rule for rule in (*RULES, RequiredAt())} | ARGUMENTS
 UNSETTLED = "Smaller or other changes may work too: some trials ran out of time."
 
 

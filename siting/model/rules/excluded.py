@@ -23,10 +23,14 @@ class Excluded(Rule):
     option = rule_option(
         "exclude",
         form=Form.SELECTION,
-        help="Sites that stay closed.",
-        placeholder="ID,ID|COLUMN[=VALUE]",
-        details="Given as `required` is. An existing site among them closes, and counts towards "
-        "`close`.",
+        help="Sites that stay closed: by id or name, by a column, or inside a file's polygons.",
+        placeholder="ID,ID|COLUMN|FILE",
+        details="Given as `required` is, and may be repeated. An existing site that it names "
+        "closes, and counts towards `close`. [Polygons](what-if.md#veto-a-site-demand-one) veto "
+        "only new sites.",
+        in_python="Also a GeoDataFrame, a shapely polygon in degrees, or a list that mixes these "
+        "with paths, ids and names.",
+        takes_polygons=True,
         default=(),
         commands=CHOOSING,
         shown=Shown.FIRST,

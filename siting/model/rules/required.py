@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from siting.model.messages import Message
-from siting.model.option import CHOOSING, Form, Shown
+from siting.model.option import CHOOSING, Form, Option, Part, Shown
 from siting.model.rules.rule import Rule, rule_option
 from siting.model.rules.views import Asked, Measured, Remedy, Row, Search, Trying
 from siting.model.text import first_few
@@ -23,10 +23,10 @@ class Required(Rule):
         form=Form.SELECTION,
         help="Sites that must open.",
         placeholder="COLUMN[=VALUE]|ID,ID",
-        details="Ids with commas between; a column of yes/no, true/false or numbers, in which 0 "
-        "and blank are no; or `COLUMN=VALUE,VALUE`. They count towards `k`.",
-        in_python="A list of ids (not row numbers), one bool a site, or labels of the frame's "
-        "index as a pandas `Index`.",
+        details="Ids or names with commas between; a column of yes/no, true/false or numbers, in "
+        "which 0 and blank are no; or `COLUMN=VALUE,VALUE`. They count towards `k`.",
+        in_python="A list of ids or names (not row numbers), one bool a site, or labels of the "
+        "frame's index as a pandas `Index`.",
         default=(),
         commands=CHOOSING,
         shown=Shown.FIRST,
@@ -60,6 +60,30 @@ class Required(Rule):
         if not asked.given["close"] and asked.sites.existing[required].all():
             return "it names only existing sites, and all of those stay"
         return None
+
+
+class RequiredAt(Rule):
+    """A site at each of these places. It may add candidates, so it is read with the data."""
+
+    option = Option(
+        "require_at",
+        Part.INPUT,
+        Form.TEXTS,
+        "Rules",
+        "A site must stand at this village or spot. May be repeated.",
+        placeholder="PLACE|LAT,LON",
+        details="A name on the map, or of a client, zone or site. A site that is "
+        "[there already](what-if.md#veto-a-site-demand-one) is taken, or else a candidate is "
+        "added. It counts towards `k` and `add`.",
+        in_python="A list of them; also shapely points in degrees, or a GeoDataFrame of points.",
+        commands=CHOOSING,
+        shown=Shown.FIRST,
+        label="A site required at",
+    )
+
+    def advice(self, value: Any, before: Any) -> str:
+        dropped = " and ".join(repr(place) for place in before if place not in (value or ()))
+        return Message("fewer_places", "{--require_at} without {dropped}", dropped=dropped)
 
 
 def fewest_to_drop(problem: Problem, sites: Sequence[int], search: Trying) -> list[int]:

@@ -63,7 +63,11 @@ def build_study(
         if data.network.straight_line:
             travel = replace(travel, mode=None, cost="distance")
         unit = UNITS[travel.cost or sources["cost"]]
-        router, cost = _costs(sources, data, sites, cuts, max_cost, sparse)
+        if data.added and not cuts:  # Apart, as the others may have been routed before.
+            parts = sites.iloc[: -data.added], sites.iloc[-data.added :]
+            cost: Costs = np.hstack([_costs(sources, data, part, False)[1] for part in parts])
+        else:
+            router, cost = _costs(sources, data, sites, cuts, max_cost, sparse)
     else:
         assert data.matrix is not None
         travel, cost, unit = Travel(), data.matrix.cost, sources["unit"] or data.matrix.unit
@@ -184,7 +188,7 @@ def _baseline(sources: Sources, data: Inputs, study: StudyData) -> StudyData:
         return replace(study, sites=table, cost=cost, router=None, districts=None)
     given = data.given_sites
     if table is None:
-        rows = chosen_sites(given.table, sources["baseline"], "baseline", sources)
+        rows = chosen_sites(data.named_sites, sources["baseline"], "baseline", sources)
     else:
         try:
             rows = np.unique(rows_in(given.table, table, "site"))

@@ -19,8 +19,10 @@ from siting.study.existing import leaves_room
 from siting.study.loading.far import for_the_rest
 from siting.study.loading.load_inputs import Inputs
 from siting.study.loading.notes import remember
+from siting.study.loading.picking import with_demands, with_ids
 from siting.study.loading.site_sources import in_site_order, numbers_as_ids
 from siting.study.loading.sources import Sources
+from siting.study.loading.vetoes import polygons_and_rest
 from siting.study.prices import currency_notes, site_prices
 from siting.study.question import Question
 
@@ -30,14 +32,16 @@ _CAPACITIES = keys("max_load capacity capacidad capacidade capacité kapazität"
 def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = True) -> Question:
     """Align the question's per-site options with the sites that were loaded and kept."""
     sites = data.tables["sites"]
-    notes = list(question.notes)
     given = data.given_sites.table
     required = in_site_order(question["required"], given, "required", sources)
     question = question.replace({"required": required})
     warnings = list(_counted_from_one(question, sources, given))
+    question = with_ids(question, sources, data)
+    dropped: list[str] = []
     if data.given_sites.rows.any():
         question, dropped = for_the_rest(question, data.given_sites)
-        notes += dropped
+    question = with_demands(question, data)
+    notes = [*question.notes, *dropped]
     if not choosing and data.existing.any():  # Those are paid for.
         prices = question["opening_cost"]
         if isinstance(prices, str | Mapping):
@@ -53,7 +57,8 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
         question = replace(question, existing=tuple(sites["id"][data.existing]))
         if data.outside.any():  # They are not this area's to close.
             rows = select_sites(sites, question["required"], "required")
-            rows = np.union1d(rows, np.flatnonzero(data.outside))
+            vetoed = sites["id"].isin(question["exclude"]).to_numpy()
+            rows = np.union1d(rows, np.flatnonzero(data.outside & ~vetoed))
             question = question.replace({"required": sites["id"].iloc[rows].tolist()})
         if column := _own_capacity(question, sites, data.existing):
             question = question.replace({"existing_max_load": column})
@@ -90,7 +95,9 @@ def fitted(question: Question, sources: Sources, data: Inputs, choosing: bool = 
 
 def _counted_from_one(question: Question, sources: Sources, sites: GeoDataFrame) -> Iterator[str]:
     """Warn of each option that names sites by number."""
-    named = {"required": question["required"], "open": question["open"]}
+    named = {name: question[name] for name in ("required", "open")}
+    if not polygons_and_rest(question["exclude"])[0]:
+        named["exclude"] = question["exclude"]
     named |= {name: value for name, value in question.values.items() if isinstance(value, Mapping)}
     for name in ("existing", "baseline"):
         if not isinstance(sources[name], DataFrame | Index):

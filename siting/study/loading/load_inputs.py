@@ -1,7 +1,7 @@
 """Reading the clients, sites and roads, in the order that each needs."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from siting.inputs.boundary import Boundary
+from siting.inputs.columns import find
 from siting.inputs.matrices import CostMatrix
 from siting.inputs.points import as_points
 from siting.inputs.zones.lookup import Zones
@@ -18,6 +19,7 @@ from siting.model.messages import bare
 from siting.roads.layers.source import lines_of_a_study
 from siting.roads.network import Network
 from siting.study.loading.demand import unused_demand, with_demand
+from siting.study.loading.demanded import Demand, Demanding
 from siting.study.loading.far import Far, Sieve, with_remote_cells
 from siting.study.loading.given_matrix import read_costs, subset
 from siting.study.loading.idle_inputs import idle_inputs
@@ -27,7 +29,9 @@ from siting.study.loading.reader import Role, points_in
 from siting.study.loading.roads import network_of, road_points
 from siting.study.loading.site_sources import Listed, among_clients, joined_sites, label_of
 from siting.study.loading.sources import CLIENTS, Sources, file_of, from_roads
+from siting.study.loading.spots import place_texts
 from siting.study.loading.zoning import Zoning, given_zones
+from siting.study.results.naming import nearest_places, with_names
 
 _DEFAULT_CANDIDATES = "auto:200"
 
@@ -37,7 +41,8 @@ class Inputs:
     """The tables by role, with the network or the matrix or both.
 
     Among the sites, `existing` marks today's, and `outside` those of them that lie beyond the area.
-    The `given_` fields are as they were before any client or site was left out.
+    The `given_` fields are as they were before any client or site was left out. The candidates
+    that `demands` have added come last.
     """
 
     tables: dict[str, GeoDataFrame]
@@ -51,6 +56,34 @@ class Inputs:
     given_matrix: CostMatrix | None
     given_demand: Floats | None
     zones: Zones | None
+    demands: tuple[Demand, ...] = ()
+
+    @property
+    def added(self) -> int:
+        """How many candidates were added for `require_at`."""
+        return sum(demand.is_added for demand in self.demands)
+
+    @cached_property
+    def named_sites(self) -> GeoDataFrame:
+        """The given sites, of which those that were kept have a plan's `name` and `place`."""
+        given, kept = self.given_sites.table, ~self.given_sites.rows
+        gazetteer = self.network._gazetteer if self.network else None
+        if gazetteer is None or given.geometry.isna().any():
+            return given
+        named = given.copy()
+        named.loc[kept, "name"] = with_names(given[kept], gazetteer)["name"]
+        if not find(given, "place"):
+            named["place"] = nearest_places(gazetteer.places, given)["place"].to_numpy()
+        return named
+
+    def padded(self, selection: Any) -> Any:
+        """Extend one True or False a site to the candidates that were added."""
+        is_mask = isinstance(selection, list | tuple | np.ndarray) and all(
+            isinstance(mark, bool | np.bool_) for mark in selection
+        )
+        if is_mask and self.added and len(selection) + self.added == len(self.given_sites.rows):
+            return [*selection, *[False] * self.added]
+        return selection
 
     def of_sites(self, rows: Ints) -> "Inputs":
         """Leave out all other sites too, but not from the matrix."""
@@ -117,7 +150,8 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
         matrix = given_matrix = read_costs(sources, clients, None)
         lists = [Listed(sources["matrix"], matrix.sites)]
     given = [(label_of(listed.value, "sites", n), listed.table) for n, listed in enumerate(lists)]
-    sites, is_existing = joined_sites(sources, given, existing, clients)
+    gazetteer = network._gazetteer if network else None
+    sites, is_existing = joined_sites(sources, given, existing, clients, gazetteer)
     remember(sites.attrs.get("notes", ()))
     if sources["matrix"] is not None:
         matrix = subset(matrix, clients, sites) if matrix else read_costs(sources, clients, sites)
@@ -154,7 +188,7 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
     warnings += area.warnings if area else []
     warnings += zoning.warnings
     demand = None if clients is None else clients["demand"].to_numpy()
-    return Inputs(
+    inputs = Inputs(
         tables,
         network,
         matrix,
@@ -166,6 +200,26 @@ def load_inputs(sources: Sources, *, adding: bool = True, evaluating: bool = Fal
         given_matrix,
         demand,
         zoning.zones,
+    )
+    if sources["require_at"] is None:
+        return inputs
+    roads = sieve.network if matrix is None else None
+    demanding = Demanding(near, tables["sites"], is_existing, roads, gazetteer, area, zoning)
+    return _with_demands(inputs, demanding, place_texts(sources["require_at"]))
+
+
+def _with_demands(inputs: Inputs, demanding: Demanding, places: list[str]) -> Inputs:
+    demands = tuple(demanding.demands(places))
+    unmarked = np.zeros(len(demanding.added), bool)
+    given = inputs.given_sites
+    return replace(
+        inputs,
+        tables=inputs.tables | {"sites": demanding.with_added(inputs.tables["sites"])},
+        warnings=inputs.warnings + demanding.warnings,
+        existing=np.append(inputs.existing, unmarked),
+        outside=np.append(inputs.outside, unmarked),
+        given_sites=Far(demanding.with_added(given.table), np.append(given.rows, unmarked)),
+        demands=demands,
     )
 
 

@@ -12,6 +12,7 @@ from siting.roads.network import Network
 from siting.spec import OPTIONS, Form, Part
 from siting.study.loading.load_inputs import Inputs
 from siting.study.loading.sources import Sources
+from siting.study.loading.spots import place_texts
 
 # The first arguments of `locate`. Without them, the settings can be passed beside those.
 _SOURCES = ("clients", "sites", "network", "matrix")
@@ -60,6 +61,8 @@ def _described(name: str, value: Any) -> Any:
         )
     if form in (Form.SOURCES, Form.PATHS) and isinstance(value, list | tuple):
         return ", ".join(_described(name, item) for item in value)
+    if name == "require_at":
+        return place_texts(value)
     if name in ("existing", "baseline") and isinstance(value, list):
         return "chosen among the sites"
     if name == "demand" and is_list_like(value):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from siting.inputs.osm.places import Gazetteer
 from siting.inputs.site_lists import join_sites
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
@@ -15,6 +16,7 @@ from siting.model.messages import Message, bare
 from siting.study.columns import named_column, own_columns, select_sites
 from siting.study.loading.demand import in_row_order
 from siting.study.loading.sources import Sources, file_of
+from siting.study.results.naming import with_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ def joined_sites(
     given: Sequence[tuple[str, GeoDataFrame | None]],
     existing: Listed,
     clients: GeoDataFrame | None,
+    gazetteer: Gazetteer | None,
 ) -> tuple[GeoDataFrame, Mask]:
     """Join the labelled lists of candidates and the existing sites; mark the latter."""
     lists = [(label, table) for label, table in given if table is not None]
@@ -83,7 +86,7 @@ def joined_sites(
     if own is not None:
         marked[rows[-1]] = True
     elif value is not None:
-        marked[chosen_sites(sites, value, "existing", sources)] = True
+        marked[chosen_sites(with_names(sites, gazetteer), value, "existing", sources)] = True
         if not marked.any():
             raise InputError.of(
                 "nothing_selected",

@@ -9,11 +9,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
 from scipy.sparse import issparse
 
+from siting.inputs.locations import WGS84
 from siting.inputs.matrices import CostMatrix
 from siting.spec import OPTIONS, Form, Part
 from siting.study.loading.sources import file_of
+from siting.study.loading.spots import place_texts
 
 _FILE_FORMS = (Form.SOURCE, Form.SOURCES, Form.PATH, Form.PATHS)
 # A larger matrix is not worth its memory twice, and the caller must leave it as it is.
@@ -31,6 +35,10 @@ def _kept(name: str, value: Any) -> Any:
         return value
     if isinstance(value, Iterator):
         value = list(value)
+    if OPTIONS[name].takes_polygons and (found := _with_polygons(value)) is not None:
+        return found
+    if name == "require_at" and value is not None:
+        return place_texts(value) or None
     if form in (Form.SOURCES, Form.PATHS) and isinstance(value, list | tuple):
         return [_kept(name, item) for item in value]
     if form in _FILE_FORMS and (path := file_of(value, name)):
@@ -42,6 +50,36 @@ def _kept(name: str, value: Any) -> Any:
     if isinstance(value, pd.DataFrame | pd.Series | np.ndarray) or issparse(value):
         return value if name == "matrix" and value.size > _MOST_COPIED else value.copy()
     return copy(value) if isinstance(value, list | dict | set) else value
+
+
+def _with_polygons(value: Any) -> Any:
+    """Give each set of polygons in a selection as a path or a frame; None if it has none."""
+    if isinstance(value, list | tuple):
+        found = [_polygons(item) for item in value]
+        if all(item is None for item in found):
+            return None
+        return [old if new is None else new for old, new in zip(value, found, strict=True)]
+    if (whole := _polygons(value)) is not None or not isinstance(value, str):
+        return whole
+    # A flag that was repeated has its values with commas between.
+    parts = value.split(",")
+    files = [path for part in parts if (path := _polygons(part.strip()))]
+    rest = ",".join(part for part in parts if not _polygons(part.strip()))
+    return [*files, *filter(None, [rest])] if files else None
+
+
+def _polygons(item: Any) -> Any:
+    if isinstance(item, shapely.Geometry):
+        return GeoDataFrame(geometry=[item], crs=WGS84)
+    if isinstance(item, GeoSeries):
+        return GeoDataFrame(geometry=item.array.copy())
+    if isinstance(item, pd.DataFrame):
+        return item.copy()
+    if not isinstance(item, str | os.PathLike):
+        return None
+    path = Path(os.path.expanduser(item))  # noqa: PTH111  (No error for a name such as ~x.)
+    is_file = not isinstance(item, str) or (path.suffix and os.path.exists(path))  # noqa: PTH110
+    return _absolute(path) if is_file else None
 
 
 def _absolute(path: Path) -> Path:

@@ -46,6 +46,7 @@ from siting.study.results import tables
 from siting.study.results.building import Building, quota_figures
 from siting.study.results.idle_rules import idle_rules
 from siting.study.results.naming import nearest_places
+from siting.study.results.next_door import next_door_notes
 from siting.study.results.numbering import site_titles
 from siting.study.results.off_road import off_road_radius
 from siting.study.results.remarks import mistaken_share, warnings_for
@@ -232,6 +233,8 @@ def _assemble(
             sites[is_today], titles[is_today], summary.get("closed_sites", ())
         )
     site_figures |= building.columns
+    summary["sources"] |= question.picks.words
+    on_vetoes = list(next_door_notes(question, sites, titles, solution.open_sites))
     if sends_people(problem) or solution.unserved:
         site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)
     if sends_people(problem):
@@ -264,7 +267,7 @@ def _assemble(
             *warnings,
             *building.warnings,
         ],
-        "notes": [*study.notes, *question.notes, *on_costs, *notes, *building.notes],
+        "notes": [*study.notes, *question.notes, *on_vetoes, *on_costs, *notes, *building.notes],
     }
     plan = PlanData(sites, clients, flows, GeoDataFrame(), solution, summary)
     summary |= {"everyone": everyone(plan), "left_out": left_out(plan)}

@@ -1,0 +1,125 @@
+"""Fitting the options that pick sites: names become ids, and vetoes and demands are settled."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from siting.model.errors import InputError
+from siting.model.messages import Message, Named
+from siting.spec import OPTIONS, Form
+from siting.study.columns import by_ids, is_by_column, select_sites
+from siting.study.loading.demanded import Demand
+from siting.study.loading.load_inputs import Inputs
+from siting.study.loading.sources import Sources
+from siting.study.loading.spots import lat_lon
+from siting.study.loading.vetoes import site_list, vetoes_of
+from siting.study.question import Picks, Question
+
+_PICKING = [name for name, option in OPTIONS.items() if option.form is Form.PER_SITE]
+
+
+def with_ids(question: Question, sources: Sources, data: Inputs) -> Question:
+    """Restate the question in ids, of which those in `exclude` are of sites that were kept."""
+    changes = {
+        name: by_ids(data.named_sites, question[name], name)
+        for name in _PICKING
+        if isinstance(question[name], Mapping)
+    }
+    if question.is_given("required"):
+        changes["required"] = _required(data.padded(question["required"]), data)
+    if question["start"] and not set(question["start"]) <= set(data.tables["sites"]["id"]):
+        changes["start"] = by_ids(data.named_sites, question["start"], "start")
+    question = question.replace(changes)
+    if not question.is_given("exclude"):
+        return question.replace({"exclude": ()})
+    vetoes = vetoes_of(question["exclude"], sources, data)
+    ids = data.named_sites["id"]
+    kept = ~data.given_sites.rows
+    picks = Picks(tuple(ids[vetoes.one_by_one & kept]), words={"exclude": "; ".join(vetoes.parts)})
+    question = question.replace({"exclude": ids[vetoes.closed & kept].tolist()})
+    question = replace(question, picks=picks, notes=(*question.notes, *vetoes.notes))
+    return question.warned(vetoes.warnings)
+
+
+def with_demands(question: Question, data: Inputs) -> Question:
+    """Require a site at each place of `require_at`: the first there that is not vetoed."""
+    if not data.demands:
+        return question
+    sites = data.tables["sites"]
+    existing = set(sites["id"][data.existing])
+    vetoed = set(question["exclude"])
+    own = sites["id"].iloc[select_sites(sites, question["required"], "required")].tolist()
+    chosen: dict[str, str] = {}
+    notes, warnings = [], []
+    for demand in data.demands:
+        free = [site for site in demand.sites if site not in vetoed]
+        if not free:
+            raise _all_vetoed(demand, data)
+        site = chosen[demand.spot.text] = next((s for s in free if s in own), free[0])
+        notes.append(_on_demand(demand, site, site in existing, data))
+        if demand.is_added:
+            warnings += _without_figures(question, site)
+    words = {**question.picks.words, "require_at": "; ".join(d.spot.name for d in data.demands)}
+    picks = replace(question.picks, demanded=chosen, required=tuple(own), words=words)
+    question = question.replace({"required": [*own, *chosen.values()]})
+    return replace(question, picks=picks, notes=(*question.notes, *notes)).warned(warnings)
+
+
+def _required(given: Any, data: Inputs) -> Any:
+    sites = data.named_sites
+    # The study's own tables lack the map's column `place`.
+    if is_by_column(sites, given) and not is_by_column(data.given_sites.table, given):
+        rows = select_sites(sites, given, "required")
+        return sites["id"].iloc[rows[~data.given_sites.rows[rows]]].tolist()
+    found = by_ids(sites, given, "required")
+    select_sites(sites, found, "required")  # Only this table has the names to suggest.
+    return found
+
+
+def _named(ids: Any, data: Inputs) -> str:
+    return site_list(data.named_sites[data.named_sites["id"].isin(ids)])
+
+
+def _on_demand(demand: Demand, site: str, exists: bool, data: Inputs) -> str:
+    spot = demand.spot
+    if spot.site is not None or spot.point is None:
+        return f"Required at {spot.name}: the site {_named([site], data)}."
+    place = spot.name
+    if spot.origin:
+        place += f" ({spot.origin}, at {lat_lon(spot.point.geometry.iloc[0])})"
+    if demand.is_added:
+        found = f"a new candidate, {_named([site], data)}, as none was within {demand.reach} m"
+        if spot.origin:
+            found += " and nearest to it"
+        return f"Required at {place}: {found}."
+    away = f"{_named([site], data)}, {demand.sites[site]:,.0f} m away"
+    if exists:
+        return (
+            f"Required at {place}: the existing site {away}. It stays, and no new site is spent "
+            "on the place."
+        )
+    return f"Required at {place}: the candidate {away}."
+
+
+def _all_vetoed(demand: Demand, data: Inputs) -> InputError:
+    return InputError.of(
+        "required_and_excluded",
+        "{option} can only be met by {sites}, which {--exclude} vetoes. Lift that veto, or give "
+        "the LAT,LON of another spot there.",
+        option=Named("require_at", demand.spot.text),
+        sites=_named(demand.sites, data),
+    )
+
+
+def _without_figures(question: Question, site: str) -> Iterator[str]:
+    """Warn of each load bound that is given site by site, and so not for a new candidate."""
+    for name in ("min_load", "max_load"):
+        given = question[name]
+        if isinstance(given, str) or (isinstance(given, Mapping) and site not in given):
+            yield Message(
+                "no_load_bound",
+                "{option} has no figure for the new candidate {site}, which so has no such bound. "
+                "To give it one, add the place to the list of sites.",
+                option=Named(name),
+                site=site,
+            )
