@@ -1,7 +1,7 @@
 """From a recipe to its plan or sweep. Python, the command line and study files all come here."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from math import ceil, floor, inf
@@ -13,7 +13,7 @@ import numpy as np
 from siting.api.plan import Plan, Sweep
 from siting.api.progress import notebook_progress
 from siting.model.arrays import Ints
-from siting.model.errors import InputError
+from siting.model.errors import InputError, SitingError
 from siting.model.messages import Message, no_effect
 from siting.model.solution import Progress
 from siting.model.text import rounded
@@ -28,9 +28,8 @@ from siting.report.sweep_folder import SWEEP_FILES, Journal
 from siting.solvers.warm_up import compiling_ahead
 from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe, changes_data, changes_places
-from siting.study.asking import Job, RankedOutcome, solve_ranked
+from siting.study.asking import Job, Posed, RankedOutcome, solve_ranked
 from siting.study.comparing.earlier import compare_with_earlier
-from siting.study.data import StudyData
 from siting.study.existing import leaves_room
 from siting.study.loading.memo import Memo
 from siting.study.loading.notes import notes_on_failure
@@ -39,22 +38,10 @@ from siting.study.prepared import Prepared
 from siting.study.question import Question
 from siting.study.recording import as_in_plan, recorded, with_pins
 from siting.study.results.assembly import evaluated_plan, plan_of
-from siting.study.sweep.points import Points, varied
+from siting.study.sweep.points import Points
+from siting.study.sweep.varying import require_room, varied
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, eq=False)
-class Posed:
-    """A question on choosing sites that has its costs, and only waits for the solver."""
-
-    study: StudyData
-    question: Question
-    recipe: Recipe
-
-    def job(self) -> Job:
-        """Give it as a worker takes it."""
-        return Job.of(self.study, self.question)
 
 
 @dataclass(eq=False)
@@ -145,17 +132,8 @@ class Asker:
         return self._wrapped(evaluated_plan(study, question, recorded(recipe, prepared, question)))
 
     def _sweep(self, recipe: Recipe, folder: Path | None, tiles: str | None) -> Sweep:
-        asked = Question.of(recipe.options)
-        parameter, values = varied(asked)
-        recipe, prepared = self._data_for(recipe, asked)
-        # Fit the question with one of the values: the whole list would be read as one value a site.
-        sample = values[0]
-        if parameter == "add":  # One that lets new sites open, if any does.
-            sample = next(filter(None, values), sample)
-        question = prepared.fitted(asked.replace({parameter: sample}))
-        study = prepared.data([question.replace({parameter: value}) for value in values])
-        question = question.warned(prepared.changes_since(recipe, study))
-        points = Points.of(study, question, recorded(recipe, prepared, question), parameter, values)
+        points = self._points(recipe)
+        parameter = points.parameter
         journal = Journal(folder, points, tiles) if folder else None
         answers = journal.finished() if journal else {}
         total = len(points.values)
@@ -174,6 +152,45 @@ class Asker:
             journal.finish(result)
         plans = tuple(plan and self._wrapped(plan) for plan in result.plans)
         return Sweep(result.parameter, result.table, plans)
+
+    def _points(self, recipe: Recipe) -> Points:
+        """Read and route what each value of a sweep needs."""
+        parameter, values = varied(recipe.options)
+        if OPTIONS[parameter].in_data:
+            posed = list(self._posed_on_own_data(recipe, parameter, values))
+            return Points.of(parameter, values, posed)
+        asked = Question.of(recipe.options)
+        recipe, prepared = self._data_for(recipe, asked)
+        # Fit the question with one of the values: the whole list would be read as one value a site.
+        sample = values[0]
+        if parameter == "add":  # One that lets new sites open, if any does.
+            sample = next(filter(None, values), sample)
+        question = prepared.fitted(asked.replace({parameter: sample}))
+        study = prepared.data([question.replace({parameter: value}) for value in values])
+        question = question.warned(prepared.changes_since(recipe, study))
+        recipe = recorded(recipe.with_value(parameter, sample), prepared, question)
+        posed = [
+            Posed(study, question.replace({parameter: value}), recipe.with_value(parameter, value))
+            for value in values
+        ]
+        return Points.of(parameter, values, posed)
+
+    def _posed_on_own_data(
+        self, recipe: Recipe, parameter: str, values: Sequence[Any]
+    ) -> Iterator[Posed]:
+        """Pose each value as `locate` would. The memo spares what the value does not touch."""
+        recipe = replace(recipe, options=with_network_spelt_out(recipe.options), costs=None)
+        for value in values:
+            try:
+                posed = self.posed(recipe.with_value(parameter, value), is_alone=False)
+            except SitingError as error:
+                error.add_note(f"That is at {parameter} = {value}.")
+                raise
+            require_room(posed.study, parameter, len(values))
+            # A generated candidate that is named stays where the first value puts it.
+            if pinned := posed.recipe.options.get("pinned"):
+                recipe = recipe.with_value("pinned", pinned)
+            yield posed
 
     def _data_for(self, recipe: Recipe, question: Question) -> tuple[Recipe, Prepared]:
         """Give the recipe with its saved inputs loaded, and its data."""

@@ -106,9 +106,10 @@ def sweep(
     out: str | PathLike[str] | None = None,
     **options: Any,
 ) -> Sweep:
-    """Choose sites for each of several values of one rule, which is given as a range or a list.
+    """Choose sites for each of several values of one number, which is given as a range or a list.
 
-    Loads that differ from site to site are therefore given by column or dict.
+    That may be a rule, a price, `traffic` or `max_snap`. Loads and costs that differ from site to
+    site are therefore given by column or dict.
 
     Parameters
     ----------
@@ -125,7 +126,7 @@ def sweep(
     Raises
     ------
     InputError
-        If an argument or a file is wrong, or not exactly one rule has several values.
+        If an argument or a file is wrong, or not exactly one number has several values.
     DownloadError
         If the roads could not be fetched whole.
     SolverError

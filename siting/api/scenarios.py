@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from siting.api.asking import Asker, Posed
+from siting.api.asking import Asker
 from siting.api.plan import Plan, Sweep
 from siting.api.progress import notebook_progress
 from siting.api.rerun import earlier_plan
@@ -23,7 +23,7 @@ from siting.report.sweep_folder import point_names
 from siting.spec import OPTIONS, Part
 from siting.spec.recipe import Recipe
 from siting.spec.study_file import StudyFile
-from siting.study.asking import Job, RankedOutcome, SharedCosts, solve_ranked
+from siting.study.asking import Job, Posed, RankedOutcome, SharedCosts, solve_ranked
 from siting.study.comparing.earlier import compare_with_earlier
 from siting.study.loading.memo import Memo
 from siting.study.loading.snapshot import snapshot

@@ -13,7 +13,7 @@ from siting.api.progress import notebook_progress
 from siting.api.signatures import keywords_of, require_known, takes
 from siting.model.text import counted
 from siting.spec import OPTIONS, Command, Option
-from siting.spec.recipe import Recipe, changes_data
+from siting.spec.recipe import Recipe, changes_data, is_series
 from siting.study.loading.memo import Memo
 from siting.study.loading.notes import notes_on_failure
 from siting.study.loading.snapshot import snapshot
@@ -127,7 +127,9 @@ class Study:
 
     @takes(_of_question("sweep"))
     def sweep(self, *, out: str | PathLike[str] | None = None, **options: Any) -> Sweep:
-        """Choose sites for each of several values of one rule, as `siting.sweep` does.
+        """Choose sites for each of several values of one number, as `siting.sweep` does.
+
+        That may be one on the data, such as `traffic`, for which each value is routed anew.
 
         Parameters
         ----------
@@ -153,7 +155,8 @@ class Study:
     def _answer(self, command: Command, given: Mapping[str, Any], out: Path | None = None) -> Any:
         require_known(command, given, command)
         for name in given:
-            if not _is_on_question(OPTIONS[name]):
+            is_varied = command == "sweep" and OPTIONS[name].sweep and is_series(given[name])
+            if not (is_varied or _is_on_question(OPTIONS[name])):
                 raise TypeError(
                     f"{name!r} belongs to the data: give it to Study(), or to plan.replace()."
                 )

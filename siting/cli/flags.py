@@ -82,7 +82,9 @@ def _parameter(option: Option) -> Parameter:
     kind: Any
     default = option.default if option.flag_default is None else option.flag_default
     if values.is_read_from_text(option):
-        kind, default = str, None
+        kind = str
+        if option.sweep:  # A rule is off by default, which its 0 would not say.
+            default = None
     elif option.form is Form.CHOICE:
         kind = Literal[tuple(option.choices)]
     else:

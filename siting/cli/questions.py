@@ -43,7 +43,7 @@ def evaluate(given: Given) -> None:
 
 @notes_on_failure()
 def sweep(given: Given) -> None:
-    """Choose sites for several values of one rule, and show the trade-off."""
+    """Choose sites for several values of one number, and show the trade-off."""
     with running_as(given, RESUME):
         require_folder(given["out"])
         result = _answer("sweep", as_keywords(given, values.several))

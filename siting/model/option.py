@@ -97,7 +97,7 @@ class Option:
     replaces
         The options that cannot stand beside it, and which it displaces when a study is changed.
     sweep
-        Given if a sweep can vary the rule.
+        Given if a sweep can vary the number.
     blank
         What an empty cell means in the column of a `Form.PER_SITE`. By default it is an error.
     spares_existing

@@ -40,6 +40,7 @@ class Journal:
     def __init__(self, folder: Path, points: Points, tiles: str | None) -> None:
         self._folder, self._tiles = folder, tiles
         self._recipe = points.recipe
+        self._parameter = points.parameter
         self._written: dict[Path, Recipe] = {}
         self._names = point_names(points.parameter, points.labels)
         self._questions = [_fingerprint(points, point) for point in range(len(self._names))]
@@ -114,10 +115,9 @@ class Journal:
         """Point a plan to the data in the sweep's folder, where it is saved once for all points."""
         shared = self._study_in(folder)
         assert plan.recipe is not None
-        data = {name: value for name, value in shared.options.items() if OPTIONS[name].in_data}
-        rest = {
-            name: value for name, value in plan.recipe.options.items() if not OPTIONS[name].in_data
-        }
+        names = {name for name in OPTIONS if OPTIONS[name].in_data} - {self._parameter}
+        data = {name: value for name, value in shared.options.items() if name in names}
+        rest = {name: value for name, value in plan.recipe.options.items() if name not in names}
         return replace(plan, recipe=replace(plan.recipe, options=data | rest, hashes=shared.hashes))
 
     def _study_in(self, folder: Path) -> Recipe:
@@ -157,8 +157,8 @@ def _write_overview(sweep: SweepData, folder: Path, tiles: str | None) -> None:
 
 
 def _fingerprint(points: Points, point: int) -> str:
-    study, problem = points.study, points.problems[point]
-    settings = points.questions[point].settings(study, problem)
+    study, problem = points.posed[point].study, points.problems[point]
+    settings = points.posed[point].question.settings(study, problem)
     per_site = [getattr(problem, rule.name).tolist() for rule in PER_SITE]
     inputs = {name: value for name, value in study.inputs.items() if name != "files"}
     asked = [__version__, inputs, settings, per_site, study.unit, study.demand_unit]

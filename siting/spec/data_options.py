@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from siting.model.option import PLANNING, ROUTING, Form, Option, Part, Shown
+from siting.model.option import PLANNING, ROUTING, Form, Option, Part, Raising, Shown
 
 _data = partial(Option, part=Part.INPUT, topic="Data", commands=ROUTING)
 _travel = partial(Option, part=Part.INPUT, topic="Roads", commands=ROUTING)
@@ -233,6 +233,7 @@ ROADS = (
         placeholder="FACTOR",
         details="Without it, [traffic flows freely](roads.md#traffic).",
         label="Traffic factor",
+        sweep=Raising.NEITHER,
     ),
     _roads(
         "straight_line",
@@ -250,6 +251,7 @@ ROADS = (
         details="Unless it is given, a raster's remote cells keep their long way to the road, with "
         "a warning; over half of the demand being remote is an error.",
         label="Farthest from a road",
+        sweep=Raising.NEITHER,
         unit="metres",
     ),
     _travel(

@@ -80,8 +80,12 @@ class Recipe:
         vetoes = self.options.get("exclude") if "exclude" in changes else self.replaced_vetoes
         return replace(self, command=command, options=options, costs=None, replaced_vetoes=vetoes)
 
+    def with_value(self, name: str, value: Any) -> Self:
+        """Set one option, and leave all else as it is."""
+        return replace(self, options={**self.options, name: value})
+
     def as_varied(self) -> Self:
-        """Make it a sweep if a rule has several values, and no sweep if none has."""
+        """Make it a sweep if a number has several values, and no sweep if none has."""
         if self.command == "evaluate":
             return self
         is_varied = any(is_series(self.options.get(rule.name)) for rule in SWEEPABLE)

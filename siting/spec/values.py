@@ -10,7 +10,7 @@ from siting.model.messages import Named
 from siting.model.option import Form, Option
 from siting.spec.table import OPTIONS
 
-_NUMBER = r"\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?"
+_NUMBER = r"\d+(?:\.\d+)?(?:[eE][+-]?\d{1,2})?"
 _RANGE = re.compile(rf"({_NUMBER})(%?)\.\.({_NUMBER})(%?)(?::({_NUMBER})(%?))?")
 _MONEY = ("opening_cost", "budget")  # Where 250.000 is hardly meant as 250.
 _LONGEST_RANGE = 10_000
@@ -20,13 +20,17 @@ _LONGEST_RANGE = 10_000
 Reader: TypeAlias = Callable[[str, str], Any]
 
 
+class Several(list[Any]):
+    """Values that were typed for a sweep, and so are not one for each site."""
+
+
 def is_read_from_text(option: Option) -> bool:
     """Whether a number is taken as text at first, since it may be a range, a column or a share."""
-    return option.sweep is not None or option.form in (Form.PER_SITE, Form.DEMAND)
+    return option.form in (Form.COUNT, Form.NUMBER, Form.PER_SITE, Form.DEMAND)
 
 
 def from_text(option: Option, text: str, read: Reader) -> Any:
-    """Turn a flag's text into its keyword's value. `read` is for a rule that a sweep can vary."""
+    """Turn a flag's text into its keyword's value. `read` is for what a sweep can vary."""
     if option.form is Form.SPEEDS:
         return speeds(text)
     if is_read_from_text(option):
@@ -59,7 +63,10 @@ def single(name: str, text: str) -> float | str:
             ) from None
         if ".." not in text and OPTIONS[name].form in (Form.PER_SITE, Form.DEMAND):
             return text
-        hint = " For several values, use siting sweep." if ".." in text or "," in text else ""
+        hint = ""
+        if ".." in text or "," in text:
+            can_vary = OPTIONS[name].sweep is not None
+            hint = " For several values, use siting sweep." if can_vary else " No sweep varies it."
         raise InputError.of(
             "bad_option",
             "{option} is {text!r}: give a number.{hint}",
@@ -78,7 +85,8 @@ def several(name: str, text: str) -> Any:
     >>> several("budget", "1e6..2e6:5e5")
     [1000000, 1500000, 2000000]
     """
-    if ".." not in text and "," not in text:
+    is_column = OPTIONS[name].form is Form.PER_SITE and text[:1].isalpha()
+    if is_column or (".." not in text and "," not in text):
         return single(name, text)
     parts = [part.strip() for part in text.split(",")]
     if any(re.fullmatch(r"0\d\d", part) for part in parts[1:]):
@@ -88,7 +96,7 @@ def several(name: str, text: str) -> Any:
             option=Named(name),
             text=text,
         )
-    return [single(name, value) for part in parts for value in _expanded(name, part)]
+    return Several(single(name, value) for part in parts for value in _expanded(name, part))
 
 
 def speeds(text: str) -> dict[str, float]:

@@ -15,6 +15,7 @@ from siting.model.solution import Solution
 from siting.roads.router import Router
 from siting.solvers.alternatives.ranking import Wanted
 from siting.solvers.solve import Options, solve_with_hints
+from siting.spec.recipe import Recipe
 from siting.study.alternatives import Answer, RankedAnswers, wanted_by, with_alternatives
 from siting.study.cutoffs.search import solve_routed
 from siting.study.data import StudyData
@@ -48,6 +49,19 @@ class Job:
         if job.sizing or not start.any():  # With sizes, the solver opens copies of the sites.
             return job
         return replace(job, starts=[start.astype(np.int64)])
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """A question on choosing sites that has its costs, and only waits for the solver."""
+
+    study: StudyData
+    question: Question
+    recipe: Recipe
+
+    def job(self) -> Job:
+        """Give it as a worker takes it."""
+        return Job.of(self.study, self.question)
 
 
 def solve_job(shared: SharedCosts, job: Job, scheduler: Any = None) -> Outcome:

@@ -32,7 +32,7 @@ _SITE_SOURCES = ("existing", "baseline")
 def recorded(recipe: Recipe, prepared: Prepared, question: Question) -> Recipe:
     """Restate the recipe of a question that was fitted to this data."""
     options = {
-        name: _restated(name, value, prepared, question, recipe.command == "sweep")
+        name: _restated(name, value, prepared, question)
         for name, value in recipe.options.items()
         if (OPTIONS[name].in_data or OPTIONS[name].in_question) and OPTIONS[name].is_changed(value)
     }
@@ -97,7 +97,7 @@ def with_pins(recipe: Recipe, sites: GeoDataFrame) -> Recipe:
     return replace(recipe, options={**recipe.options, "pinned": pinned})
 
 
-def _restated(name: str, value: Any, prepared: Prepared, question: Question, swept: bool) -> Any:
+def _restated(name: str, value: Any, prepared: Prepared, question: Question) -> Any:
     option = OPTIONS[name]
     inputs = prepared.inputs
     sites = inputs.given_sites.table
@@ -123,7 +123,7 @@ def _restated(name: str, value: Any, prepared: Prepared, question: Question, swe
             return list(value)
         rows = chosen_sites(inputs.named_sites, inputs.padded(value), name, prepared.sources)
         return sites["id"].iloc[rows].tolist()
-    if option.form is Form.PER_SITE and is_series(value) and not (swept and option.sweep):
+    if option.form is Form.PER_SITE and is_series(value):
         numbers = np.asarray(value, dtype=np.float64).tolist()
         return dict(zip(sites["id"], numbers, strict=True))
     return list(value) if isinstance(value, range) else value

@@ -205,6 +205,7 @@ class ExistingMinLoad(_Bound):
         in_python=ONE_A_SITE,
         commands=CHOOSING,
         label="Minimum load of existing sites",
+        sweep=Raising.NEITHER,
         unit="demand",
         blank=0,
     )
@@ -226,6 +227,7 @@ class ExistingMaxLoad(_Bound):
         in_python=ONE_A_SITE,
         commands=CHOOSING,
         label="Maximum load of existing sites",
+        sweep=Raising.NEITHER,
         unit="demand",
         blank=inf,
     )

@@ -47,6 +47,7 @@ class OpeningCost(Rule):
         default=0,
         shown=Shown.FIRST,
         label="Opening cost",
+        sweep=Raising.NEITHER,
         spares_existing=True,
     )
     held_in_evaluation = True
@@ -157,6 +158,7 @@ class TravelPrice(Rule):
         details="Only the objective `cheapest` chooses by it.",
         default=0,
         label="Price of travel",
+        sweep=Raising.NEITHER,
     )
     held_in_evaluation = True
 

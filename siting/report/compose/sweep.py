@@ -51,7 +51,7 @@ def sweep_document(sweep: SweepData, medium: Medium) -> Document:
         headline=f"{value_column(sweep).term.label}{whose} by {setting.term.label.lower()}",
         sections=sections,
         settings=[row for row in _shared(settings) if row[0] != setting.term.label],
-        notes=notes_of(summaries[0]),
+        notes=_notes(sweep, summaries),
         warnings=_shared([summary["warnings"] for summary in summaries]),
     )
 
@@ -89,7 +89,7 @@ def baseline_name(sweep: SweepData) -> str:
 def baseline_table(sweep: SweepData) -> pd.DataFrame:
     """Give the baseline's figures, in the sweep's columns, for each point that has one.
 
-    They can differ, as the baseline keeps each point's rules.
+    They can differ, as the baseline keeps each point's rules and has its costs.
     """
     rows = {
         point: _baseline_figures(plan)
@@ -167,6 +167,10 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
             plan.summary.get("past_nearest", {"share": 0})["share"] if plan else nan
             for plan in sweep.plans
         ]
+    # A point that drops more clients would otherwise only look better.
+    demand = pd.Series([plan.clients["demand"].sum() if plan else nan for plan in sweep.plans])
+    if demand.nunique() > 1:
+        table["demand"] = demand
     # Where sites are full, one share would pass a lack of room off as distance.
     summaries = [plan.summary if plan else {} for plan in sweep.plans]
     kinds = max(map(kinds_of_share, summaries), key=len)
@@ -187,6 +191,7 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
         "everyone_mean_cost": only(ALL, partial),
         "mean_cost": WIDE if partial else ALL,
         "unserved": WIDE,
+        "demand": ALL,
         "sites": only(WIDE if sweep.parameter == "add" else ALL, sweep.parameter != "k"),
         "opening": ALL,
         **{name: WIDE for name in terms if name.startswith(kinds)},
@@ -230,6 +235,13 @@ def _changes(sweep: SweepData, setting: Column) -> list[Sentence]:
 def _reasons(sweep: SweepData, setting: Column) -> list[Sentence]:
     points = zip(setting.values, sweep.table["reason"], strict=True)
     return [Sentence(f"{sweep.parameter} = {label}: {why}") for label, why in points if why]
+
+
+def _notes(sweep: SweepData, summaries: list[dict[str, Any]]) -> list[str]:
+    """Give the first plan's notes; where the data varies, those that are true of every plan."""
+    if not OPTIONS[sweep.parameter].in_data:
+        return notes_of(summaries[0])
+    return _shared([notes_of(summary) for summary in summaries])
 
 
 def _shared(lists: list[list[Any]]) -> list[Any]:

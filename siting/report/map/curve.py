@@ -20,6 +20,7 @@ from siting.report.compose.sweep import (
 from siting.report.figures import demand_text
 from siting.report.map.bands import ticks
 from siting.report.map.switcher import Choice, Switcher
+from siting.spec import OPTIONS
 from siting.study.sweep.result import SweepData
 
 # The plotting area inside the template's view box.
@@ -84,8 +85,9 @@ def _today(sweep: SweepData, today: pd.DataFrame) -> dict[str, Any] | None:
         return None
     words = baseline_name(sweep)
     if len(today[["value", "unserved"]].drop_duplicates()) > 1:
+        own = "data" if OPTIONS[sweep.parameter].in_data else "rules"
         line = list(zip(today["x"], today["y"], strict=True))
-        return {"line": line, "words": f"{words}, under each point's rules"}
+        return {"line": line, "words": f"{words}, under each point's {own}"}
     first = today.iloc[0]
     term = value_column(sweep).term
     text = term.kind.write(first["value"])

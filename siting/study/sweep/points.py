@@ -1,10 +1,10 @@
 """Solving the points of a sweep."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import nan
+from math import isfinite, nan
 from typing import Any, Self
 
 import pandas as pd
@@ -15,22 +15,20 @@ from siting.model.errors import InputError, NoPlanFound
 from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem
 from siting.model.solution import Solution
+from siting.model.validation import for_json
 from siting.parallel.workers import workers
 from siting.roads.memory import CELL_BYTES, PAIR_BYTES, fits
-from siting.spec import OPTIONS, SWEEPABLE, Form
-from siting.spec.recipe import Recipe, is_series
+from siting.spec import OPTIONS, Form
+from siting.spec.recipe import Recipe
 from siting.study.analysis.everyone import REASONS, everyone, left_out
-from siting.study.asking import Job, Outcome, solve_job
+from siting.study.asking import Job, Outcome, Posed, SharedCosts, solve_job
 from siting.study.cutoffs.search import MOST_PAIRS, RoutedSolution
 from siting.study.data import StudyData
 from siting.study.plan import PlanData
-from siting.study.question import Question
 from siting.study.remedies import reworded
 from siting.study.results.assembly import chosen_plan
 from siting.study.sweep.result import SweepData
-from siting.study.sweep.warm_start import hints, waves
-
-MAX_POINTS = 200
+from siting.study.sweep.warm_start import hints, nearest_openings, waves
 
 _log = logging.getLogger(__name__)
 _THREADS_PER_SOLVE = 2
@@ -50,41 +48,30 @@ class PointResult:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """The questions of a sweep, in rising order of the setting that varies."""
+    """The questions of a sweep, in rising order of the setting that varies.
 
-    study: StudyData
+    If that is on the data, each point has a study of its own; otherwise all have the same.
+    """
+
     recipe: Recipe
     parameter: str
     values: tuple[float, ...]
     labels: tuple[str, ...]
-    questions: tuple[Question, ...]
+    posed: tuple[Posed, ...]
     problems: tuple[Problem, ...]
 
     @classmethod
-    def of(
-        cls,
-        study: StudyData,
-        question: Question,
-        recipe: Recipe,
-        parameter: str,
-        values: Iterable[Any],
-    ) -> Self:
-        """Ask the question for each value; a value that comes twice is asked once."""
+    def of(cls, parameter: str, values: Sequence[Any], posed: Sequence[Posed]) -> Self:
+        """Put the question of each value in order; a value that comes twice is asked once."""
         points = {}
-        for given in values:
-            asked = question.replace({parameter: given})
-            problem = asked.problem(study)
-            setting = asked.settings(study, problem)[parameter]
-            if OPTIONS[parameter].form is Form.DEMAND:
-                value = getattr(problem, parameter)
-            else:  # A text is a column's name, or says that the sites' values differ.
-                value = None if isinstance(setting, str) else setting
-            if value is None or setting is None:
-                raise InputError(f"{parameter} holds {given!r}: a sweep takes finite numbers.")
-            points[float(value)] = (str(setting).replace(" ", ""), asked, problem)
+        for given, each in zip(values, posed, strict=True):
+            problem = each.question.problem(each.study)
+            value, label = _value_and_label(parameter, given, each, problem)
+            points[value] = (label, each, problem)
         order = sorted(points)
-        labels, questions, problems = zip(*(points[value] for value in order), strict=True)
-        return cls(study, recipe, parameter, tuple(order), labels, questions, problems)
+        labels, in_order, problems = zip(*(points[value] for value in order), strict=True)
+        recipe = replace(posed[0].recipe.with_value(parameter, list(values)), command="sweep")
+        return cls(recipe, parameter, tuple(order), labels, in_order, problems)
 
     def answer(
         self, known: Mapping[int, PointResult], scheduler: Any
@@ -93,13 +80,16 @@ class Points:
         solutions = {point: a.plan.solution for point, a in known.items() if a.plan}
         order = waves(len(self.values), self.parameter)
         open_waves = [[point for point in wave if point not in known] for wave in order]
-        size = _solve_bytes(self.study) * max(1, len(self.questions[0]["sizes"]))
+        first = self.posed[0]
+        size = _solve_bytes(first.study) * max(1, len(first.question["sizes"]))
         processes = min(local_processes(size), max(map(len, open_waves)))
         earlier: dict[int, Solution] = {}
-        with workers((self.study.cost, self.study.router), scheduler, processes) as run:
+        distinct = self.posed if OPTIONS[self.parameter].in_data else [first]
+        shared = [(each.study.cost, each.study.router) for each in distinct]
+        with workers(shared, scheduler, processes) as run:
             for wave, pending in zip(order, open_waves, strict=True):
                 jobs = [self._job(point, earlier) for point in pending]
-                for index, result in run(solve_job, jobs):
+                for index, result in run(_solve_point, jobs):
                     answer = self._answer(pending[index], result)
                     if answer.plan:
                         solutions[pending[index]] = answer.plan.solution
@@ -124,7 +114,7 @@ class Points:
             table["spent"] = [
                 a.plan.summary["money"]["opening"] if a.plan else nan for a in ordered
             ]
-        for standard in self.questions[0]["standards"]:
+        for standard in self.posed[0].question["standards"]:
             table[f"within_{standard}"] = [
                 a.plan.summary["within"][str(standard)] if a.plan else nan for a in ordered
             ]
@@ -133,64 +123,73 @@ class Points:
         table["reason"] = [answer.reason for answer in ordered]
         return SweepData(self.parameter, table, tuple(answer.plan for answer in ordered))
 
-    def recipe_of(self, point: int, open_ids: list[str]) -> Recipe:
-        """Give the recipe of one point. It starts from its own sites, as it has no neighbours."""
-        value = self.questions[point][self.parameter]
-        options = {**self.recipe.options, self.parameter: value, "start": open_ids}
-        return replace(self.recipe, command="locate", options=options)
-
-    def _job(self, point: int, earlier: Mapping[int, Solution]) -> Job:
+    def _job(self, point: int, earlier: Mapping[int, Solution]) -> tuple[int, Job]:
+        """Give the job, after the place of its costs among those that are shared."""
+        posed = self.posed[point]
+        if OPTIONS[self.parameter].in_data:
+            # No bound holds for other costs, and openings are of use only on the same sites.
+            alike = {p: earlier[p] for p in earlier if _same_sites(self.posed[p], posed)}
+            return point, replace(posed.job(), starts=nearest_openings(point, alike))
         starts, lower_bound = hints(point, self._outlines, earlier)
-        job = Job.of(self.study, self.questions[point])
-        return replace(job, starts=starts, lower_bound=lower_bound)
+        return 0, replace(posed.job(), starts=starts, lower_bound=lower_bound)
 
     @cached_property
     def _outlines(self) -> list[Problem]:
         """The rules that the solver sees. A bound carries over by these, as sizes add to them."""
-        return [asked.outline(self.study.clients, self.study.sites) for asked in self.questions]
+        return [each.question.outline(each.study.clients, each.study.sites) for each in self.posed]
 
     def _as_solved(self, point: int, solution: Solution) -> Solution:
         """Give a finished point the openings that the solver saw: with sizes, those of copies."""
-        sizing = self.questions[point].sizing(self.study.sites)
+        posed = self.posed[point]
+        sizing = posed.question.sizing(posed.study.sites)
         return replace(solution, units=sizing.units_on_copies(solution)) if sizing else solution
 
     def _answer(self, point: int, result: Outcome) -> PointResult:
+        posed = self.posed[point]
         if isinstance(result, Infeasible):
-            reason = reworded(result, self.questions[point], self.study)
+            reason = reworded(result, posed.question, posed.study)
             return PointResult("infeasible", reason=str(reason))
         if isinstance(result, NoPlanFound):
             return PointResult("unknown", reason=str(result))
         solution = result.solution if isinstance(result, RoutedSolution) else result
         if solution.interrupted:
             raise KeyboardInterrupt
-        recipe = self.recipe_of(point, self.study.sites["id"].iloc[solution.open_sites].tolist())
-        plan = chosen_plan(self.study, self.questions[point], result, recipe)
+        # By itself a point has no neighbours, so its recipe starts from its own sites.
+        open_ids = posed.study.sites["id"].iloc[solution.open_sites].tolist()
+        recipe = replace(posed.recipe.with_value("start", open_ids), command="locate")
+        plan = chosen_plan(posed.study, posed.question, result, recipe)
         return PointResult(solution.status, plan)
+
+
+def _solve_point(shared: Sequence[SharedCosts], placed: tuple[int, Job]) -> Outcome:
+    place, job = placed
+    return solve_job(shared[place], job)
+
+
+def _value_and_label(
+    parameter: str, given: Any, posed: Posed, problem: Problem
+) -> tuple[float, str]:
+    """Give a point's setting as a number, and as it was given."""
+    option = OPTIONS[parameter]
+    # The settings leave out a number on the data that changes nothing, as a traffic of 1.
+    settings = posed.question.settings(posed.study, problem)
+    setting = for_json(given) if option.in_data else settings[parameter]
+    if option.form is Form.DEMAND:
+        value = getattr(problem, parameter)
+    else:  # A text is a column's name, or says that the sites' values differ.
+        value = None if isinstance(setting, str) else setting
+    if value is None or setting is None or not isfinite(value):
+        raise InputError(f"{parameter} holds {given!r}: a sweep takes finite numbers.")
+    return float(value), str(setting).replace(" ", "")
+
+
+def _same_sites(one: Posed, other: Posed) -> bool:
+    return bool(one.study.inputs["sites"] == other.study.inputs["sites"])
 
 
 def _counting_everyone(plan: PlanData) -> dict[str, float]:
     trips = {f"everyone_{name}": value for name, value in everyone(plan).items()}
     return trips | left_out(plan)
-
-
-def varied(question: Question) -> tuple[str, Sequence[Any]]:
-    """Find the one rule that has several values, and return it with them."""
-    names = [rule.name for rule in SWEEPABLE]
-    series = {name: question[name] for name in names if is_series(question[name])}
-    if len(series) != 1:
-        found = f"{' and '.join(series)} both have" if series else "none has"
-        raise InputError(
-            f"A sweep varies one of {', '.join(names)}, but {found} several values: "
-            "give one of them a range or a list."
-        )
-    parameter, values = series.popitem()
-    if not 0 < len(values) <= MAX_POINTS:
-        raise InputError(f"{parameter} has {len(values):,} values: give 1 to {MAX_POINTS}.")
-    if parameter == "outliers" and question.objective.counts_unserved:
-        raise InputError(
-            f"The objective {question['objective']} ignores outliers: vary another setting."
-        )
-    return parameter, values
 
 
 def local_processes(cost_bytes: int) -> int:

@@ -32,19 +32,25 @@ def hints(
     point: int, problems: Sequence[Problem], solutions: Mapping[int, Solution]
 ) -> tuple[list[Ints], float]:
     """Return the openings of the nearest finished points, and the best bound that carries over."""
-    nearest = sorted(solutions, key=lambda other: (abs(other - point), other))[:_STARTS]
     bounds = [
         solution.lower_bound
         for other, solution in solutions.items()
         if relaxes(problems[other], problems[point], solution.objective)
     ]
-    return [solutions[other].units for other in nearest], max(bounds, default=0.0)
+    return nearest_openings(point, solutions), max(bounds, default=0.0)
+
+
+def nearest_openings(point: int, solutions: Mapping[int, Solution]) -> list[Ints]:
+    """Return the openings of the finished points that are nearest."""
+    nearest = sorted(solutions, key=lambda other: (abs(other - point), other))[:_STARTS]
+    return [solutions[other].units for other in nearest]
 
 
 def relaxes(loose: Problem, tight: Problem, objective: Objective) -> bool:
     """Whether the optimum of `loose`, which has a plan, is sure to be at most that of `tight`.
 
-    The two differ at most in what a sweep can vary. Each plan of `tight` is one of `loose` if no
+    The two have the same costs, and a price that differs lets no bound carry over.
+    Each plan of `tight` is one of `loose` if no
     limit of `loose` is stricter. A larger exact k is looser only if the extra sites can stand
     empty at no cost: not with a minimum load, and not when sites are what is counted.
     """
