@@ -26,6 +26,7 @@ _KINDS = frozenset(("district", "county", "province", "region", "municipality", 
 _ACCENTS = re.compile("[\u0300-\u036f\u02bb\u02bc]")
 # Signs are kept where they tell bands apart: <5 and >5, -1 and 1, A+ and A-.
 _PARTS = re.compile(r"^-(?=\d)|\d+(?:\.\d+)?|[^\W\d_]+|[\u0900-\u0eff]|[<>+≤≥]|-$")
+_OTHER_SCRIPT = re.compile(r"[^\W\x00-\u02ff\u1e00-\u1eff]")  # A letter that is not Latin.
 _LONGEST_CODE = 3
 _SHOWN = 5
 
@@ -72,6 +73,19 @@ def folded(name: str) -> str:
     """
     plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", name.casefold())).translate(_LETTERS)
     return " ".join(plain.replace("\u2019", "'").split())
+
+
+def spellings(name: str) -> set[str]:
+    """Give a name `folded`, and if it is written in two scripts, in each alone too.
+
+    >>> sorted(spellings("2 km E of دوموني Domoni"))[0], spellings("Vaduz")
+    ('2 km e of domoni', {'vaduz'})
+    """
+    words = folded(name).split()
+    latin = [word for word in words if not _OTHER_SCRIPT.search(word)]
+    other = [word for word in words if _OTHER_SCRIPT.search(word)]
+    is_both = other and any(word.isalpha() for word in latin)
+    return {" ".join(each).strip(" /-") for each in ([words, latin, other] if is_both else [words])}
 
 
 def _skeleton(value: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from siting.inputs.cells import as_text
 from siting.inputs.columns import find
-from siting.inputs.labels import folded
+from siting.inputs.labels import folded, spellings
 from siting.inputs.source import listing
 from siting.model.errors import InputError
 from siting.model.messages import bare
@@ -79,17 +79,17 @@ class SiteNames:
 
     @cached_property
     def _exact(self) -> dict[str, list[int]]:
-        return self._by(str)
+        return self._by(lambda name: [name])
 
     @cached_property
     def _loose(self) -> dict[str, list[int]]:
-        return self._by(folded)
+        return self._by(spellings)
 
-    def _by(self, key: Callable[[str], str]) -> dict[str, list[int]]:
+    def _by(self, keys: Callable[[str], Iterable[str]]) -> dict[str, list[int]]:
         rows = defaultdict(list)
         for row, name in enumerate(as_text(self.sites["name"]) if "name" in self.sites else ()):
-            if name:
-                rows[key(name)].append(row)
+            for key in keys(name) if name else ():
+                rows[key].append(row)
         return dict(rows)
 
     def _described(self, row: int) -> str:
@@ -107,9 +107,10 @@ def did_you_mean(texts: Iterable[str], names: Iterable[str]) -> str:
     >>> did_you_mean(["mbeny"], ["Mbéni", "Moroni"]), did_you_mean(["x"], ["Moroni"])
     (" Did you mean 'Mbéni'?", '')
     """
-    spelt = {folded(name): name for name in names}
+    spelt = {key: name for name in names for key in sorted(spellings(name))}
     for text in map(folded, texts):
         within = [name for name in spelt if len(text) > 3 and text in name]
         if near := get_close_matches(text, spelt, 3, 0.8) or within[:3]:
-            return f" Did you mean {' or '.join(repr(spelt[name]) for name in near)}?"
+            meant = dict.fromkeys(repr(spelt[name]) for name in near)
+            return f" Did you mean {' or '.join(meant)}?"
     return ""

@@ -147,7 +147,7 @@ def test_a_veto_that_lapses_is_said_and_so_is_the_site_next_door():
     assert warning.startswith("No longer vetoed: Mill (s1); the polygons")
     assert dict(settings_in_words(plan.summary))["Vetoed sites"] == "Église, Rue Haute (s0)"
     # 0.009 degrees of longitude at 50 degrees north.
-    assert any("is 643 m from the vetoed Église" in note for note in plan.summary["notes"])
+    assert any("is 643 m from the vetoed site Église" in note for note in plan.summary["notes"])
     assert plan.replace(exclude=["s0", "s1"]).summary["warnings"] == []
     assert plan.replace(k=2).summary["warnings"] == []
 

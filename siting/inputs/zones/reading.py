@@ -52,14 +52,15 @@ def _table(path: Path, source: Source) -> Table:
 
 
 def _framed(shapes: Any, source: Source) -> Table:
-    frame = as_frame(shapes, source.options["role"])
+    frame = as_frame(shapes, str(source.options["role"]))
     if frame.crs is None:
         raise source.error("they have no CRS. Give them one with set_crs().", code="crs_unknown")
     return of_frame(frame)
 
 
 def _need(source: Source) -> str:
-    return "zones are polygons" if source.options.get("role") == "zones" else "it must be polygons"
+    is_zones = str(source.options.get("role")) == "zones"
+    return "zones are polygons" if is_zones else "it must be polygons"
 
 
 def zones_of(shapes: Any, name: str | None) -> Zones:

@@ -8,13 +8,13 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from siting.inputs.boundary import Boundary
-from siting.inputs.labels import folded
+from siting.inputs.labels import spellings
 from siting.inputs.osm.places import Gazetteer
 from siting.inputs.site_lists import metres_apart, nearest_point, with_more_sites
 from siting.inputs.zones.lookup import ZONE
 from siting.model.arrays import Mask
 from siting.model.errors import InputError
-from siting.model.messages import Named
+from siting.model.messages import Message, Named
 from siting.model.text import amount
 from siting.roads.network import Network
 from siting.study.districts import district_column
@@ -27,6 +27,7 @@ from siting.study.site_names import SiteNames
 # nearer to another village.
 AT_SPOT_METRES = 50
 AT_PLACE_METRES = 500
+_OFF_ROAD_METRES = 500  # A new candidate that is farther from a road is pointed out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +67,10 @@ class Demanding:
         atlas = Atlas(places, self.clients, with_names(self.sites, self.gazetteer))
         demands = []
         for spot in map(atlas.spot, dict.fromkeys(texts)):
-            self.warnings += atlas.remoteness(spot)
             there = self._there(spot, atlas)
             demands.append(Demand(spot, there or {self._add(spot): 0}, is_added=not there))
+            if not there:
+                self.warnings += atlas.remoteness(spot)
         return demands
 
     def with_added(self, sites: GeoDataFrame) -> GeoDataFrame:
@@ -111,18 +113,26 @@ class Demanding:
         name = spot.name
         if not spot.origin:
             name = f"Chosen spot, {place_names(spot.point, self.gazetteer, self.clients)[0]}"
-        site = "at-" + re.sub(r"[^\w.-]+", "_", folded(spot.name))
+        site = _id_of(spot)
         while (self.with_added(self.sites)["id"] == site).any():
             site += "_"
         table = spot.point.assign(id=site, name=name, demand=1.0)
-        if self.network._beyond(table, "site")[0].any():
+        metres = float(self.network._without_max_snap().snap_distances(table)[0])
+        if metres > self.network._profile.max_snap:
             raise InputError.of(
                 "too_far_from_road",
                 "{option} is {metres} m from a usable road. Give a spot near one, such as the "
                 "nearest client's ({near}), or raise {--max_snap}.",
                 option=option,
-                metres=amount(round(self.network._without_max_snap().snap_distances(table)[0])),
+                metres=amount(round(metres)),
                 near=lat_lon(self._nearest_client(table).geometry),
+            )
+        if metres > _OFF_ROAD_METRES:
+            template = (
+                "{option} is {metres:,.0f} m from a usable road, and every trip adds that way."
+            )
+            self.warnings.append(
+                Message("too_far_from_road", template, option=option, metres=metres)
             )
         self.added.append(self._in_district(self.zoning.labelled(table)))
         return site
@@ -147,3 +157,13 @@ class Demanding:
             return ""
         rows, metres = nearest_point(spot.point, located)
         return f" (the nearest, {located['id'].iloc[rows[0]]}, is {metres[0]:,.0f} m away)"
+
+
+def _id_of(spot: Spot) -> str:
+    """Make an id that is easy to type, and the same whenever this place is asked for."""
+    assert spot.point is not None
+    if spot.origin:
+        plainest = min(spellings(spot.name), key=lambda name: (not name.isascii(), name))
+        return "at-" + re.sub(r"\W+", "_", plainest)
+    lon, lat = spot.point.geometry.iloc[0].coords[0]
+    return f"at-{abs(lat):.5f}{'S' if lat < 0 else 'N'}-{abs(lon):.5f}{'W' if lon < 0 else 'E'}"

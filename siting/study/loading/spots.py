@@ -12,18 +12,19 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from siting.inputs.cells import as_text
 from siting.inputs.columns import find
-from siting.inputs.labels import folded
+from siting.inputs.labels import folded, spellings
 from siting.inputs.locations import WGS84
 from siting.inputs.site_lists import metres_apart, nearest_point
 from siting.inputs.source import listing
 from siting.inputs.zones.lookup import ZONE
 from siting.model.errors import InputError
 from siting.model.messages import Message, Named, bare
+from siting.study.results.naming import nearest_places
 from siting.study.site_names import SiteNames, did_you_mean
 
 _DEGREES = r"\s*([-+]?\d+(?:\.\d+)?)\s*"
 _LAT_LON = re.compile(rf"\(?{_DEGREES},{_DEGREES}\)?")
-# From the nearest client or site: farther is pointed out, and much farther is refused.
+# Farther than this from everyone, a place is pointed out, and much farther it is refused.
 _REMOTE_METRES = 3000
 _ELSEWHERE_METRES = 100_000
 _SAME_VILLAGE_METRES = 1000  # A map may name one village twice.
@@ -76,11 +77,12 @@ class Atlas:
         return Spot(text, text, None, "the site", row)
 
     def remoteness(self, spot: Spot) -> Iterator[str]:
-        """Warn of a place that has nobody near."""
-        if spot.point is not None and (metres := self._gap(spot.point)) > _REMOTE_METRES:
+        """Warn of a new candidate that has nobody near."""
+        assert spot.point is not None
+        if (metres := nearest_point(spot.point, self.clients)[1][0]) > _REMOTE_METRES:
             yield Message(
                 "far_from_clients",
-                "{option} is {km:,.1f} km from the nearest client or site: check that it is the "
+                "{option} is {km:,.1f} km from the nearest client: check that it is the "
                 "place that you mean.",
                 option=Named("require_at", spot.text),
                 km=metres / 1000,
@@ -124,7 +126,9 @@ class Atlas:
             return own
         found = found[gaps <= _REMOTE_METRES] if gaps.min() <= _REMOTE_METRES else found
         if _spread(found) > _SAME_VILLAGE_METRES:
-            raise _several(text, found, found["kind"])
+            others = self.places[~_called(self.places["name"], text)]
+            near = nearest_places(others, found)["place"].set_axis(found.index)
+            raise _several(text, found, found["kind"] + (" near " + near).where(near != "", ""))
         origin = f"the {found['kind'].iloc[0]} on the map"
         return Spot(text, found["name"].iloc[0], _point(*_xy(found)), origin)
 
@@ -201,9 +205,9 @@ def _xy(table: GeoDataFrame) -> tuple[float, float]:
 
 
 def _called(names: pd.Series, text: str) -> pd.Series:
-    """Mark the names that are the text, but for accents and letter case."""
+    """Mark the names that are the text, but for accents, letter case and a second script."""
     wanted = folded(text)
-    return names.isin([name for name in names.unique() if folded(name) == wanted])
+    return names.isin([name for name in names.unique() if wanted in spellings(name)])
 
 
 def _spread(points: GeoDataFrame) -> float:

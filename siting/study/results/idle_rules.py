@@ -18,6 +18,8 @@ _ROWS_AT_ONCE = 1024
 
 def idle_rules(study: StudyData, question: Question, problem: Problem) -> Iterator[str]:
     """Warn of each rule that was given, and that every plan keeps anyway."""
+    if question.picks.demanded:  # The notes say what `require_at` comes to.
+        question = question.replace({"required": question.picks.required})
     changes = question.changes(study.sites)
     existing = changes.existing
     asked = Asked(

@@ -9,8 +9,8 @@ from geopandas import GeoDataFrame
 from siting.inputs.site_lists import nearest_point
 from siting.model.arrays import Ints
 from siting.model.messages import Message
+from siting.study.loading.vetoes import site_list
 from siting.study.question import Question
-from siting.study.results.numbering import labels
 
 _NEXT_DOOR_METRES = 1000
 
@@ -28,7 +28,8 @@ def next_door_notes(
         return
     rows, metres = nearest_point(sites.iloc[chosen], vetoed)
     pairs = [
-        f"{titles.iloc[chosen[n]]} is {metres[n]:,.0f} m from the vetoed {labels(vetoed)[rows[n]]}"
+        f"{titles.iloc[chosen[n]]} is {metres[n]:,.0f} m from the vetoed site "
+        + site_list(vetoed.iloc[[rows[n]]])
         for n in np.flatnonzero(metres <= _NEXT_DOOR_METRES)
     ]
     if pairs:

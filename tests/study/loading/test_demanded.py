@@ -15,7 +15,7 @@ from siting.study.results.audit import audit
 from tests.study.towns import grid_roads, street, table
 
 VILLAGES = {
-    "name": ["Mbéni", "Hill", "Twin", "Twin"],
+    "name": ["Mbéni", "Hill", "Twin", "توأم Twin"],
     "kind": "village",
     "rank": 4,
     "geometry": shapely.points([(10.02, 10.02), (10.001, 10), (10, 10.02), (10.02, 10)]),
@@ -42,7 +42,7 @@ def valley():
         ("Quay", (10.02, 10.016), "at-quay"),
         ("s2", (10.012, 10.008), "s2"),
         ("10.008, 10.0122", (10.012, 10.008), "s2"),
-        (shapely.Point(10.016, 10.004), (10.016, 10.004), "at-10.00400_10.01600"),
+        (shapely.Point(10.016, 10.004), (10.016, 10.004), "at-10.00400N-10.01600E"),
     ],
 )
 def test_the_one_site_stands_there(place, lonlat, site):
@@ -77,7 +77,7 @@ def test_a_study_routes_only_the_new_candidate(monkeypatch, tmp_path):
 
 def test_an_existing_site_meets_it_and_takes_no_new_one():
     plan = siting.locate(**valley(), existing=["s0"], add=1, require_at="Hill")
-    assert len(plan.summary["new_sites"]) == 1
+    assert (len(plan.summary["new_sites"]), plan.summary["warnings"]) == (1, [])
     assert any("the existing site s0, 110 m away" in note for note in plan.summary["notes"])
 
 
@@ -91,7 +91,7 @@ def test_a_new_candidate_has_no_figures_of_its_own():
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"require_at": "Twin"}, r"fits 2 places: 10.02000,10.00000 \(village\), 10.00000,10.02"),
+        ({"require_at": "Twin"}, r"fits 2 places: 10.02000,10.00000 \(village near Mbéni"),
         ({"require_at": "Mbeny"}, "Did you mean 'Mbéni'"),
         ({"require_at": "-10.01,10.01"}, "nowhere near"),
         ({"require_at": "10.2,10.01"}, "m from a usable road"),
@@ -104,6 +104,14 @@ def test_a_new_candidate_has_no_figures_of_its_own():
 def test_what_is_refused(rules, message):
     with pytest.raises(siting.InputError, match=message):
         siting.locate(**valley(), k=1, **rules)
+
+
+def test_a_remote_spot_is_pointed_out():
+    given = valley() | {"network": grid_roads(), "max_snap": 9000}
+    plan = siting.locate(**given, k=2, require_at="10.06,10.02")
+    warnings = " ".join(plan.summary["warnings"])
+    assert "km from the nearest client" in warnings
+    assert "m from a usable road, and every trip" in warnings
 
 
 def test_a_matrix_has_only_its_own_sites():
