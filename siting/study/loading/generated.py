@@ -70,7 +70,9 @@ def _spread(
         _log.info("Finding auto:%d", count)
         return as_points(network.spread(count, near=near), demand=demand)
 
-    return sources.memo.get(find, network, "auto", count, demand, places_of(near))
+    return sources.memo.get(
+        find, sources.memo.layout(network), "auto", count, demand, places_of(near)
+    )
 
 
 def _homes(wanted: str, role: Role, clients: GeoDataFrame | None) -> GeoDataFrame:
@@ -111,7 +113,9 @@ def _settled(
         return settled_spots(network._roads, homes, count, routed=routed, allowed=allowed)
 
     demand = homes["demand"].to_numpy(float).tobytes()
-    return sources.memo.get(find, network, "settled", count, places_of(homes), demand, area)
+    return sources.memo.get(
+        find, sources.memo.layout(network), "settled", count, places_of(homes), demand, area
+    )
 
 
 def _on_settled(spots: Spots, what: str, count: int, network: Network) -> list[str]:

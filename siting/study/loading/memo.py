@@ -37,6 +37,15 @@ class Memo:
         found: T = self._own[key][0]
         return found
 
+    def note_layout(self, network: object, *made_from: Any) -> None:
+        """Record what a network's roads were made from, their traffic aside."""
+        layout = self.get(object, "layout", *made_from)
+        self.get(lambda: layout, "layout of", network)
+
+    def layout(self, network: object) -> object:
+        """Give what stands for a network in the key of anything that traffic does not change."""
+        return self.get(lambda: network, "layout of", network)
+
     @property
     def has_earlier(self) -> bool:
         """Whether there is anything to take over."""

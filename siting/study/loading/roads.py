@@ -41,11 +41,15 @@ def network_of(sources: Sources, around: GeoDataFrame | None) -> Network | None:
     options = {"mode": sources["mode"] or "drive", **sources.road_options}
     is_large_file = isinstance(given, Path) and given.is_file() and given.stat().st_size > CUT_BYTES
     follows_points = is_large_file or (given is None and sources["place"] is None)
-    return sources.memo.get(
-        lambda: _made(sources, given, around, options),
-        *(given, sources["place"], options, sources.line_options),
+    made_from = (
+        *(given, sources["place"], options | {"traffic": None}, sources.line_options),
         *(sources["margin"], sources.servers, places_of(around) if follows_points else None),
     )
+    network = sources.memo.get(
+        lambda: _made(sources, given, around, options), *made_from, sources["traffic"]
+    )
+    sources.memo.note_layout(network, *made_from)
+    return network
 
 
 def _made(sources: Sources, given: Any, around: Any, options: dict[str, Any]) -> Network:
@@ -88,7 +92,7 @@ def road_points(
         return as_points(network.features(wanted), demand=demand)
 
     if wanted.startswith("osm:"):
-        points = sources.memo.get(find, network, wanted, demand)
+        points = sources.memo.get(find, sources.memo.layout(network), wanted, demand)
     else:
         points = generated_points(sources, role, wanted, network, near, notes, area)
     if sources["within"] is not None and near is not None:

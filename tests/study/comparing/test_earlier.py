@@ -90,6 +90,12 @@ def test_the_price_is_in_the_terms_of_the_aim(asked, changes, words):
     assert words in price(siting.locate(**street(), **asked).replace(**changes))
 
 
+def test_a_veto_and_a_required_place_are_named_once():
+    plan = siting.locate(**street(), k=1)
+    assert price(plan.replace(exclude=["s2"])).startswith("vetoing s2 lengthens")
+    assert price(plan.replace(require_at=["s0"])).startswith("requiring a site at s0 lengthens")
+
+
 def test_trips_in_other_units_are_not_set_side_by_side():
     text = str(siting.locate(**street(), k=1).replace(unit="km"))
     section = text.split("Against the earlier plan:")[1].split("\n\n")[0]

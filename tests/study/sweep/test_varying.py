@@ -80,6 +80,14 @@ def test_a_sweep_of_traffic_resumes_and_each_folder_runs_again(tmp_path, bounds_
     assert list(siting.run(tmp_path)) == ["traffic-1", "traffic-1.5", "traffic-2"]
 
 
+def test_traffic_generates_the_candidates_once(caplog):
+    given = town_with_lines() | {"sites": "auto:9", "k": 2}
+    with caplog.at_level("INFO", "siting"):
+        result = siting.sweep(**given, traffic=[1, 2])
+    assert caplog.messages.count("Finding auto:9") == 1
+    assert result.plans[1].summary["inputs"] == siting.locate(**given, traffic=2).summary["inputs"]
+
+
 def test_opening_costs_by_site_stay_so_beside_another_sweep():
     result = siting.sweep(**street(), k=[1, 2], opening_cost=[5, 1, 9], objective="cheapest")
     assert result.table["value"].tolist() == [1, 6]
