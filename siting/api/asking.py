@@ -37,7 +37,8 @@ from siting.study.loading.snapshot import snapshot
 from siting.study.prepared import Prepared
 from siting.study.question import Question
 from siting.study.recording import as_in_plan, recorded, with_pins
-from siting.study.results.assembly import evaluated_plan, plan_of
+from siting.study.results.assembly import evaluated_plan
+from siting.study.results.outcomes import plan_of
 from siting.study.sweep.points import Points
 from siting.study.sweep.varying import require_room, varied
 

@@ -34,7 +34,7 @@ def least_travel_figures(
         open_copy = np.full(len(solution.units) + 1, -1)
         open_copy[solution.open_sites] = np.flatnonzero(units)
         site_of = open_copy[site_of]
-    other = quick_median(problem, units, site_of, question["seed"])
+    other = quick_median(problem, units, site_of, question.options())
     if other is None or (other.units == units).all() or not other.served:
         return None
     return {

@@ -14,7 +14,7 @@ from geopandas import GeoDataFrame
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
-from siting.model.costs import cost_at
+from siting.model.costs import Costs, cost_at, nearest
 from siting.model.problem import Problem
 from siting.model.solution import Solution, build_solution
 from siting.study.analysis.past_nearest import sends_people, sent_past
@@ -79,15 +79,18 @@ def pieces_in(clients: GeoDataFrame, problem: Problem, solution: Solution) -> Pi
     return Pieces(graph, client, solution.assignment[client], demand)
 
 
-def mended(pieces: Pieces, problem: Problem, solution: Solution) -> tuple[Pieces, Solution]:
+def mended(
+    pieces: Pieces, problem: Problem, solution: Solution, today: Costs | None
+) -> tuple[Pieces, Solution]:
     """Join pieces to their neighbours, unless the travel that this adds is counted or priced.
 
-    The same sites serve the same clients, within the same radius and load bounds.
+    The same sites serve the same clients, within the same radius and load bounds. With the costs
+    to `today`'s sites, no trip is lengthened beyond the one to the nearest of those.
     """
     if solution.objective == "median" or problem.travel_price or solution.interrupted:
         return pieces, solution
     opened = solution.open_sites
-    territories = _territories(pieces, problem, solution)
+    territories = _territories(pieces, problem, solution, today)
     allowed = _EXTRA_TRAVEL * solution.mean_cost * solution.served
     site = opened[mend(territories, np.searchsorted(opened, pieces.site), allowed)]
     if (site == pieces.site).all():
@@ -110,15 +113,21 @@ def mended(pieces: Pieces, problem: Problem, solution: Solution) -> tuple[Pieces
     return replace(after, mended=pieces.count - after.count, price=price), found
 
 
-def _territories(pieces: Pieces, problem: Problem, solution: Solution) -> Territories:
+def _territories(
+    pieces: Pieces, problem: Problem, solution: Solution, today: Costs | None
+) -> Territories:
     """Let only the spots move that hold a single client."""
     opened = solution.open_sites
     movable = _main_flows(solution, pieces.client) == pieces.demand
+    longest = np.full(len(movable), solution.radius)
+    if today is not None:
+        own = cost_at(problem.cost, pieces.client, pieces.site)
+        longest = np.minimum(longest, np.maximum(own, nearest(today)[1][pieces.client]))
 
     def trip(spots: Ints, sites: Ints) -> Floats:
         cost = cost_at(problem.cost, pieces.client[spots], opened[sites])
         may = movable[spots] | (opened[sites] == pieces.site[spots])
-        return np.where(may & (cost <= solution.radius), cost, np.inf)
+        return np.where(may & (cost <= longest[spots]), cost, np.inf)
 
     units = solution.units[opened]
     load = solution.loads[opened]

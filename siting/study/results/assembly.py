@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache, partial
@@ -12,17 +13,15 @@ from geopandas import GeoDataFrame
 from shapely import LineString
 
 from siting._version import __version__
-from siting.model.errors import InputError, NoPlanFound
-from siting.model.infeasible import Infeasible
+from siting.model.errors import InputError
 from siting.model.messages import Message
 from siting.model.problem import Problem
 from siting.model.rules import RULES
 from siting.model.rules.views import Evaluated
 from siting.model.solution import Solution, loads_at_nearest
 from siting.model.verification import verify
-from siting.solvers.alternatives.ranking import ties
 from siting.spec.recipe import Recipe
-from siting.study.alternatives import RankedAnswers, solution_of
+from siting.study.alternatives import solution_of
 from siting.study.analysis.baseline import compare
 from siting.study.analysis.closures import closure_table
 from siting.study.analysis.everyone import everyone, everyone_today, left_out
@@ -32,8 +31,7 @@ from siting.study.analysis.nearest import at_nearest
 from siting.study.analysis.past_nearest import past_nearest, past_nearest_warning, sends_people
 from siting.study.analysis.shares import measured_trips, shares_within
 from siting.study.analysis.today import Today, today
-from siting.study.asking import RankedOutcome
-from siting.study.cutoffs.search import RoutedSolution, sparse_note, with_nearest
+from siting.study.cutoffs.search import RoutedSolution, sparse_note
 from siting.study.data import StudyData
 from siting.study.existing import OUTCOMES
 from siting.study.plan import FORMAT_VERSION, PlanData
@@ -41,7 +39,6 @@ from siting.study.prices import money_today
 from siting.study.question import Question
 from siting.study.regions.outlines import service_regions
 from siting.study.regions.pieces import mended, pieces_in
-from siting.study.remedies import reworded
 from siting.study.results import tables
 from siting.study.results.building import Building, quota_figures
 from siting.study.results.idle_rules import idle_rules
@@ -50,59 +47,12 @@ from siting.study.results.next_door import next_door_notes
 from siting.study.results.numbering import site_titles
 from siting.study.results.off_road import off_road_radius
 from siting.study.results.remarks import mistaken_share, warnings_for
-from siting.study.results.runners_up import (
-    alternative_figures,
-    ranking_warnings,
-    recipe_of_alternative,
-)
 from siting.study.results.twins import twin_warnings
 
 _log = logging.getLogger(__name__)
 # The fields of a plan that are made together, and those that are its study's.
 _FIGURES = ("sites", "clients", "flows", "summary", "comparison", "groups", "closures")
 _BACKGROUND = ("roads", "water", "places", "avoided", "zones", "client_index")
-
-
-def plan_of(
-    study: StudyData, question: Question, outcome: RankedOutcome, recipe: Recipe
-) -> PlanData:
-    """Make the plan, or raise why there is none, in the user's terms."""
-    if isinstance(outcome, Infeasible):
-        raise reworded(outcome, question, study) from None
-    if isinstance(outcome, NoPlanFound):
-        raise outcome
-    ranking = outcome if isinstance(outcome, RankedAnswers) else None
-    question = question.warned(ranking_warnings(question, ranking))
-    if not isinstance(outcome, RankedAnswers):
-        return chosen_plan(study, question, outcome, recipe, "alone")
-    figures = {"alternatives": alternative_figures(outcome, study.sites["id"])}
-    plan = chosen_plan(study, question, outcome.best, recipe, "alone", figures)
-    others = partial(_alternatives, study, question, outcome, recipe)
-    vars(plan)["_makers"] = {**plan._makers, "alternatives": others}
-    return plan
-
-
-def _alternatives(
-    study: StudyData, question: Question, ranking: RankedAnswers, recipe: Recipe, best: PlanData
-) -> tuple[PlanData, ...]:
-    """Make a plan of each. Its bound is that of the best plan, so that no tie is called a lead."""
-    question = replace(question.replace({"closures": False}), warnings=())
-    plans = []
-    for rank, answer in enumerate(ranking.others, 1):
-        own = solution_of(answer)
-        bound = own.value if ties(best.solution.lower_bound, own) else best.solution.lower_bound
-        solution = replace(own, lower_bound=bound, timed_out=False)
-        routed = None
-        if isinstance(answer, RoutedSolution) and study.router:
-            routed = replace(answer, solution=solution)
-            routed = with_nearest(study.router, question.problem(study), routed)
-        ids = study.sites["id"].iloc[own.open_sites].tolist()
-        again = recipe_of_alternative(recipe, ids)
-        listed = best.summary["alternatives"][rank - 1]
-        figures = {"rank": rank, "against_best": {key: listed[key] for key in ("added", "dropped")}}
-        plan = chosen_plan(study, question, routed or solution, again, "alternative", figures)
-        plans.append(type(best)._on_demand(plan.solution, ids, plan._makers))
-    return tuple(plans)
 
 
 def chosen_plan(
@@ -121,11 +71,14 @@ def chosen_plan(
         problem, notes = problem.replace(cost=answer.cost), answer.notes
     if sizing := question.sizing(study.sites):
         problem = problem.replace(**sizing.built(sizing.taken(solution)))
-    pieces = pieces_in(study.clients, problem, solution)
-    if pieces and role != "alternative":  # The best plan's summary has that one's figures.
-        fewer, neater = mended(pieces, problem, solution)
-        if not sizing or (sizing.taken(neater) == sizing.taken(solution)).all():
-            pieces, solution = fewer, neater
+    pieces = None
+    with suppress(KeyboardInterrupt):  # The plan stands without its regions mended.
+        pieces = pieces_in(study.clients, problem, solution)
+        if pieces and role != "alternative":  # The best plan's summary has that one's figures.
+            today_cost = study.baseline.cost if study.baseline else None
+            fewer, neater = mended(pieces, problem, solution, today_cost)
+            if not sizing or (sizing.taken(neater) == sizing.taken(solution)).all():
+                pieces, solution = fewer, neater
     verify(problem, solution)
 
     def figures() -> PlanData:

@@ -70,3 +70,13 @@ def test_it_is_near_the_best_of_all_choices(seed):
     best = min(demand @ cost[:, trio].min(axis=1) for trio in combinations(range(10), 3))
     found = summary.get("least_travel", summary)["mean_cost"] * demand.sum()
     assert best * (1 - 1e-9) <= found <= best * 1.03
+
+
+def test_ctrl_c_during_it_keeps_the_plan(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("siting.solvers.quick_median.least_travel", interrupted)
+    summary = siting.locate(**TOWN_AND_FARM, k=1).summary
+    assert (summary["open_sites"], summary["status"]) == (["s1"], "optimal")
+    assert "least_travel" not in summary

@@ -112,3 +112,14 @@ def test_clients_who_all_go_to_the_nearest_are_left_there():
     plan = siting.locate(**crooked_town(0) | {"min_load": 1, "max_load": None})
     assert "pieces" not in plan.summary
     assert plan.clients["site"].equals(plan.clients["nearest_site"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_mending_makes_nobody_worse_off_than_today(seed, monkeypatch):
+    question = crooked_town(seed) | {"baseline": ["s0", "s1"]}
+    plan = siting.locate(**question)
+    monkeypatch.setattr(pieces, "mend", lambda _, owner, __: owner)
+    scattered = siting.locate(**question)
+    assert plan.summary["pieces"]["mended"]
+    longer = plan.clients["cost"] > scattered.clients["cost"]
+    assert (plan.clients["cost"] <= question["matrix"][:, :2].min(axis=1))[longer].all()
