@@ -75,7 +75,12 @@ class SiteNames:
         if any(_NUMBER.fullmatch(text) for text in texts):
             return " A number on a map only names an open site of the plan that is asked again."
         names = [name for name in self._exact if name not in self._ids]
-        return did_you_mean([", ".join(texts), texts[0]], names)
+        hint = did_you_mean([", ".join(texts), texts[0]], names)
+        if column := find(self.sites, "place"):
+            for place in as_text(self.sites[column]).unique():
+                if place and folded(texts[0]) in spellings(place):
+                    return f"{hint} For all the sites there, give '{column}={place}'."
+        return hint
 
     @cached_property
     def _exact(self) -> dict[str, list[int]]:

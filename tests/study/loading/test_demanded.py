@@ -106,6 +106,14 @@ def test_what_is_refused(rules, message):
         siting.locate(**valley(), k=1, **rules)
 
 
+def test_a_village_is_vetoed_by_the_column_that_the_plan_shows():
+    with pytest.raises(siting.InputError, match="all the sites there, give 'place=Hill'"):
+        siting.locate(**valley(), exclude="hill")
+    plan = siting.locate(**valley(), k=1, exclude="place=Hill")
+    assert plan.summary["settings"]["exclude"] == ["s0", "s1"]
+    assert plan.sites["place"].tolist()[:2] == ["Hill", "Hill"]
+
+
 def test_a_remote_spot_is_pointed_out():
     given = valley() | {"network": grid_roads(), "max_snap": 9000}
     plan = siting.locate(**given, k=2, require_at="10.06,10.02")
