@@ -18,6 +18,7 @@ def settings_in_words(
     if existing := summary["settings"].get("existing"):
         source = sources.get("existing")
         settings["existing"] = f"{len(existing):,}" + (f" ({source})" if source else "")
+    settings["exclude"] = summary.get("vetoes")
     options = options_for(summary["question"])
     if summary["question"] == "evaluate" and not settings.get("closures"):
         settings["time_limit"] = None  # Nothing was searched for.
@@ -54,6 +55,8 @@ def setting_text(option: Option, value: Any, summary: Mapping[str, Any]) -> str:
         return "yes"
     if option.name == "sizes":
         return ", ".join(str(size["name"]) for size in value)
+    if option.name == "require_at":
+        return " and ".join(value)
     if option.name == "quota":
         return ", ".join(value)
     if isinstance(value, dict):

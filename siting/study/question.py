@@ -53,14 +53,19 @@ class SiteLookup:
 class Picks:
     """How the ids in `exclude` and `required` came about.
 
-    `vetoed` were named one by one. `demanded` has the id for each place of `require_at`, beside
-    which `required` were asked for. `words` describes each option for the report.
+    `vetoed` were named one by one, and `vetoes` describes all for the report. `demanded` has the
+    id for each place of `require_at`, beside which `required` were asked for.
     """
 
     vetoed: tuple[str, ...] = ()
+    vetoes: str = ""
     demanded: Mapping[str, str] = field(default_factory=dict)
     required: tuple[str, ...] = ()
-    words: Mapping[str, str] = field(default_factory=dict)
+
+    def figures(self) -> dict[str, Any]:
+        """Give the keys of the summary, for those options that were given."""
+        figures = {"vetoes": self.vetoes, "required_at": dict(self.demanded)}
+        return {key: value for key, value in figures.items() if value}
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,6 +212,8 @@ class Question:
             rule.name: rule.recorded(self[rule.name], getattr(problem, rule.argument), lookup)
             for rule in stated
         }
+        for_places = set(self.picks.demanded.values()) - set(self.picks.required)
+        settings["required"] = [site for site in settings["required"] if site not in for_places]
         settings["existing"] = list(self.existing)
         settings["sizes"] = [size.record() for size in self["sizes"]] or None
         settings["standards"] = self["standards"] or None

@@ -35,7 +35,7 @@ def with_ids(question: Question, sources: Sources, data: Inputs) -> Question:
     vetoes = vetoes_of(question["exclude"], sources, data)
     ids = data.named_sites["id"]
     kept = ~data.given_sites.rows
-    picks = Picks(tuple(ids[vetoes.one_by_one & kept]), words={"exclude": "; ".join(vetoes.parts)})
+    picks = Picks(tuple(ids[vetoes.one_by_one & kept]), "; ".join(vetoes.parts))
     question = question.replace({"exclude": ids[vetoes.closed & kept].tolist()})
     question = replace(question, picks=picks, notes=(*question.notes, *vetoes.notes))
     return question.warned(vetoes.warnings)
@@ -59,8 +59,7 @@ def with_demands(question: Question, data: Inputs) -> Question:
         notes.append(_on_demand(demand, site, site in existing, data))
         if demand.is_added:
             warnings += _without_figures(question, site)
-    words = {**question.picks.words, "require_at": "; ".join(d.spot.name for d in data.demands)}
-    picks = replace(question.picks, demanded=chosen, required=tuple(own), words=words)
+    picks = replace(question.picks, demanded=chosen, required=tuple(own))
     question = question.replace({"required": [*own, *chosen.values()]})
     return replace(question, picks=picks, notes=(*question.notes, *notes)).warned(warnings)
 

@@ -186,7 +186,7 @@ def _assemble(
             sites[is_today], titles[is_today], summary.get("closed_sites", ())
         )
     site_figures |= building.columns
-    summary["sources"] |= question.picks.words
+    summary |= question.picks.figures()
     on_vetoes = list(next_door_notes(question, sites, titles, solution.open_sites))
     if sends_people(problem) or solution.unserved:
         site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)

@@ -39,11 +39,18 @@ def audit(plan: PlanData) -> None:
     refuse(faults)
 
 
+def _settings(plan: PlanData) -> dict[str, Any]:
+    """Give every setting, with the sites of `require_at` among the required."""
+    settings: dict[str, Any] = defaults() | plan.summary["settings"]
+    at_places = plan.summary.get("required_at", {}).values()
+    return settings | {"required": [*settings["required"], *at_places]}
+
+
 def _sites_in_play(plan: PlanData) -> pd.DataFrame:
     """Leave out closed candidates that nothing refers to, which keeps the matrix narrow."""
     sites, clients = plan.sites, plan.clients
     named = [plan.flows["site"], clients["site"], clients["nearest_site"]]
-    settings = defaults() | plan.summary["settings"]
+    settings = _settings(plan)
     ids = [site for rule in STATED.values() for site in rule.named_sites(settings[rule.name])]
     named.append(pd.Series([*(settings["existing"] or ()), *ids], dtype=object))
     referred = pd.concat(named)
@@ -71,7 +78,7 @@ def _problem(plan: PlanData, sites: pd.DataFrame) -> Problem:
 
 def _rules(plan: PlanData, sites: pd.DataFrame) -> dict[str, Any]:
     """Read every rule back from the settings. One that the folder lacks has its default."""
-    settings = defaults() | plan.summary["settings"]
+    settings = _settings(plan)
     rules = {name: rule.read_back(settings[rule.name], sites) for name, rule in STATED.items()}
     if settings["existing"]:
         # The counts are checked apart, in the user's terms.

@@ -52,7 +52,7 @@ def test_the_one_site_stands_there(place, lonlat, site):
     audit(plan)
 
 
-def test_a_study_routes_only_the_new_candidate(monkeypatch, tmp_path):
+def test_a_study_routes_only_the_new_candidate(monkeypatch):
     given = valley()
     study = siting.Study(**given, existing=["s0"])
     first = study.locate(add=1)
@@ -73,6 +73,20 @@ def test_a_study_routes_only_the_new_candidate(monkeypatch, tmp_path):
     assert "at-mbeni" not in study.locate(add=1).sites["id"].tolist()
     with pytest.raises(TypeError, match="belongs to a question"):
         siting.Study(**given, require_at="Hill")
+
+
+def test_the_check_and_the_price_of_the_change():
+    first = siting.locate(**valley(), k=2)
+    plan = first.replace(require_at="Mbéni", exclude="s0")
+    assert plan.summary["required_at"] == {"Mbéni": "at-mbeni"}
+    assert plan.summary["earlier"]["changes"] == [
+        {"option": "require_at", "before": None, "after": ["Mbéni"]},
+        {"option": "exclude", "added": ["s0"], "removed": []},
+    ]
+    plan.summary["required_at"] = {"Mbéni": "s0"}
+    plan.summary["settings"]["exclude"] = []
+    with pytest.raises(siting.VerificationError, match="required site s0 is closed"):
+        audit(plan)
 
 
 def test_an_existing_site_meets_it_and_takes_no_new_one():
