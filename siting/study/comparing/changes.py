@@ -38,7 +38,7 @@ def changes_between(earlier: PlanData, plan: PlanData) -> list[Change]:
             found.append({"option": name, "before": old, "after": new})
     if not any(OPTIONS[change["option"]].in_data for change in found):
         found += _changed_tables(earlier.summary, plan.summary)
-    return [change for change in found if not _follows_from_places(change, before, after)]
+    return found
 
 
 def direction_of(changes: Sequence[Change]) -> Direction | None:
@@ -74,19 +74,6 @@ def _selection(
 ) -> Change:
     added, removed = _names(plan, set(new) - set(old)), _names(earlier, set(old) - set(new))
     return {"option": name, "added": added, "removed": removed}
-
-
-def _follows_from_places(
-    change: Change, before: Mapping[str, Any], after: Mapping[str, Any]
-) -> bool:
-    """Whether the required sites changed only by those that `require_at` stands for."""
-    if change["option"] != "required":
-        return False
-    old, new = (set(each.get("require_at") or ()) for each in (before, after))
-    is_explained = len(change["added"]) <= len(new - old) and len(change["removed"]) <= len(
-        old - new
-    )
-    return old != new and is_explained
 
 
 def _names(plan: PlanData, ids: set[str]) -> list[str]:

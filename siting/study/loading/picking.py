@@ -50,7 +50,8 @@ def with_demands(question: Question, data: Inputs) -> Question:
     vetoed = set(question["exclude"])
     own = sites["id"].iloc[select_sites(sites, question["required"], "required")].tolist()
     chosen: dict[str, str] = {}
-    notes, warnings = [], []
+    notes = []
+    warnings: list[str] = []
     for demand in data.demands:
         free = [site for site in demand.sites if site not in vetoed]
         if not free:
