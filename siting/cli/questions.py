@@ -64,8 +64,9 @@ def matrix(given: Given) -> None:
         from siting.api.matrix import export_matrix
         from siting.study.loading.sources import Sources
 
-        max_cost = given.pop("max_cost", None)
-        text = export_matrix(Sources.of(as_keywords(given)), given["out"], max_cost)
+        options = as_keywords(given)
+        max_cost = options.pop("max_cost", None)
+        text = export_matrix(Sources.of(options), given["out"], max_cost)
     say(text)
 
 

@@ -74,6 +74,8 @@ def single(name: str, text: str) -> float | str:
             text=text,
             hint=hint,
         ) from None
+    if text.isdecimal():  # A float would round a long seed.
+        return int(text)
     return int(number) if number.is_integer() else number
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from siting.cli.flags import as_keywords
 from tests.api.released import interface
 
 RELEASES = {
@@ -64,5 +65,10 @@ def test_every_command_keeps_its_flags(today, release):
         assert now["repeats"] or not released["repeats"], name
         if isinstance(released["takes"], list):
             assert set(released["takes"]) <= set(now["takes"]), name
+        elif now["takes"] == "str" and released["takes"] in ("int", "float"):
+            # It is read from text so as to take a range, and must give the same numbers as before.
+            key = name.partition(" --")[2].replace("-", "_")
+            number = 2.5 if released["takes"] == "float" else 10**18 + 1
+            assert as_keywords({key: str(number)}) == {key: number}, name
         else:
             assert now["takes"] == released["takes"], name
