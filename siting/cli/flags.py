@@ -83,13 +83,11 @@ def _parameter(option: Option) -> Parameter:
     default = option.default if option.flag_default is None else option.flag_default
     if values.is_read_from_text(option):
         kind = str
-        if option.sweep:  # A rule is off by default, which its 0 would not say.
-            default = None
     elif option.form is Form.CHOICE:
         kind = Literal[tuple(option.choices)]
     else:
         kind = _TYPES[option.form]
-    if option.form is Form.SELECTION:
+    if option.form in (Form.SELECTION, Form.PER_SITE, Form.DEMAND):
         default = None
     declared = typer.Option(
         option.spelling,
