@@ -20,6 +20,7 @@ from siting.model.errors import (
 from siting.model.infeasible import Infeasible
 
 if TYPE_CHECKING:
+    from siting.api.comparing import Scenarios, compare
     from siting.api.demo import demo_file
     from siting.api.plan import Plan, Sweep
     from siting.api.questions import cost_matrix, evaluate, locate, sweep
@@ -45,11 +46,13 @@ _HOMES = {
     "Plan": "api.plan",
     "Problem": "model.problem",
     "Progress": "model.solution",
+    "Scenarios": "api.comparing",
     "Servers": "inputs.osm.download",
     "Solution": "model.solution",
     "Study": "api.study",
     "Sweep": "api.plan",
     "check": "api.saved",
+    "compare": "api.comparing",
     "core_center_tree": "solvers.approx.tree_graph",
     "cost_matrix": "api.questions",
     "demo_file": "api.demo",
@@ -76,6 +79,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Scenarios",
     "Servers",
     "SitingError",
     "Solution",
@@ -85,6 +89,7 @@ __all__ = [
     "VerificationError",
     "__version__",
     "check",
+    "compare",
     "core_center_tree",
     "cost_matrix",
     "demo_file",

@@ -1,7 +1,7 @@
 """Running a study file: each of its scenarios, sharing what they have in common."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from siting.api.asking import Asker
+from siting.api.comparing import Scenarios, compared
 from siting.api.plan import Plan, Sweep
 from siting.api.progress import notebook_progress
 from siting.api.rerun import earlier_plan
@@ -25,6 +26,7 @@ from siting.spec.recipe import Recipe
 from siting.spec.study_file import StudyFile
 from siting.study.asking import Job, Posed, RankedOutcome, SharedCosts, solve_ranked
 from siting.study.comparing.earlier import compare_with_earlier
+from siting.study.comparing.lineup import NoPlan
 from siting.study.loading.memo import Memo
 from siting.study.loading.snapshot import snapshot
 from siting.study.plan import PlanData
@@ -71,10 +73,8 @@ def run(file: str | PathLike[str], **overrides: Any) -> dict[str, Plan]:
     for name, result in results(unsaved, memo, earlier_plan(study_file, path)):
         if isinstance(result, Sweep):
             prefix = f"{name}/" if study_file.scenarios else ""
-            points = zip(
-                point_names(result.parameter, result.table["label"]), result.plans, strict=True
-            )
-            plans |= {prefix + point: plan for point, plan in points if plan}
+            points = _points(result).items()
+            plans |= {prefix + point: plan for point, plan in points if isinstance(plan, Plan)}
         elif isinstance(result, Plan):
             plans[name] = result
         else:
@@ -147,6 +147,29 @@ def results(
         yield name, result
         if isinstance(result, Plan) and result.solution.interrupted:
             return
+
+
+def side_by_side(names: Sequence[str], found: Mapping[str, Result], memo: Memo) -> Scenarios:
+    """Compare a study's scenarios, and each point of those that are sweeps.
+
+    After an interruption, those that were not run are rows too, and no trial starts.
+    """
+    entries: dict[str, Any] = {}
+    for name in names:
+        result = found.get(name, NoPlan("not run", "The run was interrupted before it."))
+        if isinstance(result, Sweep):
+            entries |= {f"{name}/{point}": plan for point, plan in _points(result).items()}
+        else:
+            entries[name] = result
+    is_cut_short = any(isinstance(p, Plan) and p.solution.interrupted for p in entries.values())
+    return compared(entries, memo, trials=not is_cut_short)
+
+
+def _points(sweep: Sweep) -> dict[str, Plan | NoPlan]:
+    table = sweep.table
+    names = point_names(sweep.parameter, table["label"])
+    points = zip(names, sweep.plans, table["status"], table["reason"], strict=True)
+    return {name: plan or NoPlan(status, reason) for name, plan, status, reason in points}
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from siting._version import __version__
-from siting.cli import questions, run, saved
+from siting.cli import compare, questions, run, saved
 from siting.cli.command import Command
 from siting.cli.console import keep_every_name
 from siting.cli.flags import flags_for, with_flags
@@ -114,6 +114,11 @@ _add(
     "maps/plan --clients next_year.tif --add 3 --out maps/next",
     arguments=_run_arguments(),
 )
+app.command(
+    cls=Command,
+    no_args_is_help=True,
+    epilog="Example: siting compare maps/dry maps/rainy --out maps/seasons",
+)(compare.compare)
 _add(
     questions.matrix,
     _matrix_flags(),

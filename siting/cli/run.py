@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from siting.cli import questions
+from siting.cli.compare import comparison_record, comparison_report
 from siting.cli.console import error_record, running, say, say_json
 from siting.cli.flags import Given, as_keywords
 from siting.model.errors import InputError, SitingError
@@ -16,6 +17,7 @@ from siting.spec.study_file import ONLY_PLAN, StudyFile
 from siting.study.loading.notes import notes_on_failure
 
 if TYPE_CHECKING:
+    from siting.api.comparing import Scenarios
     from siting.api.scenarios import Result
 
 DEFAULT_OUT = Path("maps/run")
@@ -35,17 +37,21 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
     with questions.running_as(output), ExitStack() as stack:
         from siting.api.plan import Plan
         from siting.api.rerun import earlier_plan
-        from siting.api.scenarios import recipes_of, results
+        from siting.api.scenarios import recipes_of, results, side_by_side
+        from siting.report.comparison.folder import COMPARISON_FILES
+        from siting.report.folder import output_folder
         from siting.study.loading.memo import Memo
 
         memo = Memo()
         recipes = recipes_of(study_file, file.expanduser(), overrides, memo)
         earlier = earlier_plan(study_file, file.expanduser())
+        if study_file.scenarios:
+            questions.require_folder(out)
+            stack.enter_context(output_folder(out, COMPARISON_FILES, tiles))
         for name, recipe in recipes.items():
             folder = folders.setdefault(name, out)
-            if recipe.command == "sweep" or study_file.scenarios:
-                questions.require_folder(out)
             if recipe.command == "sweep":
+                questions.require_folder(out)
                 recipes[name] = replace(recipe, options={**recipe.options, "out": folder})
             else:
                 stack.enter_context(questions.place_for_plan(folder, tiles))
@@ -55,19 +61,19 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
             if isinstance(result, Plan):
                 result.save(folders[name], tiles=tiles)
             found[name] = result
-        if output.get("json"):
-            text = ""
-        elif study_file.scenarios:
-            text = _overview(found, folders)
-        else:
+        scenarios = side_by_side(list(recipes), found, memo) if study_file.scenarios else None
+        if scenarios:
+            scenarios.save(out, tiles=tiles)
+        answer = _as_json(found, scenarios) if output.get("json") else None
+        if answer is None and scenarios:
+            text = f"{_overview(found, folders)}\n\n{comparison_report(scenarios, out)}"
+        elif answer is None:
             text = _report(found[ONLY_PLAN], out)
     failures = list(filter(None, map(_failure, found.values())))
-    if output.get("json"):
-        records = {name: _record(result) for name, result in found.items()}
-        record = {"scenarios": records} if study_file.scenarios else next(iter(records.values()))
-        say_json(record, failures[0] if failures else None)
-    else:
+    if answer is None:
         say(text)
+    else:
+        say_json(answer, failures[0] if failures else None)
     with running(quiet=True):
         if failures:
             raise failures[0]
@@ -94,6 +100,13 @@ def _failure(result: Any) -> SitingError | None:
     if isinstance(result, SitingError):
         return result
     return questions.sweep_failure(result) if _is_sweep(result) else None
+
+
+def _as_json(found: Mapping[str, Any], scenarios: "Scenarios | None") -> dict[str, Any]:
+    records = {name: _record(result) for name, result in found.items()}
+    if scenarios is None:
+        return records[ONLY_PLAN]
+    return {"scenarios": records, "comparison": comparison_record(scenarios)}
 
 
 def _record(result: Any) -> dict[str, Any]:

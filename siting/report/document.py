@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum, auto
+from itertools import zip_longest
 from math import ceil, isfinite
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -69,15 +70,17 @@ class Term:
 
 @dataclass(frozen=True)
 class Figure:
-    """A value, or one for each plan that is compared."""
+    """A value, or one for each plan that is compared. `marks` point to a footnote."""
 
     term: Term
     values: tuple[Any, ...]
+    marks: tuple[str, ...] = ()
 
     @property
     def texts(self) -> list[str]:
         """The values as they are written."""
-        return [self.term.kind.write(value) for value in self.values]
+        pairs = zip_longest(self.values, self.marks, fillvalue="")
+        return [self.term.kind.write(value) + mark for value, mark in pairs]
 
 
 @dataclass(frozen=True)

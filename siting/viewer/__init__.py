@@ -6,9 +6,9 @@ from importlib.resources import files
 # In the order in which a page needs them.
 SCRIPTS = (
     *("unpack", "painting", "surface", "tips", "pins", "labels"),
-    *("view", "table", "search", "switcher", "closeups", "report"),
+    *("view", "table", "search", "switcher", "versus", "closeups", "report"),
 )
-STYLES = ("layout", "panel", "map", "print")
+STYLES = ("layout", "panel", "map", "comparison", "print")
 
 _HOME = files(__package__)
 _LEAFLET_IMAGES = ("layers", "layers-2x")

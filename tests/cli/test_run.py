@@ -52,7 +52,7 @@ def test_scenarios_get_a_folder_each_even_if_one_has_no_plan():
     text = run("run study.toml", 3).stdout
     assert "tight: It has no plan." in text
     assert "two: All 5 clients are within 10 of one of 2 sites" in text
-    assert [path.name for path in Path("plans").iterdir()] == ["two"]
+    assert [path.name for path in Path("plans").iterdir() if path.is_dir()] == ["two"]
     record = json.loads(run("run study.toml --json", 3).stdout)
     assert record["scenarios"]["two"] == siting.check("plans/two").summary
     assert record["error"]["code"] == record["scenarios"]["tight"]["error"]["code"]

@@ -55,32 +55,41 @@ def frame(plan: PlanData) -> LocalProjection:
     return LocalProjection.around(shapely.get_coordinates(plan.clients.geometry))
 
 
-def backdrop(plan: PlanData, flat: LocalProjection) -> dict[str, Any]:
-    """Pack the background, the clients and the candidates for the page."""
-    box = surroundings(plan, flat)
-    roads = background_roads(plan, flat, box)
-    water, places = waters(plan, flat, box, water_vertices(roads)), place_names(plan, flat, box)
+def backdrop(
+    plan: PlanData, flat: LocalProjection, shared: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """Pack the background, the clients and the candidates. `shared` is another plan's scenery."""
     return {
         "unit": plan.summary["unit"],
         "demandUnit": plan.summary["demand_unit"],
         "credit": plan.summary["credit"] or "",
+        **(shared or scenery(plan, flat)),
+        "avoided": _avoided(plan, flat),
+        "zones": _zones(plan, flat, surroundings(plan, flat)),
+        "clients": _clients(plan, flat),
+        "sites": {
+            **packing.points(shapely.get_coordinates(plan.sites.geometry), flat),
+            "labels": site_labels(plan.sites),
+        },
+    }
+
+
+def scenery(plan: PlanData, flat: LocalProjection) -> dict[str, Any]:
+    """Pack the roads, the water and the place names."""
+    box = surroundings(plan, flat)
+    roads = background_roads(plan, flat, box)
+    water, places = waters(plan, flat, box, water_vertices(roads)), place_names(plan, flat, box)
+    return {
         "roads": [
             {**packing.lines(some.lines, flat), "width": some.width, "colour": some.colour}
             for some in roads
         ],
         "water": {**packing.lines(water.areas, flat), "colour": WATER_COLOUR},
         "rivers": {**packing.lines(water.lines, flat), "width": 1.3, "colour": BANK_COLOUR},
-        "avoided": _avoided(plan, flat),
-        "zones": _zones(plan, flat, box),
         "places": {
             **packing.points(places[["x", "y"]].to_numpy(), flat),
             "names": places["name"].tolist(),
             "major": packing.integers(places["major"]),
-        },
-        "clients": _clients(plan, flat),
-        "sites": {
-            **packing.points(shapely.get_coordinates(plan.sites.geometry), flat),
-            "labels": site_labels(plan.sites),
         },
     }
 

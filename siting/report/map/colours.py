@@ -16,6 +16,7 @@ LEFT_OUT = "#55595f"
 # Of a raster's cells. Shaded by demand, a long trip's grey would pass for a short one's.
 LEFT_OUT_OPACITY = 0.9
 NO_ROUTE = "#00b7c7"  # Of no ramp's hue, as it is not a longer trip but none.
+UNMATCHED = "#d8c47a"  # A client that the other plan lacks.
 ZONE_BORDER = "#6b4a1e"
 
 # Paul Tol's "muted" scheme, strongest first.

@@ -46,6 +46,9 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         "no_route_colour": NO_ROUTE,
         "zone_colour": ZONE_BORDER,
         "change_colours": CHANGE_COLOURS,
+        "versus": False,
+        "shared": False,
+        "unmatched_colour": "",
     }
 
 

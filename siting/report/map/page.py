@@ -5,7 +5,7 @@ scripts show through `textContent`.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -41,12 +41,15 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """A report: `data` is for the scripts, and the rest is for the templates."""
+    """A report: `data` is for the scripts, and the rest is for the templates.
+
+    There is one of `legends` for all plans or one for each, by its place; without a map, none.
+    """
 
     title: str
     data: dict[str, Any]
     panels: list[Panel | None]
-    legend: dict[str, Any] | None
+    legends: Mapping[int, dict[str, Any]]
     switcher: Switcher | None = None
     curve: dict[str, Any] | None = None
 
@@ -65,13 +68,15 @@ class Page:
         html = template.render(
             id=name,
             panels=self.panels,
-            legend=self.legend,
+            legends=self.legends,
             switcher=self.switcher,
             curve=self.curve,
             tiles=self.data["tiles"],
             searchable=any(len(panel.pins) > FEW_SITES for panel in panels),
         )
-        return isolated_html(html, [name for panel in panels for name in panel.names])
+        names = [name for panel in panels for name in panel.names]
+        names += [choice.label for choice in self.switcher.choices] if self.switcher else []
+        return isolated_html(html, names)
 
     def call(self, name: str) -> str:
         """Write the script that draws on the Leaflet map in the variable of this name."""

@@ -1,10 +1,11 @@
-"""The pages of a plan and of a sweep."""
+"""The pages of a plan, of a sweep and of a comparison."""
 
 from collections.abc import Sequence
 from math import prod
 from typing import TYPE_CHECKING, Any
 
 from siting.model.text import counted
+from siting.report.comparison.tables import Tables
 from siting.report.compose.alternatives import plan_names, ranking_blocks
 from siting.report.compose.draft import PAGE, Draft
 from siting.report.compose.plan import plan_document
@@ -15,6 +16,13 @@ from siting.report.map.drawing import Drawing, require_coordinates
 from siting.report.map.layers import layers
 from siting.report.map.legend import legend
 from siting.report.map.page import Page, Panel
+from siting.report.map.side_by_side import (
+    backdrops,
+    comparison_switcher,
+    further_keys,
+    matched,
+    pooled,
+)
 from siting.report.map.switcher import Choice, Switcher
 from siting.report.map.tiles import tile_layer
 from siting.study.plan import PlanData
@@ -55,6 +63,38 @@ def sweep_html(sweep: SweepData, *, tiles: str | None = None) -> str:
     return _page(sweep.plans, tiles, sweep_switcher(sweep), trade_off(sweep)).page()
 
 
+def comparison_page(tables: Tables, tiles: str | None) -> Page:
+    """Make the page of plans side by side. Each has its own backdrop and legend."""
+    lineup = tables.lineup
+    drawings: dict[str, Drawing | None] = {}
+    for unit in tables.standards:
+        alike = {n: plan for n, plan in lineup.plans.items() if plan.summary["unit"] == unit}
+        drawings |= zip(alike, _drawings(list(alike.values())), strict=True)
+    mapped = {name: plan for name, plan in lineup.plans.items() if plan.has_coordinates}
+    data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
+    legends, cell_areas = {}, {}
+    if mapped:
+        flat = frame(next(iter(mapped.values())))
+        packed = backdrops(mapped, flat)
+        credits = dict.fromkeys(one["credit"] for one in packed.values() if one["credit"])
+        data["backdrop"] = {"credit": "; ".join(credits)}
+        data["parts"], numbered = pooled(list(packed.values()))
+        data["plans"] = [None] * len(lineup.entries)
+        for name, own in zip(mapped, numbered, strict=True):
+            place, drawing = list(lineup.entries).index(name), drawings[name]
+            assert drawing is not None
+            area = cell_areas[name] = _cell_area(packed[name])
+            keys = matched(lineup, name, drawing)
+            data["plans"][place] = layers(drawing, flat, area) | keys | {"backdrop": own}
+            legends[place] = legend([drawing], area > 0) | further_keys(lineup, name, drawing)
+    panels = [
+        _panel(drawing, bool(cell_areas.get(name))) if (drawing := drawings.get(name)) else None
+        for name in lineup.entries
+    ]
+    switcher = comparison_switcher(tables)
+    return Page(switcher.title, data, panels, legends, switcher)
+
+
 def _plan_page(plan: PlanData, tiles: str | None) -> Page:
     """Make a plan's page, which switches to its alternatives if it has any."""
     if not plan.alternatives:
@@ -77,17 +117,21 @@ def _page(
     drawings = _drawings(plans)
     data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
     cell_area = 0.0
-    marks = None
+    legends = {}
     if found and found[0].has_coordinates:
         flat = frame(found[0])
         data["backdrop"] = backdrop(found[0], flat)
-        if cells := data["backdrop"]["clients"].get("cells"):
-            cell_area = prod(cells["size"])
+        cell_area = _cell_area(data["backdrop"])
         data["plans"] = [drawing and layers(drawing, flat, cell_area) for drawing in drawings]
-        marks = legend([drawing for drawing in drawings if drawing], cell_area > 0)
+        legends[0] = legend([drawing for drawing in drawings if drawing], cell_area > 0)
     panels = [_panel(drawing, cell_area > 0) if drawing else None for drawing in drawings]
     title = switcher.title if switcher else next(filter(None, panels)).document.headline
-    return Page(title, data, panels, marks, switcher, curve)
+    return Page(title, data, panels, legends, switcher, curve)
+
+
+def _cell_area(packed: dict[str, Any]) -> float:
+    cells = packed["clients"].get("cells")
+    return float(prod(cells["size"])) if cells else 0.0
 
 
 def _panel(drawing: Drawing, surface: bool) -> Panel:

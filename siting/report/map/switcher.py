@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from siting.report.document import Block
+from siting.report.document import Block, Document
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,21 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Pair:
+    """What is said of one choice against another, and whether the map can show who gains."""
+
+    shown: int
+    other: int
+    text: str
+    is_comparable: bool
+
+
+@dataclass(frozen=True)
 class Switcher:
     """The choices, in the order of the page's plans. `name` says what their labels are.
 
-    `overview` sets them side by side, under `summary`; its links to plans switch too.
+    `overview` sets them side by side, under `summary`; its links to plans switch too. A
+    comparison has a whole `document` in its place, and its `pairs`.
     """
 
     title: str
@@ -32,6 +43,8 @@ class Switcher:
     choices: Sequence[Choice]
     summary: str
     overview: Sequence[Block]
+    document: Document | None = None
+    pairs: Sequence[Pair] = ()
 
     @property
     def first(self) -> int:

@@ -28,7 +28,7 @@ def document_sheets(document: Document) -> list[Page | Table]:
     """Give a sheet to each section that asks for one, and put the rest on the summary."""
     summary = [Line(document.headline, title=True)]
     summary += [Line(document.lead)] if document.lead else []
-    summary += _lines("Figures", [Figures(document.figures)])
+    summary += _lines("Figures", [Figures(document.figures)] if document.figures else [])
     notes = [_ROUNDING]
     sheets: list[Page | Table] = []
     for section in (*document.sections, *document.details):

@@ -2,14 +2,18 @@
 
 function startReport(map, data) {
   const root = map.getContainer().closest(".siting");
-  const view = data.backdrop && startMap(root, map, data);
+  const draw = data.backdrop && startMap(root, map, data);
   const search = root.querySelector(".search") && startSearch(root);
+  let shown;
+  const rivalOf = root.querySelector("select.rival") && startRivals(root, () => show(shown));
   const show = (index) => {
+    shown = index;
     for (const article of root.querySelectorAll("[data-plan]")) {
       article.hidden = Number(article.dataset.plan) !== index;
     }
     markSite(root, null);
-    view?.show(data.plans[index]);
+    const rival = rivalOf?.(index);
+    draw?.(index, rival);
     search?.();
   };
   root.querySelectorAll(".sortable").forEach(startTable);
@@ -27,13 +31,16 @@ function markSite(root, row) {
   }
 }
 
+// Gives the function that draws a plan, if need be against a rival.
 function startMap(root, map, data) {
+  const plans = data.plans.map((plan) => plan && [plan, backdropOf(data, plan)]);
+  const [, first] = plans.find(Boolean);
   const choose = (row) => {
     view.chosen = row === view.chosen ? null : row;
     view.refresh();
     markSite(root, view.chosen);
   };
-  const view = new View(map, data.backdrop, (row) => {
+  const view = new View(map, first, (row) => {
     choose(row);
     // Only a panel beside the map may scroll: on a phone that would take the map away.
     if (root.offsetWidth > map.getSize().x) {
@@ -42,6 +49,7 @@ function startMap(root, map, data) {
   });
   const showMap = () => map.getContainer().scrollIntoView({ block: "nearest" });
   each(root, "[data-site]", "click", (button) => {
+    if (!view.plan) return;
     choose(Number(button.dataset.site));
     if (view.chosen === null) return;
     view.reveal(view.chosen);
@@ -52,6 +60,7 @@ function startMap(root, map, data) {
     showMap();
   });
   each(root, "[data-client]", "click", (button) => {
+    if (!view.plan) return;
     view.openClient(Number(button.dataset.client));
     showMap();
   });
@@ -60,12 +69,33 @@ function startMap(root, map, data) {
   L.control.scale({ imperial: false }).addTo(map);
   map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
   map.attributionControl.addAttribution(asHtml(data.backdrop.credit));
-  startFraming(root, view, view.extent(data.plans));
+  // The plans of a comparison may be in different parts of the world.
+  let { area } = first;
+  const extent = () => view.extent(plans.filter((found) => found && found[1].area === area));
+  const reframe = startFraming(root, view, extent());
   view.layers.tiles = makeTiles(root, data.tiles);
   // Tiles that arrive know the coast better, also beyond the extract.
   view.layers.tiles.on("tileload remove", ({ type }) => (map.getPane("water").hidden = type === "tileload"));
-  startLegend(root, view);
-  return view;
+  const colourBy = startLegend(root, view);
+  let wasWeighed = false;
+  return (index, rival) => {
+    const [plan, backdrop] = plans[index] ?? [null];
+    const [other, theirs] = plans[rival?.index] ?? [];
+    view.show(plan, backdrop, other && { ...rival, plan: other, backdrop: theirs });
+    if (plan && backdrop.area !== area) {
+      area = backdrop.area;
+      reframe(extent());
+    }
+    if (!data.parts) return;
+    const isWeighed = Boolean(view.plan?.versus);
+    for (const keys of root.querySelectorAll("[data-legend]")) keys.hidden = Number(keys.dataset.legend) !== index;
+    for (const key of root.querySelectorAll(".rival-key")) key.hidden = !other;
+    for (const key of root.querySelectorAll(".alone-key")) key.hidden = Boolean(other);
+    for (const option of root.querySelectorAll(".colouring [value=versus]")) option.disabled = !isWeighed;
+    if (isWeighed && !wasWeighed) colourBy("versus");
+    else if (plan && !view.plan.colourings[view.colouring]) colourBy("site");
+    wasWeighed = isWeighed;
+  };
 }
 
 function asHtml(text) {
@@ -73,6 +103,7 @@ function asHtml(text) {
 }
 
 // Keeps the whole plan in view through resizing and printing, until the reader moves the map.
+// Gives the function that frames another extent.
 function startFraming(root, view, extent) {
   const { map } = view;
   const fit = () => map.fitBounds(extent, { padding: [18, 18], maxZoom: 17, animate: false });
@@ -104,11 +135,14 @@ function startFraming(root, view, extent) {
 
   const home = element("a", "home", "⌂");
   Object.assign(home, { href: "#", title: "Show the whole plan", role: "button", ariaLabel: "Show the whole plan" });
-  L.DomEvent.on(home, "click dblclick", L.DomEvent.stop).on(home, "click", () => {
+  const reframe = (bounds) => {
+    extent = bounds;
     fitted = null;
     resize();
-  });
+  };
+  L.DomEvent.on(home, "click dblclick", L.DomEvent.stop).on(home, "click", () => reframe(extent));
   map.zoomControl.getContainer().append(home);
+  return reframe;
 }
 
 function makeTiles(root, { url, credit, maxZoom }) {
@@ -125,6 +159,7 @@ function makeTiles(root, { url, credit, maxZoom }) {
   return tiles;
 }
 
+// Gives the function that chooses a colouring.
 function startLegend(root, view) {
   const toggle = ({ checked, dataset: { layer } }) => {
     // A layer may have a box for each colouring.
@@ -133,8 +168,11 @@ function startLegend(root, view) {
   };
   root.querySelectorAll("[data-layer]").forEach(toggle);
   each(root, "[data-layer]", "change", toggle);
-  each(root, ".colouring", "change", ({ value }) => {
+  const colourBy = (value) => {
+    for (const select of root.querySelectorAll(".colouring")) select.value = value;
     for (const key of root.querySelectorAll("[data-colouring]")) key.hidden = !key.matches(`[data-colouring~=${value}]`);
     view.colourBy(value);
-  });
+  };
+  each(root, ".colouring", "change", ({ value }) => colourBy(value));
+  return colourBy;
 }

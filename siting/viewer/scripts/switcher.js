@@ -5,15 +5,18 @@ const MARK_REACH = 8;
 
 function startSwitcher(root, show) {
   const slider = root.querySelector(".chooser input");
+  const first = Number(slider ? slider.defaultValue : root.querySelector(".tabs").dataset.first);
   const choices = [...root.querySelectorAll("[data-plan]")].map((article) => article.dataset);
   const hashOf = ({ key }) => `#${encodeURI(key)}`;
   const present = (index) => {
     for (const link of root.querySelectorAll("[data-choose]")) {
       link.setAttribute("aria-current", Number(link.dataset.choose) === index);
     }
-    slider.value = index;
-    slider.setAttribute("aria-valuetext", choices[index].label);
-    root.querySelector(".chooser output").textContent = choices[index].label;
+    if (slider) {
+      slider.value = index;
+      slider.setAttribute("aria-valuetext", choices[index].label);
+      root.querySelector(".chooser output").textContent = choices[index].label;
+    }
     show(index);
   };
   const choose = (index) => {
@@ -26,12 +29,12 @@ function startSwitcher(root, show) {
   };
   const followAddress = () => {
     const index = choices.findIndex((choice) => hashOf(choice) === location.hash);
-    present(index < 0 ? Number(slider.defaultValue) : index);
+    present(index < 0 ? first : index);
   };
   for (const link of root.querySelectorAll("[data-choose]")) {
     link.addEventListener("click", (event) => choose(Number((markAt(event) ?? link).dataset.choose)));
   }
-  slider.addEventListener("input", () => choose(slider.valueAsNumber));
+  slider?.addEventListener("input", () => choose(slider.valueAsNumber));
   addEventListener("hashchange", followAddress);
   followAddress();
 }

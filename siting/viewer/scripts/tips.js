@@ -47,5 +47,6 @@ function clientTip(backdrop, plan, i) {
       `Nearest site: ${name(closest)}, ${trip(plan.nearestCost[i], unit)}`,
     closest < 0 && "No route to an open site",
     plan.baseline && `${plan.baseline.label}: ${before >= 0 ? trip(before, unit) : "no route"}`,
+    plan.versus?.fact(i, unit),
   ]);
 }

@@ -1,4 +1,4 @@
-// The map: the shared backdrop, and one plan at a time on top of it.
+// The map: a backdrop, and one plan at a time on top of it.
 
 const PANES = ["water", "roads", "regions", "idle", "clients", "outliers", "candidates", "zones", "avoided", "trip", "zoneNames", "places"];
 // A surface would bury the roads, and its regions bulge around each cell centre that is at sea.
@@ -36,7 +36,7 @@ function readBackdrop(packed) {
   };
 }
 
-function readPlan(packed, { clients, sites }) {
+function readPlan(packed, { clients, sites }, rival) {
   const plan = { ...packed };
   for (const key of ["site", "nearest", "outlier", "idle", "band", "candidate"]) plan[key] = unpackIntegers(packed[key]);
   for (const key of ["cost", "nearestCost", "unserved"]) plan[key] = unpackNumbers(packed[key]);
@@ -71,6 +71,10 @@ function readPlan(packed, { clients, sites }) {
     plan.colourings.today = () =>
       colouring(unpackIntegers(outlier), (i) => orEndless(before[i]), { classes: unpackIntegers(band), colours: plan.bandColours });
   }
+  if (rival) {
+    plan.versus = readVersus(packed, rival);
+    plan.colourings.versus = () => colouring(plan.outlier, cost, plan.versus);
+  }
   return plan;
 }
 
@@ -78,19 +82,15 @@ class View {
   // `choose(row)` is told of a click on a site or its region, and gets null for one beside them.
   constructor(map, packed, choose) {
     Object.assign(this, { map, choose, plan: null, chosen: null, numbersAll: false, colouring: "site", pins: [], path: [], regions: [], opened: [] });
-    this.backdrop = readBackdrop(packed);
-    // Below Leaflet's overlay pane, so that layers which users add lie on top.
-    const { cells } = this.backdrop.clients;
-    (cells ? SURFACE_PANES : PANES).forEach((name, i) => {
-      Object.assign(map.createPane(name).style, { zIndex: 300 + i, pointerEvents: "none" });
-    });
-    map.getPane("roads").classList.toggle("over-surface", Boolean(cells));
+    for (const name of PANES) map.createPane(name).style.pointerEvents = "none";
+    this.setBackdrop(packed);
     this.layers = {
       ...this.paintings(),
       regions: L.layerGroup(),
       trip: L.layerGroup(),
       closed: L.layerGroup(),
       earlier: L.layerGroup(),
+      rivals: L.layerGroup().addTo(map),
       places: L.layerGroup(),
     };
     this.layers.water.addTo(map);
@@ -104,25 +104,36 @@ class View {
     map.on("moveend", () => this.placeLabels());
   }
 
+  setBackdrop(packed) {
+    if (packed === this.packedBackdrop) return;
+    this.packedBackdrop = packed;
+    this.backdrop = readBackdrop(packed);
+    // Below Leaflet's overlay pane, so that layers which users add lie on top.
+    const { cells } = this.backdrop.clients;
+    (cells ? SURFACE_PANES : PANES).forEach((name, i) => (this.map.getPane(name).style.zIndex = 300 + i));
+    this.map.getPane("roads").classList.toggle("over-surface", Boolean(cells));
+  }
+
   paintings() {
-    const { clients, sites, roads, water, rivers, avoided, zones } = this.backdrop;
     const faded = (i) => this.chosen !== null && this.plan.site[i] !== this.chosen;
-    const grey = { classes: new Uint8Array(clients.length), colours: ["#9aa0a6"] };
+    const grey = ({ length }) => ({ classes: new Uint8Array(length), colours: ["#9aa0a6"] });
+    const ofBackdrop = (name, paint) =>
+      new Painting(name, (context, view) => this.backdrop[name] && paint(context, view, this.backdrop[name]));
     const ofPlan = (name, paint) =>
-      new Painting(name, (context, view) => this.plan && paint(context, view, this.pointsOf(name)));
+      new Painting(name, (context, view) => this.plan && paint(context, view, this.backdrop, this.pointsOf(name)));
     return {
-      water: new Painting("water", (context, view) => {
-        paintRoads(context, view, [rivers]);
+      water: ofBackdrop("water", (context, view, water) => {
+        paintRoads(context, view, [this.backdrop.rivers]);
         paintWater(context, view, water);
       }),
-      roads: new Painting("roads", (context, view) => paintRoads(context, view, roads)),
-      avoided: new Painting("avoided", (context, view) => paintAvoided(context, view, avoided)),
-      zones: new Painting("zones", (context, view) => paintBorders(context, view, zones)),
-      idle: ofPlan("idle", (context, view, shown) => paintClients(context, view, clients, shown, grey, faded)),
-      clients: ofPlan("clients", (context, view, shown) =>
+      roads: ofBackdrop("roads", paintRoads),
+      avoided: ofBackdrop("avoided", paintAvoided),
+      zones: ofBackdrop("zones", paintBorders),
+      idle: ofPlan("idle", (context, view, { clients }, shown) => paintClients(context, view, clients, shown, grey(clients), faded)),
+      clients: ofPlan("clients", (context, view, { clients }, shown) =>
         paintClients(context, view, clients, shown, this.coloured.clients, faded)),
-      candidates: ofPlan("candidates", (context, view, shown) => paintCandidates(context, view, sites, shown)),
-      outliers: ofPlan("outliers", (context, view, shown) =>
+      candidates: ofPlan("candidates", (context, view, { sites }, shown) => paintCandidates(context, view, sites, shown)),
+      outliers: ofPlan("outliers", (context, view, { clients }, shown) =>
         paintOutliers(context, view, clients, shown, this.coloured.outliers, this.plan.mostCrosses)),
     };
   }
@@ -137,13 +148,14 @@ class View {
     this.refresh();
   }
 
-  // The clients, and the sites, regions and trip of every plan.
+  // The clients, and the sites, regions and trip of these plans, each given with its backdrop.
   extent(plans) {
-    const { clients, sites } = this.backdrop;
+    const { clients } = this.backdrop;
     const bounds = L.latLngBounds([]);
     const anyDemand = clients.demand.some(Boolean);
     clients.demand.forEach((demand, i) => (demand || !anyDemand) && bounds.extend(clients.latLng(i)));
-    for (const plan of plans.filter(Boolean)) {
+    for (const [plan, backdrop] of plans) {
+      const sites = unpackPoints(backdrop.sites);
       for (const site of plan.sites) bounds.extend(sites.latLng(site.candidate));
       const closed = unpackPoints(plan.closed);
       plan.closed.rows.forEach((_, i) => bounds.extend(closed.latLng(i)));
@@ -153,19 +165,27 @@ class View {
     return bounds;
   }
 
-  show(packed) {
-    const { regions, trip, closed, earlier } = this.layers;
-    for (const group of [regions, trip, closed, earlier, this.sitePins]) group.clearLayers();
+  // A `rival` is another plan with its `backdrop`; if it `isComparable`, its trips are weighed too.
+  show(packed, backdrop, rival) {
+    const { regions, trip, closed, earlier, rivals } = this.layers;
+    this.plan = null;
+    if (packed) this.setBackdrop(backdrop);
+    for (const group of [regions, trip, closed, earlier, rivals, this.sitePins]) group.clearLayers();
     this.popup?.remove();
     Object.assign(this, { chosen: null, pins: [], path: [], regions: [], opened: [], closing: [] });
-    this.plan = packed && readPlan(packed, this.backdrop);
+    this.plan = packed && readPlan(packed, this.backdrop, rival?.isComparable && rival.plan);
     if (packed?.trip) this.addTrip(packed.trip);
     if (packed) this.addClosed(packed.closed);
-    if (packed) this.addEarlier(packed.earlier);
+    if (packed && !rival) this.addEarlier(packed.earlier);
     packed?.sites.forEach((site, row) => this.addSite(site, row));
+    const isShared = (row) => (rival ? rival.plan.siteKeys.includes(packed.siteKeys[row]) : packed.shared?.[row]);
+    // Existing sites that stay beside new ones would all be marked, which says nothing.
+    this.opened.forEach((pin, row) => pin.face.classList.toggle("shared", Boolean(isShared(row)) && !packed.sites[row].kept));
     // What the plan changes is featured, if it is little: it keeps its size and name in a crowd.
     const added = this.opened.filter((_, row) => !packed.sites[row].existing);
-    for (const changes of [added, this.closing.filter(Boolean), earlier.getLayers()]) {
+    const lacking = packed && rival ? rivalPins(packed, rival.plan, rival.backdrop) : [];
+    this.pins.push(...lacking.map((pin) => pin.addTo(rivals)));
+    for (const changes of [added, this.closing.filter(Boolean), earlier.getLayers(), lacking]) {
       for (const pin of changes) pin.featured = changes.length <= FEW_PINS;
     }
     for (const pin of this.opened) pin.face.classList.toggle("minor", this.opened.length > FEW_PINS && !pin.featured);

@@ -1,0 +1,1 @@
+"""Plans side by side: their tables, and the folder that holds them."""
