@@ -16,12 +16,15 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
     first = drawings[0]
     sites = pd.concat([drawing.sites[["existing", "kept"]] for drawing in drawings])
     demand = first.plan.clients["demand"]
-    has_demand = demand.to_numpy() > 0
     outliers = max(drawing.outliers.sum() for drawing in drawings)
-    trips = [drawing.plan.clients["nearest_cost"] for drawing in drawings]
-    today = [drawing.plan.comparison for drawing in drawings if drawing.plan.comparison]
-    trips += [one.clients["baseline_cost"] for one in today]
-    outliers_today = max((too_far_today(one)[has_demand].sum() for one in today), default=0)
+    trips = []
+    outliers_today = 0
+    for plan in (drawing.plan for drawing in drawings):  # Each may have clients of its own.
+        has_demand = plan.clients["demand"].to_numpy() > 0
+        trips.append(plan.clients["nearest_cost"][has_demand])
+        if today := plan.comparison:
+            trips.append(today.clients["baseline_cost"][has_demand])
+            outliers_today = max(outliers_today, too_far_today(today)[has_demand].sum())
     return {
         "plan": first.plan,
         "bands": first.bands,
@@ -40,7 +43,7 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         "outlier_mark_today": _outlier_mark(outliers_today, surface),
         "trip": max((longest_trip_name(drawing.plan) for drawing in drawings), key=len),
         "today": baseline_label(first.plan),
-        "no_route": any(costs[has_demand].isna().any() for costs in trips),
+        "no_route": any(costs.isna().any() for costs in trips),
         "weighted": demand[demand > 0].nunique() > 1,
         "idle": (demand == 0).any(),
         "no_route_colour": NO_ROUTE,

@@ -26,6 +26,7 @@ from siting.report.map.side_by_side import (
 from siting.report.map.switcher import Choice, Switcher
 from siting.report.map.tiles import tile_layer
 from siting.study.plan import PlanData
+from siting.study.regions.projection import LocalProjection
 from siting.study.sweep.result import SweepData
 
 if TYPE_CHECKING:
@@ -123,10 +124,31 @@ def _page(
         data["backdrop"] = backdrop(found[0], flat)
         cell_area = _cell_area(data["backdrop"])
         data["plans"] = [drawing and layers(drawing, flat, cell_area) for drawing in drawings]
+        if not _share_points(found):
+            data |= _with_own_backdrops(data, found, flat)
         legends[0] = legend([drawing for drawing in drawings if drawing], cell_area > 0)
     panels = [_panel(drawing, cell_area > 0) if drawing else None for drawing in drawings]
     title = switcher.title if switcher else next(filter(None, panels)).document.headline
     return Page(title, data, panels, legends, switcher, curve)
+
+
+def _share_points(plans: Sequence[PlanData]) -> bool:
+    """Whether plans have the same clients and sites, which a sweep of `max_snap` may not."""
+    inputs = [plan.summary["inputs"] for plan in plans]
+    return all(each[table] == inputs[0][table] for each in inputs for table in ("clients", "sites"))
+
+
+def _with_own_backdrops(
+    data: dict[str, Any], found: Sequence[PlanData], flat: LocalProjection
+) -> dict[str, Any]:
+    packed = backdrops({str(place): plan for place, plan in enumerate(found)}, flat)
+    parts, numbered = pooled(list(packed.values()))
+    own = iter(numbered)
+    return {
+        "backdrop": {"credit": data["backdrop"]["credit"]},
+        "parts": parts,
+        "plans": [plan and plan | {"backdrop": next(own)} for plan in data["plans"]],
+    }
 
 
 def _cell_area(packed: dict[str, Any]) -> float:

@@ -88,6 +88,18 @@ def test_traffic_generates_the_candidates_once(caplog):
     assert result.plans[1].summary["inputs"] == siting.locate(**given, traffic=2).summary["inputs"]
 
 
+def test_points_with_other_clients_give_their_demand_and_are_each_drawn_on_their_own():
+    result = siting.sweep(**town_with_lines(), k=2, drop_far=True, max_snap=[150, 300])
+    counts = [len(plan.clients) for plan in result.plans]
+    assert counts[0] < counts[1] == 40
+    rows = [line.split() for line in str(result).splitlines()]
+    assert all(
+        str(count) in next(row for row in rows if row[:1] == [label])
+        for label, count in zip(("150", "300"), counts, strict=True)
+    )
+    assert result.html().count('"backdrop":') == 3  # The page's, and one for each point.
+
+
 def test_opening_costs_by_site_stay_so_beside_another_sweep():
     result = siting.sweep(**street(), k=[1, 2], opening_cost=[5, 1, 9], objective="cheapest")
     assert result.table["value"].tolist() == [1, 6]
