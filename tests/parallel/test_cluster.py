@@ -91,6 +91,13 @@ def test_a_sweep_on_cut_off_costs_routes_on_the_workers(client, monkeypatch):
     assert "held sparse" in there.plans[0].summary["notes"][-1]
 
 
+def test_each_point_of_a_sweep_of_traffic_gets_its_own_costs(client):
+    asked = routed_town() | {"network": grid_roads(), "k": 2}
+    there = siting.sweep(**asked, traffic=[1, 2], scheduler=client)
+    alone = [siting.locate(**asked, traffic=factor).solution.value for factor in (1, 2)]
+    assert there.table["value"].tolist() == alone
+
+
 def test_shared_data_reaches_each_worker_once_and_is_dropped(client):
     def copy_held(shared, _):
         time.sleep(0.02)
