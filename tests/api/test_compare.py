@@ -5,6 +5,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import openpyxl
 import pytest
@@ -61,6 +62,7 @@ def test_sites_and_clients_are_matched_by_place_and_not_by_id():
     found = siting.compare(plans)
     assert [plan.summary["open_sites"] for plan in plans] == [["s2"], ["s0"], ["s2"]]
     assert found.sites[["plan 1", "plan 2", "plan 3"]].to_numpy().tolist() == [[1, 1, 0], [0, 0, 1]]
+    assert "s2 (plan 3)" in str(found)
     assert rows(found)[["gained", "lost"]].to_numpy()[1:].tolist() == [[0, 0], [60, 45]]
 
 
@@ -133,12 +135,32 @@ def test_sites_that_are_no_candidates_are_added_and_routed():
         "calm": siting.locate(places["clients"], places["sites"], roads, k=2),
         "rush": siting.locate(places["clients"], others, roads, k=2, traffic=2),
     }
-    values = trial_values(siting.compare(plans))
+    found = siting.compare(plans)
+    assert not found.sites["shared"].any()
+    values = trial_values(found)
     assert values["calm", "rush"] > 1.2 * values["calm", "calm"]
     for name, scenario, traffic in (("calm", "rush", 2), ("rush", "calm", None)):
         opened = plans[name].sites.query("units > 0")[["id", "geometry"]]
         direct = siting.evaluate(places["clients"], opened, roads, traffic=traffic)
         assert values[name, scenario] == pytest.approx(direct.solution.radius)
+
+
+def test_a_site_under_another_scenarios_veto_breaks_its_rules():
+    places = town()
+    asked = {"clients": places["clients"], "straight_line": True, "k": 1}
+    dry = siting.locate(**asked, sites=places["sites"])
+    spot = dry.sites.query("units > 0").geometry.iloc[0]
+    flood = gpd.GeoDataFrame(geometry=[spot.buffer(0.0001)], crs=4326)
+    others = places["sites"][dry.sites["units"] == 0]
+    for sites in (places["sites"], others):
+        wet = siting.locate(**asked, sites=sites, exclude=flood, demand=np.arange(40))
+        broken = siting.compare({"dry": dry, "wet": wet}).trials["broken"].tolist()
+        assert broken == [
+            "",
+            f"Excluded, but open: 1 site ({dry.summary['open_sites'][0]}).",
+            "",
+            "",
+        ]
 
 
 def test_old_folders_evaluations_and_matrices_compare(tmp_path):

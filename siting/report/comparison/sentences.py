@@ -99,7 +99,7 @@ def on_holding_up(trials: Trials) -> str:
     if len(best) == len(regrets):
         text = "The plans' sites hold up equally well: "
     if not least:
-        text += "in no scenario do another plan's do better."
+        text += "no other plan does better in any scenario."
     else:
         term = regret_term(trials)
         number = term.kind.write(least)

@@ -68,13 +68,18 @@ class Tables:
         for name, plan in lineup.plans.items():
             opened = site_table(plan, plan.sites.iloc[plan.solution.open_sites])
             is_old = opened["existing"] if "kept_sites" in plan.summary else False
-            part = opened[_SITE_COLUMNS].assign(label=site_labels(opened), existing=is_old)
+            part = opened[_SITE_COLUMNS].assign(
+                label=site_labels(opened), existing=is_old, plan=name
+            )
             parts.append(part.set_axis(lineup.site_keys[name]))
         if not parts:
             return pd.DataFrame(columns=[*_SITE_COLUMNS, "label", "existing", "shared"])
         table = pd.concat(parts)
         existing = table["existing"].groupby(level=0).any()
         table = table[~table.index.duplicated()].assign(existing=existing)
+        # One name may be two places in two plans.
+        is_unclear = table.groupby("label")["plan"].transform("nunique") > 1
+        table["label"] += (" (" + table.pop("plan") + ")").where(is_unclear, "")
         return table.assign(shared=table.index.isin(lineup.shared_sites))
 
     @cached_property

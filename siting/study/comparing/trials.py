@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from siting.model.arrays import Floats, Ints
+from siting.inputs.zones.reading import read_polygons
+from siting.model.arrays import Floats, Ints, Mask
 from siting.model.costs import nearest
 from siting.model.errors import InputError
 from siting.model.objectives import OBJECTIVES
@@ -27,6 +28,7 @@ from siting.study.comparing.lineup import Lineup, measure_of
 from siting.study.comparing.matching import is_located, same_rows
 from siting.study.data import StudyData
 from siting.study.loading.build_study import with_other_sites
+from siting.study.loading.vetoes import polygons_and_rest
 from siting.study.plan import PlanData
 from siting.study.prepared import Prepared
 from siting.study.question import Question
@@ -139,6 +141,12 @@ def serves_alike(first: PlanData, second: PlanData) -> bool:
     )
 
 
+def _is_existing(plan: PlanData) -> Mask:
+    """Tell which of a plan's open sites exist today."""
+    ids = plan.sites["id"].iloc[plan.solution.open_sites]
+    return np.asarray(ids.isin(plan.summary.get("kept_sites", ())))
+
+
 def _travel(plan: PlanData) -> list[Any]:
     summary = plan.summary
     files = summary["inputs"]["files"].items()
@@ -165,7 +173,10 @@ class Scenario:
         rows = same_rows(opened, self.study.sites)
         study = replace(self._study_of(opened, rows), is_existing=True)
         rules = self.question.problem(self.study)
-        per_site = ("min_load", "max_load", "opening_cost")
+        per_site: dict[str, Any] = {
+            name: self._per_site(name, rules, plan, rows)
+            for name in ("min_load", "max_load", "opening_cost")
+        }
         problem = Problem(
             study.cost,
             rules.demand,
@@ -174,12 +185,12 @@ class Scenario:
             outliers=rules.outliers,
             max_cost=rules.max_cost,
             split=rules.split,
-            **{name: self._per_site(name, rules, plan, rows) for name in per_site},
+            **per_site,
         )
         served = served_by(study, self.question, problem)
         solution, opening = served.solution, float(problem.opening_cost.sum())
         unserved = solution.unserved if solution else problem.total_demand
-        broken = [*served.broken_loads, *self._broken_openings(rows, rules, opening)]
+        broken = [*served.broken_loads, *self._broken_openings(plan, rows, rules, opening)]
         if not self.question.objective.counts_unserved:
             broken += beyond_reach(unserved, problem)
 
@@ -222,21 +233,29 @@ class Scenario:
         given = self.question[name]
         added = own
         if given is None or isinstance(given, Real):
-            is_old = opened["existing"] if "kept_sites" in plan.summary else False
-            added = np.where(is_old, own, blank if given is None else float(given))
+            added = np.where(_is_existing(plan), own, blank if given is None else float(given))
         values = np.where(rows >= 0, getattr(rules, name)[rows], added)
         if plan.summary["settings"].get("sizes"):  # What is built keeps its size.
             values = np.where(opened["size"].notna(), own, values)
         return np.asarray(values * opened["units"].to_numpy(), np.float64)
 
-    def _broken_openings(self, rows: Ints, rules: Problem, opening: float) -> list[str]:
+    def _broken_openings(
+        self, plan: PlanData, rows: Ints, rules: Problem, opening: float
+    ) -> list[str]:
         """Hold the sites against what the scenario requires, excludes and can pay."""
         labels = np.array(site_labels(self.study.named_sites), object)
         broken = []
         if len(lacking := np.setdiff1d(np.array(rules.required, int), rows)):
             broken.append(f"Required, but not open: {named(labels[lacking], 'site')}.")
-        if len(vetoed := np.intersect1d(np.array(rules.excluded, int), rows)):
-            broken.append(f"Excluded, but open: {named(labels[vetoed], 'site')}.")
+        opened = plan.sites.iloc[plan.solution.open_sites]
+        is_vetoed = np.isin(rows, rules.excluded)
+        # The scenario has held only its own candidates against its polygons.
+        is_added = (rows < 0) & ~_is_existing(plan)
+        for shapes in polygons_and_rest(self.prepared.vetoes)[0] if is_added.any() else ():
+            area = read_polygons(shapes, "exclude", "exclude", self.prepared.sources["crs"])[0]
+            is_vetoed |= is_added & opened.intersects(area).to_numpy()
+        if is_vetoed.any():
+            broken.append(f"Excluded, but open: {named(site_labels(opened[is_vetoed]), 'site')}.")
         if rules.budget is not None and opening > rules.budget * (1 + 1e-9):
             broken.append(f"They cost {amount(opening)}; the budget is {amount(rules.budget)}.")
         return broken
