@@ -1,6 +1,7 @@
 """What differs between the questions of several plans, in the words of their reports."""
 
 from collections.abc import Mapping
+from hashlib import sha256
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ _HASH_DIGITS = 6
 def differing_settings(plans: Mapping[str, PlanData]) -> pd.DataFrame:
     """Give a row a plan and a column a setting. One that a plan cannot have is missing."""
     table = pd.DataFrame([_settings(plan) for plan in plans.values()], list(plans), dtype=object)
-    # Two files of one name may hold other data.
+    # The same words may stand for other data, as with two files of one name.
     hashes = pd.DataFrame([_hashes(plan) for plan in plans.values()], list(plans), dtype=object)
     for label in hashes.columns.intersection(table.columns):
         is_unclear = hashes[label].groupby(table[label]).transform("nunique") > 1
@@ -55,9 +56,12 @@ def _spelt_out(option: Option, recorded: Mapping[str, Any], plan: PlanData) -> s
 
 
 def _hashes(plan: PlanData) -> dict[str, str]:
-    files = plan.summary["inputs"]["files"]
-    return {
-        option.label: files[option.name]["sha256"]
-        for option in options_for(plan.summary["question"])
-        if option.label and option.name in files
-    }
+    """Hash the files, and the lists of sites that are too long to spell out."""
+    files, settings = plan.summary["inputs"]["files"], plan.summary["settings"]
+    found = {}
+    for option in options_for(plan.summary["question"]):
+        if option.label and option.name in files:
+            found[option.label] = files[option.name]["sha256"]
+        elif option.label and option.form is Form.SELECTION and settings.get(option.name):
+            found[option.label] = sha256(ascii(settings[option.name]).encode()).hexdigest()
+    return found
