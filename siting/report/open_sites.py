@@ -20,9 +20,10 @@ def numbered_rows(plan: PlanData) -> Ints:
     return north_to_south(plan.sites, plan.solution.open_sites, plan.has_coordinates)
 
 
-def titles_of(plan: PlanData, ids: Sequence[str]) -> list[str]:
+def titles_of(plan: PlanData, ids: Sequence[str], numbered: bool = True) -> list[str]:
     """Call sites as sentences do: by the number on the map, if they have one, and by name."""
-    titles = site_titles(plan.sites, plan.solution.open_sites, plan.clients)
+    opened = plan.solution.open_sites
+    titles = site_titles(plan.sites, opened if numbered else opened[:0], plan.clients)
     return list(titles.set_axis(plan.sites["id"]).loc[list(ids)])
 
 

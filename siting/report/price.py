@@ -15,6 +15,7 @@ from siting.report.figures import (
     unit_after,
 )
 from siting.report.settings import setting_text
+from siting.report.upheavals import upheaval_text
 from siting.spec import OPTIONS, Form
 from siting.study.comparing.changes import Change, direction_of, is_of_search
 from siting.study.comparing.matching import difference
@@ -41,7 +42,14 @@ def price_of_change(summary: Summary) -> str:
         sentences += _by_each_limit(summary)
     else:
         sentences = [f"Against the earlier plan, {subject} {_effect(summary)}.", _doubt(summary)]
-    if earlier["same"]["demand"] and earlier["same"]["unit"]:
+    if routes := upheaval_text(earlier, summary):
+        # It leads, as cutting people off makes every figure of trips look better.
+        figures = sentences[0].removeprefix("Against the earlier plan, ")
+        sentences[0] = (
+            f"Against the earlier plan, {routes} So the plans' trips count different people. "
+            f"{figures[0].upper()}{figures[1:]}"
+        )
+    elif earlier["same"]["demand"] and earlier["same"]["unit"]:
         sentences.append(_for_everyone(summary))
     return " ".join(filter(None, sentences))
 
@@ -189,7 +197,8 @@ def _in_trips(summary: Summary) -> str:
 def _a_head(summary: Summary) -> str:
     """Give "a person", if the unit of demand has a singular that is known."""
     one = unit_after("1", summary["demand_unit"])
-    return f" a {one}" if one != summary["demand_unit"] else ""
+    article = "an" if one.startswith(tuple("aeio")) else "a"
+    return f" {article} {one}" if one != summary["demand_unit"] else ""
 
 
 def _in_sites_or_money(summary: Summary) -> str:

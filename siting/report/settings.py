@@ -22,6 +22,8 @@ def settings_in_words(
     options = options_for(summary["question"])
     if summary["question"] == "evaluate" and not settings.get("closures"):
         settings["time_limit"] = None  # Nothing was searched for.
+    if not settings.get("alternatives"):
+        settings["differ"] = None
     if not with_defaults:
         settings = {name: value for name, value in settings.items() if not _is_default(name, value)}
     return [

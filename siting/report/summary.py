@@ -18,11 +18,14 @@ from siting.report.figures import (
     limit_text,
     money_text,
     trip_text,
+    unit_after,
 )
 from siting.report.left_out import causes, in_reach
 from siting.report.open_sites import titles_of
+from siting.report.upheavals import upheaval_text
 from siting.spec import defaults
-from siting.study.analysis.everyone import baseline_side, left_out, plan_side
+from siting.study.analysis.everyone import baseline_side, everyone_total, plan_side
+from siting.study.analysis.fates import UPHEAVALS, fates, with_both_routes
 from siting.study.analysis.shares import shares_within
 from siting.study.existing import leaves_room
 from siting.study.plan import Comparison, PlanData
@@ -101,11 +104,9 @@ def _the_rest(plan: PlanData) -> str:
             f"{cost_text(mean, summary)}."
         )
     if summary["objective"] == "cheapest" and summary.get("money", {}).get("travel"):
-        routed = summary["served"] + summary["unserved"] - left_out(plan)["no_route"]
-        travel = summary["settings"]["travel_price"] * routed * everyone["mean_cost"]
-        if travel > summary["money"]["travel"] * (1 + 1e-9):
-            total = money_text(summary["money"]["opening"] + travel)
-            text += f" With their travel, the plan would cost {total}."
+        total = everyone_total(plan)
+        if total > summary["money"]["total"] * (1 + 1e-9):
+            text += f" With their travel, the plan would cost {money_text(total)}."
     return text
 
 
@@ -183,12 +184,21 @@ def against_today(plan: PlanData) -> str:
     if "new_sites" not in summary:
         return ""
     kept, closed, new = (len(summary[f"{kind}_sites"]) for kind in ("kept", "closed", "new"))
-    parts = [f"keeps {'all ' if kept > 1 and not closed else ''}{counted(kept, 'existing site')}"]
-    parts += [f"closes {closed:,}"] if closed else []
+    if not closed:
+        parts = [f"keeps {_all_existing(kept)}"]
+    elif not kept:
+        parts = [f"closes {_all_existing(closed)}"]
+    else:
+        parts = [f"keeps {counted(kept, 'existing site')}", f"closes {closed:,}"]
     parts.append(f"adds {new:,}" if new else "adds none")
     sentences = [f"The plan {listed(parts, 'and')}."]
     if today is not None:
-        sentences += [_effect(plan, today), _winners(summary, today)]
+        found = fates(plan)
+        sentences += [
+            upheaval_text(found, summary),
+            _effect(plan, today, found),
+            _winners(summary, found),
+        ]
     order = [step["site"] for step in summary.get("build_order", ())]
     lists = {
         "New, in the order to build" if order[1:] else "New": order or summary["new_sites"],
@@ -202,16 +212,25 @@ def against_today(plan: PlanData) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _winners(summary: Mapping[str, Any], today: Comparison) -> str:
+def _all_existing(count: int) -> str:
+    few = {1: "the existing site", 2: "both existing sites"}
+    return few.get(count, f"all {count:,} existing sites")
+
+
+def _winners(summary: Mapping[str, Any], found: Mapping[str, float]) -> str:
     changes = [
-        f"{way} for {demand_text(demand, summary)}"
-        for way, demand in (("shorter", today.gained), ("longer", today.lost))
-        if demand
+        f"{way} for {demand_text(found[name], summary)}"
+        for way, name in (("shorter", "gained"), ("longer", "lost"))
+        if found[name]
     ]
-    return f"The trip gets {' and '.join(changes)}." if changes else ""
+    if not changes:
+        return ""
+    kinds = dict.fromkeys(name.partition("_")[0] for name in UPHEAVALS if found[name])
+    start = f"Apart from those who lose or gain a {' or a '.join(kinds)}, the" if kinds else "The"
+    return f"{start} trip gets {' and '.join(changes)}."
 
 
-def _effect(plan: PlanData, today: Comparison) -> str:
+def _effect(plan: PlanData, today: Comparison, found: Mapping[str, float]) -> str:
     summary = plan.summary
     objective, gain = OBJECTIVES[summary["objective"]], today.unserved - summary["unserved"]
     total, limit = summary["served"] + summary["unserved"], summary["settings"].get("max_cost")
@@ -220,14 +239,19 @@ def _effect(plan: PlanData, today: Comparison) -> str:
         now, then = (
             share_text(max(0, 1 - lost / total)) for lost in (summary["unserved"], today.unserved)
         )
-        more = f"{rounded(abs(gain), round, 3)} {'more' if gain >= 0 else 'fewer'}"
-        return (
-            f"It serves {more} {summary['demand_unit']} within {limit_text(limit, summary)}: "
-            f"{now}, against {then} today."
-        )
+        within = f"within {limit_text(limit, summary)}"
+        if abs(gain) <= 1e-9 * total:
+            return f"It serves as many {summary['demand_unit']} {within} as today: {now}."
+        number = rounded(abs(gain), round, 3)
+        more = f"{'more' if gain > 0 else 'fewer'} {unit_after(number, summary['demand_unit'])}"
+        shares = f"still {now}" if now == then else _against(now, then)
+        return f"It serves {number} {more} {within}: {shares}."
     is_radius = objective.quantity == "cost"
     name, kind = ("radius", "longest") if is_radius else ("mean_cost", "mean")
     text = trip_text if is_radius else cost_text
+    if found["route_lost"] or found["route_won"]:
+        alike = _against(*(text(side[name], summary) for side in with_both_routes(plan)))
+        return f"Of those with a route both today and in the plan, the {kind} trip is {alike}."
     sides = plan_side(plan), baseline_side(plan)
     served = _against(*(text(side[name], summary) for side in sides))
     everyone = _against(*(text(side["everyone"][name], summary) for side in sides))
@@ -246,10 +270,12 @@ def _among(plan: PlanData) -> str:
     existing = settings["existing"] or ()
     ids = plan.sites["id"][~plan.sites["id"].isin(existing)]
     if ids.empty or not leaves_room(settings):
-        return f"among today's {counted(len(existing), 'site')}"
+        return f"among today's {len(existing):,} sites" if existing[1:] else "with today's one site"
     generated = ids.str.contains(_GENERATED_ID)
     kind = "generated " if generated.all() else "" if generated.any() else "listed "
-    return f"among the {counted(len(ids), f'{kind}candidate')}"
+    if len(ids) == 1:
+        return f"with the one {kind}candidate"
+    return f"among the {len(ids):,} {kind}candidates"
 
 
 def _proof(plan: PlanData) -> str:

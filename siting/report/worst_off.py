@@ -26,13 +26,31 @@ def worst_off(plan: PlanData) -> str:
     counts_unserved = OBJECTIVES[plan.summary["objective"]].counts_unserved
     if spread >= _TELLING_SHARE or (counts_unserved and spread > 0):
         return _by_share(plan, groups)
-    return _by_trip(plan, groups) if "everyone_mean_cost" in groups else ""
+    by_trip = _by_trip(plan, groups) if "everyone_mean_cost" in groups else ""
+    if not _cuts_off(groups):
+        return by_trip
+    # No mean counts those without a route, so they come first.
+    worst, _ = _extremes(groups.assign(share=groups["no_route"] / groups["demand"]), "share")
+    cut_off = (
+        f"Most cut off is {_name(plan, worst)}: {share_text(worst['share'])} of its "
+        f"{demand_text(worst['demand'], plan.summary)} have no route."
+    )
+    return f"{cut_off} {by_trip}".strip()
+
+
+def _cuts_off(groups: pd.DataFrame) -> bool:
+    return "no_route" in groups and bool(groups["no_route"].any())
 
 
 def _by_share(plan: PlanData, groups: pd.DataFrame) -> str:
     worst, best = _extremes(groups, "unserved_share")
     limit = plan.summary["settings"].get("max_cost")
     within = "" if limit is None else f" within {limit_text(limit, plan.summary)}"
+    reason = ""
+    if refused := worst.get("in_reach"):
+        # The limit would pass a lack of room off as distance.
+        within = ""
+        reason = f" In reach but not served there: {demand_text(refused, plan.summary)}."
     low, high = (share_text(1 - group["unserved_share"]) for group in (worst, best))
     if low == high:
         return ""
@@ -41,7 +59,7 @@ def _by_share(plan: PlanData, groups: pd.DataFrame) -> str:
     return (
         f"Worst off is {_name(plan, worst)}: {low} of its "
         f"{demand_text(worst['demand'], plan.summary)} are served{within}{then}, "
-        f"against {high} in {_name(plan, best)}."
+        f"against {high} in {_name(plan, best)}.{reason}"
     )
 
 
@@ -56,6 +74,14 @@ def _by_trip(plan: PlanData, groups: pd.DataFrame) -> str:
         return ""
     before = worst.get("baseline_everyone_mean_cost")
     then = "" if pd.isna(before) else _then(plan, cost_text(before, summary))
+    if _cuts_off(groups):
+        return (
+            f"Among those with a route, the mean trip is longest in {_name(plan, worst)}: "
+            f"{far}, against {near} in {_name(plan, best)}."
+        )
+    # Today's mean is of other people if routes were won.
+    if plan.comparison and plan.comparison.route_won:
+        then = ""
     return (
         f"Worst off is {_name(plan, worst)}: the mean trip of its "
         f"{demand_text(worst['demand'], summary)} is {far}{then}, "

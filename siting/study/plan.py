@@ -32,6 +32,7 @@ class Comparison:
     clients
         In the order of the plan's clients: `id`, `baseline_site`, `baseline_cost`, and `change`,
         which is negative for a shorter trip. An outlier's trip is to its nearest open site.
+        `baseline_served` is the demand that the baseline serves.
     opened, closed
         The ids of the plan's open sites that are new, and of the baseline's that it drops.
     radius, mean_cost, unserved
@@ -46,6 +47,11 @@ class Comparison:
         Sentences on the plan's rules that today's sites break, and what follows from that.
     roads_open
         Whether the baseline is the same sites without `avoid`.
+    route_lost, route_won
+        The demand that has a route to a site only in the baseline, and only in the plan.
+    place_lost, place_won
+        Where sites turn away some in reach: the other demand that only the baseline serves, and
+        that only the plan does. `gained`, `lost` and `unchanged` count it too, by its trip.
     """
 
     sites: GeoDataFrame
@@ -64,6 +70,10 @@ class Comparison:
     assigned: bool = False
     broken: tuple[str, ...] = ()
     roads_open: bool = False
+    route_lost: float = 0.0
+    route_won: float = 0.0
+    place_lost: float = 0.0
+    place_won: float = 0.0
 
     def __repr__(self) -> str:
         return (

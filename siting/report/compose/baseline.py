@@ -6,9 +6,11 @@ from siting.model.text import counted
 from siting.report.compose.draft import BOOK, Draft, section
 from siting.report.compose.terms import LABELS, kinds_of_share
 from siting.report.document import Bar, Figure, Figures, Section, Sentence, Table
+from siting.report.figures import demand_text
 from siting.report.map.colours import CHANGE_COLOURS
 from siting.report.open_sites import titles_of
 from siting.study.analysis.everyone import baseline_side, plan_side
+from siting.study.analysis.fates import UPHEAVALS, fates, upheavals
 from siting.study.plan import Comparison
 
 
@@ -35,6 +37,7 @@ def comparison(draft: Draft) -> Section | None:
     figures += _no_route(draft, today)
     if draft.medium is BOOK:  # Its sheet is read alone.
         figures += _shares(draft)
+    caveat = other_people(draft, "The trips")
     title = f"Against the baseline of {counted(len(today.sites), 'site')}"
     return section(
         "comparison",
@@ -42,7 +45,8 @@ def comparison(draft: Draft) -> Section | None:
         Sentence(_method(today), "note"),
         Sentence(f"Today: {' '.join(today.broken)}", "warning") if today.broken else None,
         Figures(figures, sides_of(today)),
-        _winners(draft, today),
+        Sentence(caveat, "note") if caveat else None,
+        _winners(draft),
         *([] if today.roads_open else _changes(draft, today)),
         sheet="Comparison",
     )
@@ -51,6 +55,18 @@ def comparison(draft: Draft) -> Section | None:
 def sides_of(today: Comparison) -> tuple[str, str]:
     """Head the columns of the baseline and of the plan."""
     return ("Roads open", "Roads closed") if today.roads_open else ("Baseline", "This plan")
+
+
+def other_people(draft: Draft, figures: str) -> str:
+    """Say that these figures of the two sides do not compare, if routes are lost or won."""
+    moved = upheavals(draft.plan)
+    amount = moved["route_lost"].sum() + moved["route_won"].sum()
+    if not amount:
+        return ""
+    return (
+        f"{figures} count different people, and do not compare: there is a route on one side only "
+        f"for {demand_text(amount, draft.plan.summary)}."
+    )
 
 
 def _no_route(draft: Draft, today: Comparison) -> list[Figure]:
@@ -81,16 +97,21 @@ def _method(today: Comparison) -> str:
     return f"{assignment} Gains and losses count those left out by the trip to their nearest site."
 
 
-def _winners(draft: Draft, today: Comparison) -> Table:
-    demand = [today.gained, today.unchanged, today.lost]
+def _winners(draft: Draft) -> Table:
+    found = fates(draft.plan)
+    better, same, worse = CHANGE_COLOURS
+    colours = {"gained": better, "unchanged": same, "lost": worse}
+    colours |= {n: worse if n.endswith("lost") else better for n in UPHEAVALS if found[n]}
+    demand = [found[name] for name in colours]
     lengths = [part / (sum(demand) or 1) for part in demand]
     # A change of 0 stands for nobody's.
-    means = [today.mean_gain or nan, nan, today.mean_loss or nan]
+    means = {"gained": found["mean_gain"], "lost": found["mean_loss"]}
+    most = {"lost": found["max_loss"]}
     columns = [
-        draft.column("change", [LABELS[name] for name in ("gained", "unchanged", "lost")]),
-        draft.column("demand", demand, bars=list(map(Bar, lengths, CHANGE_COLOURS))),
-        draft.column("mean_change", means),
-        draft.column("max_change", [nan, nan, today.max_loss or nan]),
+        draft.column("change", [LABELS[name] for name in colours]),
+        draft.column("demand", demand, bars=list(map(Bar, lengths, colours.values()))),
+        draft.column("mean_change", [means.get(name) or nan for name in colours]),
+        draft.column("max_change", [most.get(name) or nan for name in colours]),
     ]
     return Table([column for column in columns if column.values.notna().any()])
 

@@ -8,6 +8,7 @@ from siting.report.document import Figure, Figures, Section, Sentence
 from siting.report.figures import demand_text, distance_text
 from siting.report.open_sites import titles_of
 from siting.report.price import MOST_NAMED, change_texts, is_unchanged, site_phrase
+from siting.report.upheavals import upheaval_text
 from siting.spec import OPTIONS
 from siting.study.analysis.everyone import plan_side
 
@@ -97,11 +98,13 @@ def _winners(summary: Mapping[str, Any]) -> Iterator[Sentence]:
         yield Sentence("Each plan serves and leaves out by its own limit.", "note")
     if "gained" not in earlier:
         return
-    trips = [
-        f"{way} for {demand_text(earlier[key], summary)}"
-        for way, key in (("shorter", "gained"), ("longer", "lost"))
-        if earlier[key]
-    ]
+    if routes := upheaval_text(earlier, summary):
+        yield Sentence(f"{routes} So the figures above count different people.", "warning")
+    amounts = {
+        "shorter": earlier["gained"] - earlier.get("route_won", 0),
+        "longer": earlier["lost"] - earlier.get("route_lost", 0),
+    }
+    trips = [f"{way} for {demand_text(part, summary)}" for way, part in amounts.items() if part]
     if trips:
         yield Sentence(f"The trip is {' and '.join(trips)}.")
     if earlier["newly_served"] and earlier["newly_unserved"]:

@@ -4,18 +4,13 @@ from collections.abc import Mapping
 from math import nan
 from typing import Any
 
-import pandas as pd
-
-from siting.report.compose.baseline import sides_of
+from siting.report.compose.baseline import other_people, sides_of
 from siting.report.compose.draft import Draft, section
 from siting.report.document import Figures, Section, Sentence
-from siting.study.analysis.everyone import baseline_side, plan_side
-from siting.study.results.tables import trips
+from siting.study.analysis.everyone import everyone_total
 
-_WHOSE = (
-    "The total for everyone adds the travel of those left out, to their nearest site. "
-    "Use it to compare with a plan that leaves out more or fewer."
-)
+_WHOSE = "The total for everyone adds the travel of those left out, to their nearest site."
+_USE = "Use it to compare with a plan that leaves out more or fewer."
 
 
 def money(draft: Draft) -> Section | None:
@@ -24,13 +19,11 @@ def money(draft: Draft) -> Section | None:
     own = plan.summary.get("money")
     if not own:
         return None
-    table = trips(plan.clients, plan.flows)
-    sides = [_costs(draft, plan_side(plan), table["demand"], table["cost"])]
+    sides = [_costs(plan.summary, everyone_total(plan))]
     before = plan.summary.get("baseline", {}).get("money")
     headings: tuple[str, ...] = ()
     if plan.comparison and before and (before["opening"] or before["travel"]):
-        cost = plan.comparison.clients["baseline_cost"]
-        sides.insert(0, _costs(draft, baseline_side(plan), plan.clients["demand"], cost))
+        sides.insert(0, _costs(plan.summary["baseline"], everyone_total(plan, today=True)))
         headings = sides_of(plan.comparison)
 
     rows = {"opening": [side["opening"] for side in sides]}
@@ -51,14 +44,11 @@ def money(draft: Draft) -> Section | None:
     if is_partial:
         rows["everyone_total"] = [side["everyone_total"] for side in sides]
     figures = [draft.figure(name, *values) for name, values in rows.items()]
-    note = Sentence(_WHOSE, "note") if is_partial else None
+    caveat = other_people(draft, "The totals") if headings else ""
+    note = Sentence(f"{_WHOSE} {caveat or _USE}", "note") if is_partial else None
     return section("money", "Money", Figures(figures, headings), note)
 
 
-def _costs(
-    draft: Draft, side: Mapping[str, Any], demand: pd.Series, cost: pd.Series
-) -> dict[str, float]:
-    """Give one side's money, and the total if all of `demand` with a route made its trip."""
+def _costs(side: Mapping[str, Any], for_everyone: float) -> dict[str, float]:
     costs = {name: nan if value is None else value for name, value in side["money"].items()}
-    travel = (draft.plan.summary["settings"].get("travel_price") or 0) * (demand * cost).sum()
-    return costs | {"unserved": side["unserved"], "everyone_total": costs["opening"] + travel}
+    return costs | {"unserved": side["unserved"], "everyone_total": for_everyone}

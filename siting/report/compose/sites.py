@@ -36,7 +36,10 @@ def opening(draft: Draft) -> Section:
     sites = draft.sites
     today = plan.comparison
     if today and (today.roads_open or _is_existing(plan.summary, today)):
-        sites = sites.assign(baseline_load=sites["id"].map(today.sites.set_index("id")["load"]))
+        before = today.sites.set_index("id").filter(["load", "nearest_load"])
+        if np.allclose(before.get("nearest_load", before["load"]), before["load"], 1e-9, 0):
+            before = before[["load"]]
+        sites = sites.join(before.add_prefix("baseline_"), on="id")
     if len(sites) > FEW_SITES and draft.medium is not BOOK:
         sites = sites.sort_values("existing", kind="stable")  # New ones are what the plan decides.
     bounded = (sites["low"] > 0).any() or sites["high"].notna().any()
@@ -159,6 +162,7 @@ def _site_figures(draft: Draft, sites: pd.DataFrame) -> Sequence[Block]:
         latitude=BOOK,
         change=WIDE,
         baseline_load=WIDE,
+        baseline_nearest_load=WIDE,
         load=WIDE,
         nearest_load=WIDE if diverted or _is_short(draft) else BOOK,
         **{f"{prefix}radius": WIDE, f"{prefix}mean_cost": WIDE},
@@ -196,6 +200,8 @@ def _loads(draft: Draft, sites: pd.DataFrame) -> Table:
         replace(column, term=replace(column.term, label=_when(draft).capitalize()))
         for column in draft.columns(sites, baseline_load=PAGE)
     ]
+    if before and "baseline_nearest_load" in sites:
+        before = [replace(before[0], asides=[[Sentence(_nearest_today(site))] for site in rows])]
     # The panel has room for one more.
     last = "served_radius" if draft.plan.summary["unserved"] else "radius"
     after = draft.column(last, sites["radius"])
@@ -217,12 +223,18 @@ def _bounds(site: Any) -> dict[str, float]:
 def _facts(draft: Draft, site: Any) -> list[Sentence]:
     trips = f"trips up to {trip_text(site.radius, draft.plan.summary)}" if site.load else ""
     bounds = [f"{word} {Kind.NUMBER.write(bound)}" for word, bound in _bounds(site).items()]
-    loads = []
+    now = [f"nearest for {Kind.NUMBER.write(site.nearest_load)}"] if _is_short(draft) else []
+    then = []
     if np.isfinite(before := getattr(site, "baseline_load", np.nan)):
-        loads.append(f"{_when(draft)} {Kind.NUMBER.write(before)}")
-    if _is_short(draft):
-        loads.append(f"nearest for {Kind.NUMBER.write(site.nearest_load)}")
-    return [Sentence(trips), Sentence(" \N{MIDDLE DOT} ".join([*loads, *bounds]))]
+        nearest = _nearest_today(site)
+        then = [f"{_when(draft)} {Kind.NUMBER.write(before)}{nearest and f' ({nearest})'}"]
+    # The baseline comes last, so that none of the plan's figures can pass for one of its.
+    return [Sentence(trips), Sentence(" \N{MIDDLE DOT} ".join([*now, *bounds, *then]))]
+
+
+def _nearest_today(site: Any) -> str:
+    nearest = getattr(site, "baseline_nearest_load", np.nan)
+    return f"nearest for {Kind.NUMBER.write(nearest)}" if np.isfinite(nearest) else ""
 
 
 def _tags(draft: Draft, site: Any) -> list[Sentence]:

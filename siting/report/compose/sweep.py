@@ -16,7 +16,7 @@ from siting.report.open_sites import titles_of
 from siting.report.settings import settings_in_words
 from siting.report.summary import notes_of
 from siting.spec import OPTIONS
-from siting.study.analysis.everyone import REASONS, everyone_today
+from siting.study.analysis.everyone import REASONS, everyone_today, everyone_total
 from siting.study.plan import PlanData
 from siting.study.sweep.result import SweepData
 
@@ -31,17 +31,19 @@ _NO_PLAN = {
 }
 _WHERE_FULL = ("near_within", "served_within")
 _EVERYONE = "Everyone is all who have a route, with those left out at their nearest open site."
+_OTHER_PEOPLE = "Not the same people have a route in every row, so those figures do not compare."
 
 
 def sweep_document(sweep: SweepData, medium: Medium) -> Document:
     """Compose what one medium shows of a sweep. Its first section is the table of points."""
     summaries = [plan.summary for plan in sweep.plans if plan]
     setting = setting_column(sweep)
-    note = Sentence(_EVERYONE, "note") if _leaves_out(sweep) else None
+    everyone = f"{_EVERYONE} {_OTHER_PEOPLE}" if _routes_differ(sweep) else _EVERYONE
+    note = Sentence(everyone, "note") if _leaves_out(sweep) else None
     sections = [section("points", "", _points(sweep, setting, medium), note)]
     if reasons := _left_out(sweep, setting):
         sections.append(section("left_out", "Left out", reasons))
-    if remarks := [*_changes(sweep, setting), *_reasons(sweep, setting)]:
+    if remarks := [*_changes(sweep, setting, medium), *_reasons(sweep, setting)]:
         sections.append(section("changes", "", *remarks))
     if not summaries:
         return Document("No point of the sweep has a plan", sections=sections)
@@ -119,6 +121,7 @@ def _baseline_figures(plan: PlanData) -> dict[str, float]:
         "unserved": today.unserved,
         "sites": len(today.sites),
         **{f"everyone_{name}": value for name, value in everyone_today(plan).items()},
+        "everyone_total": everyone_total(plan, today=True) if "money" in stated else nan,
         **_shares(stated, "within", *_WHERE_FULL),
     }
 
@@ -136,6 +139,14 @@ def _leaves_out(sweep: SweepData) -> bool:
     plans = [plan for plan in sweep.plans if plan]
     today = [plan.comparison.unserved for plan in plans if plan.comparison]
     return any(plan.summary["unserved"] for plan in plans) or any(today)
+
+
+def _routes_differ(sweep: SweepData) -> bool:
+    """Tell whether the demand without a route differs between the plans, or from their baseline."""
+    plans = [plan for plan in sweep.plans if plan]
+    trips = [(plan, plan.clients["nearest_cost"]) for plan in plans]
+    trips += [(one, one.comparison.clients["baseline_cost"]) for one in plans if one.comparison]
+    return len({plan.clients["demand"][cost.isna()].sum() for plan, cost in trips}) > 1
 
 
 def _is_of_the_served(sweep: SweepData) -> bool:
@@ -167,6 +178,9 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
             plan.summary.get("past_nearest", {"share": 0})["share"] if plan else nan
             for plan in sweep.plans
         ]
+    is_priced = _first_summary(sweep)["objective"] == "cheapest" and _is_of_the_served(sweep)
+    if is_priced:
+        table["everyone_total"] = [everyone_total(plan) if plan else nan for plan in sweep.plans]
     # A point that drops more clients would otherwise only look better.
     demand = pd.Series([plan.clients["demand"].sum() if plan else nan for plan in sweep.plans])
     if demand.nunique() > 1:
@@ -184,6 +198,7 @@ def _points(sweep: SweepData, setting: Column, medium: Medium) -> Table:
         table["today"] = today["value"]
     partial = _leaves_out(sweep)
     wanted = {
+        "everyone_total": only(ALL, is_priced),
         "value": ALL,
         "today": ALL,
         "everyone_radius": only(ALL, partial),
@@ -221,13 +236,13 @@ def _left_out(sweep: SweepData, setting: Column) -> Table | None:
     return Table([setting, *columns], leading=len(table))
 
 
-def _changes(sweep: SweepData, setting: Column) -> list[Sentence]:
-    """Name the sites that each plan adds, with their numbers on its map, and those it closes."""
+def _changes(sweep: SweepData, setting: Column, medium: Medium) -> list[Sentence]:
+    """Name the sites that each plan adds and closes. Their numbers differ from map to map."""
     sentences = []
     for label, plan in zip(setting.values, sweep.plans, strict=True):
         for verb, key in (("adds", "new_sites"), ("closes", "closed_sites")):
             if plan and (ids := plan.summary.get(key)):
-                names = titles_of(plan, ids)
+                names = titles_of(plan, ids, numbered=medium is PAGE)
                 sentences.append(Sentence(f"{sweep.parameter} = {label}: {verb}", names=names))
     return sentences
 

@@ -52,7 +52,10 @@ _LABELS = {
         "no_route": "No route",
         "too_far": "Too far",
         "in_reach": "In reach, not served",
-        "route_lost": "Of them, no route",
+        "route_lost": "Lose their route",
+        "route_won": "Gain a route",
+        "place_lost": "Lose their place",
+        "place_won": "Gain a place",
         "unserved_at_nearest": "Left out, loads aside",
     },
     (Kind.TRIP, "cost"): {

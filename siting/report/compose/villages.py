@@ -16,7 +16,7 @@ from siting.report.figures import demand_text, limit_text, trip_text
 from siting.report.left_out import causes
 from siting.roads.sphere import to_space
 from siting.study.analysis import everyone
-from siting.study.analysis.baseline import changed_trips
+from siting.study.analysis.fates import other_trips, upheavals
 from siting.study.plan import PlanData
 from siting.study.results.numbering import labels
 
@@ -59,32 +59,25 @@ def left_out(draft: Draft) -> Section | None:
 
 
 def worse_off(draft: Draft) -> Section | None:
-    """List the villages where most have a longer trip than in the baseline."""
+    """List the villages where most lose their route or their place, or have a longer trip."""
     plan, today = draft.plan, draft.plan.comparison
-    if today is None or not today.lost:
+    if today is None or not (today.lost or today.place_lost):
         return None
-    table = changed_trips(plan, today.clients, today.assigned)
-    table = table[table["change"] > 0]
+    moved = upheavals(plan)
+    longer = other_trips(plan, moved).query("change > 0")
+    longer = longer.assign(lost=longer["demand"], travel=longer["demand"] * longer["change"])
+    losses = moved[["route_lost", "place_lost"]]
+    losses = losses.assign(demand=losses.sum(axis=1), row=np.arange(len(losses)))
+    table = pd.concat([longer, losses[losses["demand"] > 0]], ignore_index=True)
     if table.empty:
         return None
-    cut_off = np.isinf(table["change"])
-    change = table["change"].mask(cut_off)
-    table = table.assign(
-        change=change, travel=table["demand"] * change, route_lost=table["demand"] * cut_off
-    )
     where = _villages(plan, table["row"].to_numpy())
-    sums = _by_village(table, where, "change", ("travel", "route_lost"))
-    routed = sums["demand"] - sums["route_lost"]
-    sums["mean_change"] = (sums["travel"] / routed).where(sums["change"].notna())
-    sums = sums.rename(columns={"demand": "lost", "change": "max_change"})
-    shown = sums.head(_LISTED[draft.medium])
-    figures = draft.columns(
-        shown,
-        lost=ALL,
-        route_lost=only(ALL, shown["route_lost"].any()),
-        mean_change=ALL,
-        max_change=ALL,
-    )
+    kinds = ("route_lost", "place_lost", "lost")
+    sums = _by_village(table, where, "change", ("travel", *kinds))
+    sums["mean_change"] = sums["travel"] / sums["lost"].where(sums["lost"] > 0)
+    shown = sums.rename(columns={"change": "max_change"}).head(_LISTED[draft.medium])
+    counts = {name: only(ALL, shown[name].any()) for name in kinds}
+    figures = draft.columns(shown, **counts, mean_change=ALL, max_change=ALL)
     note = _note(where, len(shown), len(sums), "worse off")
     return section(
         "worse", "Who is worse off", note, Table([_naming(draft, shown, where), *figures])

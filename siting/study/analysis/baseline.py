@@ -35,6 +35,7 @@ def compare(plan: PlanData, baseline: StudyData, today: Today) -> Comparison:
             "baseline_site": ids_at(baseline.sites["id"], site),
             "baseline_cost": np.where(site >= 0, before, np.nan),
             "change": np.where(np.isinf(change), np.nan, change),
+            "baseline_served": solution.flows.sum(axis=1) if solution else 0.0,
         }
     )
     opened = plan.sites[plan.sites["units"] > 0]
@@ -46,7 +47,7 @@ def compare(plan: PlanData, baseline: StudyData, today: Today) -> Comparison:
     sites.attrs = {}
     if solution is None or solution.unserved:
         sites.insert(4, "nearest_load", nearest_loads.astype(np.float64))
-    balance = _balance(changed_trips(plan, clients, today.assigned))
+    balance = balance_of(changed_trips(plan, clients, today.assigned))
     broken = [*today.broken_loads, *today.remarks]
     if today.broken_loads and balance["lost"]:
         verb = "explains the" if sites["kept"].all() else "can explain some of the"
@@ -104,7 +105,8 @@ def _change(before: Floats, after: pd.Series) -> Floats:
     return change
 
 
-def _balance(table: pd.DataFrame) -> dict[str, float]:
+def balance_of(table: pd.DataFrame) -> dict[str, float]:
+    """Sum up trips by their `change`, under the names that a `Comparison` has."""
     demand, change = table["demand"].to_numpy(), table["change"].to_numpy()
     gains, losses = (change < 0) & np.isfinite(change), (change > 0) & np.isfinite(change)
 

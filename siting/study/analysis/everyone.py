@@ -1,7 +1,7 @@
 """Figures that count everyone: the unserved too, each at the nearest open site."""
 
 from collections.abc import Iterator, Mapping
-from math import isclose
+from math import isclose, nan
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,17 @@ def baseline_side(plan: PlanData) -> dict[str, Any]:
     stated: dict[str, Any] = plan.summary.get("baseline", {})
     figures = stated.get("everyone") or everyone_today(plan)
     return vars(plan.comparison) | stated | {"everyone": figures}
+
+
+def everyone_total(plan: PlanData, *, today: bool = False) -> float:
+    """Give what a plan with prices, or its baseline, costs if all with a route make their trip."""
+    side, trip = plan_side(plan), plan.clients["nearest_cost"]
+    if today:
+        assert plan.comparison is not None
+        side, trip = baseline_side(plan), plan.comparison.clients["baseline_cost"]
+    travel = plan.clients["demand"][trip.notna()].sum() * side["everyone"]["mean_cost"]
+    price, opening = plan.summary["settings"].get("travel_price") or 0, side["money"]["opening"]
+    return nan if opening is None else float(opening + price * travel)
 
 
 def reach_of(summary: Mapping[str, Any]) -> float:

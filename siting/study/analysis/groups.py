@@ -7,6 +7,7 @@ import pandas as pd
 
 from siting.inputs.labels import as_labels
 from siting.study.analysis.baseline import changed_trips
+from siting.study.analysis.everyone import REASONS, unserved_trips
 from siting.study.analysis.shares import is_within
 from siting.study.analysis.today import Today
 from siting.study.plan import PlanData
@@ -57,6 +58,11 @@ def group_table(
         missing = missing.where(missing > 1e-12 * whole, 0).groupby(labels, observed=False)
         result["baseline_unserved_share"] = missing.sum() / result["demand"]
         result["baseline_everyone_mean_cost"] = _mean_trips(whole, before, labels)
+    unserved = unserved_trips(plan)
+    for reason in REASONS:
+        part = unserved["demand"] * (unserved["reason"] == reason)
+        owners = labels.take(unserved["row"].to_numpy())
+        result[reason] = part.groupby(owners, observed=False).sum()
     result.insert(0, "group", result.index.astype(str))
     return result.reset_index(drop=True)
 

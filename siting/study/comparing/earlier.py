@@ -139,6 +139,8 @@ def _client_by_client(earlier: PlanData, plan: PlanData) -> dict[str, Any]:
     return {
         "gained": float(demand[after < before * (1 - _SAME_TRIP)].sum()),
         "lost": float(demand[before < after * (1 - _SAME_TRIP)].sum()),
+        "route_lost": float(demand[np.isfinite(before) & np.isinf(after)].sum()),
+        "route_won": float(demand[np.isinf(before) & np.isfinite(after)].sum()),
         "newly_served": float(more_served.clip(min=0).sum()),
         "newly_unserved": float((-more_served).clip(min=0).sum()),
         # Both plans' sites, measured by each plan's limit.

@@ -50,7 +50,8 @@ def generated_points(
         points = _spread(sources, role, count, network, near)
         among_clients = network.straight_line and near is not None
         where = "among the clients" if among_clients else "over the roads"
-        notes.append(f"The {what} are {len(points):,} points spread {where}, not real plots.")
+        many = f"The {what} are {len(points):,} points spread {where}, not real plots."
+        notes.append(many if len(points) > 1 else _only_one(what))
         return _with_pinned(points, pinned, notes)
 
     homes = _homes(wanted, role, near)
@@ -129,7 +130,8 @@ def _on_settled(spots: Spots, what: str, count: int, network: Network) -> list[s
         where = "among homes, on roads of any kind, as the network has no classes"
     else:
         where = "among homes" if on_lanes or off_road else "on streets among homes"
-    notes = [f"The {what} are {counted(made, 'point')} {where}. They are not real plots."]
+    many = f"The {what} are {made:,} points {where}. They are not real plots."
+    notes = [many if made > 1 else _only_one(what, f" {where}")]
     if roads is not None and (on_lanes or off_road):
         worse = {
             "on a track, path or service road": on_lanes,
@@ -161,6 +163,10 @@ def _pinned_among(sources: Sources, kind: str) -> dict[str, Any]:
     if any(isinstance(v, str) and v.startswith(f"{other}:") for v in sources.site_lists):
         return {name: at for name, at in places.items() if not name.startswith(f"{other}-")}
     return places
+
+
+def _only_one(what: str, where: str = "") -> str:
+    return f"The one {what.removesuffix('s')} is a point{where}. It is not a real plot."
 
 
 def _with_pinned(points: GeoDataFrame, pinned: dict[str, Any], notes: list[str]) -> GeoDataFrame:

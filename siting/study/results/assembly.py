@@ -25,6 +25,7 @@ from siting.study.alternatives import solution_of
 from siting.study.analysis.baseline import compare
 from siting.study.analysis.closures import closure_table
 from siting.study.analysis.everyone import everyone, everyone_today, left_out
+from siting.study.analysis.fates import upheavals
 from siting.study.analysis.groups import group_table
 from siting.study.analysis.least_travel import least_travel_figures
 from siting.study.analysis.nearest import at_nearest
@@ -277,6 +278,8 @@ def _with_comparison(
     assert study.baseline is not None
     comparison = compare(plan, study.baseline, before)
     comparison = replace(comparison, sites=_with_names(comparison.sites, study))
+    moved = upheavals(replace(plan, comparison=comparison))
+    comparison = replace(comparison, **moved.sum().to_dict())
     plan = replace(plan, comparison=comparison)
     figures = {
         name: list(value) if isinstance(value, tuple) else value

@@ -14,6 +14,7 @@ from siting.model.arrays import Ints, Mask
 from siting.model.errors import InputError
 from siting.model.text import counted
 from siting.study.plan import PlanData
+from siting.study.results.tables import site_results
 from siting.study.results.traits import RESULTS, Trait, Traits, joined
 
 Role = Literal["clients", "sites"]
@@ -77,16 +78,10 @@ def agreeing_columns(side: Side, rows: Ints, frame: pd.DataFrame) -> list[bool]:
 
 
 def _site_results(plan: PlanData) -> list[str]:
-    summary = plan.summary
-    # The summary says which columns are results: a user's own may have the same name.
-    optional = {
-        "change": "new_sites" in summary,
-        "nearest_load": "past_nearest" in summary,
-        "size": summary["settings"].get("sizes"),
-        "build_order": "build_order" in summary,
-    }
-    further = [name for name, used in optional.items() if used]
-    return ["units", "load", "radius", "mean_cost", "snap_distance", *further]
+    """Name the figures of the sites, without what only repeats the input or the question."""
+    asked = ("id", "name", "min_load", "max_load", "required", "existing", "within")
+    first = ["units", "load", "radius", "mean_cost", "snap_distance"]
+    return first + [name for name in site_results(plan.summary) if name not in (*first, *asked)]
 
 
 def _nearby(side: Side, frame: pd.DataFrame) -> Ints | None:
