@@ -1,10 +1,14 @@
 """Numbers and lists as messages show them."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from decimal import ROUND_CEILING, Decimal
 from math import floor, inf, isfinite, log10
 
 _NAMES_SHOWN = 5
+_IRREGULAR = {"people": "person", "children": "child", "women": "woman", "men": "man"}
+# The endings of regular plurals, each with that of its singular.
+_ENDINGS = ((r"(?<=..)ies$", "y"), (r"(?<=ss|ch|sh|.x)es$", ""), (r"(?<=..[^isu])s$", ""))
 
 
 def amount(value: float) -> str:
@@ -74,20 +78,38 @@ def counted(count: float, noun: str) -> str:
     return f"{amount(count)} {noun}" if count == 1 else f"{amount(count)} {noun}s"
 
 
+def unit_after(number: str, unit: str) -> str:
+    """Make a unit agree with the number written before it.
+
+    >>> [unit_after("1", unit) for unit in ("pupils", "deliveries", "boxes a day", "kg", "gas")]
+    ['pupil', 'delivery', 'box a day', 'kg', 'gas']
+    """
+    if number != "1":
+        return unit
+    noun, space, rest = unit.partition(" ")
+    regular = (re.sub(plural, one, noun) for plural, one in _ENDINGS if re.search(plural, noun))
+    return f"{_IRREGULAR.get(noun) or next(regular, noun)}{space}{rest}"
+
+
 def listed(words: Sequence[str], conjunction: str) -> str:
     """Write two or more words as a list in a sentence.
 
     >>> listed(["a", "b", "c"], "or")
     'a, b or c'
     """
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+    return f"{_separator(words).join(words[:-1])} {conjunction} {words[-1]}"
 
 
 def abridged(names: Collection[object]) -> str:
     """Write the first few names, and count the others."""
-    shown = ", ".join(str(name) for name in list(names)[:_NAMES_SHOWN])
+    first = [str(name) for name in list(names)[:_NAMES_SHOWN]]
+    shown = _separator(first).join(first)
     more = len(names) - _NAMES_SHOWN
     return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def _separator(names: Sequence[str]) -> str:
+    return "; " if any(", " in name for name in names) else ", "
 
 
 def first_few(names: Collection[object], noun: str) -> str:

@@ -12,10 +12,11 @@ from siting.model.rules import RULES
 from siting.model.text import counted, listed
 from siting.report.figures import demand_text, limit_text, money_text, trip_text
 from siting.report.left_out import in_reach
-from siting.report.open_sites import numbered_rows, places_of
+from siting.report.open_sites import numbered_rows, titles_of
 from siting.spec import Form, defaults
 from siting.study.plan import PlanData
 from siting.study.quotas import read_quotas
+from siting.study.results.naming import client_phrase, client_places
 from siting.study.results.tables import rows_of, trips
 
 _SITES_SHOWN = 6
@@ -49,9 +50,8 @@ def _longest_trip(plan: PlanData) -> str:
     is_longest = flows["cost"] == flows["cost"].max()
     longest = flows[is_longest].sort_values("demand", ascending=False, kind="stable")
     clients = plan.clients.iloc[rows_of(plan.clients, longest["client"].drop_duplicates())]
-    client, place = clients.iloc[0], places_of(plan, clients.head(1))[0]
-    name = client["name"] if isinstance(client["name"], str) and client["name"] else client["id"]
-    who = f"client {name}" + (f" near {place}" if place and place not in name else "")
+    client = clients.iloc[0]
+    who = client_phrase(client, client_places(plan.places, clients.head(1))[0])
     who += f" and {len(clients) - 1:,} more" if len(clients) > 1 else ""
     if (plan.clients["demand"] != 1).any():
         who += f" ({demand_text(longest['demand'].sum(), summary)})"
@@ -102,6 +102,10 @@ class _Reported:
         numbers = np.flatnonzero(marked.to_numpy()[numbered_rows(self._plan)]) + 1
         if len(numbers) > _SITES_SHOWN:
             return counted(len(numbers), "site")
+        if len(numbers) and not self._plan.has_coordinates:  # Without a map, none has a number.
+            rows = numbered_rows(self._plan)[numbers - 1]
+            names = titles_of(self._plan, self.sites["id"].iloc[rows].tolist())
+            return listed(names, "and") if names[1:] else names[0]
         if len(numbers) > 1:
             return f"sites no. {listed([str(number) for number in numbers], 'and')}"
         return f"site no. {numbers[0]}" if len(numbers) else ""

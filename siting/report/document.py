@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 import pandas as pd
 
-from siting.model.text import rounded, share_text
-from siting.report.figures import gap_text, money_text, unit_after
+from siting.model.text import rounded, share_text, unit_after
+from siting.report.figures import gap_text, money_text
 
 MISSING = "\N{EN DASH}"
 
@@ -26,7 +26,7 @@ class Kind(StrEnum):
     SHARE = auto()
     GAP = auto()  # A share that is rounded up, so that no more is claimed than is proven.
     DEGREES = auto()
-    GIVEN = auto()  # A number of the user's, which is not rounded.
+    GIVEN = auto()  # A number, date or truth value of the user's, which is not rounded.
 
     def write(self, value: Any) -> str:
         """Write a value without its unit.

@@ -1,6 +1,5 @@
 """Each kind of quantity as text, so that one quantity is one number wherever it is shown."""
 
-import re
 from collections.abc import Callable, Mapping
 from math import ceil, isfinite
 from typing import Any
@@ -9,11 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from siting.model.arrays import Floats
-from siting.model.text import amount, rounded
-
-_IRREGULAR = {"people": "person", "children": "child", "women": "woman", "men": "man"}
-# The endings of regular plurals, each with that of its singular.
-_ENDINGS = ((r"(?<=..)ies$", "y"), (r"(?<=ss|ch|sh|.x)es$", ""), (r"(?<=..[^isu])s$", ""))
+from siting.model.text import amount, rounded, unit_after
 
 
 def trip_text(cost: float, summary: Mapping[str, Any]) -> str:
@@ -91,19 +86,6 @@ def demand_text(demand: float, summary: Mapping[str, Any]) -> str:
     ['1,200 people', '1 person']
     """
     return _with_unit(rounded(demand, round, 3), summary["demand_unit"])
-
-
-def unit_after(number: str, unit: str) -> str:
-    """Make a unit agree with the number written before it.
-
-    >>> [unit_after("1", unit) for unit in ("pupils", "deliveries", "boxes a day", "kg", "gas")]
-    ['pupil', 'delivery', 'box a day', 'kg', 'gas']
-    """
-    if number != "1":
-        return unit
-    noun, space, rest = unit.partition(" ")
-    regular = (re.sub(plural, one, noun) for plural, one in _ENDINGS if re.search(plural, noun))
-    return f"{_IRREGULAR.get(noun) or next(regular, noun)}{space}{rest}"
 
 
 def _with_unit(number: str, unit: str) -> str:

@@ -43,7 +43,7 @@ from siting.spec.recipe import Recipe
 from siting.spec.study_file import STUDY_FILE, StudyFile
 from siting.study.plan import FORMAT_VERSION, Comparison, PlanData
 from siting.study.results.runners_up import recipe_of_alternative
-from siting.study.results.tables import solution_from
+from siting.study.results.tables import has_nearest_loads, solution_from
 
 SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
 OPEN_SITES, WORKBOOK = "open_sites.csv", "plan.xlsx"
@@ -163,11 +163,14 @@ def _alternative_layers(
 def _write_sheets(plan: PlanData, tables: Mapping[str, pd.DataFrame], new: Path) -> None:
     if plan.summary.get("places_from_map"):  # Scripts rely on the columns of sites.csv.
         tables = {**tables, "sites": plan.sites.drop(columns="place")}
-    (new / OPEN_SITES).write_bytes(csv_bytes(open_sites(plan)))
+    # Only with `past_nearest` has this column always had a place among the others.
+    added = "past_nearest" not in plan.summary and has_nearest_loads(plan.summary)
+    last = {"sites": ["nearest_load"] if added else [], "baseline_sites": ["nearest_load"]}
+    (new / OPEN_SITES).write_bytes(csv_bytes(open_sites(plan), last["sites"]))
     for name in _SHEETS:
         # Unless demand may be split, the flows only repeat clients.csv.
         if name in tables and (name != "flows" or plan.summary["settings"]["split"]):
-            (new / f"{name}.csv").write_bytes(csv_bytes(tables[name]))
+            (new / f"{name}.csv").write_bytes(csv_bytes(tables[name], last.get(name, ())))
 
 
 def redraw_map(folder: Path, tiles: str | None = None) -> None:

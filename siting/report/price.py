@@ -5,15 +5,8 @@ from math import ceil, floor, isclose
 from typing import Any, TypeAlias
 
 from siting.model.objectives import OBJECTIVES
-from siting.model.text import counted, listed, rounded
-from siting.report.figures import (
-    cost_text,
-    demand_text,
-    limit_text,
-    money_text,
-    trip_text,
-    unit_after,
-)
+from siting.model.text import counted, listed, rounded, unit_after
+from siting.report.figures import cost_text, demand_text, limit_text, money_text, trip_text
 from siting.report.settings import setting_text
 from siting.report.upheavals import upheaval_text
 from siting.spec import OPTIONS, Form

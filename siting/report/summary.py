@@ -9,7 +9,7 @@ import pandas as pd
 
 from siting.model.messages import Message
 from siting.model.objectives import OBJECTIVES
-from siting.model.text import amount, counted, listed, rounded, share_text
+from siting.model.text import amount, counted, listed, rounded, share_text, unit_after
 from siting.report.document import Sentence
 from siting.report.figures import (
     cost_text,
@@ -18,7 +18,6 @@ from siting.report.figures import (
     limit_text,
     money_text,
     trip_text,
-    unit_after,
 )
 from siting.report.left_out import causes, in_reach
 from siting.report.open_sites import titles_of

@@ -21,6 +21,7 @@ from siting.report.whole import require_writable, whole_folder
 from siting.spec import OPTIONS, PER_SITE
 from siting.spec.recipe import Recipe
 from siting.spec.study_file import STUDY_FILE
+from siting.study.analysis.everyone import REASONS
 from siting.study.plan import FORMAT_VERSION, PlanData
 from siting.study.sweep.points import PointResult, Points
 from siting.study.sweep.result import SweepData
@@ -152,7 +153,8 @@ def _write_overview(sweep: SweepData, folder: Path, tiles: str | None) -> None:
     names = point_names(sweep.parameter, sweep.table["label"])
     folders = [name if plan else None for name, plan in zip(names, sweep.plans, strict=True)]
     with whole_folder(folder, keep=True) as new:
-        (new / TABLE).write_bytes(csv_bytes(sweep.table.assign(folder=folders)))
+        last = ("everyone_radius", "everyone_mean_cost", *REASONS)
+        (new / TABLE).write_bytes(csv_bytes(sweep.table.assign(folder=folders), last))
         (new / PAGE).write_bytes(sweep_html(sweep, tiles=tiles).encode())
 
 

@@ -10,12 +10,9 @@ from siting.report.compose.own_columns import with_own_columns
 from siting.report.compose.terms import LABELS, kinds_of_share
 from siting.report.document import Bar, Kind, Section, Sentence, Table
 from siting.report.map.bands import cost_bands
-from siting.report.open_sites import places_of
 from siting.study.analysis.groups import group_labels
 from siting.study.plan import PlanData
 from siting.study.results import tables
-
-_LISTED_WORST = 5
 
 
 def trips(draft: Draft) -> Section:
@@ -96,27 +93,6 @@ def groups(draft: Draft) -> Section | None:
 
 def _earlier(shares: pd.Series) -> list[list[Sentence]]:
     return [[Sentence(f"was {Kind.SHARE.write(share)}")] for share in shares]
-
-
-def worst_served(draft: Draft) -> Section | None:
-    """List the clients who are farthest from the sites that were evaluated."""
-    plan = draft.plan
-    if plan.summary["question"] != "evaluate":
-        return None
-    # Those without a route are listed as left out.
-    routed = (plan.clients["demand"] > 0) & plan.clients["nearest_cost"].notna()
-    worst = _farthest(plan, routed.to_numpy(), _LISTED_WORST)
-    wanted = ("id", "name", "place", "demand", "nearest_site", "nearest_cost")
-    columns = draft.columns(worst, **dict.fromkeys(wanted, ALL))
-    return section("worst", "The worst served", Table(columns))
-
-
-def _farthest(plan: PlanData, among: np.ndarray, count: int) -> pd.DataFrame:
-    """Pick the clients with the longest way to a site, indexed by their rows."""
-    clients = plan.clients.reset_index(drop=True)[among]
-    clients = clients.sort_values(["nearest_cost", "demand"], ascending=False)
-    worst = clients.head(count)
-    return worst.assign(place=places_of(plan, worst))
 
 
 def every_client(draft: Draft) -> Section:

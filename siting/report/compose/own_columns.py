@@ -8,6 +8,8 @@ from siting.report.document import Column, Kind, Sentence, Table, Term
 
 _MOST = 200  # A census table can have thousands, which would take minutes to write.
 _EXACT = 1e14  # A sheet would round whole numbers from here on.
+# Before March 1900, spreadsheets disagree on which day a number is.
+_SHEET_DATES = pd.Timestamp("1900-03-01"), pd.Timestamp("9999-12-31")
 _PLACES = ("longitude", "latitude", "geometry")
 
 
@@ -34,7 +36,12 @@ def with_own_columns(
 
 
 def _as_given(heading: str, values: pd.Series) -> Column:
-    """Keep numbers as numbers, where a sheet can hold them, and write all else as text."""
+    """Keep numbers, dates and truth values, where a sheet can hold them; all else is text."""
+    kind = pd.api.types.infer_dtype(values)
+    if kind == "boolean":
+        return Column(Term(heading, Kind.GIVEN), values.astype("boolean"))
+    if kind in ("date", "datetime", "datetime64") and (dates := _dates(values)) is not None:
+        return Column(Term(heading, Kind.GIVEN), dates)
     if values.dtype.kind in "iuf" and not (values.astype(float).abs() >= _EXACT).any():
         return Column(Term(heading, Kind.GIVEN), values)
     # Arrow holds only valid text, which need not be looked at cell by cell.
@@ -43,6 +50,17 @@ def _as_given(heading: str, values: pd.Series) -> Column:
         texts = pd.Series([_text(cell) for cell in values.array], values.index, object)
         values = texts.where(values.notna())
     return Column(Term(heading, Kind.TEXT), values)
+
+
+def _dates(values: pd.Series) -> pd.Series | None:
+    """Read dates, unless a sheet would change one: it knows no time zones and no early dates."""
+    try:
+        dates = pd.to_datetime(values)
+    except ValueError:
+        return None
+    if dates.dt.tz is not None or not dates.dropna().between(*_SHEET_DATES).all():
+        return None
+    return dates
 
 
 def _text(cell: object) -> str:

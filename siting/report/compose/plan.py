@@ -54,12 +54,12 @@ def plan_document(
         (trade_offs.least_travel, ALL),
         (_deciding, ALL),
         (clients.trips, PAGE),
-    )
-    details: _Outline = (
-        (clients.worst_served, TEXT),
+        (villages.worst_served, TEXT),
         (baseline.comparison, ALL),
         (villages.worse_off, ALL),
         (clients.groups, ALL),
+    )
+    details: _Outline = (
         (sites.closures, ALL),
         (trade_offs.pieces, ALL),
         (clients.every_client, BOOK),

@@ -18,6 +18,7 @@ from siting.roads.sphere import to_space
 from siting.study.analysis import everyone
 from siting.study.analysis.fates import other_trips, upheavals
 from siting.study.plan import PlanData
+from siting.study.results.naming import own_places
 from siting.study.results.numbering import labels
 
 _LISTED = {TEXT: 5, PAGE: 10, BOOK: 30}
@@ -84,6 +85,31 @@ def worse_off(draft: Draft) -> Section | None:
     )
 
 
+def worst_served(draft: Draft) -> Section | None:
+    """List the villages, or else the clients, farthest from the sites that were evaluated."""
+    plan = draft.plan
+    if plan.summary["question"] != "evaluate":
+        return None
+    table = plan.clients.assign(row=np.arange(len(plan.clients)))
+    # Those without a route are listed as left out.
+    table = table[(table["demand"] > 0) & table["nearest_cost"].notna()]
+    where = _villages(plan, table["row"].to_numpy())
+    count = _LISTED[draft.medium]
+    if where.term == "client":
+        worst = table.sort_values(["nearest_cost", "demand"], ascending=False).head(count)
+        wanted = ("id", "name", "demand", "nearest_site", "nearest_cost")
+        columns = draft.columns(worst, **dict.fromkeys(wanted, ALL))
+        return section("worst", "The worst served", Table(columns))
+    trips = table[["row", "demand"]].assign(farthest=table["nearest_cost"])
+    trips["travel"] = trips["demand"] * trips["farthest"]
+    sums = _by_village(trips, where, "farthest", ("travel",))
+    shown = sums.assign(mean_cost=sums["travel"] / sums["demand"]).nlargest(count, "farthest")
+    figures = draft.columns(shown, demand=ALL, mean_cost=ALL, farthest=ALL)
+    note = Sentence(_NEAREST_PLACE, "note") if where.term == "village" else None
+    columns = [_naming(draft, shown, where), *figures]
+    return section("worst", "The worst served", note, Table(columns))
+
+
 def _without_route(part: float, whole: float) -> list[Sentence]:
     some = f" for {Kind.NUMBER.write(part)}" if part < whole else ""
     return [Sentence(f"no route{some}")] if part else []
@@ -122,20 +148,21 @@ class _Villages(NamedTuple):
 
 
 def _villages(plan: PlanData, rows: Ints) -> _Villages:
-    """Place clients by their own column `place`, else by the map, else by name, zone or id."""
+    """Place clients by their own column of villages, else by the map, else by name, zone or id."""
     clients = plan.clients.iloc[rows]
     columns = {str(name).casefold(): name for name in clients}
     own = np.array(labels(clients), object)
     places = plan.places
-    if "place" not in columns and places is not None and len(places) and plan.has_coordinates:
+    given = own_places(clients)
+    if given is None and places is not None and len(places) and plan.has_coordinates:
         centres = to_space(shapely.get_coordinates(places.geometry))
         points = to_space(shapely.get_coordinates(clients.geometry))
         nearest = scipy.spatial.KDTree(centres).query(points)[1]
         # By row, as two villages may share a name.
         return _Villages(nearest, places["name"].to_numpy(object)[nearest], "village")
     area = np.full(len(rows), "", object)
-    if "place" in columns:
-        area = as_text(clients[columns["place"]]).to_numpy(object)
+    if given is not None:
+        area = given.to_numpy(object)
     elif "zone" in columns:
         is_unnamed = own == clients["id"].to_numpy(object)
         area[is_unnamed] = as_text(clients[columns["zone"]]).to_numpy(object)[is_unnamed]

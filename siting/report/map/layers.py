@@ -14,7 +14,7 @@ from siting.report.map.backdrop import demand_decimals
 from siting.report.map.bands import decimals
 from siting.report.map.colours import CHANGE_COLOURS, LEFT_OUT_OPACITY, NO_ROUTE
 from siting.report.map.drawing import MOST_CROSSES, Drawing
-from siting.study.plan import Comparison, PlanData
+from siting.study.plan import PlanData
 from siting.study.regions.projection import LocalProjection
 
 
@@ -65,10 +65,14 @@ def client_end(plan: PlanData) -> int:
     return -1 if plan.summary["settings"]["direction"] == "from_site" else 0
 
 
-def too_far_today(today: Comparison) -> Mask:
-    """Tell which clients today's sites leave out for lack of a route, or for its length."""
+def left_out_today(plan: PlanData) -> Mask:
+    """Tell which clients today's sites leave out: for lack of a route or of room, or as too far."""
+    today = plan.comparison
+    assert today is not None
     # The slack is the error of a float32 cost.
-    return np.asarray(~(today.clients["baseline_cost"] <= today.radius * (1 + 1e-6)))
+    is_far = ~(today.clients["baseline_cost"] <= today.radius * (1 + 1e-6))
+    is_refused = (today.clients.get("baseline_served", 1) == 0) & (plan.clients["demand"] > 0)
+    return np.asarray(is_far | is_refused)
 
 
 def _own_trips(plan: PlanData) -> pd.Series:
@@ -145,7 +149,7 @@ def _baseline(drawing: Drawing) -> dict[str, Any] | None:
     return {
         "cost": _trips(before),
         "band": packing.integers(drawing.classes(before)),
-        "outlier": packing.integers(too_far_today(today)),
+        "outlier": packing.integers(left_out_today(drawing.plan)),
         "change": packing.integers(classes),
         "colours": [*CHANGE_COLOURS, NO_ROUTE],
         "label": baseline_label(drawing.plan),

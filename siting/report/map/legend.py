@@ -8,7 +8,7 @@ import pandas as pd
 from siting.report.compose.sites import FEW_SITES
 from siting.report.map.colours import CHANGE_COLOURS, NO_ROUTE, ZONE_BORDER
 from siting.report.map.drawing import MOST_CROSSES, Drawing
-from siting.report.map.layers import baseline_label, longest_trip_name, too_far_today
+from siting.report.map.layers import baseline_label, left_out_today, longest_trip_name
 
 
 def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
@@ -24,7 +24,7 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         trips.append(plan.clients["nearest_cost"][has_demand])
         if today := plan.comparison:
             trips.append(today.clients["baseline_cost"][has_demand])
-            outliers_today = max(outliers_today, too_far_today(today)[has_demand].sum())
+            outliers_today = max(outliers_today, left_out_today(plan)[has_demand].sum())
     return {
         "plan": first.plan,
         "bands": first.bands,

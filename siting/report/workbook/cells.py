@@ -21,6 +21,9 @@ class Format(Enum):
     SHARE = "[>=0.0995]0%;[>0]0.0%;0%"
     DEGREES = "0.000000"
     GENERAL = "General"
+    DATE = "yyyy-mm-dd"
+    MOMENT = "yyyy-mm-dd hh:mm:ss"
+    TRUTH = '"TRUE";"TRUE";"FALSE"'
 
     def number_format(self, value: Any) -> str:
         """Give one cell's format, which shows neither a few as none nor nearly all as all."""

@@ -46,7 +46,8 @@ def _cells(column: Column, style: int) -> tuple[np.ndarray, np.ndarray]:
             for text in values
         ]
     else:
-        start = f'<c s="{style}"><v>'
+        kind = ' t="b"' if column.format is Format.TRUTH else ""
+        start = f'<c s="{style}"{kind}><v>'
         cells = [f"{start}{number:.14g}</v></c>" for number in values]
     return codes, np.array([*cells, "<c/>"], object)
 

@@ -21,6 +21,7 @@ _FORMATS = {
     Kind.DEGREES: Format.DEGREES,
     Kind.GIVEN: Format.GENERAL,
 }
+_DAY_ZERO = pd.Timestamp("1899-12-30").as_unit("ms")  # A sheet counts its dates from here.
 _ROUNDING = "Trips are rounded up, as in the report. A plan folder's CSV files hold them exactly."
 
 
@@ -106,4 +107,10 @@ def _column(term: report.Term, values: pd.Series) -> Column:
         values = pd.Series(trips_rounded_up(values))
     elif term.kind is Kind.DEGREES:
         values = values.round(7)
+    elif term.kind is Kind.GIVEN and values.dtype.kind == "b":
+        return Column(term.heading, Format.TRUTH, values)
+    elif term.kind is Kind.GIVEN and values.dtype.kind == "M":
+        days = (values.dt.as_unit("ms") - _DAY_ZERO).dt.total_seconds() / 86_400
+        has_times = (days.dropna() % 1).any()
+        return Column(term.heading, Format.MOMENT if has_times else Format.DATE, days)
     return Column(term.heading, _FORMATS[term.kind], values)

@@ -106,6 +106,8 @@ def _width(column: Column) -> int:
         longest = len(f"{max(values, default=0):,.0f}")
     if column.format in (Format.DEGREES, Format.GENERAL):
         longest = max(longest, 10)
+    elif column.format in (Format.DATE, Format.MOMENT):
+        longest = len(column.format.value)
     words = max(map(len, column.heading.split()), default=0)
     return min(_WIDEST, 3 + max(longest, words, ceil(len(column.heading) / 2.5)))
 
@@ -119,7 +121,8 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
         else:
             sheet.write_string(row, column, text, style)
     elif isinstance(value, int | float) and isfinite(value):
-        sheet.write_number(row, column, value, style)
+        is_truth = style.num_format == Format.TRUTH.value
+        (sheet.write_boolean if is_truth else sheet.write_number)(row, column, value, style)
     else:
         sheet.write_blank(row, column, None, style)
 

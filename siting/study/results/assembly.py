@@ -189,7 +189,10 @@ def _assemble(
     site_figures |= building.columns
     summary |= question.picks.figures()
     on_vetoes = list(next_door_notes(question, sites, titles, solution.open_sites))
-    if sends_people(problem) or solution.unserved:
+    is_taken = "nearest_load" in map(str.casefold, map(str, sites))
+    if is_taken and not sends_people(problem):
+        summary["own_nearest_load"] = True
+    elif sends_people(problem) or solution.unserved:
         site_figures["nearest_load"] = loads_at_nearest(problem, solution.units)
     if sends_people(problem):
         summary["past_nearest"] = past_nearest(problem, solution, site_ids)
@@ -217,7 +220,7 @@ def _assemble(
         "warnings": [
             *mistaken_share(question["outliers"], asked),
             *(off_road_radius(study, flows, titles) if problem.max_cost is None or center else ()),
-            *warnings_for(sites.assign(id=titles), clients, solution),
+            *warnings_for(sites.assign(id=titles), clients, solution, study),
             *warnings,
             *building.warnings,
         ],

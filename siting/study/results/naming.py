@@ -24,6 +24,7 @@ _FARTHEST_METRES = 20_000
 _INSIDE_METRES = 500
 _OUTSKIRTS_METRES = 3000  # Farther out, a street is not said to be in the place.
 _OWN_STREET_METRES = 2  # A point on a street without a name does not take that of the next one.
+_PLACE_COLUMNS = ("place", "village", "town", "locality", "settlement")
 _EARTH = pyproj.Geod(ellps="WGS84")
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
@@ -44,6 +45,39 @@ def nearest_places(places: GeoDataFrame | None, table: pd.DataFrame) -> pd.DataF
     bearing, _, metres = _EARTH.inv(*centres[rows].T.tolist(), *points.T.tolist())
     names = np.where(rows >= 0, places["name"].to_numpy(object)[rows], "")
     return found.assign(place=names, metres=metres, bearing=bearing)
+
+
+def own_places(clients: pd.DataFrame) -> pd.Series | None:
+    """Give the clients' own column of villages as text, if they have one."""
+    columns = {str(name).casefold(): name for name in reversed(list(clients))}
+    for word in _PLACE_COLUMNS:
+        if word not in columns:
+            continue
+        # A column `town` of numbers or of yes and no names none.
+        values = clients[columns[word]]
+        texts = as_text(values)
+        is_flag = texts.str.casefold().isin(("", "yes", "no", "y", "n", "true", "false")).all()
+        if word == "place" or not (is_flag or pd.api.types.is_numeric_dtype(values)):
+            return texts
+    return None
+
+
+def client_places(places: GeoDataFrame | None, clients: pd.DataFrame) -> list[str]:
+    """Name each client's village: its own, else the map's nearest, else ""."""
+    mapped = nearest_places(places, clients)["place"].tolist()
+    own = own_places(clients)
+    if own is None:
+        return list(mapped)
+    return [given or nearest for given, nearest in zip(own, mapped, strict=True)]
+
+
+def client_phrase(client: pd.Series, place: str) -> str:
+    """Call a client by its name or, if that is only a number or a code, by its place."""
+    name = client["name"] if isinstance(client["name"], str) and client["name"] else client["id"]
+    if not place or place in name:
+        return f"client {name}"
+    is_code = name == client["id"] and any(map(str.isdigit, name))
+    return f"a client near {place}" if is_code else f"client {name} near {place}"
 
 
 def is_unnamed(name: str, identifier: str) -> bool:
@@ -85,17 +119,17 @@ def place_names(
 ) -> list[str]:
     """Name points after their place and street, each differently: "Triesenberg, Bergstrasse".
 
-    The place is the nearest client's own `place`, or else the map's, or else that client's name.
+    The place is the nearest client's own village, or else the map's, or else that client's name.
     """
     gazetteer = gazetteer or Gazetteer()
     nearest = clients.iloc[nearest_point(points, clients)[0]]
-    column = next((name for name in nearest if str(name).casefold() == "place"), None)
-    own_places = [""] * len(points) if column is None else as_text(nearest[column]).tolist()
+    own = own_places(nearest)
+    given = [""] * len(points) if own is None else own.tolist()
     mapped = nearest_places(gazetteer.places, points).itertuples(index=False)
     streets = gazetteer.streets_at(shapely.get_coordinates(points.geometry), _OWN_STREET_METRES)
     names = []
     for place, on_map, street, client in zip(
-        own_places, mapped, streets, _client_names(nearest), strict=True
+        given, mapped, streets, _client_names(nearest), strict=True
     ):
         if not place:
             is_within = street and on_map.metres <= _OUTSKIRTS_METRES

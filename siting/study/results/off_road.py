@@ -6,6 +6,7 @@ import pandas as pd
 
 from siting.model.messages import Either, Message, Named, joined
 from siting.study.data import StudyData
+from siting.study.results.naming import client_places
 
 _SHORT_METRES = 100  # A leg up to this long is a garden path, however short the rest of the trip.
 
@@ -24,6 +25,9 @@ def off_road_radius(study: StudyData, flows: pd.DataFrame, site_titles: pd.Serie
     if not (0 < trip["cost"] < 2 * sum(legs) and metres > _SHORT_METRES):
         return
     noun = ("client", "site")[end]
+    # The id stays, as the user is asked to check this very point.
+    place = client_places(study.places, ends[0])[0]
+    client = f"{trip['client']} near {place}" if place not in trip["client"] else trip["client"]
     limit = Named("max_snap", float(f"{0.55 * metres:.1g}"))
     way_out = joined([limit, Either(", ", " "), Named("drop_far", True)])
     yield Message(
@@ -33,7 +37,7 @@ def off_road_radius(study: StudyData, flows: pd.DataFrame, site_titles: pd.Serie
         "points out with {ways_out}.",
         share=min(sum(legs) / trip["cost"], 1),
         noun=noun,
-        name=site_titles[rows[1]].iloc[0] if end else trip["client"],
+        name=site_titles[rows[1]].iloc[0] if end else client,
         metres=metres,
         ways_out=way_out if end else joined([Named("outliers"), way_out], " or "),
     )

@@ -42,7 +42,8 @@ def site_figures(problem: Problem, solution: Solution) -> dict[str, Any]:
 
 def has_nearest_loads(summary: Mapping[str, Any]) -> bool:
     """Whether a plan's sites have the result `nearest_load`; an old folder has it less often."""
-    return "past_nearest" in summary or ("left_out" in summary and summary["unserved"] > 0)
+    leaves_out = "left_out" in summary and summary["unserved"] > 0
+    return "past_nearest" in summary or (leaves_out and not summary.get("own_nearest_load"))
 
 
 def site_results(summary: Mapping[str, Any]) -> list[str]:

@@ -1,8 +1,8 @@
-// Finding an open site by its number, name or village.
+// Finding an open site by its number, name or village, and a village of the page's tables.
 
 // Letters that Unicode does not take apart into a plain one and an accent.
 const PLAIN_LETTERS = { ł: "l", ø: "o", ß: "ss", đ: "d", ð: "d", ı: "i", æ: "ae", œ: "oe", þ: "th", ħ: "h", ŧ: "t", ς: "σ" };
-const SITE_NUMBER = /^(?:no\.?|nr\.?|number|n[°º]|#)\s*(\d+)$/;
+const SITE_NUMBER = /^(?:no\.?|nr\.?|number|n[°º]|#)\s*(\d+)(.*)$/;
 // As in "2.4 km SW of Iconi", the name of a site that has no other.
 const DISTANCE = /[\d.]+ km [NESW]{1,2} of /g;
 
@@ -12,19 +12,21 @@ function plain(text) {
   return bare.replace(/./gu, (letter) => PLAIN_LETTERS[letter] ?? letter);
 }
 
-// The sites that match, the one with that number first.
-function matching(sites, query) {
-  const text = plain(query).trim();
-  const [, only] = text.match(SITE_NUMBER) ?? [];
+function isCalled(label, text) {
+  const name = plain(label.replace(DISTANCE, ""));
   const words = text.match(/\d+|[^\d\s\p{P}]+/gu) ?? [];
-  const isNumbered = ({ dataset }) => Number(dataset.number) === Number(only ?? text);
-  const isNamed = ({ dataset }) => {
-    const name = plain(dataset.name.replace(DISTANCE, ""));
-    // Digits match whole numbers only: "post 1" is not "Post 12".
-    const numbers = name.match(/\d+(?:\.\d+)?/g) ?? [];
-    return words.every((word) => (/\d/.test(word) ? numbers.includes(word) : name.includes(word)));
-  };
-  return [...new Set([...sites.filter(isNumbered), ...(only ? [] : sites.filter(isNamed))])];
+  // Digits match whole numbers only: "post 1" is not "Post 12".
+  const numbers = name.match(/\d+(?:\.\d+)?/g) ?? [];
+  return words.every((word) => (/\d/.test(word) ? numbers.includes(word) : name.includes(word)));
+}
+
+// The sites that match, the one with that number first. "No. 4 Iconi" must match in both.
+function matching(sites, query) {
+  const text = plain(query.replace(DISTANCE, "")).trim();
+  const [, only, name = text] = text.match(SITE_NUMBER) ?? [];
+  const numbered = sites.filter(({ dataset }) => Number(dataset.number) === Number(only ?? text));
+  const isNamed = ({ dataset }) => isCalled(dataset.name, name);
+  return only ? numbered.filter(isNamed) : [...new Set([...numbered, ...sites.filter(isNamed)])];
 }
 
 // Gives the function that searches the plan in view again.
@@ -33,10 +35,16 @@ function startSearch(root) {
   const search = () => {
     const sites = [...root.querySelectorAll("article:not([hidden]) [data-number]")];
     const found = matching(sites, field.value);
-    const kept = new Set(found);
+    const villages = found.length ? [] : [...root.querySelectorAll("article:not([hidden]) [data-client]")];
+    const village = villages.find(({ textContent }) => isCalled(textContent, plain(field.value)));
+    const kept = new Set(village ? sites : found);
     for (const site of sites) site.closest("tr, li").hidden = !kept.has(site);
     status.replaceChildren();
     if (!field.value.trim()) return null;
+    if (village) {
+      status.append("No site has that name. Enter shows ", village.querySelector("bdi").cloneNode(true), " and its nearest site.");
+      return village;
+    }
     status.append(`${found.length} of ${sites.length} sites match.`);
     const [first] = found;
     if (first) status.append(` Enter shows No. ${first.dataset.number}: `, first.querySelector("bdi").cloneNode(true), ".");

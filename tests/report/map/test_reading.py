@@ -228,3 +228,16 @@ def test_a_today_that_changes_with_the_setting_is_a_column():
     rows = [line.split()[:3] for line in str(sweep).splitlines()]
     assert ["60", "4", "24"] in rows
     assert ["70", "3", "23"] in rows
+
+
+def test_the_search_takes_a_sites_title_and_a_village_of_the_tables(show):
+    plan = island()
+    page = show(map_html(replace(plan, clients=plan.clients.assign(place="Mirontsy"))))
+    field = page.get_by_label("Find a site")
+    for query, found in {"No. 7 Post 6": ["Post 6"], "No. 7 Post 5": []}.items():
+        field.fill(query)
+        assert listed(page) == found, query
+    field.fill("mirontsy")
+    assert "Enter shows Mirontsy and its nearest site" in page.locator(".found").inner_text()
+    field.press("Enter")
+    assert "ite: No. " in page.locator(".tip").inner_text()
