@@ -76,7 +76,10 @@ def test_a_load_stands_beside_those_for_whom_the_site_is_nearest(covered):
     assert (listed["load"].tolist(), listed["nearest_load"].tolist()) == ([30, 70], [30, 75])
     assert covered.comparison.sites[["load", "nearest_load"]].to_numpy().tolist() == [[60, 105]]
     cards = plan_document(covered, PAGE).sections[0].blocks[-1].columns[1].asides
-    assert [facts[1].text for facts in cards] == ["today 60 · nearest for 30", "nearest for 75"]
+    assert [facts[1].text for facts in cards] == [
+        "nearest for 30 · today 60 (nearest for 105)",
+        "nearest for 75",
+    ]
 
 
 def test_the_audit_checks_that_load():
@@ -172,8 +175,8 @@ def test_two_villages_of_one_name_stay_apart():
 
 def test_the_worst_group_is_set_against_the_best(full):
     assert worst_off(full) == (
-        "Worst off is band 10: 0% of its 30 people are served within 4 minutes, "
-        "against 100% in band 2."
+        "Worst off is band 10: 0% of its 30 people are served, against 100% in band 2. "
+        "In reach but not served there: 20 people."
     )
     plan = siting.locate(**street(), existing=["s0"], required=["s1"], add=1, group="band")
     assert worst_off(plan) == (

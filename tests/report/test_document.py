@@ -95,7 +95,7 @@ def test_settings_are_listed_everywhere_but_defaults_not_in_the_terminal():
 @pytest.mark.parametrize("medium", [TEXT, PAGE, BOOK])
 def test_a_document_turns_into_strict_json(plan, medium):
     record = json.loads(json.dumps(as_json(plan_document(plan, medium)), allow_nan=False))
-    groups = next(section for section in record["details"] if section["key"] == "groups")
+    groups = next(section for section in record["sections"] if section["key"] == "groups")
     table = next(block for block in groups["blocks"] if block["type"] == "table")
     longest = next(c for c in table["columns"] if c["term"]["label"] == "Longest trip, everyone")
     assert longest["term"] == {"label": "Longest trip, everyone", "kind": "trip", "unit": "minutes"}
