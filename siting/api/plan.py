@@ -91,10 +91,9 @@ class Plan(PlanData):
         Clients get `site`, `cost`, `served`, `nearest_site`, `nearest_cost` and `snap_distance`.
         Sites get `units`, `load`, `radius`, `mean_cost`, `snap_distance` and, where the plan has
         them, `change`, `nearest_load`, `size`, `opening_cost` and `build_order`. If the frame
-        has such a column,
-        the result's gets `_plan` appended, with a warning. The frame may have been filtered or
-        shuffled: rows are found by id, or else by place and values. A row that is not in the plan,
-        such as one dropped on reading, gets missing values.
+        has such a column, the result's gets `_plan` appended, with a warning. The frame may have
+        been filtered or shuffled: rows are found by id, or else by place and values. A row that is
+        not in the plan, such as one dropped on reading, gets missing values.
 
         Parameters
         ----------

@@ -209,7 +209,7 @@ def test_a_sweep_has_today_and_everyone_in_its_table_and_on_its_curve(show):
     text = " ".join(str(sweep).split())
     assert "Today 24 720 10 109 10 1" in text
     assert "1 4 720 20 40.2 16.7 2" in text
-    assert "add = 1: adds No. 2 Ridge." in text
+    assert "add = 1: adds Ridge." in text
     page = show(sweep_html(sweep))
     assert page.locator(".points tbody tr").first.text_content().startswith("Today24720109")
     level = page.locator(".curve circle").first.get_attribute("cy")
