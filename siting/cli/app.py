@@ -85,8 +85,8 @@ _add(questions.demo, [f for f in flags_for("locate", out="maps/demo") if f.part 
 _add(
     questions.locate,
     flags_for("locate", out="maps/plan"),
-    "--network region.osm.pbf --clients osm:buildings --existing clinics.csv --add 2",
-    "--network region.osm.pbf --clients people.tif --sites settled:200 -k 8 --zones districts.zip",
+    "--network region.osm.pbf --clients osm:buildings --sites settled:200 --existing clinics.csv "
+    "--add 2",
     "--clients homes.csv --demand people --sites plots.csv --straight-line -k 8 --max-load 2400",
 )
 _add(

@@ -95,7 +95,7 @@ def test_help_is_short_and_help_all_has_every_flag(monkeypatch):
 
     short, whole = run("locate --help").stdout, run("locate --help-all").stdout
     assert 20 <= len(flags(short)) <= 28
-    assert short.count("Example: siting locate") == 3
+    assert short.count("Example: siting locate") == 2
     assert "<bool>" not in whole
     taken = [option for option in OPTIONS.values() if "locate" in option.commands]
     assert flags(whole) >= {option.spelling for option in taken if option.has_flag}
