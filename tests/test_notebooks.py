@@ -19,7 +19,7 @@ QUOTED = {
     "2-depots-from-a-spreadsheet": ["8.62", "5.66", "1666.7", "1759.0"],
     "3-how-many-sites": ["17.1", "12.0", "10.3", "9.1", "12.9", "10.9"],
     "4-the-papers-algorithm": [],
-    "5-a-ministrys-job": ["91.9", "99.2"],
+    "5-a-ministrys-job": ["90.8", "98.2"],
 }
 
 each_notebook = pytest.mark.parametrize("name", QUOTED)

@@ -229,3 +229,19 @@ def test_a_study_compares_its_scenarios_without_routing_again(tmp_path, monkeypa
     assert record["plans"][2]["status"] == "infeasible"
     assert "hold 4 of 40" in record["plans"][2]["reason"]
     assert "hold 4 of 40" in Path("all/compare.html").read_text(encoding="utf-8")
+
+
+def test_a_plan_that_is_beaten_on_its_own_data_is_no_even_match():
+    places = town(0, clients=30, sites=6) | {
+        "matrix": None,
+        "unit": None,
+        "straight_line": True,
+        "k": 1,
+        "objective": "median",
+    }
+    best = siting.locate(**places)
+    others = places["sites"][~places["sites"]["id"].isin(best.summary["open_sites"])]
+    twice = 2 * best.clients["demand"].to_numpy()
+    poorer = siting.locate(**places | {"sites": others, "demand": twice})
+    text = " ".join(str(siting.compare({"all": best, "fewer": poorer})).split())
+    assert "no even match: other sites beat fewer on the very data that it was made for" in text

@@ -113,6 +113,12 @@ def on_holding_up(trials: Trials) -> str:
             f" That is no even match: the plans open from {min(counts):,} to "
             f"{counted(max(counts), 'site')}."
         )
+    elif beaten := [name for name in trials.found if trials.regrets(name).get(name)]:
+        text += (
+            f" That is no even match: other sites beat {joined(beaten)} on the very data that "
+            f"{'they were' if beaten[1:] else 'it was'} made for, so the candidates or the rules "
+            "differ too, or a search ended early."
+        )
     return text
 
 

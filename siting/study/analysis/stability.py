@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy
 import shapely
 
 from siting.roads.sphere import metres, to_space
+from siting.study.comparing.matching import paired
 from siting.study.plan import PlanData
 from siting.study.results.tables import rows_of
 
@@ -52,17 +52,9 @@ def standings(plan: PlanData) -> list[Standing]:
 
 
 def moves(plan: PlanData, dropped: list[str], added: list[str]) -> list[tuple[str, str, float]]:
-    """Pair the sites that go with those that come, over the least distance in all.
-
-    Without coordinates only a single exchange is a pair, and its distance is infinite.
-    """
-    if not plan.has_coordinates:
-        return [(dropped[0], added[0], np.inf)] if len(dropped) == len(added) == 1 else []
-    points = to_space(shapely.get_coordinates(plan.sites.geometry))
-    ends = [points[plan.sites["id"].isin(ids)] for ids in (dropped, added)]
-    distance = np.linalg.norm(ends[0][:, None] - ends[1], axis=2)
-    pairs = zip(*scipy.optimize.linear_sum_assignment(distance), strict=True)
-    return [(dropped[one], added[other], float(distance[one, other])) for one, other in pairs]
+    """Pair the sites that an alternative drops with those that it adds."""
+    sites = plan.sites
+    return paired(sites[sites["id"].isin(dropped)], sites[sites["id"].isin(added)])
 
 
 def neighbourhood(plan: PlanData) -> float:

@@ -6,15 +6,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-import scipy
-import shapely
 from geopandas import GeoDataFrame
 
 from siting.model.arrays import Floats
-from siting.roads.sphere import to_space
 from siting.study.analysis.everyone import plan_side
 from siting.study.comparing.changes import changes_between
-from siting.study.comparing.matching import client_rows, is_located, likeness, match_sites
+from siting.study.comparing.matching import client_rows, likeness, match_sites, paired
 from siting.study.plan import PlanData
 from siting.study.results.numbering import site_labels
 
@@ -115,17 +112,10 @@ def _described(sites: GeoDataFrame, existing: Sequence[str]) -> list[dict[str, A
 
 
 def _moves(dropped: GeoDataFrame, added: GeoDataFrame) -> list[dict[str, Any]]:
-    """Pair the sites that go with those that come, over the least distance in all.
-
-    Without coordinates only a single exchange is a pair.
-    """
-    old, new = dropped["id"].tolist(), added["id"].tolist()
-    if not (is_located(dropped) and is_located(added)):
-        return [{"from": old[0], "to": new[0], "metres": None}] if len(old) == len(new) == 1 else []
-    ends = [to_space(shapely.get_coordinates(sites.geometry)) for sites in (dropped, added)]
-    metres = scipy.spatial.distance.cdist(*ends)
-    pairs = zip(*scipy.optimize.linear_sum_assignment(metres), strict=True)
-    return [{"from": old[i], "to": new[j], "metres": float(metres[i, j])} for i, j in pairs]
+    return [
+        {"from": old, "to": new, "metres": metres if metres < np.inf else None}
+        for old, new, metres in paired(dropped, added)
+    ]
 
 
 def _client_by_client(earlier: PlanData, plan: PlanData) -> dict[str, Any]:

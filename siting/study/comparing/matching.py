@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
+import shapely
 from geopandas import GeoDataFrame
 
 from siting.inputs.site_lists import SAME_PLACE_METRES, metres_apart, nearest_point
 from siting.model.arrays import Ints
 from siting.model.objectives import OBJECTIVES
+from siting.roads.sphere import to_space
 from siting.study.plan import PlanData
 
 
@@ -119,6 +122,20 @@ def match_sites(first: PlanData, second: PlanData) -> SiteMatch:
         tuple(first_ids[opened[~in_both]]),
         tuple(second_ids[added]),
     )
+
+
+def paired(dropped: GeoDataFrame, added: GeoDataFrame) -> list[tuple[str, str, float]]:
+    """Pair the ids of sites that go with those that come, over the least metres in all.
+
+    Without coordinates only a single exchange is a pair, and its distance is infinite.
+    """
+    old, new = dropped["id"].tolist(), added["id"].tolist()
+    if not (is_located(dropped) and is_located(added)):
+        return [(old[0], new[0], np.inf)] if len(old) == len(new) == 1 else []
+    ends = [to_space(shapely.get_coordinates(sites.geometry)) for sites in (dropped, added)]
+    metres = scipy.spatial.distance.cdist(*ends)
+    pairs = zip(*scipy.optimize.linear_sum_assignment(metres), strict=True)
+    return [(old[one], new[other], float(metres[one, other])) for one, other in pairs]
 
 
 def client_rows(first: PlanData, second: PlanData) -> Ints | None:
