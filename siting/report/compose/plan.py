@@ -71,7 +71,7 @@ def plan_document(
     lead = (rest.strip(), price_of_change(plan.summary), today)
     return Document(
         headline=first,
-        lead=("\n" if medium is TEXT else " ").join(filter(None, lead)),
+        lead="\n".join(filter(None, lead)),
         figures=_figures(draft),
         sections=_sections(draft, answer),
         details=_sections(draft, details),

@@ -31,6 +31,7 @@ class Drawing:
     plan: PlanData
     bands: Bands
     sites: pd.DataFrame
+    marks_earlier: bool = True
 
     @classmethod
     def of(cls, plan: PlanData, bands: Bands, earlier: Mapping[str, str] | None = None) -> Self:
@@ -63,7 +64,7 @@ class Drawing:
     def earlier(self) -> pd.DataFrame:
         """What only the earlier plan would have built: `name`, `longitude`, `latitude`."""
         dropped = self.plan.summary.get("earlier", {}).get("dropped_sites", ())
-        unbuilt = [site for site in dropped if not site["existing"]]
+        unbuilt = [site for site in dropped if self.marks_earlier and not site["existing"]]
         return pd.DataFrame(unbuilt, columns=["name", "longitude", "latitude"]).dropna()
 
     @property

@@ -1,6 +1,7 @@
 """The pages of a plan, of a sweep and of a comparison."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING, Any
 
@@ -70,7 +71,9 @@ def comparison_page(tables: Tables, tiles: str | None) -> Page:
     drawings: dict[str, Drawing | None] = {}
     for unit in tables.standards:
         alike = {n: plan for n, plan in lineup.plans.items() if plan.summary["unit"] == unit}
-        drawings |= zip(alike, _drawings(list(alike.values())), strict=True)
+        for name, drawing in zip(alike, _drawings(list(alike.values())), strict=True):
+            # A plan's own earlier draft would pass for one of those compared.
+            drawings[name] = drawing and replace(drawing, marks_earlier=False)
     mapped = {name: plan for name, plan in lineup.plans.items() if plan.has_coordinates}
     data: dict[str, Any] = {"tiles": tile_layer(tiles), "backdrop": None}
     legends, cell_areas = {}, {}

@@ -28,7 +28,7 @@ _ROUNDING = "Trips are rounded up, as in the report. A plan folder's CSV files h
 def document_sheets(document: Document) -> list[Page | Table]:
     """Give a sheet to each section that asks for one, and put the rest on the summary."""
     summary = [Line(document.headline, title=True)]
-    summary += [Line(document.lead)] if document.lead else []
+    summary += [Line(paragraph) for paragraph in document.lead.split("\n") if paragraph]
     summary += _lines("Figures", [Figures(document.figures)] if document.figures else [])
     notes = [_ROUNDING]
     sheets: list[Page | Table] = []

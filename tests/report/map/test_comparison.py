@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import siting
+from siting.report.map import map_html
 from siting.report.map.colours import CHANGE_COLOURS, UNMATCHED
 from tests.report.map.island import flooded, island
 from tests.report.map.test_scripts import colour
@@ -104,3 +105,15 @@ def test_against_a_rival_the_mark_is_for_the_sites_of_both(show):
     page.select_option("select.rival", label="east")
     assert page.locator(".marker .pin.shared").get_attribute("aria-label") == "2 s1"
     assert "Site in both plans" in page.locator(".legend").inner_text()
+
+
+def test_an_earlier_draft_is_marked_on_its_own_page_alone(show):
+    first = siting.locate(**street(), k=1)
+    second = first.replace(exclude=first.summary["open_sites"])
+    own = show(map_html(second))
+    assert "In the earlier plan" in own.locator(".stage").inner_text()
+    assert own.locator("p.today").first.inner_text().startswith("Against the earlier plan")
+    assert (
+        "In the earlier plan"
+        not in show(html({"b": second, "a": first})).locator(".stage").inner_text()
+    )
