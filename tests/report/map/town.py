@@ -88,9 +88,11 @@ def with_questions(plan, text="Old clinic"):
     today = _table(np.array([(2, 3), (6, 0)]), 9.5, id=["w", "o"], name=["West", text])
     before = abs(CELLS[:, None] - [(2, 3), (6, 0)]).sum(axis=2).min(axis=1)
     change = plan.clients["cost"].fillna(plan.clients["nearest_cost"]) - before
+    site = np.where(before == abs(CELLS - (2, 3)).sum(axis=1), "w", "o")
+    trips = {"baseline_site": site, "baseline_cost": before, "change": change}
     comparison = Comparison(
         sites=today.assign(load=60.0, kept=[True, False]),
-        clients=pd.DataFrame({"id": plan.clients["id"], "baseline_cost": before, "change": change}),
+        clients=pd.DataFrame({"id": plan.clients["id"], **trips}),
         opened=("e",),
         closed=("o",),
         **{"radius": 9.0, "mean_cost": 3.5, "unserved": 2.0},
@@ -142,6 +144,7 @@ def _summary(solution):
         "gap": 1 - 6 / solution.radius,
         "unit": "minutes",
         "demand_unit": "people",
+        "inputs": {"clients": {}, "sites": {}},
         "open_sites": ["e", "w"],
         "interrupted": False,
         "factor": None,

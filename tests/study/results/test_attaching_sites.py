@@ -43,7 +43,7 @@ def own_ids(halls):
 def test_sites_get_their_results_and_clients_their_sites_own_ids(form):
     plan, homes, halls = asked(FORMS[form])
     attached = plan.attach(halls[::-1])
-    assert list(attached) == [*halls, *RESULTS]
+    assert list(attached) == [*halls, *RESULTS, "nearest_load"]
     pd.testing.assert_frame_equal(attached[list(halls)], halls[::-1])
     assert attached["load"].tolist() == LOADS[::-1]
     first, second = own_ids(halls)
