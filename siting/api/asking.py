@@ -39,6 +39,7 @@ from siting.study.question import Question
 from siting.study.recording import as_in_plan, recorded, with_pins
 from siting.study.results.assembly import evaluated_plan
 from siting.study.results.outcomes import plan_of
+from siting.study.results.runners_up import RANKING_OPTIONS
 from siting.study.sweep.points import Points
 from siting.study.sweep.varying import require_room, varied
 
@@ -133,6 +134,10 @@ class Asker:
         return self._wrapped(evaluated_plan(study, question, recorded(recipe, prepared, question)))
 
     def _sweep(self, recipe: Recipe, folder: Path | None, tiles: str | None) -> Sweep:
+        if ranking := [name for name in RANKING_OPTIONS if name in recipe.options]:
+            _log.warning("%s", no_effect(ranking[0], "a sweep has one plan for each point"))
+            options = {n: v for n, v in recipe.options.items() if n not in RANKING_OPTIONS}
+            recipe = replace(recipe, options=options)
         points = self._points(recipe)
         parameter = points.parameter
         journal = Journal(folder, points, tiles) if folder else None

@@ -213,7 +213,8 @@ def _alternatives_in(
     shared = {name: best[name] for name in (*_BACKGROUND, "client_index") if name in best}
     for _, changes in sorted(by_rank.items()):
         summary = json.loads(changes.pop("summary")["json"][0])
-        recipe = plan.recipe and recipe_of_alternative(plan.recipe, summary["open_sites"])
+        ids, existing = summary["open_sites"], summary["settings"]["existing"]
+        recipe = plan.recipe and recipe_of_alternative(plan.recipe, ids, existing)
         yield _plan_of(summary, shared | applied(changes, best), recipe)
 
 

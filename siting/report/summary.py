@@ -270,6 +270,9 @@ def _among(plan: PlanData) -> str:
     ids = plan.sites["id"][~plan.sites["id"].isin(existing)]
     if ids.empty or not leaves_room(settings):
         return f"among today's {len(existing):,} sites" if existing[1:] else "with today's one site"
+    new = set(plan.summary["open_sites"]) - set(existing)
+    if new and new <= set(settings["required"] or ()) and (settings["k"] or settings["add"]):
+        return "with these sites required"
     generated = ids.str.contains(_GENERATED_ID)
     kind = "generated " if generated.all() else "" if generated.any() else "listed "
     if len(ids) == 1:

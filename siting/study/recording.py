@@ -25,6 +25,7 @@ from siting.study.plan import PlanData
 from siting.study.prepared import Prepared
 from siting.study.question import Question
 from siting.study.results.numbering import north_to_south
+from siting.study.results.runners_up import released
 
 _SITE_SOURCES = ("existing", "baseline")
 
@@ -60,7 +61,8 @@ def as_in_plan(changes: Mapping[str, Any], earlier: Callable[[], PlanData]) -> d
     if plan.clients.geometry.notna().all() and sites.geometry.notna().all():
         opened = north_to_south(sites, np.flatnonzero(sites["units"] > 0), mapped=True)
         numbers = dict(enumerate(opened.tolist(), 1))
-    return {**changes, **{name: _by_ids(name, changes[name], sites, numbers) for name in naming}}
+    by_id = {name: _by_ids(name, changes[name], sites, numbers) for name in naming}
+    return released(plan, {**changes, **by_id})
 
 
 def _may_hold_names(name: str, value: Any) -> bool:

@@ -211,3 +211,33 @@ def test_a_saved_plan_keeps_its_alternatives(rules, tmp_path):
     assert (
         loaded.alternatives[0].replace().summary["value"] == plan.alternatives[0].summary["value"]
     )
+
+
+def test_an_alternative_is_asked_again_with_its_sites_held(tmp_path):
+    plan = siting.locate(**street(), k=2, objective="median", alternatives=2)
+    second = plan.alternatives[0]
+    assert not any("search" in text for text in second.summary["warnings"])
+    again = second.replace()
+    assert again.summary["earlier"]["changes"] == []
+    assert "with these sites required, no plan" in repr(again)
+    kept, vetoed = second.summary["open_sites"]
+    other = ({"s0", "s1", "s2"} - {kept, vetoed}).pop()
+    second.save(tmp_path / "second")
+    reruns = second.replace(exclude=vetoed), siting.run(tmp_path / "second", exclude=vetoed)["plan"]
+    for rerun in reruns:
+        assert set(rerun.summary["open_sites"]) == {kept, other}
+        assert "not proven" not in str(rerun)
+
+
+def test_a_comparison_does_not_doubt_a_proven_order():
+    plan = siting.locate(**street(), k=2, objective="median", alternatives=2)
+    found = siting.compare([plan, *plan.alternatives])
+    assert found.table["status"].tolist() == ["optimal", "runner-up 1", "runner-up 2"]
+    assert not any("longer search" in note for note in found.notes)
+
+
+def test_a_sweep_says_that_it_has_no_alternatives(tmp_path, caplog):
+    siting.locate(**street(), k=1, alternatives=1).save(tmp_path / "plan")
+    sweep = siting.run(tmp_path / "plan", k=[1, 2])["plan"]
+    assert "a sweep has one plan for each point" in caplog.text
+    assert not any(plan.summary["settings"]["alternatives"] for plan in sweep.plans)

@@ -163,7 +163,10 @@ class Tables:
             figures |= {"lost": balance.lost, "lost_share": balance.lost / total}
         if is_chosen:
             figures |= {key: summary[key] for key in ("objective", "value", "lower_bound", "gap")}
-        return figures | {"status": summary["status"] if is_chosen else "evaluated", "reason": ""}
+        status = summary["status"] if is_chosen else "evaluated"
+        if "rank" in summary:  # Its distance from the best plan is no gap of a search.
+            status, figures["gap"] = f"runner-up {summary['rank']}", nan
+        return figures | {"status": status, "reason": ""}
 
 
 def _group_figures(plan: PlanData) -> pd.DataFrame:

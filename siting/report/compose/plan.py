@@ -92,7 +92,9 @@ def _figures(draft: Draft) -> list[Figure]:
     chosen = summary["question"] == "locate"
     candidates = len(draft.plan.sites) - len(settings["existing"] or ())
     status = summary["status"]
-    if chosen and status != "optimal":
+    if "rank" in summary:
+        status = f"runner-up {summary['rank']}"
+    elif chosen and status != "optimal":
         status += f", gap {gap_text(summary['gap'])}"
     figures = (
         ("served", summary["served"], WIDE),

@@ -26,6 +26,8 @@ def changes_between(earlier: PlanData, plan: PlanData) -> list[Change]:
     of those `added` and `removed` instead.
     """
     before, after = _settings(earlier.summary), _settings(plan.summary)
+    if "rank" in earlier.summary and earlier.recipe:  # An alternative is held by its sites.
+        before["required"] = list(earlier.recipe.options.get("required", ()))
     files = _changed_files(earlier.summary, plan.summary)
     found = []
     for name, option in OPTIONS.items():

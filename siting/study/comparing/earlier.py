@@ -14,6 +14,7 @@ from siting.study.comparing.changes import changes_between
 from siting.study.comparing.matching import client_rows, likeness, match_sites, paired
 from siting.study.plan import PlanData
 from siting.study.results.numbering import site_labels
+from siting.study.results.runners_up import as_settled
 
 # What is kept of the earlier plan's summary, under the same keys.
 _KEPT = (
@@ -75,7 +76,7 @@ def earlier_figures(earlier: PlanData, plan: PlanData) -> dict[str, Any]:
     # One of today's sites stays or closes; it does not move.
     movable = _planned(dropped, before), _planned(added, plan.summary)
     figures = {
-        **{key: copy(before[key]) for key in _KEPT},
+        **{key: copy(as_settled(before)[key]) for key in _KEPT},
         "max_cost": before["settings"].get("max_cost"),
         "sites": len(before["open_sites"]),
         "money": copy(before.get("money")),

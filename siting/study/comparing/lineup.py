@@ -13,6 +13,7 @@ from geopandas import GeoDataFrame
 from siting.model.arrays import Floats, Ints
 from siting.study.comparing.matching import difference, likeness, same_rows
 from siting.study.plan import PlanData
+from siting.study.results.runners_up import as_settled
 
 # Two plans that share less of their demand are taken to be about other people.
 _LEAST_IN_COMMON = 0.5
@@ -112,7 +113,7 @@ class Lineup:
             (one, other)
             for (one, first), (other, second) in combinations(self.plans.items(), 2)
             if measure_of(first.summary) == measure_of(second.summary)
-            and difference(first.summary, second.summary).within_gaps
+            and difference(as_settled(first.summary), as_settled(second.summary)).within_gaps
             and likeness(first, second).value
         ]
 

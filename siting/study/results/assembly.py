@@ -47,7 +47,7 @@ from siting.study.results.naming import nearest_places
 from siting.study.results.next_door import next_door_notes
 from siting.study.results.numbering import site_titles
 from siting.study.results.off_road import off_road_radius
-from siting.study.results.remarks import mistaken_share, warnings_for
+from siting.study.results.remarks import ENDED_EARLY, mistaken_share, warnings_for
 from siting.study.results.twins import twin_warnings
 
 _log = logging.getLogger(__name__)
@@ -87,6 +87,8 @@ def chosen_plan(
         if pieces:
             plan.summary["pieces"] = pieces.figures(study.sites["id"])
         plan.summary.update(more_figures or {})
+        if role == "alternative" and ENDED_EARLY in plan.summary["warnings"]:
+            plan.summary["warnings"].remove(ENDED_EARLY)  # Its gap is its way to the best plan.
         if role == "alone" and (other := least_travel_figures(study, question, solution)):
             plan.summary["least_travel"] = other
         plan.summary["warnings"] += idle_rules(study, question, problem)

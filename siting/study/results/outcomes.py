@@ -56,9 +56,10 @@ def _alternatives(
             routed = replace(answer, solution=solution)
             routed = with_nearest(study.router, question.problem(study), routed)
         ids = study.sites["id"].iloc[own.open_sites].tolist()
-        again = recipe_of_alternative(recipe, ids)
+        again = recipe_of_alternative(recipe, ids, question.existing)
         listed = best.summary["alternatives"][rank - 1]
-        figures = {"rank": rank, "against_best": {key: listed[key] for key in ("added", "dropped")}}
+        against_best = {key: listed[key] for key in ("added", "dropped", "status")}
+        figures = {"rank": rank, "against_best": against_best}
         plan = chosen_plan(study, question, routed or solution, again, "alternative", figures)
         plans.append(type(best)._on_demand(plan.solution, ids, plan._makers))
     return tuple(plans)

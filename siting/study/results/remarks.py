@@ -11,6 +11,7 @@ from siting.model.text import abridged, amount, counted, named, rounded, unit_af
 from siting.study.data import StudyData
 from siting.study.results.naming import client_phrase, client_places
 
+ENDED_EARLY = "The search ended before its time limit, so more time would not narrow the gap."
 _FAR_METRES = 250
 
 
@@ -26,7 +27,7 @@ def warnings_for(
     elif solution.timed_out:
         yield "The time limit ended the search: a longer one may improve the plan or its proof."
     elif solution.status != "optimal" and solution.method == "auto":
-        yield "The search ended before its time limit, so more time would not narrow the gap."
+        yield ENDED_EARLY
     opened = sites[sites["units"] > 0]
     for noun, table in (("client", clients), ("open site", opened)):
         far = table[table["snap_distance"] > _FAR_METRES]

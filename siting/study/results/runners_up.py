@@ -1,6 +1,6 @@
 """What a plan's summary says of its alternatives."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -10,8 +10,10 @@ from siting.model.solution import Solution
 from siting.model.text import counted
 from siting.spec.recipe import Recipe
 from siting.study.alternatives import RankedAnswers, solution_of
+from siting.study.plan import PlanData
 from siting.study.question import Question
 
+RANKING_OPTIONS = ("alternatives", "differ", "differ_distance")
 _WHY_FEWER = {
     "no_more": "no other plan keeps the rules and differs enough",
     "out_of_time": "time ran out, which a longer {--time_limit} may mend",
@@ -52,7 +54,28 @@ def ranking_warnings(question: Question, ranking: RankedAnswers | None) -> Itera
         )
 
 
-def recipe_of_alternative(recipe: Recipe, open_ids: Sequence[str]) -> Recipe:
-    """Ask the best plan's question for one plan alone, which has these sites."""
-    unranked = dict.fromkeys(("alternatives", "differ", "differ_distance", "closures"))
-    return recipe.changed(unranked | {"required": list(open_ids)})
+def recipe_of_alternative(
+    recipe: Recipe, open_ids: Sequence[str], existing: Sequence[str]
+) -> Recipe:
+    """Ask the best plan's question for one plan alone, by requiring the sites that it chose."""
+    staying = () if recipe.options.get("close") else existing
+    unranked = dict.fromkeys((*RANKING_OPTIONS, "closures"))
+    return recipe.changed(unranked | {"required": [id_ for id_ in open_ids if id_ not in staying]})
+
+
+def released(plan: PlanData, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Let a veto lift an alternative's hold on one of its sites, which no user has required."""
+    vetoes = changes.get("exclude")
+    if vetoes is None or "required" in changes or "rank" not in plan.summary or not plan.recipe:
+        return dict(changes)
+    texts = vetoes if isinstance(vetoes, list | tuple) else [vetoes]
+    vetoed = {part for text in texts if isinstance(text, str) for part in (text, *text.split(","))}
+    held = plan.recipe.options.get("required", ())
+    return {**changes, "required": [site for site in held if site not in vetoed]}
+
+
+def as_settled(summary: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Take the gap from an alternative whose place is proven: no search would improve it."""
+    if summary.get("against_best", {}).get("status") != "optimal":
+        return summary
+    return {**summary, "status": "optimal", "lower_bound": summary["value"]}
