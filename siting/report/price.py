@@ -164,6 +164,13 @@ def _in_people(summary: Summary) -> str:
     then, now = summary["earlier"]["value"], summary["value"]
     limit = limit_text(summary["settings"]["max_cost"], summary)
     people = demand_text(abs(now - then), summary)
+    lost, gained = (summary["earlier"].get(key, 0) for key in ("newly_unserved", "newly_served"))
+    if lost and gained:  # The net figure is then nobody's head count.
+        net = f"as many within {limit}"
+        if not _is_same(then, now):
+            net = f"{people} {'fewer' if now > then else 'more'} within {limit}"
+        losing, gaining = (demand_text(count, summary) for count in (lost, gained))
+        return f"serves {net}: it costs {losing} their site and gives {gaining} one"
     if _is_same(then, now):
         return f"costs nothing: as many are served within {limit}"
     if now > then:

@@ -45,7 +45,23 @@ def test_the_summary_has_the_earlier_value_and_the_sites_that_differ():
         (
             {"k": 1, "objective": "coverage", "max_cost": 3},
             {"required": ["s0"]},
-            "requiring s0 costs 40 people their site within 3 minutes.",
+            "requiring s0 serves 40 people fewer within 3 minutes: it costs 70 people their site "
+            "and gives 30 people one.",
+        ),
+        (
+            {"k": 1, "objective": "coverage", "max_cost": 3, "required": ["s0"]},
+            {"required": None},
+            "serves 40 people more within 3 minutes: it costs 30 people their site and gives 70",
+        ),
+        (  # The homes at 0 and 2 weigh as much as those at 5 and 9.
+            {"k": 1, "objective": "coverage", "max_cost": 3, "required": ["s1"], "demand": [2] * 5},
+            {"required": ["s0"]},
+            "serves as many within 3 minutes: it costs 4 units of demand their site and gives 4",
+        ),
+        (
+            {"k": 2, "objective": "coverage", "max_cost": 3},
+            {"k": 1},
+            "from 2 to 1 costs 30 people their site within 3 minutes.",
         ),
         (
             {"k": 1, "objective": "coverage", "max_cost": 3},
@@ -87,7 +103,7 @@ def test_the_summary_has_the_earlier_value_and_the_sites_that_differ():
     ],
 )
 def test_the_price_is_in_the_terms_of_the_aim(asked, changes, words):
-    assert words in price(siting.locate(**street(), **asked).replace(**changes))
+    assert words in price(siting.locate(**street() | asked).replace(**changes))
 
 
 def test_a_veto_and_a_required_place_are_named_once():
