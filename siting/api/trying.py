@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import cache
 
 from siting.api.asking import Asker
 from siting.model.errors import DownloadError, InputError
@@ -13,6 +14,7 @@ from siting.study.comparing.trials import (
     differs_in_data,
     judged_by,
     own_trial,
+    precedence,
     serves_alike,
 )
 from siting.study.loading.memo import Memo
@@ -27,31 +29,45 @@ def tried_across(lineup: Lineup, memo: Memo) -> Trials:
     plans = lineup.plans
     if all(lineup.has_same_sites(name, next(iter(plans))) for name in plans):
         return Trials(lineup)
+
+    @cache
+    def scenario_of(name: str) -> Scenario:
+        return _scenario(plans[name], memo)
+
     found: dict[str, dict[str, Trial]] = {}
     notes: list[str] = []
-    covered: set[str] = set()  # Scenarios that would only repeat an earlier one.
-    for name, plan in plans.items():
+    covered: set[str] = set()  # Scenarios that would only repeat another.
+    # The order in which the plans were given must not decide the verdict.
+    ranked = sorted(plans, key=lambda name: (precedence(plans[name]), name))
+    for name in ranked:
         others = [other for other in plans if differs_in_data(lineup, other, name)]
         if name in covered or not others:
             continue
-        alike = [one for one in plans if one not in others and serves_alike(plans[one], plan)]
+        alike = [
+            one for one in plans if one not in others and serves_alike(plans[one], plans[name])
+        ]
         trials = {one: own_trial(plans[one]) for one in alike}
         try:
-            scenario = _scenario(plan, memo)
+            scenario = scenario_of(name)
         except (InputError, DownloadError) as error:
             notes.append(f"No other plan's sites were tried under {name}. {error}")
             continue
         covered.update(alike)
+        # An evaluation chooses nothing, so it has no say in what must be opened.
+        choosing = [one for one in ranked if plans[one].summary["question"] == "locate"]
+        peers = [one for one in choosing if one != name and one not in others]
         for other in others:
             _log.info("Trying the sites of %s under %s", other, name)
+            if _builds_the_same(lineup, other, name):
+                trials[other] = trials[name]
+                continue
             try:
-                is_same = _builds_the_same(lineup, other, name)
-                trials[other] = trials[name] if is_same else scenario.tried(plans[other])
-            except InputError as error:
+                trials[other] = scenario.tried(plans[other], map(scenario_of, peers))
+            except (InputError, DownloadError) as error:
                 notes.append(f"The sites of {other} were not tried under {name}. {error}")
         if len(trials) > len(alike):
             found[name] = trials
-    return Trials(lineup, found, notes)
+    return Trials(lineup, {name: found[name] for name in plans if name in found}, notes)
 
 
 def _builds_the_same(lineup: Lineup, one: str, other: str) -> bool:

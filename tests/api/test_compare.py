@@ -3,6 +3,7 @@
 import csv
 import json
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 import geopandas as gpd
@@ -109,6 +110,45 @@ def test_each_plans_sites_are_tried_on_the_others_demand():
     # The middle hall does worst under `west`: 562 against 122 minutes for 94 people.
     assert rows(found).loc["middle", "worst_regret"] == pytest.approx(440 / 94)
     assert "middle hold up best: at worst, the mean trip is 4.68 minutes longer" in str(found)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"required": ["s2"]},
+        {"exclude": ["s0", "s1"]},
+        {"opening_cost": {"s0": 5, "s1": 5, "s2": 1}, "budget": 1},
+    ],
+)
+def test_one_plans_own_rule_binds_no_other_in_any_order(rule):
+    west = {"demand": [90, 1, 1, 1, 1], "objective": "median"}
+    plans = {
+        "free": on_street(**west),  # s0
+        "bound": on_street(**west, **rule),  # s2
+        "middle": on_street(demand=[1, 1, 90, 1, 1], objective="median"),  # s1
+    }
+    # In all, the halls take 122, 562 and 924 minutes in the west, and 389, 117 and 479 otherwise.
+    regrets = {"free": 272 / 94, "bound": 802 / 94, "middle": 440 / 94}
+    for order in permutations(plans):
+        found = siting.compare({name: plans[name] for name in order})
+        assert rows(found)["worst_regret"].to_dict() == pytest.approx(regrets)
+        assert trial_values(found)["middle", "free"] == pytest.approx(562 / 94)
+        assert "The sites of free hold up best" in str(found)
+        assert "no even match" not in str(found)
+
+
+def test_a_rule_that_all_plans_on_the_same_data_have_is_held():
+    west = {"demand": [90, 1, 1, 1, 1], "objective": "median", "k": 2}
+    plans = {
+        "one": on_street(**west | {"k": 1}, required=["s2"], exclude=["s0", "s1"]),
+        "two": on_street(**west, required=["s0", "s2"], exclude=["s1"]),
+        "other": on_street(k=2, required=["s0", "s1"], objective="median"),
+    }
+    for order in permutations(plans):
+        tried = siting.compare({name: plans[name] for name in order}).trials
+        assert tried.set_index(["plan", "scenario"]).loc[("other", "two"), "broken"] == (
+            "Required, but not open: 1 site (s2). Excluded, but open: 1 site (s1)."
+        )
 
 
 def test_sites_keep_the_scenarios_loads_or_else_say_so():

@@ -142,6 +142,12 @@ def _trials(tables: Tables) -> Section | None:
         marks = tuple("*" if name in found and found[name].broken else "" for name in names)
         label = f"{term.label} under {scenario}"
         figures.append(Figure(replace(term, label=label), values, marks))
+        if len(members := trials.members(scenario)) > 1:
+            text = (
+                f'"Under {scenario}" stands for {sentences.joined(members)}, which have the same '
+                "data. Only the required sites, vetoes and budget that they share are held."
+            )
+            remarks.append(Sentence(text, "note"))
         for name, trial in found.items():
             if trial.broken:
                 text = (

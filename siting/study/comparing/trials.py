@@ -3,8 +3,9 @@
 Regret is Savage's: how much worse a plan does in a scenario than the best of the plans there.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf, isclose, nan
 from numbers import Real
 from typing import Any
@@ -49,9 +50,10 @@ _TRAVEL_SETTINGS = (
 )
 # What a figure depends on, once the sites and the data are given.
 _SERVING = (
-    *("objective", "max_cost", "outliers", "split", "nearest", "travel_price", "opening_cost"),
+    *("objective", "max_cost", "outliers", "split", "nearest"),
     *("min_load", "max_load", "existing_min_load", "existing_max_load", "sizes"),
 )
+_PRICES = ("travel_price", "opening_cost")  # They enter no figure but the total cost.
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,10 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """The trials by scenario and plan, and sentences on those that could not be made."""
+    """The trials by scenario and plan, and sentences on those that could not be made.
+
+    Plans with the same data and the same way of serving are one scenario, named after the best.
+    """
 
     lineup: Lineup
     found: Mapping[str, Mapping[str, Trial]] = field(default_factory=dict)
@@ -83,6 +88,11 @@ class Trials:
             summary = self.lineup.plans[scenario].summary
             kinds.add((judged_by(summary), measure_of(summary), summary["demand_unit"]))
         return len(kinds) > 1
+
+    def members(self, scenario: str) -> list[str]:
+        """Name the plans that a scenario stands for."""
+        tried = self.found[scenario]
+        return [name for name in tried if not differs_in_data(self.lineup, name, scenario)]
 
     def regrets(self, name: str) -> dict[str, float]:
         """Give a plan's regret in each scenario that it was tried in; inf if it breaks a rule."""
@@ -136,9 +146,21 @@ def differs_in_data(lineup: Lineup, one: str, other: str) -> bool:
 def serves_alike(first: PlanData, second: PlanData) -> bool:
     """Whether two scenarios would judge the same sites on the same data alike."""
     one, other = first.summary, second.summary
+    names = (*_SERVING, *_PRICES) if judged_by(one) == "total" else _SERVING
     return one["question"] == other["question"] and all(
-        one["settings"].get(name) == other["settings"].get(name) for name in _SERVING
+        one["settings"].get(name) == other["settings"].get(name) for name in names
     )
+
+
+def precedence(plan: PlanData) -> tuple[Any, ...]:
+    """Rank the plans of one scenario by their content: the first stands for them all.
+
+    It is the one that does best, and of equals the one with the fewest rules on sites.
+    """
+    summary = plan.summary
+    rules = sum(len(summary["settings"].get(name) or ()) for name in ("required", "exclude"))
+    rules += len(summary.get("required_at", ()))
+    return own_trial(plan).value, rules, summary["inputs"]["sites"]["sha256"]
 
 
 def _is_existing(plan: PlanData) -> Mask:
@@ -167,14 +189,23 @@ class Scenario:
     study: StudyData
     question: Question
 
-    def tried(self, plan: PlanData) -> Trial:
-        """Serve the clients from a plan's sites. Raises `InputError` if those cannot be reached."""
+    @cached_property
+    def rules(self) -> Problem:
+        """The scenario's question on its own candidates."""
+        return self.question.problem(self.study)
+
+    def tried(self, plan: PlanData, peers: Iterable["Scenario"]) -> Trial:
+        """Serve the clients from a plan's sites. Raises `InputError` if those cannot be reached.
+
+        `peers` are the other plans on this data. A rule on what to open that one of them does
+        without is a choice and no fact of the data, so it is not held.
+        """
         opened = plan.sites.iloc[plan.solution.open_sites]
         rows = same_rows(opened, self.study.sites)
         study = replace(self._study_of(opened, rows), is_existing=True)
-        rules = self.question.problem(self.study)
+        rules = self.rules
         per_site: dict[str, Any] = {
-            name: self._per_site(name, rules, plan, rows)
+            name: self._per_site(name, plan, rows)
             for name in ("min_load", "max_load", "opening_cost")
         }
         problem = Problem(
@@ -190,7 +221,7 @@ class Scenario:
         served = served_by(study, self.question, problem)
         solution, opening = served.solution, float(problem.opening_cost.sum())
         unserved = solution.unserved if solution else problem.total_demand
-        broken = [*served.broken_loads, *self._broken_openings(plan, rows, rules, opening)]
+        broken = [*served.broken_loads, *self._broken_openings(plan, peers)]
         if not self.question.objective.counts_unserved:
             broken += beyond_reach(unserved, problem)
 
@@ -224,7 +255,7 @@ class Scenario:
             sites = pd.concat([known, sites[rows < 0]]).sort_index()
         return with_other_sites(study, sources, inputs, sites)
 
-    def _per_site(self, name: str, rules: Problem, plan: PlanData, rows: Ints) -> Floats:
+    def _per_site(self, name: str, plan: PlanData, rows: Ints) -> Floats:
         """Give each site the scenario's number; a site that it has none for keeps its own."""
         opened = plan.sites.iloc[plan.solution.open_sites]
         blank = inf if name == "max_load" else 0.0
@@ -234,28 +265,63 @@ class Scenario:
         added = own
         if given is None or isinstance(given, Real):
             added = np.where(_is_existing(plan), own, blank if given is None else float(given))
-        values = np.where(rows >= 0, getattr(rules, name)[rows], added)
+        values = np.where(rows >= 0, getattr(self.rules, name)[rows], added)
         if plan.summary["settings"].get("sizes"):  # What is built keeps its size.
             values = np.where(opened["size"].notna(), own, values)
         return np.asarray(values * opened["units"].to_numpy(), np.float64)
 
-    def _broken_openings(
-        self, plan: PlanData, rows: Ints, rules: Problem, opening: float
-    ) -> list[str]:
-        """Hold the sites against what the scenario requires, excludes and can pay."""
-        labels = np.array(site_labels(self.study.named_sites), object)
-        broken = []
-        if len(lacking := np.setdiff1d(np.array(rules.required, int), rows)):
-            broken.append(f"Required, but not open: {named(labels[lacking], 'site')}.")
+    def _broken_openings(self, plan: PlanData, peers: Iterable["Scenario"]) -> list[str]:
+        """Hold the sites against what this scenario and all its peers require, exclude or pay."""
+        breach = self._breach(plan)
+        remaining = iter(peers)
+        # A peer's data is read only while there is something left for it to excuse.
+        while breach.sentences() and (peer := next(remaining, None)):
+            breach = breach.shared_with(peer._breach(plan))
+        return breach.sentences()
+
+    def _breach(self, plan: PlanData) -> "_Breach":
         opened = plan.sites.iloc[plan.solution.open_sites]
-        is_vetoed = np.isin(rows, rules.excluded)
+        rows = same_rows(opened, self.study.sites)
+        lacking = np.setdiff1d(np.array(self.rules.required, int), rows)
+        is_vetoed = np.isin(rows, self.rules.excluded)
         # The scenario has held only its own candidates against its polygons.
         is_added = (rows < 0) & ~_is_existing(plan)
         for shapes in polygons_and_rest(self.prepared.vetoes)[0] if is_added.any() else ():
             area = read_polygons(shapes, "exclude", "exclude", self.prepared.sources["crs"])[0]
             is_vetoed |= is_added & opened.intersects(area).to_numpy()
-        if is_vetoed.any():
-            broken.append(f"Excluded, but open: {named(site_labels(opened[is_vetoed]), 'site')}.")
-        if rules.budget is not None and opening > rules.budget * (1 + 1e-9):
-            broken.append(f"They cost {amount(opening)}; the budget is {amount(rules.budget)}.")
+        return _Breach(
+            self.study.named_sites.iloc[lacking],
+            opened[is_vetoed],
+            float(self._per_site("opening_cost", plan, rows).sum()),
+            inf if self.rules.budget is None else self.rules.budget,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Breach:
+    """The required sites that a plan lacks, the vetoed ones that it opens, and what it spends."""
+
+    lacking: GeoDataFrame
+    vetoed: GeoDataFrame
+    opening: float
+    budget: float
+
+    def shared_with(self, other: "_Breach") -> "_Breach":
+        """Keep what both scenarios object to."""
+        lacking = self.lacking.iloc[:0]
+        if len(self.lacking) and len(other.lacking):
+            lacking = self.lacking[same_rows(self.lacking, other.lacking) >= 0]
+        vetoed = self.vetoed[self.vetoed["id"].isin(other.vetoed["id"])]
+        richer = max(self, other, key=lambda breach: breach.budget - breach.opening)
+        return _Breach(lacking, vetoed, richer.opening, richer.budget)
+
+    def sentences(self) -> list[str]:
+        """Name each rule that is broken."""
+        broken = []
+        if len(self.lacking):
+            broken.append(f"Required, but not open: {named(site_labels(self.lacking), 'site')}.")
+        if len(self.vetoed):
+            broken.append(f"Excluded, but open: {named(site_labels(self.vetoed), 'site')}.")
+        if self.opening > self.budget * (1 + 1e-9):
+            broken.append(f"They cost {amount(self.opening)}; the budget is {amount(self.budget)}.")
         return broken
