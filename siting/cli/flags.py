@@ -71,11 +71,13 @@ def as_keywords(given: Given, read: values.Reader = values.single) -> dict[str, 
 
 
 def _joined(option: Option, value: Any) -> Any:
-    """Make one value of those of a repeated flag, unless the option takes a list."""
+    """Give the values of a repeated flag as a list. Speeds become one text."""
     if not isinstance(value, list | tuple):
         return value
-    is_list = option.form in (Form.PATHS, Form.TEXTS) or (option.form is Form.SOURCES and value[1:])
-    return list(value) if is_list else ",".join(value)
+    if option.form is Form.SPEEDS:
+        return ",".join(value)
+    # Joined, `ward=1` and `4` would read as `ward=1,4`.
+    return list(value) if option.form in (Form.PATHS, Form.TEXTS) or value[1:] else value[0]
 
 
 def _parameter(option: Option) -> Parameter:

@@ -57,7 +57,7 @@ def join_sites(
         if joined is None:
             joined, rows[index] = more, np.arange(len(more))
         else:
-            twins = _same_id(more, joined, label) if by_id else _same_place(more, joined)
+            twins = _same_id(more, joined, label) if by_id else same_place(more, joined)
             joined, rows[index] = _added(joined, more, twins, label, notes)
     assert joined is not None
     listed = [rows[index] for index in range(len(lists))]
@@ -138,7 +138,7 @@ def _nullable(table: GeoDataFrame) -> GeoDataFrame:
     return table.reset_index(drop=True)
 
 
-def _same_place(more: GeoDataFrame, joined: GeoDataFrame) -> Ints:
+def same_place(more: GeoDataFrame, joined: GeoDataFrame) -> Ints:
     """Pair sites off, one to one: first those with the same id too, and then the closest."""
     rows, metres = nearest_point(more, joined)
     namesakes = pd.Index(joined["id"]).get_indexer(more["id"])

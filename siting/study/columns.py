@@ -1,6 +1,7 @@
 """Settings that name a column or ids of the user's tables."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -54,13 +55,18 @@ def site_loads(sites: pd.DataFrame, load: Load, setting: str, unbounded: float) 
 
 
 def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Ints:
-    """Return the rows named by a yes/no column, `COLUMN=VALUE`, ids, names or a bool a site."""
+    """Return the rows named by a yes/no column, `COLUMN=VALUE`, ids, names or a bool a site.
+
+    In a list, each text that is no id is read as if it stood alone.
+    """
+    if is_number_id(selection):
+        selection = [selection]
     if isinstance(selection, str):
         if column := _whole_column(sites, selection):
             return _marked(sites, column, setting)
         if is_by_column(sites, selection):
             return _matching(sites, selection, setting)
-        selection = SiteNames(sites).split(selection)
+        return np.unique(_rows(sites, SiteNames(sites).split(selection), setting))
     if not isinstance(selection, Iterable):
         raise InputError.of(
             "bad_option",
@@ -71,7 +77,23 @@ def select_sites(sites: pd.DataFrame, selection: Selection, setting: str) -> Int
     values = list(selection)
     if len(values) == len(sites) and all(isinstance(v, bool | np.bool_) for v in values):
         return np.flatnonzero(values)
-    return np.unique(_rows(sites, values, setting))
+    items = _taken_apart(SiteNames(sites), values)
+    columns = columns_among(sites, items)
+    named = [item for item in items if not (isinstance(item, str) and item in columns)]
+    rows = [select_sites(sites, column, setting) for column in columns]
+    return np.unique(np.concatenate([_rows(sites, named, setting), *rows]))
+
+
+def is_number_id(selection: Any) -> bool:
+    """Whether a selection is one whole number, and so an id."""
+    return isinstance(selection, Integral) and not isinstance(selection, bool)
+
+
+def columns_among(sites: pd.DataFrame, items: Iterable[Any]) -> list[str]:
+    """Find the items of a list that select by a column. There an id wins over a column."""
+    ids = set(sites["id"])
+    texts = [item for item in items if isinstance(item, str) and item not in ids]
+    return [text for text in texts if is_by_column(sites, text)]
 
 
 def is_by_column(sites: pd.DataFrame, selection: Any) -> bool:
@@ -102,10 +124,20 @@ def by_ids(
         return given
     if isinstance(given, pd.DataFrame):
         return given
-    items = names.split(given) if is_text else list(given)
-    found = [id_of(item) for item in items]
+    items = names.split(given) if is_text else _taken_apart(names, given)
+    columns = [] if is_text else columns_among(sites, items)
+    found = [item if isinstance(item, str) and item in columns else id_of(item) for item in items]
     is_same = all(a is b or a == b for a, b in zip(found, items, strict=True))
-    return given if is_same else found
+    return given if is_same and (is_text or len(items) == len(given)) else found
+
+
+def _taken_apart(names: SiteNames, items: Iterable[Any]) -> list[Any]:
+    """Split each item of a list that names several sites."""
+    found: list[Any] = []
+    for item in items:
+        is_several = isinstance(item, str) and "," in item and not is_by_column(names.sites, item)
+        found += names.split(item) if is_several else [item]
+    return found
 
 
 def _whole_column(sites: pd.DataFrame, selection: str) -> str | None:

@@ -16,7 +16,7 @@ from siting.inputs.files.hashing import input_hashes
 from siting.inputs.matrices import CostMatrix
 from siting.spec import OPTIONS, Form
 from siting.spec.recipe import Recipe, is_series, names_sites
-from siting.study.columns import by_ids, is_by_column
+from siting.study.columns import by_ids, columns_among
 from siting.study.loading.site_sources import chosen_sites
 from siting.study.loading.sources import from_roads
 from siting.study.loading.spots import place_texts
@@ -61,7 +61,7 @@ def as_in_plan(changes: Mapping[str, Any], earlier: Callable[[], PlanData]) -> d
     if plan.clients.geometry.notna().all() and sites.geometry.notna().all():
         opened = north_to_south(sites, np.flatnonzero(sites["units"] > 0), mapped=True)
         numbers = dict(enumerate(opened.tolist(), 1))
-    by_id = {name: _by_ids(name, changes[name], sites, numbers) for name in naming}
+    by_id = {name: by_ids(sites, changes[name], name, numbers) for name in naming}
     return released(plan, {**changes, **by_id})
 
 
@@ -69,21 +69,6 @@ def _may_hold_names(name: str, value: Any) -> bool:
     if OPTIONS[name].form is Form.PER_SITE:
         return isinstance(value, Mapping)
     return isinstance(value, str | list | tuple) and not from_roads(value)
-
-
-def _by_ids(
-    name: str, value: Any, sites: GeoDataFrame, numbers: Mapping[int, int] | None = None
-) -> Any:
-    if not (OPTIONS[name].takes_polygons and isinstance(value, list | tuple)):
-        return by_ids(sites, value, name, numbers)
-    # Beside polygons, one text may hold several names.
-    ids = set(sites["id"])
-    found: list[Any] = []
-    for item in value:
-        is_text = isinstance(item, str) and item not in ids
-        each = by_ids(sites, item, name, numbers) if is_text else item
-        found += each if isinstance(each, list) else [each]
-    return found
 
 
 def with_pins(recipe: Recipe, sites: GeoDataFrame) -> Recipe:
@@ -116,12 +101,12 @@ def _restated(name: str, value: Any, prepared: Prepared, question: Question) -> 
     if name == "require_at":
         return place_texts(value)
     if names_sites(name) and _may_hold_names(name, value):
-        value = _by_ids(name, value, inputs.named_sites)
+        value = by_ids(inputs.named_sites, value, name)
     if option.takes_polygons and polygons_and_rest(value)[0]:
         return value
     is_selection = option.form is Form.SELECTION or name in _SITE_SOURCES
     if is_selection and (is_series(value) or isinstance(value, set | frozenset | Mapping)):
-        if option.takes_polygons and any(is_by_column(sites, item) for item in value):
+        if columns_among(inputs.named_sites, value):
             return list(value)
         rows = chosen_sites(inputs.named_sites, inputs.padded(value), name, prepared.sources)
         return sites["id"].iloc[rows].tolist()

@@ -1,11 +1,16 @@
 """Vetoes on a study, worked out on paper on `street`: halls at 1, 6 and 10."""
 
 import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
 
 import siting
+from siting.cli.flags import _joined
 from siting.report.settings import settings_in_words
+from siting.roads.spreading import candidates
+from siting.spec import OPTIONS
+from siting.study.loading.generated import _with_pinned
 from siting.study.results.audit import audit
 from tests.study.towns import routed_town, street, town
 
@@ -160,3 +165,47 @@ def test_a_generated_site_is_vetoed_at_the_same_place_with_other_clients():
     other = plan.replace(exclude=name, clients=given["clients"][:6])
     assert other.summary["settings"]["exclude"] == [site]
     assert other.sites.set_index("id").geometry[site] == plan.sites.set_index("id").geometry[site]
+
+
+@pytest.mark.parametrize("is_there", [True, False])
+def test_a_pinned_id_goes_to_the_point_at_its_place_and_no_other_is_lost(is_there):
+    fresh = candidates(np.array([[10, 50], [11, 50], [12, 50]]))
+    lon = 12.00001 if is_there else 13
+    sites = _with_pinned(fresh, "auto", {"auto-2": (lon, 50)}, [])
+    others = (
+        {"auto-1": 10, "auto-3": 11} if is_there else {"auto-1": 10, "auto-3": 12, "auto-4": 11}
+    )
+    assert sorted(zip(sites["id"], sites.geometry.x, strict=True)) == sorted(
+        (others | {"auto-2": lon}).items()
+    )
+
+
+def numbered_street():
+    given = street()
+    return given | {"sites": given["sites"].assign(id=["1", "2", "3"], ward=[3, 2, 1])}
+
+
+@pytest.mark.parametrize(
+    ("texts", "ids"),
+    [
+        (["ward=2", "3"], ["2", "3"]),
+        (["3", "ward=2"], ["2", "3"]),
+        (["today", "2"], ["1", "2"]),
+        (["1,2", "2"], ["1", "2"]),
+    ],
+)
+def test_each_of_a_repeated_flag_is_read_on_its_own(texts, ids, tmp_path):
+    study = siting.Study(**numbered_street())
+    given = _joined(OPTIONS["exclude"], texts)
+    assert study.evaluate(open=given).summary["open_sites"] == ids
+    for name, k in (("exclude", 1), ("required", 2)):
+        plan = study.locate(k=k, **{name: given})
+        assert plan.summary["settings"][name] == ids
+        plan.save(tmp_path / name)
+        assert siting.run(tmp_path / name)["plan"].summary["settings"][name] == ids
+
+
+@pytest.mark.parametrize("given", [3, [3, shapely.box(0, 0, 1, 1)]])
+def test_one_number_is_an_id(given):
+    plan = siting.locate(**numbered_street(), k=1, exclude=given)
+    assert plan.summary["settings"]["exclude"] == ["3"]

@@ -75,7 +75,8 @@ class RequiredAt(Rule):
         details="A name on the map, or of a client, zone or site. A site that is "
         "[there already](what-if.md#veto-a-site-demand-one) is taken, or else a candidate is "
         "added. It counts towards `k` and `add`.",
-        in_python="A list of them; also shapely points in degrees, or a GeoDataFrame of points.",
+        in_python="A list of them; also `(lat, lon)`, shapely points in degrees, or a GeoDataFrame "
+        "of points.",
         commands=CHOOSING,
         shown=Shown.FIRST,
         label="A site required at",

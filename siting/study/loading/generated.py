@@ -1,6 +1,7 @@
 """The candidates that `auto:N` and `settled:N` make up."""
 
 import logging
+from itertools import count as count_from
 from typing import Any
 
 import geopandas as gpd
@@ -12,7 +13,7 @@ from geopandas import GeoDataFrame
 from siting.inputs.boundary import Boundary
 from siting.inputs.locations import WGS84
 from siting.inputs.points import as_points
-from siting.inputs.site_lists import SAME_PLACE_METRES, metres_apart
+from siting.inputs.site_lists import same_place
 from siting.inputs.source import listing
 from siting.model.arrays import Floats, Mask
 from siting.model.errors import InputError
@@ -52,12 +53,12 @@ def generated_points(
         where = "among the clients" if among_clients else "over the roads"
         many = f"The {what} are {len(points):,} points spread {where}, not real plots."
         notes.append(many if len(points) > 1 else _only_one(what))
-        return _with_pinned(points, pinned, notes)
+        return _with_pinned(points, kind, pinned, notes)
 
     homes = _homes(wanted, role, near)
     spots = _settled(sources, count, network, homes, area)
     notes += _on_settled(spots, what, count, network)
-    points = _with_pinned(candidates(spots.lonlat, kind), pinned, notes)
+    points = _with_pinned(candidates(spots.lonlat, kind), kind, pinned, notes)
     names = place_names(points, network._gazetteer, homes)
     return points.assign(name=pd.Series(names, points.index, points["name"].dtype))
 
@@ -169,23 +170,30 @@ def _only_one(what: str, where: str = "") -> str:
     return f"The one {what.removesuffix('s')} is a point{where}. It is not a real plot."
 
 
-def _with_pinned(points: GeoDataFrame, pinned: dict[str, Any], notes: list[str]) -> GeoDataFrame:
-    """Put generated candidates where an earlier plan had them."""
+def _with_pinned(
+    points: GeoDataFrame, kind: str, pinned: dict[str, Any], notes: list[str]
+) -> GeoDataFrame:
+    """Give each pinned id to the point at its place, which is added if there is none.
+
+    A point elsewhere that had such an id gets a number that is free.
+    """
     if not pinned:
         return points
-    ids = list(pinned)
     places = shapely.points(list(pinned.values()))
-    names = [name.replace("auto-", "Candidate ").replace("settled-", "Candidate ") for name in ids]
-    before = GeoDataFrame(
-        {"id": ids, "name": names, "demand": 1.0}, geometry=places, crs=points.crs
-    )
-    rows = pd.Index(points["id"]).get_indexer(ids)
-    metres = metres_apart(before, points, rows)
-    if (moved := (rows < 0) | (metres > SAME_PLACE_METRES)).any():
+    before = GeoDataFrame({"id": list(pinned), "demand": 1.0}, geometry=places, crs=points.crs)
+    rows = same_place(before, points)
+    is_added = rows < 0
+    if (moved := is_added | (points["id"].to_numpy()[rows] != before["id"])).any():
         notes.append(f"Kept where the earlier plan had them: {listing(before['id'][moved], 5)}.")
-    result = points.copy()
-    result.loc[rows[rows >= 0], "geometry"] = places[rows >= 0]
-    if (rows < 0).any():
-        result = pd.concat([result, before[rows < 0]], ignore_index=True)
-        result.attrs = points.attrs
+    rows[is_added] = len(points) + np.arange(is_added.sum())
+    result = pd.concat([points, before[is_added]], ignore_index=True)
+    result.attrs = points.attrs
+    result.loc[rows, "geometry"] = places
+    result.loc[rows, "id"] = list(pinned)
+    displaced = result["id"].isin(pinned) & ~result.index.isin(rows)
+    taken = set(result["id"])
+    free = (name for number in count_from(1) if (name := f"{kind}-{number}") not in taken)
+    for row in np.flatnonzero(displaced):
+        result.loc[row, "id"] = next(free)
+    result["name"] = result["id"].str.replace(r"^(auto|settled)-", "Candidate ", regex=True)
     return result

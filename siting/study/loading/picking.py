@@ -7,7 +7,7 @@ from typing import Any
 from siting.model.errors import InputError
 from siting.model.messages import Message, Named
 from siting.spec import OPTIONS, Form
-from siting.study.columns import by_ids, is_by_column, select_sites
+from siting.study.columns import by_ids, columns_among, is_by_column, select_sites
 from siting.study.loading.demanded import Demand
 from siting.study.loading.load_inputs import Inputs
 from siting.study.loading.sources import Sources
@@ -59,6 +59,7 @@ def with_demands(question: Question, data: Inputs) -> Question:
         site = chosen[demand.spot.text] = next((s for s in free if s in own), free[0])
         notes.append(_on_demand(demand, site, site in existing, data))
         if demand.is_added:
+            _require_price(question, demand, site)
             warnings += _without_figures(question, site)
     picks = replace(question.picks, demanded=chosen, required=tuple(own))
     question = question.replace({"required": [*own, *chosen.values()]})
@@ -67,10 +68,17 @@ def with_demands(question: Question, data: Inputs) -> Question:
 
 def _required(given: Any, data: Inputs) -> Any:
     sites = data.named_sites
+
+    def kept_ids(column: str) -> list[str]:
+        rows = select_sites(sites, column, "required")
+        return list(sites["id"].iloc[rows[~data.given_sites.rows[rows]]])
+
     # The study's own tables lack the map's column `place`.
     if is_by_column(sites, given) and not is_by_column(data.given_sites.table, given):
-        rows = select_sites(sites, given, "required")
-        return sites["id"].iloc[rows[~data.given_sites.rows[rows]]].tolist()
+        return kept_ids(given)
+    if isinstance(given, list | tuple) and (columns := columns_among(sites, given)):
+        named = [item for item in given if item not in columns]
+        given = named + [site for column in columns for site in kept_ids(column)]
     found = by_ids(sites, given, "required")
     select_sites(sites, found, "required")  # Only this table has the names to suggest.
     return found
@@ -111,11 +119,29 @@ def _all_vetoed(demand: Demand, data: Inputs) -> InputError:
     )
 
 
+def _lacks_figure(given: Any, site: str) -> bool:
+    """Whether an option is given site by site, and not for this new candidate."""
+    return isinstance(given, str) or (isinstance(given, Mapping) and site not in given)
+
+
+def _require_price(question: Question, demand: Demand, site: str) -> None:
+    if _lacks_figure(question["opening_cost"], site):
+        assert demand.spot.point is not None
+        raise InputError.of(
+            "bad_option",
+            "{option} adds the candidate {site}, as no site is there, and {--opening_cost} has no "
+            "price for it. Add a site at {spot} (LAT,LON) with its price to the list of sites, or "
+            "give one price for all.",
+            option=Named("require_at", demand.spot.text),
+            site=site,
+            spot=lat_lon(demand.spot.point.geometry.iloc[0]),
+        )
+
+
 def _without_figures(question: Question, site: str) -> Iterator[str]:
     """Warn of each load bound that is given site by site, and so not for a new candidate."""
     for name in ("min_load", "max_load"):
-        given = question[name]
-        if isinstance(given, str) or (isinstance(given, Mapping) and site not in given):
+        if _lacks_figure(question[name], site):
             yield Message(
                 "no_load_bound",
                 "{option} has no figure for the new candidate {site}, which so has no such bound. "

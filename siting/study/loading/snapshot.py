@@ -16,6 +16,7 @@ from scipy.sparse import issparse
 from siting.inputs.locations import WGS84
 from siting.inputs.matrices import CostMatrix
 from siting.spec import OPTIONS, Form, Part
+from siting.study.columns import is_number_id
 from siting.study.loading.sources import file_of
 from siting.study.loading.spots import place_texts
 
@@ -35,6 +36,8 @@ def _kept(name: str, value: Any) -> Any:
         return value
     if isinstance(value, Iterator):
         value = list(value)
+    if form is Form.SELECTION and is_number_id(value):
+        value = [value]
     if OPTIONS[name].takes_polygons and (found := _with_polygons(value)) is not None:
         return found
     if name == "require_at" and value is not None:
@@ -55,13 +58,16 @@ def _kept(name: str, value: Any) -> Any:
 def _with_polygons(value: Any) -> Any:
     """Give each set of polygons in a selection as a path or a frame; None if it has none."""
     if isinstance(value, list | tuple):
-        found = [_polygons(item) for item in value]
+        found = [_with_polygons(item) for item in value]
         if all(item is None for item in found):
             return None
-        return [old if new is None else new for old, new in zip(value, found, strict=True)]
+        items: list[Any] = []
+        for old, new in zip(value, found, strict=True):
+            items += new if isinstance(new, list) else [old if new is None else new]
+        return items
     if (whole := _polygons(value)) is not None or not isinstance(value, str):
         return whole
-    # A flag that was repeated has its values with commas between.
+    # One text may hold files and ids, with commas between.
     parts = value.split(",")
     files = [path for part in parts if (path := _polygons(part.strip()))]
     rest = ",".join(part for part in parts if not _polygons(part.strip()))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -172,22 +173,33 @@ def place_texts(given: Any) -> list[str]:
     """Write each place of `require_at` as text, and a point as LAT,LON."""
     if isinstance(given, GeoDataFrame | GeoSeries) and given.crs is not None:
         given = given.geometry.to_crs(WGS84)
-    is_several = pd.api.types.is_list_like(given) and not isinstance(given, pd.DataFrame)
+    is_table = isinstance(given, pd.DataFrame)
+    is_several = pd.api.types.is_list_like(given) and not (is_table or _is_pair(given))
     texts = []
     for place in given if is_several else [given]:
         if isinstance(place, shapely.Point) and not place.is_empty:
             texts.append(f"{place.y:.7f},{place.x:.7f}")
+        elif _is_pair(place):
+            texts.append("{:.7f},{:.7f}".format(*place))
         elif isinstance(place, str) and place.strip():
             texts.append(place.strip())
         else:
             raise InputError.of(
                 "bad_option",
-                "{option} takes names, text such as '-11.70,43.25' (LAT,LON), or points with a "
+                "{option} takes names, LAT,LON as text or as a pair of numbers, or points with a "
                 "CRS, and not {kind}.",
                 option=bare("require_at"),
                 kind="a blank" if isinstance(place, str) else f"a {type(place).__name__}",
             )
     return texts
+
+
+def _is_pair(given: Any) -> bool:
+    """Whether it is a latitude and a longitude. Two whole numbers are more likely ids."""
+    if not (isinstance(given, list | tuple) and len(given) == 2):
+        return False
+    is_numbers = all(isinstance(each, Real) for each in given)
+    return is_numbers and not all(isinstance(each, Integral) for each in given)
 
 
 def lat_lon(point: shapely.Point) -> str:

@@ -42,6 +42,8 @@ def valley():
         ("Quay", (10.02, 10.016), "at-quay"),
         ("s2", (10.012, 10.008), "s2"),
         ("10.008, 10.0122", (10.012, 10.008), "s2"),
+        ((10.008, 10.0122), (10.012, 10.008), "s2"),
+        ([(10.008, 10.0122)], (10.012, 10.008), "s2"),
         (shapely.Point(10.016, 10.004), (10.016, 10.004), "at-10.00400N-10.01600E"),
     ],
 )
@@ -110,7 +112,7 @@ def test_a_new_candidate_has_no_figures_of_its_own():
         ({"require_at": "-10.01,10.01"}, "nowhere near"),
         ({"require_at": "10.2,10.01"}, "m from a usable road"),
         ({"require_at": "10.2,10.01", "drop_far": True}, "m from a usable road"),
-        ({"require_at": (10.01, 10.01)}, "not a float"),
+        ({"require_at": (10.01, 10.01, 3.0)}, "not a float"),
         ({"require_at": "Hill", "exclude": "s0"}, "can only be met by s0"),
         ({"require_at": "Mbéni", "area": shapely.box(9, 9, 10.015, 11)}, "lies outside"),
     ],
@@ -156,3 +158,11 @@ def test_a_remedy_drops_a_place():
     assert any("require_at" in remedy for remedy in caught.value.remedies)
     for remedy in caught.value.remedies:
         siting.locate(**asked | remedy)
+
+
+def test_an_added_candidate_needs_a_price():
+    given = valley() | {"k": 1, "require_at": "Mbéni", "objective": "cheapest"}
+    with pytest.raises(siting.InputError, match=r"adds the candidate at-mbeni.*10.02000,10.02000"):
+        siting.locate(**given, opening_cost="beds")
+    prices = {"s0": 1, "s1": 1, "s2": 1, "at-mbeni": 7}
+    assert siting.locate(**given, opening_cost=prices).solution.value == 7
