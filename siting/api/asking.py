@@ -100,6 +100,7 @@ class Asker:
         if is_alone:
             asked = asked.warned(self._idle_scheduler(recipe))
         recipe, prepared = self._data_for(recipe, asked)
+        recipe, asked = prepared.counted(recipe, asked)
         question = prepared.fitted(asked)
         study = prepared.data([question])
         question = question.warned(prepared.changes_since(recipe, study))

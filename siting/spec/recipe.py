@@ -18,6 +18,9 @@ _GENERATED_ID = re.compile(r"\b(?:auto|settled)-\d+\b")
 # Options that can name sites by id.
 _NAMING = ("existing", "baseline", "require_at")
 _NAMING_FORMS = (Form.SELECTION, Form.PER_SITE)
+_LAPSING = ("exclude", "require_at")
+_PICKING = ("exclude", "required", "require_at")
+_COUNTING = ("k", "add", "close", "max_sites", "budget")
 
 
 @dataclass(frozen=True)
@@ -38,15 +41,19 @@ class Recipe:
         Those that were given, by name. Files are absolute `Path`s.
     hashes, costs
         Of each input file and of the costs, as they were when a plan was made from this recipe.
-    replaced_vetoes
-        What `exclude` was before it was last changed, so that a veto does not lapse unnoticed.
+    replaced
+        What `exclude` and `require_at` were before they were last changed, so that no veto or
+        demand lapses unnoticed.
+    keeps_sites
+        Whether it is an evaluation with sites vetoed or demanded, and no others to be chosen.
     """
 
     command: Command
     options: Mapping[str, Any]
     hashes: Mapping[Path, str] = field(default_factory=dict)
     costs: str | None = None
-    replaced_vetoes: Any = None
+    replaced: Mapping[str, Any] = field(default_factory=dict)
+    keeps_sites: bool = False
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """Return the recipe with these options in place of its own. None takes one away."""
@@ -77,8 +84,15 @@ class Recipe:
         options = {
             name: value for name, value in (options | dict(changes)).items() if value is not None
         }
-        vetoes = self.options.get("exclude") if "exclude" in changes else self.replaced_vetoes
-        return replace(self, command=command, options=options, costs=None, replaced_vetoes=vetoes)
+        lapsing = [name for name in _LAPSING if name in changes and name in self.options]
+        return replace(
+            self,
+            command=command,
+            options=options,
+            costs=None,
+            replaced={**self.replaced, **{name: self.options[name] for name in lapsing}},
+            keeps_sites=self._keeps_sites(changes),
+        )
 
     def with_value(self, name: str, value: Any) -> Self:
         """Set one option, and leave all else as it is."""
@@ -132,6 +146,12 @@ class Recipe:
         words = " ".join(text for text in texts if isinstance(text, str))
         return set(_GENERATED_ID.findall(words)) - set(self.options.get("pinned", ()))
 
+    def _keeps_sites(self, changes: Mapping[str, Any]) -> bool:
+        given = {name for name, value in changes.items() if value is not None}
+        if given.intersection(_COUNTING) or changes.get("objective") in ("fewest", "cheapest"):
+            return False
+        return self.keeps_sites or (self.command == "evaluate" and not given.isdisjoint(_PICKING))
+
     def _command_for(self, changes: Mapping[str, Any]) -> Command:
         """Turn an evaluation into a choice if sites are to be chosen, and the other way round."""
         given = [name for name, value in changes.items() if value is not None]
@@ -141,11 +161,14 @@ class Recipe:
         command = OPTIONS[foreign[0]].commands[0]
         staying = [name for name in ("open",) if name in self.options and name not in changes]
         if clashing := [name for name in given + staying if command not in OPTIONS[name].commands]:
+            advice = "To keep sites and choose more, use {--required}."
+            if foreign[0] in _PICKING and clashing[0] == "open":
+                advice = "Change the sites in {--open}, or take it away and give {--add} or {--k}."
             raise InputError(
                 Message(
                     "options_clash",
                     "{one} and {other} cannot stand together, as one describes given sites and "
-                    "the other chooses them. To keep sites and choose more, use {--required}.",
+                    "the other chooses them. " + advice,
                     one=Named(foreign[0]),
                     other=Named(clashing[0]),
                 )

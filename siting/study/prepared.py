@@ -21,6 +21,7 @@ from siting.study.loading.fitting import fitted
 from siting.study.loading.load_inputs import Inputs, load_inputs
 from siting.study.loading.memo import Memo, hashes_of
 from siting.study.loading.notes import remember
+from siting.study.loading.picking import count_that_keeps, lapsed_demands
 from siting.study.loading.site_sources import chosen_sites
 from siting.study.loading.sources import Sources
 from siting.study.loading.vetoes import lapsed_vetoes, polygons_and_rest
@@ -69,6 +70,18 @@ class Prepared:
             question = question.replace({"exclude": self.vetoes})
         return fitted(question, self.sources, self.inputs)
 
+    def counted(self, recipe: Recipe, question: Question) -> tuple[Recipe, Question]:
+        """Give a recipe that `keeps_sites`, and its question, the number of sites that does so."""
+        if not recipe.keeps_sites:
+            return recipe, question
+        implied: dict[str, Any] = count_that_keeps(self.fitted(question), self.inputs)
+        # An evaluation counts who is beyond `max_cost`, and does not rule them out.
+        if question["max_cost"] is not None and {"objective", "outliers"}.isdisjoint(
+            recipe.options
+        ):
+            implied["objective"] = "coverage"
+        return replace(recipe, options={**recipe.options, **implied}), question.replace(implied)
+
     def data(self, questions: Iterable[Question] = ()) -> StudyData:
         """Give the costs that these questions need. A fault in one is reported before routing.
 
@@ -107,8 +120,9 @@ class Prepared:
         return with_roads_open(study, self.sources, inputs), question
 
     def changes_since(self, recipe: Recipe, study: StudyData) -> list[str]:
-        """Name the inputs and vetoes that are not as when a plan was made from the recipe."""
-        return [*self._changed(recipe, study), *lapsed_vetoes(recipe, self.inputs, self.sources)]
+        """Name the inputs, vetoes and demands that are not as in the recipe's earlier plan."""
+        vetoes = lapsed_vetoes(recipe, self.inputs, self.sources)
+        return [*self._changed(recipe, study), *vetoes, *lapsed_demands(recipe)]
 
     def _changed(self, recipe: Recipe, study: StudyData) -> list[str]:
         changed = [

@@ -38,7 +38,7 @@ def recorded(recipe: Recipe, prepared: Prepared, question: Question) -> Recipe:
         if (OPTIONS[name].in_data or OPTIONS[name].in_question) and OPTIONS[name].is_changed(value)
     }
     hashes = dict(prepared.hashes)
-    restated = replace(recipe, options=options, costs=None, replaced_vetoes=None)
+    restated = replace(recipe, options=options, costs=None, replaced={}, keeps_sites=False)
     for name, path in restated.files():
         if OPTIONS[name].in_question:  # A `Study` has not seen that file.
             hashes |= input_hashes(path)

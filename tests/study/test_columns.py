@@ -42,7 +42,7 @@ def test_selections(selection, rows):
 
 @pytest.mark.parametrize(
     ("selection", "message"),
-    [("7", "names '7'.*007"), ("state", "'open' for site 007"), (3, "list of ids")],
+    [("7", "names '7'.*007"), ("state", "'open' for site 007"), (3.5, "list of ids")],
 )
 def test_doubtful_selections_are_refused(selection, message):
     with pytest.raises(InputError, match=message):

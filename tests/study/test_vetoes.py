@@ -209,3 +209,20 @@ def test_each_of_a_repeated_flag_is_read_on_its_own(texts, ids, tmp_path):
 def test_one_number_is_an_id(given):
     plan = siting.locate(**numbered_street(), k=1, exclude=given)
     assert plan.summary["settings"]["exclude"] == ["3"]
+
+
+@pytest.mark.parametrize(
+    ("existing", "changes", "opened"),
+    [
+        (["s0", "s1"], {"exclude": "s0"}, ["s1"]),
+        (["s0", "s1"], {"exclude": "s0", "max_cost": 3}, ["s1"]),
+        (["s0", "s1"], {"exclude": "s0", "add": 1}, ["s1", "s2"]),
+        (["s0"], {"required": "s0,s1"}, ["s0", "s1"]),
+        (["s0"], {"require_at": "s1", "exclude": "s0"}, ["s1"]),
+        (None, {"exclude": "s1"}, ["s0", "s2"]),
+    ],
+)
+def test_an_evaluation_keeps_its_other_sites_and_gains_none(existing, changes, opened):
+    plan = siting.Study(**street(), existing=existing).evaluate().replace(**changes)
+    assert plan.summary["open_sites"] == opened
+    assert plan.replace().summary["open_sites"] == opened

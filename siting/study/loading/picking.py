@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from siting.inputs.labels import folded
 from siting.model.errors import InputError
 from siting.model.messages import Message, Named
 from siting.spec import OPTIONS, Form
+from siting.spec.recipe import Recipe
 from siting.study.columns import by_ids, columns_among, is_by_column, select_sites
 from siting.study.loading.demanded import Demand
 from siting.study.loading.load_inputs import Inputs
 from siting.study.loading.sources import Sources
-from siting.study.loading.spots import lat_lon
+from siting.study.loading.spots import lat_lon, place_texts
 from siting.study.loading.vetoes import site_list, vetoes_of
 from siting.study.question import Picks, Question
 
@@ -64,6 +66,28 @@ def with_demands(question: Question, data: Inputs) -> Question:
     picks = replace(question.picks, demanded=chosen, required=tuple(own))
     question = question.replace({"required": [*own, *chosen.values()]})
     return replace(question, picks=picks, notes=(*question.notes, *notes)).warned(warnings)
+
+
+def lapsed_demands(recipe: Recipe) -> Iterator[str]:
+    """Warn of the places that a change of `require_at` has replaced."""
+    kept = set(map(folded, place_texts(recipe.options.get("require_at", ()))))
+    before = place_texts(recipe.replaced.get("require_at", ()))
+    if lapsed := [place for place in before if folded(place) not in kept]:
+        yield Message(
+            "demand_lapsed",
+            "A site is no longer required at: {lapsed}. {--require_at} replaces the earlier "
+            "places, so give again any that still hold.",
+            lapsed="; ".join(lapsed),
+        )
+
+
+def count_that_keeps(question: Question, data: Inputs) -> dict[str, int]:
+    """Give the `add` or `k` that leaves today's sites, less the vetoed and with the required."""
+    sites = data.tables["sites"]
+    if not data.existing.any():  # All of them were evaluated.
+        return {"k": len(sites) - len(question["exclude"])}
+    required = select_sites(sites, question["required"], "required")
+    return {"add": int((~data.existing[required]).sum())}
 
 
 def _required(given: Any, data: Inputs) -> Any:

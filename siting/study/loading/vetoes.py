@@ -96,11 +96,11 @@ def vetoes_of(given: Any, sources: Sources, data: Inputs) -> Vetoes:
 
 def lapsed_vetoes(recipe: Recipe, data: Inputs, sources: Sources) -> Iterator[str]:
     """Warn of the vetoes that a change of `exclude` has replaced."""
-    if recipe.replaced_vetoes is None:
+    if "exclude" not in recipe.replaced:
         return
     sites = data.named_sites
     now = recipe.options.get("exclude", ())
-    polygons, selections = polygons_and_rest(recipe.replaced_vetoes)
+    polygons, selections = polygons_and_rest(recipe.replaced["exclude"])
     kept = polygons_and_rest(now)[0]
     lapsed = [_label(old) for old in polygons if not any(_is_same(old, new) for new in kept)]
     before = np.zeros(len(sites), bool)

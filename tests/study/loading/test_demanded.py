@@ -166,3 +166,10 @@ def test_an_added_candidate_needs_a_price():
         siting.locate(**given, opening_cost="beds")
     prices = {"s0": 1, "s1": 1, "s2": 1, "at-mbeni": 7}
     assert siting.locate(**given, opening_cost=prices).solution.value == 7
+
+
+def test_a_demand_that_lapses_is_said():
+    first = siting.locate(**valley(), k=2, require_at=["Hill", "Mbéni"])
+    (warning,) = first.replace(require_at="mbeni").summary["warnings"]
+    assert warning.startswith("A site is no longer required at: Hill. ")
+    assert first.replace(k=3).summary["warnings"] == []
