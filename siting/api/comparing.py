@@ -145,9 +145,15 @@ def compare(
     return compared(_named(plans), Memo(), trials)
 
 
-def compared(results: Mapping[str, Any], memo: Memo, trials: bool = True) -> Scenarios:
-    """Compare plans, folders and failures. `memo` may hold their data already."""
-    lineup = Lineup({name: _entry(name, result) for name, result in results.items()})
+def compared(
+    results: Mapping[str, Any],
+    memo: Memo,
+    trials: bool = True,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Scenarios:
+    """Compare plans, folders and failures. `memo` may hold their data; `options` are `Lineup`'s."""
+    entries = {name: _entry(name, result) for name, result in results.items()}
+    lineup = Lineup(entries, options or {})
     return Scenarios(tried_across(lineup, memo) if trials else Trials(lineup))
 
 

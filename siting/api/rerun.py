@@ -4,7 +4,8 @@ import logging
 from pathlib import Path
 
 from siting.model.errors import InputError
-from siting.report.folder import SUMMARY, load_plan
+from siting.report.folder import load_plan
+from siting.report.kinds import SUMMARY
 from siting.spec.study_file import STUDY_FILE, StudyFile
 from siting.study.plan import PlanData
 

@@ -1,7 +1,7 @@
 """Running a study file: each of its scenarios, sharing what they have in common."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -18,7 +18,8 @@ from siting.api.signatures import require_known
 from siting.model.errors import NoPlanFound, SitingError
 from siting.model.infeasible import Infeasible
 from siting.parallel.workers import workers
-from siting.report.folder import SUMMARY, load_plan
+from siting.report.folder import load_plan
+from siting.report.kinds import SUMMARY, read_study
 from siting.report.saved_inputs import with_saved_loaded
 from siting.report.sweep_folder import point_names
 from siting.spec import OPTIONS, Part
@@ -65,7 +66,7 @@ def run(file: str | PathLike[str], **overrides: Any) -> dict[str, Plan]:
     """
     require_known("run", overrides, "locate", "evaluate")
     memo = Memo()
-    study_file = StudyFile.read(path := Path(file).expanduser())
+    study_file = read_study(path := Path(file).expanduser())
     recipes = recipes_of(study_file, path, overrides, memo)
     plans: dict[str, Plan] = {}
     failures = []
@@ -149,20 +150,28 @@ def results(
             return
 
 
-def side_by_side(names: Sequence[str], found: Mapping[str, Result], memo: Memo) -> Scenarios:
+def side_by_side(
+    recipes: Mapping[str, Recipe], found: Mapping[str, Result], memo: Memo
+) -> Scenarios:
     """Compare a study's scenarios, and each point of those that are sweeps.
 
     After an interruption, those that were not run are rows too, and no trial starts.
     """
     entries: dict[str, Any] = {}
-    for name in names:
+    options: dict[str, Mapping[str, Any]] = {}
+    for name, recipe in recipes.items():
         result = found.get(name, NoPlan("not run", "The run was interrupted before it."))
         if isinstance(result, Sweep):
-            entries |= {f"{name}/{point}": plan for point, plan in _points(result).items()}
+            values = zip(result.table["label"], result.table[result.parameter], strict=True)
+            for (point, plan), (label, number) in zip(_points(result).items(), values, strict=True):
+                entries[f"{name}/{point}"] = plan
+                value = label if label.endswith("%") else float(number)
+                options[f"{name}/{point}"] = {**recipe.options, result.parameter: value}
         else:
             entries[name] = result
+            options[name] = recipe.options
     is_cut_short = any(isinstance(p, Plan) and p.solution.interrupted for p in entries.values())
-    return compared(entries, memo, trials=not is_cut_short)
+    return compared(entries, memo, trials=not is_cut_short, options=options)
 
 
 def _points(sweep: Sweep) -> dict[str, Plan | NoPlan]:

@@ -13,7 +13,7 @@ from siting.cli.console import error_record, running, say, say_json
 from siting.cli.flags import Given, as_keywords
 from siting.model.errors import InputError, SitingError
 from siting.spec import OPTIONS, Part, values
-from siting.spec.study_file import ONLY_PLAN, StudyFile
+from siting.spec.study_file import ONLY_PLAN
 from siting.study.loading.notes import notes_on_failure
 
 if TYPE_CHECKING:
@@ -27,7 +27,9 @@ DEFAULT_OUT = Path("maps/run")
 def run(given: Given, file: Path, without: list[str] | None) -> None:
     """Run a study file, or a plan again. Flags override what it says."""
     with questions.running_as(given):
-        study_file = StudyFile.read(file.expanduser())
+        from siting.report.kinds import read_study
+
+        study_file = read_study(file.expanduser())
         overrides = _taken_away(without or []) | as_keywords(given, values.several)
     asked = {**study_file.base.options, **overrides}
     output = {name: value for name, value in asked.items() if OPTIONS[name].part is Part.OUTPUT}
@@ -40,6 +42,8 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
         from siting.api.scenarios import recipes_of, results, side_by_side
         from siting.report.comparison.folder import COMPARISON_FILES
         from siting.report.folder import output_folder
+        from siting.report.sweep_folder import SWEEP_FILES
+        from siting.report.whole import require_writable
         from siting.study.loading.memo import Memo
 
         memo = Memo()
@@ -52,6 +56,7 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
             folder = folders.setdefault(name, out)
             if recipe.command == "sweep":
                 questions.require_folder(out)
+                require_writable(folder, SWEEP_FILES)
                 recipes[name] = replace(recipe, options={**recipe.options, "out": folder})
             else:
                 stack.enter_context(questions.place_for_plan(folder, tiles))
@@ -61,7 +66,7 @@ def run(given: Given, file: Path, without: list[str] | None) -> None:
             if isinstance(result, Plan):
                 result.save(folders[name], tiles=tiles)
             found[name] = result
-        scenarios = side_by_side(list(recipes), found, memo) if study_file.scenarios else None
+        scenarios = side_by_side(recipes, found, memo) if study_file.scenarios else None
         if scenarios:
             scenarios.save(out, tiles=tiles)
         answer = _as_json(found, scenarios) if output.get("json") else None

@@ -30,6 +30,7 @@ from siting.report.geopackage import Layer, read_tables, write_tables
 from siting.report.gis.layers import bands_layer, open_sites_layer
 from siting.report.gis.qml import style_table
 from siting.report.gis.styles import plan_styles, stacked
+from siting.report.kinds import SUMMARY, refuse_several_plans
 from siting.report.map import map_html
 from siting.report.map.bands import cost_bands
 from siting.report.map.tiles import tile_layer
@@ -45,7 +46,7 @@ from siting.study.plan import FORMAT_VERSION, Comparison, PlanData
 from siting.study.results.runners_up import recipe_of_alternative
 from siting.study.results.tables import has_nearest_loads, solution_from
 
-SUMMARY, TABLES, MAP, SWEEP = "summary.json", "plan.gpkg", "map.html", "sweep.json"
+TABLES, MAP = "plan.gpkg", "map.html"
 OPEN_SITES, WORKBOOK = "open_sites.csv", "plan.xlsx"
 ALTERNATIVES = "alternatives.gpkg"
 _SHEETS = ("sites", "clients", "flows", "groups", "closures", "baseline_sites", "baseline_clients")
@@ -257,10 +258,7 @@ def _require_plan(folder: Path) -> None:
         )
         raise InputError(f"The plan folder {folder} {problem}.", code="not_a_plan")
     restore(folder)
-    if (folder / SWEEP).exists() and not (folder / SUMMARY).exists():
-        raise InputError(
-            f"{folder} holds a sweep: give one of the plan folders inside it.", code="not_a_plan"
-        )
+    refuse_several_plans(folder)
     if not ((folder / SUMMARY).exists() or (folder / TABLES).exists()):
         raise InputError(
             f"{folder} holds no plan: it has neither {SUMMARY} nor {TABLES}.", code="not_a_plan"

@@ -12,7 +12,8 @@ from siting._version import __version__
 from siting.inputs.files.hashing import file_hash
 from siting.model.errors import InputError, SitingError
 from siting.report.checksums import CHECKSUMS, read_json, require_intact, write_json
-from siting.report.folder import PLAN_FILES, SWEEP, load_plan, write_plan
+from siting.report.folder import PLAN_FILES, load_plan, write_plan
+from siting.report.kinds import SWEEP
 from siting.report.map import sweep_html
 from siting.report.rescue import failure, rescue
 from siting.report.saved_inputs import write_study

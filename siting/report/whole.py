@@ -17,6 +17,7 @@ import psutil
 from siting.model.errors import InputError
 from siting.model.messages import aside
 from siting.report.checksums import CHECKSUMS, checksum, read_checksums, write_json
+from siting.report.kinds import refuse_other_kind
 from siting.report.locking import held_open, locked
 
 _NEW = ".siting-new-"
@@ -38,11 +39,12 @@ def reserved(folder: Path, names: Sequence[str]) -> Iterator[None]:
         yield
 
 
-def require_writable(folder: Path, names: Sequence[str]) -> None:
-    """Raise `InputError` if these files cannot go into the folder without a loss."""
+def require_writable(folder: Path, names: Sequence[str], stale: Sequence[str] = ()) -> None:
+    """Raise `InputError` if these files cannot go into the folder, or `stale` ones out, safely."""
     _require_folder(folder)
     restore(folder)
     ours = _listed(folder)
+    refuse_other_kind(folder, ours, names)
     if theirs := [n for n in names if os.path.lexists(folder / n) and n not in ours]:
         raise InputError.of(
             "would_overwrite",
@@ -52,7 +54,7 @@ def require_writable(folder: Path, names: Sequence[str]) -> None:
             theirs=", ".join(theirs),
             out=aside("out"),
         )
-    if held := [name for name in names if held_open(folder / name)]:
+    if held := [name for name in (*names, *stale) if held_open(folder / name)]:
         raise InputError.of(
             "folder_in_use",
             "Another program, such as Excel or a GIS, has {held} in {folder} open: close it "
@@ -82,7 +84,7 @@ def whole_folder(
         for path in new.iterdir():
             _flush(path)
         stale = sorted(set(earlier) - set(listed))
-        require_writable(folder, names + stale)
+        require_writable(folder, names, stale)
         # SQLite would replay what a GIS left of the old database onto the new one.
         databases = [name for name in names + stale if name.endswith(".gpkg")]
         journals = [name + suffix for name in databases for suffix in _JOURNALS]

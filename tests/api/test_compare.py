@@ -151,6 +151,14 @@ def test_a_rule_that_all_plans_on_the_same_data_have_is_held():
         )
 
 
+def test_a_plan_that_breaks_a_rule_has_no_worst_regret():
+    free = on_street(objective="median", demand=[90, 1, 1, 1, 1], demand_unit="people")  # s0
+    bound = on_street(objective="median", required=["s1"])
+    text = " ".join(str(siting.compare({"free": free, "bound": bound})).split())
+    assert "Worst regret - 4.68 minutes " in text
+    assert "A plan with a * has no worst regret, and ranks last." in text
+
+
 def test_sites_keep_the_scenarios_loads_or_else_say_so():
     loose = on_street(k=2, required=["s1", "s2"])
     changes = {"k": 2, "demand": [10, 20, 30, 40, 6], "objective": "median"}

@@ -6,6 +6,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,50 @@ def test_scenarios_get_a_folder_each_even_if_one_has_no_plan():
     record = json.loads(run("run study.toml --json", 3).stdout)
     assert record["scenarios"]["two"] == siting.check("plans/two").summary
     assert record["error"]["code"] == record["scenarios"]["tight"]["error"]["code"]
+
+
+def test_a_scenario_without_a_plan_shows_what_it_was_asked():
+    Path("study.toml").write_text(
+        "matrix = 'costs.csv'\nk = 1\n[scenarios.base]\n[scenarios.near]\nmax_cost = 2\n"
+        "exclude = ['s0']\n[scenarios.loads]\nmax_load = [2, 5]\n"
+    )
+    run("run study.toml --out all", 3)
+    table = pd.read_csv("all/compare.csv", index_col="plan", dtype=str)
+    settings = table.iloc[:, : table.columns.get_loc("sites")]
+    assert settings.to_dict("list") == {
+        OPTIONS["max_cost"].label: ["none", "2", "none", "none"],
+        OPTIONS["exclude"].label: ["none", "s0", "none", "none"],
+        OPTIONS["max_load"].label: ["none", "none", "2 clients", "5 clients"],
+    }
+
+
+def test_a_folder_keeps_its_kind_of_result():
+    Path("study.toml").write_text(
+        "matrix = 'costs.csv'\n[scenarios.a]\nk = 1\n[scenarios.b]\nk = 2"
+    )
+    writers = {
+        "comparison": ["run study.toml", "compare comparison/a comparison/b"],
+        "plan": ["run comparison/a"],
+        "sweep": ["run comparison/a -k 1..2", "sweep --matrix costs.csv -k 1..2"],
+    }
+    for kind, commands in writers.items():
+        run(f"{commands[0]} --out {kind}")
+
+    def saved():
+        return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+    before = saved()
+    for kind, other in permutations(writers, 2):
+        for command in writers[kind]:
+            text = " ".join(run(f"{command} --out {other}", 2).stderr.split())
+            assert f"holds a {other}, which a {kind} will not replace" in text
+    assert saved() == before
+    inside = f"inside it: {Path('comparison/a')}, {Path('comparison/b')}."
+    for command in ("run", "check", "map", "compare plan"):
+        assert inside in " ".join(run(f"{command} comparison", 2).stderr.split())
+    for function in (siting.run, siting.load):
+        with pytest.raises(siting.InputError, match="holds scenarios"):
+            function("comparison")
 
 
 @pytest.mark.parametrize(

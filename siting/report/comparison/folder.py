@@ -8,6 +8,7 @@ from siting.model.messages import aside
 from siting.report.comparison.tables import Tables
 from siting.report.compose.comparison import comparison_document
 from siting.report.compose.draft import BOOK
+from siting.report.kinds import COMPARISON
 from siting.report.map import comparison_html
 from siting.report.rescue import failure, rescue
 from siting.report.spreadsheet import csv_bytes
@@ -16,7 +17,7 @@ from siting.report.workbook.saving import is_workbook
 from siting.report.workbook.sheets import document_sheets
 from siting.report.workbook.writing import xlsx_bytes
 
-PAGE, TABLE, WORKBOOK = "compare.html", "compare.csv", "compare.xlsx"
+PAGE, TABLE, WORKBOOK = COMPARISON, "compare.csv", "compare.xlsx"
 COMPARISON_FILES = (PAGE, TABLE, WORKBOOK)
 
 _log = logging.getLogger(__name__)

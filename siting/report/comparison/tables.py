@@ -35,7 +35,7 @@ class Tables:
     @cached_property
     def settings(self) -> pd.DataFrame:
         """The settings that differ."""
-        return differing_settings(self.lineup.plans).reindex(list(self.lineup.entries))
+        return differing_settings(self.lineup).reindex(list(self.lineup.entries))
 
     @cached_property
     def standards(self) -> dict[str, list[float]]:

@@ -161,9 +161,10 @@ def _trials(tables: Tables) -> Section | None:
     regrets = trials.worst_regrets()
     if not trials.notes and min(regrets.values()) < inf:
         worst = tuple(regrets.get(name) for name in names)
-        marks = tuple("*" if sentences.breaks_rules(trials, name) else "" for name in names)
-        figures.append(Figure(sentences.regret_term(trials), worst, marks))
+        figures.append(Figure(sentences.regret_term(trials), worst))
         remarks.append(Sentence(_REGRET, "note"))
+        if any(sentences.breaks_rules(trials, name) for name in names):
+            remarks.append(Sentence("A plan with a * has no worst regret, and ranks last.", "note"))
     if not trials.notes and any(len(found) < len(names) for found in trials.found.values()):
         remarks.append(Sentence("No plan is tried under other rules on its own data.", "note"))
     title = "Each plan's sites in the other scenarios"

@@ -1,7 +1,7 @@
 """Several plans, with their sites and clients matched, and who gains between any two."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -39,9 +39,13 @@ class Balance:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lineup:
-    """Plans by name, in the order given."""
+    """Plans by name, in the order given.
+
+    `options` has what each scenario of a study was asked, which one without a plan cannot tell.
+    """
 
     entries: Mapping[str, PlanData | NoPlan]
+    options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @cached_property
     def plans(self) -> dict[str, PlanData]:
