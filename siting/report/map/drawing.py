@@ -69,7 +69,17 @@ class Drawing:
 
     @property
     def candidates(self) -> Mask:
-        """Which of the plan's sites neither open nor close."""
+        """Which of the plan's sites could have opened, and did not."""
+        return self._unused & ~self.vetoed
+
+    @property
+    def vetoed(self) -> Mask:
+        """Which of the plan's sites were vetoed, apart from those that close for it."""
+        vetoes = self.plan.summary.get("settings", {}).get("exclude") or ()
+        return np.asarray(self._unused & self.plan.sites["id"].isin(vetoes))
+
+    @property
+    def _unused(self) -> Mask:
         sites, closed = self.plan.sites, self.plan.summary.get("closed_sites", ())
         return np.asarray((sites["units"] == 0) & ~sites["id"].isin(closed))
 

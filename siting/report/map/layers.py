@@ -45,6 +45,7 @@ def layers(drawing: Drawing, flat: LocalProjection, cell_area: float) -> dict[st
         "closed": _closed(drawing, flat),
         "earlier": _earlier(drawing, flat),
         "candidate": packing.integers(drawing.candidates),
+        "vetoed": packing.integers(drawing.vetoed),
         "leftOutOpacity": LEFT_OUT_OPACITY,
         "mostCrosses": MOST_CROSSES,
     }

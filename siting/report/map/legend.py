@@ -36,6 +36,7 @@ def legend(drawings: Sequence[Drawing], surface: bool) -> dict[str, Any]:
         "earlier": any(len(drawing.earlier) for drawing in drawings),
         "many": any(len(drawing.sites) > FEW_SITES for drawing in drawings),
         "candidates": any(drawing.candidates.any() for drawing in drawings),
+        "vetoed": any(drawing.vetoed.any() for drawing in drawings),
         "shows_candidates": first.shows_candidates,
         "outliers": outliers,
         "outlier_mark": _outlier_mark(outliers, surface),

@@ -159,13 +159,15 @@ function paintOutliers(context, view, clients, indices, colouring, mostCrosses) 
   });
 }
 
-function paintCandidates(context, view, sites, indices) {
+const VETOED = { fill: "#b3261e", edge: "#fff", scale: 1.5 };
+
+function paintCandidates(context, view, sites, indices, { fill = "#fff", edge = "#59616b", scale = 1 } = {}) {
   // Many candidates at once would bury the plan, so they shrink until the reader zooms in.
   let inView = 0;
   pool(view, sites, indices, 4, () => inView++);
-  const half = clamp(4 - inView / 100, 2.2, 3.6) * Math.min(1, (view.max.x - view.min.x) / 700);
-  context.fillStyle = "#fff";
-  context.strokeStyle = "#59616b";
+  const half = scale * clamp(4 - inView / 100, 2.2, 3.6) * Math.min(1, (view.max.x - view.min.x) / 700);
+  context.fillStyle = fill;
+  context.strokeStyle = edge;
   context.lineWidth = half / 3.3;
   pool(view, sites, indices, 2 * half, (_, x, y) => {
     context.beginPath();

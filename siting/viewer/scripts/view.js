@@ -1,6 +1,6 @@
 // The map: a backdrop, and one plan at a time on top of it.
 
-const PANES = ["water", "roads", "regions", "idle", "clients", "outliers", "candidates", "zones", "avoided", "trip", "zoneNames", "places"];
+const PANES = ["water", "roads", "regions", "idle", "clients", "outliers", "candidates", "vetoed", "zones", "avoided", "trip", "zoneNames", "places"];
 // A surface would bury the roads, and its regions bulge around each cell centre that is at sea.
 const SURFACE_PANES = ["regions", "water", "idle", "clients", "outliers", "roads", ...PANES.slice(6)];
 
@@ -38,11 +38,12 @@ function readBackdrop(packed) {
 
 function readPlan(packed, { clients, sites }, rival) {
   const plan = { ...packed };
-  for (const key of ["site", "nearest", "outlier", "idle", "band", "candidate"]) plan[key] = unpackIntegers(packed[key]);
+  for (const key of ["site", "nearest", "outlier", "idle", "band", "candidate", "vetoed"]) plan[key] = unpackIntegers(packed[key]);
   for (const key of ["cost", "nearestCost", "unserved"]) plan[key] = unpackNumbers(packed[key]);
   plan.points = {
     idle: where(clients.length, (i) => plan.idle[i]),
     candidates: where(sites.length, (i) => plan.candidate[i]),
+    vetoed: where(sites.length, (i) => plan.vetoed[i]),
   };
   // A colouring has a layer for the served and one for those left out.
   const colouring = (outlier, cost, served, leftOut = served) => {
@@ -133,6 +134,7 @@ class View {
       clients: ofPlan("clients", (context, view, { clients }, shown) =>
         paintClients(context, view, clients, shown, this.coloured.clients, faded)),
       candidates: ofPlan("candidates", (context, view, { sites }, shown) => paintCandidates(context, view, sites, shown)),
+      vetoed: ofPlan("vetoed", (context, view, { sites }, shown) => paintCandidates(context, view, sites, shown, VETOED)),
       outliers: ofPlan("outliers", (context, view, { clients }, shown) =>
         paintOutliers(context, view, clients, shown, this.coloured.outliers, this.plan.mostCrosses)),
     };
@@ -291,14 +293,15 @@ class View {
     const shown = (name) => (this.plan && this.map.hasLayer(this.layers[name]) ? this.pointsOf(name) : []);
     // Cells tile the land, so the one pointed at is the nearest of any kind, however large it is.
     const cell = clients.cells && (Math.hypot(...clients.cells.size) * 2 ** this.map.getZoom() * 256) / 720;
-    const order = cell ? [["candidates"], ["outliers", "clients", "idle"]] : [["outliers"], ["candidates"], ["clients"], ["idle"]];
+    const unused = ["candidates", "vetoed"];
+    const order = cell ? [unused, ["outliers", "clients", "idle"]] : [["outliers"], unused, ["clients"], ["idle"]];
     for (const names of order) {
-      const points = names[0] === "candidates" ? sites : clients;
+      const points = names === unused ? sites : clients;
       const within = points === clients ? Math.max(reach, cell ?? 0) : reach;
       const i = nearest(this.map, latLng, points, [].concat(...names.map(shown)), within);
       if (i === undefined) continue;
-      const content =
-        points === sites ? tip(sites.labels[i], ["Candidate, not chosen"]) : clientTip(this.backdrop, this.plan, i);
+      const fact = points === sites && this.plan.vetoed[i] ? "Candidate, vetoed" : "Candidate, not chosen";
+      const content = points === sites ? tip(sites.labels[i], [fact]) : clientTip(this.backdrop, this.plan, i);
       return { at: points.latLng(i), content };
     }
     return null;

@@ -125,6 +125,17 @@ def test_layers_switch_off_and_on(show):
     assert page.locator(".trip-label, .leaflet-trip-pane path").count() == 0
 
 
+def test_a_vetoed_candidate_has_its_own_mark(show):
+    plan = town()
+    assert "Vetoed candidate" not in map_html(plan)
+    plan.summary["settings"]["exclude"] = ["m"]
+    page = show(map_html(plan))
+    assert colour(page, 5, 4, "vetoed")
+    assert page.locator("[data-layer=candidates]").count() == 0
+    page.get_by_label("Vetoed candidate").uncheck()
+    assert colour(page, 5, 4, "vetoed") is None
+
+
 def test_colours_can_show_the_trip_or_the_change(show):
     page = show(map_html(with_questions(town())))
     page.select_option(".colouring", "cost")
