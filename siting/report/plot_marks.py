@@ -113,6 +113,10 @@ class Marks:
         if len(others) and self.drawing.shows_candidates:
             style = {"marker": "D", "edgecolor": MUTED, "linewidth": 0.5, "zorder": 3}
             axes.scatter(*others.T, 7, "white", label="Candidate not chosen", **style)
+        vetoed = self._xy(plan.sites.geometry[self.drawing.vetoed])
+        if len(vetoed):
+            style = {"marker": "D", "edgecolor": "white", "linewidth": 0.5, "zorder": 3}
+            axes.scatter(*vetoed.T, 14, CLOSING, label="Vetoed candidate", **style)
 
     def draw_zones(self) -> None:
         """Name the zones, the largest first, where there is room."""

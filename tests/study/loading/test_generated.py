@@ -89,7 +89,7 @@ def test_a_required_candidate_stays_where_it_was_with_other_clients(extract, tmp
     kept = again.sites[again.sites["required"]]
     assert kept[["id", "name"]].to_numpy().tolist() == [[chosen["id"], "Hamlet, Hill Rd"]]
     assert kept.geometry.iloc[0].distance(chosen.geometry) < 1e-7
-    assert len(again.sites[again.sites["id"].str.contains("settled")]) == 6
+    assert len(again.sites[again.sites["id"].str.contains("settled")]) == 6 + 1  # None makes way.
 
 
 def test_none_is_outside_the_area_or_in_a_flood(extract):
