@@ -14,13 +14,15 @@ _KINDS = {SUMMARY: "a plan", SWEEP: "a sweep", COMPARISON: "a comparison"}
 
 
 def refuse_other_kind(folder: Path, ours: Collection[str], names: Collection[str]) -> None:
-    """Raise `InputError` if writing `names` would destroy or mix with another kind of result.
+    """Raise `InputError` if writing `names` would mix a comparison with another kind of result.
 
-    `ours` are the files that siting has written in the folder.
+    `ours` are the files that siting has written in the folder. A plan and a sweep may replace each
+    other, as scripts since 1.0 rely on that.
     """
     new = [kind for file, kind in _KINDS.items() if file in names]
     old = [kind for file, kind in _KINDS.items() if file in ours and (folder / file).exists()]
-    if new and (others := [kind for kind in old if kind not in new]):
+    others = [kind for kind in old if kind not in new]
+    if new and others and _KINDS[COMPARISON] in (*new, *others):
         raise InputError.of(
             "would_overwrite",
             "{folder} holds {old}, which {new} will not replace: choose another folder{out}.",

@@ -238,6 +238,6 @@ def test_a_comparison_does_not_doubt_a_proven_order():
 
 def test_a_sweep_says_that_it_has_no_alternatives(tmp_path, caplog):
     siting.locate(**street(), k=1, alternatives=1).save(tmp_path / "plan")
-    sweep = siting.run(tmp_path / "plan", k=[1, 2])["plan"]
+    plans = siting.run(tmp_path / "plan", k=[1, 2]).values()
     assert "a sweep has one plan for each point" in caplog.text
-    assert not any(plan.summary["settings"]["alternatives"] for plan in sweep.plans)
+    assert [plan.summary["settings"]["alternatives"] for plan in plans] == [None, None]

@@ -28,6 +28,9 @@ def changes_between(earlier: PlanData, plan: PlanData) -> list[Change]:
     before, after = _settings(earlier.summary), _settings(plan.summary)
     if "rank" in earlier.summary and earlier.recipe:  # An alternative is held by its sites.
         before["required"] = list(earlier.recipe.options.get("required", ()))
+    if earlier.summary["question"] != plan.summary["question"]:  # Only a choice lists their ids.
+        before["existing"] = earlier.summary.get("sources", {}).get("existing")
+        after["existing"] = plan.summary.get("sources", {}).get("existing")
     files = _changed_files(earlier.summary, plan.summary)
     found = []
     for name, option in OPTIONS.items():

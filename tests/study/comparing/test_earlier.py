@@ -188,3 +188,9 @@ def test_a_chain_of_changes_stays_lazy_and_lets_go_of_its_plans():
     assert plan.summary["earlier"]["sites"] == 3
     gc.collect()
     assert solutions[-1]() is None
+
+
+def test_a_choice_after_an_evaluation_has_the_same_existing_sites():
+    today = siting.Study(**street(), existing=["s0"]).evaluate()
+    changes = today.replace(add=1).summary["earlier"]["changes"]
+    assert "existing" not in [change["option"] for change in changes]
