@@ -20,6 +20,7 @@ LARGE = 200_000_000
 
 _ROWS_AT_ONCE = 1024
 _PAIRS_AT_ONCE = 1_000_000
+_SHORT_ROW = 64  # Pairs, on average.
 
 
 def is_sparse(cost: Costs) -> bool:
@@ -48,7 +49,14 @@ def cost_at(cost: Costs, clients: Ints, sites: Ints) -> Floats:
     """Look up pairs, as float64."""
     if not is_sparse(cost):
         return np.asarray(cost[clients, sites], dtype=np.float64)
-    return _look_up(cost, clients, sites % cost.shape[1])
+    sites = sites % cost.shape[1]
+    if not len(clients) or cost.nnz > _SHORT_ROW * cost.shape[0]:
+        return _look_up(cost, clients, sites)
+    # SciPy scans a short row faster than it is bisected, but a 0 from it may be an absent pair.
+    found = np.array(cost[clients, sites], dtype=np.float64)
+    unsure = np.flatnonzero(found == 0)
+    found[unsure] = _look_up(cost, clients[unsure], sites[unsure])
+    return found
 
 
 def nearest(cost: Costs) -> tuple[Ints, Floats]:

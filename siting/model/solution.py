@@ -116,7 +116,10 @@ def build_solution(
     radius = float(costs.max(initial=0))
 
     assignment = np.full(len(problem.demand), -1, dtype=np.int64)
-    order = np.lexsort((costs, -pairs.data, pairs.row))
+    assignment[pairs.row] = pairs.col
+    # A divided client has the site that serves most of it, and of those the nearest.
+    divided = np.flatnonzero(np.diff(flows.indptr)[pairs.row] > 1)
+    order = divided[np.lexsort((costs[divided], -pairs.data[divided], pairs.row[divided]))]
     clients, first = np.unique(pairs.row[order], return_index=True)
     assignment[clients] = pairs.col[order[first]]
     idle, opened = np.flatnonzero(problem.demand == 0), np.flatnonzero(units)

@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from siting.model.costs import of_sites
 from siting.model.errors import InputError
 from siting.model.messages import Message
 from siting.model.problem import Problem
@@ -20,7 +22,7 @@ from siting.solvers.alternatives.ranking import Ending, Wanted, ranked
 from siting.solvers.clock import Clock
 from siting.solvers.search.parameters import QUICK_TIES
 from siting.solvers.solve import Options
-from siting.study.cutoffs.pairs import used_pairs
+from siting.study.cutoffs.pairs import in_columns
 from siting.study.cutoffs.search import RoutedSolution, with_nearest
 from siting.study.question import Question
 from siting.study.routing import sparse_costs
@@ -34,7 +36,7 @@ SolveAgain: TypeAlias = Callable[[Problem, Options, Solution, float], Answer]
 class RankedAnswers:
     """The best plan, the verified ones that follow it, and why there are no more.
 
-    On routed costs the `others` hold only their own trips, until `with_nearest` completes them.
+    On routed costs the `others` may lack trips to the nearest sites, until `with_nearest`.
     """
 
     best: Answer
@@ -99,15 +101,19 @@ def with_alternatives(
         answers[id(found.flows)] = answer
         return found
 
+    ranking = ranked(best, wanted, solve, clock)
+    if router and narrowing:  # The costs to the sites that any of them opens are enough.
+        used = np.flatnonzero(sum(plan.units for plan in ranking.plans))
+        cost = in_columns(of_sites(problem.cost, used), used, len(best.units))
+
     def restored(solution: Solution) -> Answer:
         answer = answers[id(solution.flows)]
         if isinstance(answer, RoutedSolution):
             return replace(answer, solution=solution)
         if router:
-            return RoutedSolution(solution, used_pairs(problem.cost, solution.flows), ())
+            return RoutedSolution(solution, cost, ())
         return solution
 
-    ranking = ranked(best, wanted, solve, clock)
     leader, *others = map(restored, ranking.plans)
     if router and ranking.plans[0].flows is not best.flows:
         assert isinstance(leader, RoutedSolution)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from siting.model.arrays import Floats, Ints
-from siting.model.costs import compressed, nearest, of_sites
+from siting.model.costs import Costs, compressed, nearest, of_sites
 from siting.model.errors import NoPlanFound
 from siting.model.infeasible import Infeasible
 from siting.model.problem import Problem, on_columns
@@ -111,6 +111,7 @@ class Narrowing:
         self._narrow = Problem(**on_columns(self._small, self._sites))
         if self._small is not self._problem:  # With fewer sites, more clients reach the same ones.
             self._narrow = _merged(self._narrow)
+            self._kept_costs = of_sites(self._problem.cost, self._sites)
 
     def _among_kept(
         self, quotas: Sequence[Quota], like: Solution, bound: float, seconds: float
@@ -126,11 +127,10 @@ class Narrowing:
         problem = self._problem
         units = np.zeros(len(self._floor), dtype=np.int64)
         units[sites] = found.units
-        if self._small is problem:
-            flows = found.flows
-            flows = compressed(flows.data, sites[flows.indices], flows.indptr, len(units))
-        else:
-            flows = _within_reach(problem, units)
+        flows = found.flows
+        if self._small is not problem:
+            flows = _within_reach(problem, self._kept_costs, found.units)
+        flows = compressed(flows.data, sites[flows.indices], flows.indptr, len(units))
         whole = build_solution(problem, units, flows, found.objective, found.method)
         # The same sum in another order may differ in its last digit.
         proven = whole.value if found.status == "optimal" else found.lower_bound
@@ -153,10 +153,11 @@ def _merged(problem: Problem) -> Problem:
     return problem.replace(cost=reach[rows], demand=demand[rows], outliers=0)
 
 
-def _within_reach(problem: Problem, units: Ints) -> csr_array:
+def _within_reach(problem: Problem, cost: Costs, units: Ints) -> csr_array:
+    """Serve each client at the nearest open one of the sites in `cost`, if that is in reach."""
     opened = np.flatnonzero(units)
     site_of = np.full(len(problem.demand), -1)
     if len(opened):
-        site, trip = nearest(of_sites(problem.cost, opened))
+        site, trip = nearest(of_sites(cost, opened))
         site_of = np.where(trip <= np.float64(problem.max_cost), opened[site], -1)
     return single_source_flows(site_of, problem.demand, len(units))
