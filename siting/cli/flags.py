@@ -71,10 +71,10 @@ def as_keywords(given: Given, read: values.Reader = values.single) -> dict[str, 
 
 
 def _joined(option: Option, value: Any) -> Any:
-    """Give the values of a repeated flag as a list. Speeds become one text."""
+    """Give a repeated flag's values as a list, or as one text where releases have joined them."""
     if not isinstance(value, list | tuple):
         return value
-    if option.form is Form.SPEEDS:
+    if option.form is Form.SPEEDS or option.name == "required":
         return ",".join(value)
     # Joined, `ward=1` and `4` would read as `ward=1,4`.
     return list(value) if option.form in (Form.PATHS, Form.TEXTS) or value[1:] else value[0]

@@ -275,9 +275,14 @@ def _among(plan: PlanData) -> str:
         return "with these sites required"
     generated = ids.str.contains(_GENERATED_ID)
     kind = "generated " if generated.all() else "" if generated.any() else "listed "
+    among = f"among the {len(ids):,} {kind}candidates"
     if len(ids) == 1:
-        return f"with the one {kind}candidate"
-    return f"among the {len(ids):,} {kind}candidates"
+        among = f"with the one {kind}candidate"
+    # A better plan may well exist without them, as the earlier one often shows.
+    held = {"the vetoes": settings["exclude"], "the places required": settings["require_at"]}
+    if given := [words for words, setting in held.items() if setting]:
+        among += f", given {' and '.join(given)}"
+    return among
 
 
 def _proof(plan: PlanData) -> str:

@@ -330,3 +330,10 @@ def test_a_sweep_of_the_budget_with_sizes_and_quotas():
     assert table["spent"].tolist()[1:] == [1.5e6, 1.5e6, 2.5e6, 3e6]
     settings = siting.check("maps/sweep/budget-3000000").summary["settings"]
     assert settings["quota"] == ["id=0..1", "today=0..1"]
+
+
+def test_a_repeated_required_adds_values_to_its_column_as_in_1_1():
+    Path("wards.csv").write_text("id,ward\ns0,east\ns1,west\ns2,north\n")
+    Path("trips.csv").write_text("id,s0,s1,s2\nc0,1,2,3\nc1,3,2,1\n")
+    flags = "--matrix trips.csv --sites wards.csv --required ward=east --required north --json"
+    assert json.loads(run(f"locate {flags}").stdout)["settings"]["required"] == ["s0", "s2"]

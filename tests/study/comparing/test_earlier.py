@@ -194,3 +194,10 @@ def test_a_choice_after_an_evaluation_has_the_same_existing_sites():
     today = siting.Study(**street(), existing=["s0"]).evaluate()
     changes = today.replace(add=1).summary["earlier"]["changes"]
     assert "existing" not in [change["option"] for change in changes]
+
+
+def test_a_proof_under_a_veto_says_so():
+    plan = siting.locate(**street(), k=1)
+    vetoed = plan.replace(exclude=plan.summary["open_sites"])
+    assert "given the vetoes" not in repr(plan)
+    assert "candidates, given the vetoes, no plan has a shorter longest trip" in repr(vetoed)
